@@ -1,0 +1,1 @@
+"""How good is a delivery plan? Heuristics, exact methods and bounds for inventory routing."""

@@ -1,0 +1,37 @@
+"""Number types, size limits and the tolerance shared by the model."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, ConfigDict, Field
+
+MAX_RETAILERS = 5_000
+MAX_PERIODS = 1_000
+MAX_MAGNITUDE = 1e15
+
+# Quantities this close count as equal, so that sums of decimals do not break a rule.
+QUANTITY_TOLERANCE = 1e-6
+
+CONFIG = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+
+def _within_range(value: float) -> float:
+    if abs(value) > MAX_MAGNITUDE:
+        raise ValueError(f"{value:g} is beyond the largest number supported, {MAX_MAGNITUDE:g}")
+    return value
+
+
+Policy = Literal["zio", "free"]
+Rounding = Literal["none", "nearest"]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False), AfterValidator(_within_range)]
+Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0), AfterValidator(_within_range)]
+Name = Annotated[str, Field(min_length=1)]
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def exceeds(amount: float, limit: float) -> bool:
+    return amount > limit + QUANTITY_TOLERANCE + 1e-12 * abs(limit)

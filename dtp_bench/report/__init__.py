@@ -1,0 +1,1 @@
+"""DataFrames to tables, figures and pages. Solves nothing."""

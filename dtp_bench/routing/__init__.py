@@ -1,0 +1,1 @@
+"""One period: deliveries in, routes out."""
