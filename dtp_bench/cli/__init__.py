@@ -1,1 +1,5 @@
 """Arguments in, one call, output."""
+
+from dtp_bench.cli.app import main
+
+__all__ = ["main"]

@@ -1,0 +1,64 @@
+"""The dtp-bench command, and how each kind of failure ends."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from dtp_bench.cli.output import say, tolerate_any_terminal, warn
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+for name in ("compare", "solve", "check", "routes", "explain", "run", "report", "generate", "convert"):
+    if find_spec(f"dtp_bench.cli.{name}"):
+        app.command()(getattr(import_module(f"dtp_bench.cli.{name}"), name))
+
+
+@app.callback(invoke_without_command=True)
+def _top_level(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """How good is a delivery plan? Start with: dtp-bench compare"""
+    if version:
+        from dtp_bench import __version__
+
+        say(f"dtp-bench {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        context.fail("Missing command. Try 'dtp-bench compare', or 'dtp-bench --help' for the list.")
+
+
+def main(args: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit with its status."""
+    tolerate_any_terminal()
+    try:
+        status = typer.main.get_command(app).main(args, prog_name="dtp-bench", standalone_mode=False) or 0
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except Exception as error:
+        status, message = _diagnose(error)
+        warn(f"error: {message}")
+    if status == INTERRUPTED:
+        warn("interrupted")
+    sys.exit(status)
+
+
+def _diagnose(error: Exception) -> tuple[int, str]:
+    """Anything not named here is our bug, and keeps its traceback."""
+    from dtp_bench.model import BoundError, InputError
+
+    match error:
+        case typer.TyperException():
+            return BAD_INPUT, " ".join(error.format_message().split())
+        case InputError():
+            return BAD_INPUT, str(error)
+        case OSError():
+            return BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        case BoundError():
+            return FAILED, str(error)
+    raise error

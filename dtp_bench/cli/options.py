@@ -1,0 +1,86 @@
+"""Flags that several commands share. Nothing heavy is imported here, so that --help is quick."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from dtp_bench.cli.output import stdout_reserved_for_json
+
+
+def _reserve_stdout(context: typer.Context, wanted: bool) -> bool:
+    if wanted:
+        context.with_resource(stdout_reserved_for_json())
+    return wanted
+
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled name such as chang-20x8.")
+]
+Json = Annotated[
+    bool, typer.Option("--json", callback=_reserve_stdout, help="Print one JSON document and nothing else.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="SECONDS", help="Limit for each solver run.")
+]
+PolicyFlag = Annotated[
+    Literal["zio", "free"] | None,
+    typer.Option("--policy", help="Delivery policy, in place of the instance's own."),
+]
+Workers = Annotated[int | None, typer.Option("--workers", min=1, metavar="N", help="Cores to use.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Random seed.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter. May be repeated.")
+]
+
+_READ_FLAGS: dict[str, tuple[Any, str]] = {
+    "capacity": (float, "Vehicle capacity."),
+    "cost_per_distance": (float, "Cost of one unit of distance."),
+    "holding_cost": (float, "Cost of holding one unit for one period."),
+    "rounding": (Literal["none", "nearest"], "How distances are rounded."),
+    "encoding": (str, "Text encoding, such as cp949, where it cannot be told."),
+    "sites": (Path, "Table of sites, beside a demand table in long form."),
+    "distances": (Path, "Table of road distances."),
+}
+
+
+def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading instances, gathered into its `options: ReadOptions` parameter."""
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> None:
+        from dtp_bench.formats import ReadOptions
+
+        flags = {name: arguments.pop(name) for name in _READ_FLAGS}
+        given = {name: value for name, value in flags.items() if value is not None}
+        command(**arguments, options=ReadOptions(**given))
+
+    own = [found for found in inspect.signature(command).parameters.values() if found.name != "options"]
+    parameters = own + [_read_flag(name) for name in _READ_FLAGS]
+    gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return gathered
+
+
+def _read_flag(name: str) -> inspect.Parameter:
+    kind, text = _READ_FLAGS[name]
+    annotation = Annotated[kind | None, typer.Option(help=text, rich_help_panel="Reading instances")]  # type: ignore[valid-type]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
+    params = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise typer.BadParameter(f"should be KEY=VALUE, found '{setting}'", param_hint="--set")
+        params[key.strip()] = value
+    return params
+
+
+def split_names(names: str) -> tuple[str, ...]:
+    """The names of a comma-separated list, each once."""
+    return tuple(dict.fromkeys(filter(None, map(str.strip, names.split(",")))))
