@@ -1,0 +1,131 @@
+"""The project's own JSON instances and plans."""
+
+import json
+from collections import Counter
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from dtp_bench.formats.cells import plain_number
+from dtp_bench.model import Depot, InputError, Instance, Period, Plan, Retailer, Stop
+from dtp_bench.model.errors import describe
+from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
+
+FORMAT = 1
+
+_Model = TypeVar("_Model", Instance, Plan)
+_PARTS = {Instance: (Instance, Depot, Retailer), Plan: (Plan, Period, Stop)}
+
+
+def parse_json(text: str) -> Any:
+    """As `json.loads`, but a repeated key is an error. NaN is left for the model, which knows its place."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("not valid JSON: nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("not valid JSON: a number has too many digits") from None
+
+
+def instance_from_json(document: object, name: str | None = None) -> Instance:
+    """`name` serves if the document has none."""
+    body = _body(document)
+    if "retailers" not in body and ("periods" in body or "plan" in body):
+        raise InputError("this is a plan, not an instance")
+    _limit(body, "retailers", MAX_RETAILERS)
+    _limit(body, "distances", MAX_RETAILERS + 1)
+    retailers = body.get("retailers")
+    for index, retailer in enumerate(retailers if isinstance(retailers, list) else ()):
+        if isinstance(retailer, dict):
+            _limit(retailer, "demand", MAX_PERIODS, f"retailers[{index}].")
+    return _build(Instance, {"name": name, **body} if name else body)
+
+
+def plan_from_json(document: object) -> Plan:
+    """From a plan, or from the output of `solve --json`, which holds one."""
+    body = _body(document)
+    if "plan" in body and "periods" not in body:
+        if body["plan"] is None:
+            raise InputError(f"plan: this result has none (its status is {body.get('status')!r})")
+        body = _body(body["plan"])
+    if "retailers" in body and "periods" not in body:
+        raise InputError("this is an instance, not a plan")
+    _limit(body, "periods", MAX_PERIODS)
+    return _build(Plan, body)
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    """Optional keys at their defaults are left out."""
+    return {"format": FORMAT, "name": instance.name, **_plain(instance)}
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    return {"format": FORMAT, **_plain(plan)}
+
+
+def json_text(document: dict[str, Any]) -> str:
+    """One line for each retailer, matrix row or period."""
+
+    def inline(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def block(value: object) -> str:
+        if not isinstance(value, list) or not value:
+            return inline(value)
+        return "[\n" + ",\n".join(f"  {inline(item)}" for item in value) + "\n ]"
+
+    return "{\n" + ",\n".join(f" {inline(key)}: {block(value)}" for key, value in document.items()) + "\n}\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = found.get("id", found.get("retailer"))
+        raise InputError(f"duplicate key {key!r}" + (f" in the entry for {owner!r}" if owner else ""))
+    return found
+
+
+def _body(document: object) -> dict[str, Any]:
+    if not isinstance(document, dict):
+        raise InputError(f"should be a JSON object, found {repr(document)[:40]}")
+    version = document.get("format", FORMAT)
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= FORMAT:
+        raise InputError(f"format: should be {FORMAT}, found {repr(version)[:40]}")
+    if version > FORMAT:
+        raise InputError(
+            f"format: version {version} is newer than this dtp-bench reads ({FORMAT}); upgrade it"
+        )
+    return {key: value for key, value in document.items() if key != "format"}
+
+
+def _limit(body: dict[str, Any], key: str, most: int, place: str = "") -> None:
+    if isinstance(body.get(key), list) and len(body[key]) > most:
+        raise InputError(f"{place}{key}: found {len(body[key]):,} entries, above the limit of {most:,}")
+
+
+def _build(model: type[_Model], body: dict[str, Any]) -> _Model:
+    try:
+        return TypeAdapter(model).validate_python(body)
+    except ValidationError as error:
+        known = ["format", *(field.name for part in _PARTS[model] for field in fields(part))]
+        raise InputError(describe(error, known)) from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return plain_number(value)
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if not is_dataclass(value):
+        return value
+    return {
+        field.name: _plain(getattr(value, field.name))
+        for field in fields(value)
+        if field.default is MISSING or getattr(value, field.name) != field.default
+    }
