@@ -1,0 +1,149 @@
+"""The optimum of a tiny instance by enumeration, sharing no code with any solver.
+
+A period's layout is a set of routes, each driven in its best order. Under `zio` every schedule is
+tried. Under `free` every sequence of layouts is listed and a small LP picks its quantities; the
+LP's duals rule out the sequences that cannot be feasible or cheaper.
+"""
+
+from functools import cache, reduce
+from itertools import combinations, pairwise, permutations, product
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from dtp_bench.model import Instance, Plan, check
+
+_TOLERANCE = 1e-7
+
+
+def optimum(instance: Instance) -> float | None:
+    """The checked cost of the best plan under the instance's policy, or None if there is no plan."""
+    plan = best_plan(instance)
+    return None if plan is None else check(instance, plan).cost
+
+
+def best_plan(instance: Instance) -> Plan | None:
+    stock = _Stock(instance)
+    search = _best_zio if instance.policy == "zio" else _best_free
+    found = search(instance, stock, _layouts(instance))
+    if found is None:
+        return None
+    cost, routes, quantities = found
+    plan = Plan.from_routes(instance, routes, quantities.reshape(instance.demand.shape))
+    verdict = check(instance, plan)
+    assert verdict.valid, verdict.violations
+    assert verdict.cost == pytest.approx(cost + stock.base_cost, abs=1e-6)
+    return plan
+
+
+class _Stock:
+    """The stock rules as `rows @ q <= limits` and holding as `rates @ q`, with q flat, retailer by retailer."""
+
+    def __init__(self, instance):
+        retailers, depot = instance.retailers, instance.depot
+        count, horizon = instance.demand.shape
+        trucks = np.zeros((count, horizon))
+        if instance.vehicles is None:
+            trucks = np.where(instance.demand > instance.capacity, instance.demand // instance.capacity, 0)
+        direct = trucks * instance.capacity
+        idle = np.array([[r.initial_stock] for r in retailers]) + np.cumsum(direct - instance.demand, axis=1)
+        self.missing = np.array([[r.min_stock] for r in retailers]) - idle
+        so_far = np.kron(np.eye(count), np.tri(horizon))
+        holding = np.repeat([r.holding_cost for r in retailers], horizon)
+        ceiling = np.array([[np.inf if r.max_stock is None else r.max_stock] for r in retailers])
+        rules = [(-so_far, -self.missing.ravel()), (so_far, (ceiling - idle - instance.demand).ravel())]
+        round_trips = instance.distance_matrix[0, 1:] + instance.distance_matrix[1:, 0]
+        self.rates = holding @ so_far
+        self.base_cost = holding @ idle.ravel() + instance.cost_per_distance * (round_trips @ trucks).sum()
+        if depot.keeps_stock:
+            shipped = np.tile(np.tri(horizon), count)
+            at_depot = (depot.initial_stock or 0) + np.cumsum(instance.production - direct.sum(axis=0))
+            rules.append((shipped, at_depot))
+            self.rates -= depot.holding_cost * shipped.sum(axis=0)
+            self.base_cost += depot.holding_cost * at_depot.sum()
+        rows, limits = (np.concatenate(part) for part in zip(*rules, strict=True))
+        self.rows, self.limits = rows[np.isfinite(limits)], limits[np.isfinite(limits)]
+
+
+def _layouts(instance):
+    """Every way to put some retailers on routes, as (travel cost, routes), cheapest first."""
+
+    def travel(route):
+        legs = pairwise((0, *route, 0))
+        return instance.cost_per_distance * sum(instance.distance_matrix[leg] for leg in legs)
+
+    groupings = [[]]
+    for node in range(1, instance.num_retailers + 1):
+        alone = [[*groups, (node,)] for groups in groupings]
+        joined = [[*g[:i], (*g[i], node), *g[i + 1 :]] for g in groupings for i in range(len(g))]
+        groupings += alone + joined
+    allowed = [groups for groups in groupings if len(groups) <= (instance.vehicles or len(groups))]
+    ordered = [[min(permutations(group), key=travel) for group in groups] for groups in allowed]
+    return sorted((sum(map(travel, routes)), routes) for routes in ordered)
+
+
+def _zio_rows(missing):
+    """One retailer's deliveries for every choice of stops, each lot lasting until the next."""
+    due = [0.0, *np.maximum.accumulate(np.maximum(missing, 0))]
+    for stops in product([False, True], repeat=len(missing)):
+        row = [0.0] * len(missing)
+        for start, end in pairwise([*np.flatnonzero(stops), len(missing)]):
+            row[start] = due[end] - due[start]
+        if [lot > _TOLERANCE for lot in row] == list(stops) and sum(row) > due[-1] - _TOLERANCE:
+            yield row
+
+
+def _best_zio(instance, stock, layouts):
+    @cache
+    def cheapest(lots):
+        served = {node for node, lot in enumerate(lots, start=1) if lot > 0}
+        for travel, routes in layouts:
+            loads = (sum(lots[node - 1] for node in route) for route in routes)
+            if set().union(*routes) == served and max(loads, default=0) <= instance.capacity + _TOLERANCE:
+                return travel, routes
+        return np.inf, None
+
+    candidates = []
+    for rows in product(*map(_zio_rows, stock.missing)):
+        quantities = np.ravel(rows)
+        travel, routes = zip(*map(cheapest, zip(*rows, strict=True)), strict=True)
+        if sum(travel) < np.inf and (stock.rows @ quantities <= stock.limits + _TOLERANCE).all():
+            candidates.append((sum(travel) + stock.rates @ quantities, routes, quantities))
+    return min(candidates, key=lambda candidate: candidate[0], default=None)
+
+
+def _best_free(instance, stock, layouts):
+    count, horizon = instance.demand.shape
+    nodes = range(1, count + 1)
+    groups = [set(group) for size in nodes for group in combinations(nodes, size)]
+    # A group of retailers gets at most a truckload for each route that touches it.
+    touching = [[sum(not group.isdisjoint(r) for r in routes) for group in groups] for _, routes in layouts]
+    room = instance.capacity * np.array(touching)
+    load_rows = np.kron([[node in group for node in nodes] for group in groups], np.eye(horizon))
+    rows = np.vstack([stock.rows, load_rows])
+    travel = reduce(np.add.outer, [np.array([cost for cost, _ in layouts])] * horizon)
+
+    def solve(costs, matrix, choice):
+        """The LP for one sequence, and by duality a floor under its value for every sequence."""
+        answer = linprog(costs, matrix, np.concatenate([stock.limits, room[list(choice)].T.ravel()]))
+        if answer.status == 2:
+            return None, None
+        duals = answer.ineqlin.marginals[len(stock.limits) :].reshape(len(groups), horizon)
+        change = reduce(np.add.outer, (room @ duals).T)
+        return answer.x, answer.fun + change - change[choice]
+
+    floor, best = np.full(travel.shape, -np.inf), None
+    while floor.min() < (best[0] - 1e-9 if best else np.inf):
+        choice = np.unravel_index(floor.argmin(), floor.shape)
+        quantities, holding = solve(stock.rates, rows, choice)
+        if quantities is None:
+            slack = np.eye(len(rows))
+            _, breach = solve([0] * rows.shape[1] + [1] * len(rows), np.hstack([rows, -slack]), choice)
+            floor[breach > _TOLERANCE] = np.inf
+        else:
+            floor = np.maximum(floor, travel + holding)
+            if best is None or floor[choice] < best[0]:
+                best = floor[choice], [layouts[index][1] for index in choice], np.maximum(quantities, 0)
+        floor[choice] = np.inf
+    return best

@@ -1,0 +1,85 @@
+"""Seeded instances small enough for brute force, full of the cases that solvers get wrong."""
+
+from random import Random
+
+from dtp_bench.model import Depot, Instance, Policy, Retailer
+
+
+def tiny_instance(seed: int, policy: Policy, rules: bool = False) -> Instance:
+    """Up to 4 retailers by 3 periods. A seed gives the same data under both policies.
+
+    With `rules`, each optional rule is drawn at random, and some instances have no plan.
+    """
+    rng = Random(seed)
+    count, horizon = rng.choice([1, 2, 3, 3, 4, 4, 4]), rng.choice([1, 2, 3, 3, 3])
+    capacity = rng.choice([10, 12, 20, 30])
+    digits = rng.choice([0, 0, 0, 1, 2])
+    vehicles = rng.choice([None, 1, 2, 2]) if rules else None
+    # Oversize demand with a limited fleet is nearly always infeasible, so it is kept rare there.
+    oversize = rng.random() < (0.1 if vehicles else 0.35)
+    demands = [[_demand(rng, capacity, digits, oversize) for _ in range(horizon)] for _ in range(count)]
+    retailers = tuple(
+        Retailer(
+            id=f"r{number}",
+            **_site(rng),
+            holding_cost=rng.choice([0, 0.1, 0.5, 1, 2, 6]),
+            demand=demand,
+            **(_stock_rules(rng, demand) if rules else {}),
+        )
+        for number, demand in enumerate(demands, start=1)
+    )
+    return Instance(
+        name=f"tiny-{seed}",
+        capacity=capacity,
+        cost_per_distance=rng.choice([0.5, 1, 1, 3]),
+        depot=Depot(**_site(rng), **(_depot_rules(rng, demands) if rules else {})),
+        retailers=retailers,
+        policy=policy,
+        rounding=rng.choice(["none", "none", "nearest"]),
+        distances=_matrix(rng, count + 1),
+        vehicles=vehicles,
+    )
+
+
+def _site(rng):
+    return {"x": rng.randint(0, 20), "y": rng.randint(0, 20)}
+
+
+def _demand(rng, capacity, digits, oversize):
+    draw = rng.random()
+    if draw < 0.22:
+        return 0
+    if draw < 0.26:
+        return capacity
+    if draw < 0.45 and oversize:
+        return rng.choice([2 * capacity, round(capacity * rng.uniform(1.1, 2.7), digits)])
+    return round(rng.uniform(1, 8), digits)
+
+
+def _matrix(rng, size):
+    """None for Euclidean. Short hops beside long ones make a detour a shortcut."""
+    kind = rng.choice(["euclidean", "euclidean", "symmetric", "asymmetric", "asymmetric"])
+    if kind == "euclidean":
+        return None
+    draws = [[rng.randint(0, rng.choice([4, 40])) for _ in range(size)] for _ in range(size)]
+    if kind == "symmetric":
+        draws = [[draws[min(i, j)][max(i, j)] for j in range(size)] for i in range(size)]
+    return [[0 if i == j else draws[i][j] for j in range(size)] for i in range(size)]
+
+
+def _stock_rules(rng, demand):
+    initial, least = rng.choice([0, 0, rng.randint(1, 12)]), rng.choice([0, 0, rng.randint(1, 3)])
+    most = max(initial, least, round(max(demand)) + least + rng.choice([0, 1, 2, 4, 9]))
+    return {"initial_stock": initial, "min_stock": least, "max_stock": rng.choice([None, most])}
+
+
+def _depot_rules(rng, demands):
+    if rng.random() < 0.35:
+        return {}
+    totals = [sum(period) for period in zip(*demands, strict=True)]
+    varying = [round(total * rng.uniform(0.6, 1.8)) for total in totals]
+    return {
+        "initial_stock": rng.choice([None, rng.randint(0, 15), round(sum(totals)) + 10]),
+        "production": rng.choice([round(max(totals)) + 2, varying]),
+        "holding_cost": rng.choice([0, 0.3, 1.5, 7]),
+    }
