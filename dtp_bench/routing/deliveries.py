@@ -1,0 +1,91 @@
+"""One period's stops, as a capacitated routing problem of their own."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtp_bench.model import Instance, Period, Stop, route_distance
+from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats
+
+Routes = list[list[int]]
+
+
+def load_limit(capacity: float) -> float:
+    """The heaviest load that the checker lets pass."""
+    return capacity + QUANTITY_TOLERANCE + 1e-12 * capacity
+
+
+def is_directed(instance: Instance) -> bool:
+    matrix = instance.distance_matrix
+    return instance.distances is not None and not np.array_equal(matrix, matrix.T)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deliveries:
+    """In arrays and routes, node 0 is the depot and node i is `stops[i - 1]`. A load may be zero."""
+
+    stops: tuple[Stop, ...]
+    loads: Floats
+    distances: Floats
+    directed: bool
+    coordinates: Floats | None
+    max_load: float
+    vehicles: int | None
+
+    @staticmethod
+    def of(instance: Instance, stops: Sequence[Stop]) -> "Deliveries":
+        # The instance's order, so that ties do not depend on how a plan lists its stops.
+        ordered = tuple(sorted(stops, key=lambda stop: instance.node_of[stop.retailer]))
+        nodes = [0, *(instance.node_of[stop.retailer] for stop in ordered)]
+        return Deliveries(
+            stops=ordered,
+            loads=np.array([0.0, *(stop.quantity for stop in ordered)]),
+            distances=instance.distance_matrix[np.ix_(nodes, nodes)],
+            directed=is_directed(instance),
+            coordinates=None if instance.coordinates is None else instance.coordinates[nodes],
+            max_load=load_limit(instance.capacity),
+            vehicles=instance.vehicles,
+        )
+
+    @staticmethod
+    def in_period(instance: Instance, period: Period) -> "Deliveries":
+        return Deliveries.of(instance, [stop for route in period.routes for stop in route])
+
+    @staticmethod
+    def of_quantities(instance: Instance, quantities: Floats) -> "Deliveries":
+        """A stop at every retailer whose quantity is positive."""
+        amounts = zip(instance.retailers, quantities.tolist(), strict=True)
+        return Deliveries.of(instance, [Stop(site.id, amount) for site, amount in amounts if amount > 0])
+
+    @property
+    def num_stops(self) -> int:
+        return len(self.stops)
+
+    @property
+    def min_routes(self) -> int:
+        return max(math.ceil(self.loads.sum() / self.max_load - 1e-12), min(self.num_stops, 1))
+
+    @property
+    def max_routes(self) -> int:
+        return min(self.vehicles or self.num_stops, self.num_stops)
+
+    def distance(self, routes: Routes) -> float:
+        return float(sum(route_distance(self.distances, route) for route in routes))
+
+    def allows(self, routes: Routes) -> bool:
+        """Whether the routes make every stop once, within capacity and fleet."""
+        return (
+            sorted(node for route in routes for node in route) == list(range(1, self.num_stops + 1))
+            and len(routes) <= self.max_routes
+            and all(self.loads[route].sum() <= self.max_load for route in routes)
+        )
+
+    def shortest(self, *candidates: Routes | None) -> Routes | None:
+        """The shortest candidate that keeps the rules, by true distances and loads."""
+        allowed = (routes for routes in candidates if routes is not None and self.allows(routes))
+        return min(allowed, key=self.distance, default=None)
+
+    def as_period(self, routes: Routes) -> Period:
+        return Period(tuple(tuple(self.stops[node - 1] for node in route) for route in routes))

@@ -1,0 +1,45 @@
+"""Repacking a construction heuristic's routes when they outnumber the fleet."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dtp_bench.routing.deliveries import Deliveries, Routes
+
+# Scores putting a stop on a route from the detour and the route's load; the lowest wins.
+Preference = Callable[[float, float], float]
+
+
+def fit_fleet(deliveries: Deliveries, routes: Routes) -> Routes | None:
+    """Spread the lightest routes over the others; failing that, pack all stops afresh by best fit."""
+    fleet = deliveries.max_routes
+    if len(routes) <= fleet:
+        return routes
+    heaviest = sorted(routes, key=lambda route: -deliveries.loads[route].sum())[:fleet]
+    spread = _complete(deliveries, [list(route) for route in heaviest], lambda detour, load: detour)
+    return spread or _complete(deliveries, [[] for _ in range(fleet)], lambda detour, load: -load)
+
+
+def _complete(deliveries: Deliveries, routes: Routes, preference: Preference) -> Routes | None:
+    """Insert the missing stops, heaviest first."""
+    loads = deliveries.loads
+    carried = [float(loads[route].sum()) for route in routes]
+    missing = set(range(1, deliveries.num_stops + 1)).difference(*routes)
+    for node in sorted(missing, key=lambda node: (-loads[node], node)):
+        options = []
+        for index, load in enumerate(carried):
+            if load + loads[node] <= deliveries.max_load:
+                detour, position = _cheapest_insertion(deliveries, routes[index], node)
+                options.append((preference(detour, load), index, position))
+        if not options:
+            return None
+        _, index, position = min(options)
+        routes[index].insert(position, node)
+        carried[index] += loads[node]
+    return [route for route in routes if route]
+
+
+def _cheapest_insertion(deliveries: Deliveries, route: list[int], node: int) -> tuple[float, int]:
+    distances, tour = deliveries.distances, np.array([0, *route, 0])
+    detours = distances[tour[:-1], node] + distances[node, tour[1:]] - distances[tour[:-1], tour[1:]]
+    return float(detours.min()), int(detours.argmin())

@@ -1,0 +1,112 @@
+"""Parallel savings (Clarke and Wright): join route ends, the largest saving first."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pydantic.dataclasses import dataclass
+
+from dtp_bench.model import Budget
+from dtp_bench.model.compiled import kernel
+from dtp_bench.model.fields import CONFIG, Floats, Ints
+from dtp_bench.routing.base import Routing, best_of, without_search
+from dtp_bench.routing.deliveries import Deliveries, Routes
+from dtp_bench.routing.fleet import fit_fleet
+
+TIE_DECIMALS = 9
+
+
+class Links(NamedTuple):
+    """The links with a saving of zero or more, in the order they are tried.
+
+    The order depends on distances alone, so one list serves every period and chromosome.
+    """
+
+    origins: Ints
+    targets: Ints
+    savings: Floats
+    directed: bool
+
+
+@dataclass(frozen=True, config=CONFIG)
+class Savings:
+    def route(self, deliveries: Deliveries, budget: Budget, seed: int) -> Routing:
+        return without_search(deliveries) or best_of(deliveries, savings_start(deliveries))
+
+    def warm_up(self) -> None:
+        compile_savings()
+
+
+def compile_savings() -> None:
+    join_routes(rank_links(np.zeros((2, 2)), directed=False), np.ones(2), [1], 1.0)
+
+
+def savings_start(deliveries: Deliveries) -> Routes | None:
+    """Savings routes, repacked if they outnumber the fleet."""
+    links = rank_links(deliveries.distances, deliveries.directed)
+    stops = list(range(1, deliveries.num_stops + 1))
+    return fit_fleet(deliveries, join_routes(links, deliveries.loads, stops, deliveries.max_load))
+
+
+def rank_links(distances: Floats, directed: bool) -> Links:
+    """Ties go to the shorter link, then to the larger indices."""
+    savings = distances[:, :1] + distances[:1, :] - distances
+    ranks = -savings.round(TIE_DECIMALS)
+    wanted = ranks <= 0 if directed else np.triu(ranks <= 0)
+    wanted[0] = wanted[:, 0] = False
+    np.fill_diagonal(wanted, False)
+
+    cells = np.flatnonzero(wanted)
+    cells = cells[np.argsort(ranks.take(cells))]
+    # Sorting on several keys is slow, so only the tied cells get it.
+    repeats = np.flatnonzero(np.diff(ranks.take(cells)) == 0)
+    is_tied = np.zeros(len(cells), dtype=bool)
+    is_tied[repeats] = is_tied[repeats + 1] = True
+    tied = cells[is_tied]
+    cells[is_tied] = tied[np.lexsort((-tied, distances.take(tied).round(TIE_DECIMALS), ranks.take(tied)))]
+    origins, targets = np.divmod(cells, len(distances))
+    return Links(origins, targets, savings.take(cells), directed)
+
+
+def join_routes(links: Links, loads: Floats, stops: list[int], max_load: float) -> Routes:
+    """Savings routes through the nodes `stops`. `loads` has an entry for every node, the depot too."""
+    at_stops = np.full(len(loads), np.inf)
+    at_stops[stops] = loads[stops]
+    neighbours = _join(links, at_stops, max_load).tolist()
+    routes: Routes = []
+    finished = set()
+    for node in stops:
+        before, after = neighbours[node]
+        if node not in finished and (before == 0 or (after == 0 and not links.directed)):
+            routes.append(_walk(neighbours, node))
+            finished.add(routes[-1][-1])
+    return routes
+
+
+def _walk(neighbours: list[list[int]], node: int) -> list[int]:
+    route, previous = [], 0
+    while node:
+        route.append(node)
+        previous, node = node, sum(neighbours[node]) - previous
+    return route
+
+
+@kernel
+def _join(links: Links, loads: Floats, max_load: float) -> Ints:
+    """Each node's two neighbours, 0 for the depot; if directed, the one before and the one after."""
+    # A route's load is kept at its first and last node. Infinity marks a node that takes no link there.
+    at_last = loads.copy()
+    at_first = loads.copy() if links.directed else at_last
+    far_end = np.arange(len(loads))
+    neighbours = np.zeros((len(loads), 2), dtype=np.int64)
+    for link in range(len(links.savings)):
+        origin, target = links.origins[link], links.targets[link]
+        load = at_last[origin] + at_first[target]
+        if load > max_load or far_end[origin] == target:
+            continue
+        first, last = far_end[origin], far_end[target]
+        at_last[origin] = at_first[target] = np.inf
+        at_first[first] = at_last[last] = load
+        far_end[first], far_end[last] = last, first
+        neighbours[origin, 0 if neighbours[origin, 1] else 1] = target
+        neighbours[target, 1 if neighbours[target, 0] else 0] = origin
+    return neighbours

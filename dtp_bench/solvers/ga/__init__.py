@@ -1,0 +1,5 @@
+"""Chang's genetic algorithm, as published."""
+
+from dtp_bench.solvers.ga.algorithm import GeneticAlgorithm
+
+__all__ = ["GeneticAlgorithm"]

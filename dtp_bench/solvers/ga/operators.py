@@ -1,0 +1,66 @@
+"""Selection, crossover and mutation (the paper's sections 3.2 to 3.4)."""
+
+import math
+
+import numpy as np
+
+from dtp_bench.model.compiled import kernel
+from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.ga.chromosomes import is_feasible
+
+# Some instances allow hardly any change, so redrawing stops after this many draws for each one wanted.
+_DRAWS_EACH = 100
+
+
+def round_up(amount: float) -> int:
+    """The ceiling of a product of decimals: 0.07 × 100 is 7, not 8."""
+    return math.ceil(round(amount, 9))
+
+
+def rank_fitness(costs: Floats, best: float, worst: float) -> Floats:
+    """From `best` for the cheapest member down to `worst` for the dearest, in equal steps."""
+    fitness = np.empty(len(costs))
+    fitness[np.argsort(costs, kind="stable")] = np.linspace(best, worst, len(costs))
+    return fitness
+
+
+@kernel
+def cross(population: Bools, fitness: Floats, pairs: int, deadlines: Ints, rng: np.random.Generator) -> Bools:
+    """The next generation: parents drawn by roulette give way to their children, if both are feasible."""
+    size, num_retailers, horizon = population.shape
+    successors, wheel = population.copy(), np.cumsum(fitness)
+    genes = num_retailers * horizon
+    parents, children = population.reshape(size, genes), successors.reshape(size, genes)
+    for _ in range(_DRAWS_EACH * pairs if genes > 1 else 0):
+        mother = np.searchsorted(wheel, rng.random() * wheel[-1])
+        father = np.searchsorted(wheel, rng.random() * wheel[-1])
+        cut = 1 + int(rng.random() * (genes - 1))
+        daughter = np.concatenate((parents[mother, :cut], parents[father, cut:]))
+        son = np.concatenate((parents[father, :cut], parents[mother, cut:]))
+        # Only the row that is cut can have become infeasible.
+        retailer = cut // horizon
+        low, high, due = retailer * horizon, (retailer + 1) * horizon, deadlines[retailer]
+        if mother != father and is_feasible(daughter[low:high], due) and is_feasible(son[low:high], due):
+            for gene in range(genes):
+                children[mother, gene], children[father, gene] = daughter[gene], son[gene]
+            pairs -= 1
+            if pairs == 0:
+                break
+    return successors
+
+
+@kernel
+def mutate(population: Bools, flips: int, deadlines: Ints, rng: np.random.Generator) -> None:
+    """Flip bits anywhere in the population, in place. Clearing a forced bit is infeasible, like any other
+    flip that leaves demand uncovered, so it is drawn again."""
+    _, num_retailers, horizon = population.shape
+    rows = population.reshape(-1, horizon)
+    for _ in range(_DRAWS_EACH * flips):
+        row, period = divmod(int(rng.random() * rows.size), horizon)
+        rows[row, period] = not rows[row, period]
+        if is_feasible(rows[row], deadlines[row % num_retailers]):
+            flips -= 1
+            if flips == 0:
+                break
+        else:
+            rows[row, period] = not rows[row, period]

@@ -1,0 +1,59 @@
+"""The baseline that sizes each retailer's lots on its own, then routes them by savings."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from pydantic.dataclasses import dataclass
+
+from dtp_bench.model import Budget, Instance, Planning
+from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Floats
+from dtp_bench.routing.savings import compile_savings
+from dtp_bench.solvers.base import Proposal
+from dtp_bench.solvers.lots import instance_links, lot_sizes, next_stop_limits, route_lots
+
+
+@dataclass(frozen=True, config=CONFIG)
+class WagnerWhitin:
+    """A stop is priced at `stop_cost_factor` times the round trip to the nearest other site."""
+
+    stop_cost_factor: Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)] = 1.0
+
+    def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
+        clock = budget.start()
+        planning = Planning.of(instance)
+        delivers = cheapest_schedules(planning, self.stop_cost_factor * _nearest_round_trips(planning.travel))
+        return route_lots(instance, lot_sizes(planning.need, delivers), instance_links(instance), clock)
+
+    def warm_up(self) -> None:
+        compile_savings()
+
+
+def _nearest_round_trips(travel: Floats) -> Floats:
+    """The haul from the depot grows with the load, whenever it goes; only this detour is paid by the stop."""
+    round_trips = travel + travel.T
+    np.fill_diagonal(round_trips, np.inf)
+    return round_trips[1:].min(axis=1)
+
+
+def cheapest_schedules(planning: Planning, stop_costs: Floats) -> Bools:
+    """K×T, true where a lot starts: Wagner and Whitin's recursion, for all retailers at once.
+
+    An empty lot is free, which is how a period without need is skipped.
+    """
+    num_retailers, horizon = planning.need.shape
+    limits, rows = next_stop_limits(planning), np.arange(num_retailers)
+    cost_from = np.zeros((num_retailers, horizon + 1))
+    following = np.zeros((num_retailers, horizon), dtype=np.int64)
+    for period in reversed(range(horizon)):
+        ends = np.arange(period + 1, limits[:, period].max() + 1)
+        lots = np.cumsum(planning.need[:, period : ends[-1]], axis=1)
+        costs = (lots > 0) * stop_costs[:, None] + lots * planning.unit_cost[:, [period]] + cost_from[:, ends]
+        costs[ends > limits[:, [period]]] = np.inf
+        following[:, period], cost_from[:, period] = ends[costs.argmin(axis=1)], costs.min(axis=1)
+
+    delivers = np.zeros((num_retailers, horizon + 1), dtype=bool)
+    delivers[:, 0] = True
+    for period in range(horizon):
+        delivers[rows, following[:, period]] |= delivers[:, period]
+    return delivers[:, :horizon]
