@@ -38,7 +38,7 @@ def best_plan(instance: Instance) -> Plan | None:
 
 
 class _Stock:
-    """The stock rules as `rows @ q <= limits` and holding as `rates @ q`, with q flat, retailer by retailer."""
+    """Stock rules as `rows @ q <= limits`, holding as `rates @ q`; q runs retailer by retailer."""
 
     def __init__(self, instance):
         retailers, depot = instance.retailers, instance.depot
@@ -113,6 +113,20 @@ def _best_zio(instance, stock, layouts):
     return min(candidates, key=lambda candidate: candidate[0], default=None)
 
 
+def _holding_alone(instance, stock, layouts, node):
+    """For every sequence of layouts, what one retailer would pay with trucks and depot to itself."""
+    horizon = instance.num_periods
+    own = slice((node - 1) * horizon, node * horizon)
+    applies = stock.rows[:, own].any(axis=1)
+    least = np.empty((2,) * horizon)
+    for stops in np.ndindex(least.shape):
+        sizes = [(0, instance.capacity * stop) for stop in stops]
+        answer = linprog(stock.rates[own], stock.rows[applies, own], stock.limits[applies], bounds=sizes)
+        least[stops] = answer.fun if answer.success else np.inf
+    visited = [int(node in set().union(*routes)) for _, routes in layouts]
+    return least[np.ix_(*[visited] * horizon)]
+
+
 def _best_free(instance, stock, layouts):
     count, horizon = instance.demand.shape
     nodes = range(1, count + 1)
@@ -133,7 +147,7 @@ def _best_free(instance, stock, layouts):
         change = reduce(np.add.outer, (room @ duals).T)
         return answer.x, answer.fun + change - change[choice]
 
-    floor, best = np.full(travel.shape, -np.inf), None
+    floor, best = travel + sum(_holding_alone(instance, stock, layouts, node) for node in nodes), None
     while floor.min() < (best[0] - 1e-9 if best else np.inf):
         choice = np.unravel_index(floor.argmin(), floor.shape)
         quantities, holding = solve(stock.rates, rows, choice)
