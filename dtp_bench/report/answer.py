@@ -1,0 +1,153 @@
+"""The answer in plain sentences, which must be true of any data."""
+
+import math
+
+import pandas as pd
+
+from dtp_bench.report.stats.overall import overall_table, shared_instances, solvable
+from dtp_bench.report.stats.routers import router_table
+from dtp_bench.report.stats.seeds import has_failed
+from dtp_bench.report.words import amount, count, listing, percent
+from dtp_bench.study.findings import Findings
+from dtp_bench.study.scoring import closes, contradicts
+
+_YARDSTICKS = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
+_HEDGES = {"bound": "at most ", "best_known": "at least ", "mixed": "roughly "}
+
+
+def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
+    """A paragraph for each policy, then one on the routers."""
+    if summary.empty:
+        return [["No run has finished yet."]]
+    paragraphs = [
+        _one_instance(rows) if rows["instance"].nunique() == 1 else _many_instances(rows)
+        for _, rows in summary.groupby("policy", sort=False)
+    ]
+    paragraphs.append(_routers(findings.routes))
+    return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
+
+
+def failure_sentence(runs: pd.DataFrame) -> str:
+    """Empty if nothing went wrong."""
+    if runs.empty:
+        return ""
+    failed, late = runs[has_failed(runs)], int(runs["over_limit"].eq(True).sum())
+    causes = failed.groupby(["solver", "status"], sort=False).size().reset_index()
+    culprits = listing(f"{solver} ({n:,} {status})" for solver, status, n in causes.to_numpy())
+    sentences = [f"{len(failed):,} of {count(len(runs), 'run')} failed: {culprits}."] * bool(len(failed))
+    return " ".join(sentences + [f"{count(late, 'run')} went over the time limit."] * bool(late))
+
+
+def _one_instance(rows: pd.DataFrame) -> list[str]:
+    first = rows.iloc[0]
+    place = f"{first['instance']} under policy {first['policy']}"
+    if solvable(rows).empty:
+        return [f"It is proven that no valid plan exists for {place}."]
+    if not rows["solved"].any():
+        return [f"No run found a valid plan for {place}.", _floor(first["best_bound"])]
+    cheapest = rows.loc[rows["best"].idxmin()]
+    finders = listing(rows["solver"][rows["is_best"]])
+    return [
+        f"The cheapest plan found for {place} costs {amount(cheapest['best'])} and comes from {finders}.",
+        _proof(cheapest),
+        _distances(rows, cheapest["gap_kind"]),
+    ]
+
+
+def _floor(bound: float) -> str:
+    return f"No plan can cost less than {amount(bound)}." if bound > 0 else ""
+
+
+def _proof(cheapest: pd.Series) -> str:
+    cost, bound, known = cheapest["best"], cheapest["best_bound"], cheapest["best_cost"]
+    if contradicts(bound, cost):
+        return f"That is below the lower bound of {amount(bound)}, so one of the two is wrong."
+    if closes(bound, cost) or cost == 0:
+        return "It is proven optimal."
+    if closes(bound, known):
+        return f"No run reached the proven optimum of {amount(known)}."
+    better = "" if closes(known, cost) else f" The best known plan costs {amount(known)}."
+    if bound > 0:
+        excess = percent(cost / bound - 1)
+        return f"It is not proven optimal, but is at most {excess} above the optimum. {_floor(bound)}{better}"
+    return f"No useful lower bound is known, so nothing is proven about the optimum.{better}"
+
+
+def _distances(rows: pd.DataFrame, kind: str) -> str:
+    """How far each solver is from the yardstick, unless the sentences before have said it."""
+    rated = rows[rows["gap"].map(math.isfinite)]
+    behind = rated[~(rated["is_best"] & rated["is_best_mean"] & (rated["runs"] == 1))]
+    if behind.empty or kind not in _YARDSTICKS:
+        return ""
+    gaps = listing(f"{percent(gap)} for {solver}" for solver, gap in behind[["solver", "gap"]].to_numpy())
+    averaged = ", averaged over seeds," if (behind["runs"] > 1).any() else ""
+    return f"The gap to {_YARDSTICKS[kind]}{averaged} is {gaps}."
+
+
+def _many_instances(rows: pd.DataFrame) -> list[str]:
+    place = f"{rows['instance'].nunique():,} instances under policy {rows['policy'].iloc[0]}"
+    if not rows["solved"].any():
+        return [f"No run found a valid plan for any of the {place}.", _proofs(rows)]
+    overall = overall_table(rows)
+    return [_leaders(overall, place), _proofs(rows), *_mean_gaps(rows, overall)]
+
+
+def _leaders(overall: pd.DataFrame, place: str) -> str:
+    most = overall["lowest"].max()
+    if len(overall) == 1:
+        return f"Only {overall['solver'][0]} was run; it returned a plan in every run on {most} of {place}."
+    if not most:
+        return f"No solver returned a plan in every run on any of the {place}."
+    leaders = overall["solver"][overall["lowest"] == most]
+    have = "has" if len(leaders) == 1 else "each have"
+    lead = f"On {most:,} of {place}, {listing(leaders)} {have} the lowest mean cost, alone or tied"
+    others = overall["lowest"][overall["lowest"] < most]
+    if others.empty:
+        return f"{lead}."
+    return f"{lead}; no other solver has it on {f'more than {others.max():,}' if others.max() else 'any'}."
+
+
+def _proofs(rows: pd.DataFrame) -> str:
+    total, cases = rows["instance"].nunique(), solvable(rows).drop_duplicates("instance")
+    pairs = list(zip(cases["best_bound"], cases["best_cost"], strict=True))
+    disputed = sum(contradicts(bound, cost) for bound, cost in pairs)
+    proven = sum(closes(bound, cost) or cost == 0 for bound, cost in pairs) - disputed
+    bounded = sum(bound > 0 and not closes(bound, cost) for bound, cost in pairs)
+    if proven == total:
+        return "The optimum is proven for every instance."
+    parts = {
+        "only a lower bound is known for": bounded,
+        "no useful bound is known for": len(cases) - proven - bounded - disputed,
+        "a plan contradicts the bound for": disputed,
+        "it is proven that no plan exists for": total - len(cases),
+    }
+    rest = listing(f"{clause} {number:,}" for clause, number in parts.items() if number)
+    return f"The optimum is proven for {count(proven, 'instance') if proven else 'no instance'}; {rest}."
+
+
+def _mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
+    complete = overall["mean_gap"].notna()
+    everywhere = _gap_list(overall, "solver", "mean_gap", "gap_kind")
+    sentences = [f"The mean gap to the optimum is {everywhere}."] * bool(everywhere)
+    if overall["shared_gap"][~complete].notna().any():
+        shared = count(len(shared_instances(rows)), "instance")
+        gaps = _gap_list(overall, "solver", "shared_gap", "shared_gap_kind")
+        sentences.append(f"On the {shared} that each of them solved in every run, the mean gap is {gaps}.")
+    if not complete.all():
+        lacking = listing(overall["solver"][~complete])
+        sentences.append(f"No mean over all instances is given for {lacking}, as some gaps are missing.")
+    return sentences
+
+
+def _gap_list(table: pd.DataFrame, name: str, gap: str, kind: str) -> str:
+    rated = table[table[gap].map(math.isfinite)].sort_values(gap, kind="stable")[[name, gap, kind]]
+    return listing(
+        f"{_HEDGES.get(how, '')}{percent(value)} for {who}" for who, value, how in rated.to_numpy()
+    )
+
+
+def _routers(routes: pd.DataFrame) -> list[str]:
+    gaps = "" if routes.empty else _gap_list(router_table(routes), "router", "mean_gap", "gap_kind")
+    return [
+        f"Routing each period’s demand on its own, the mean gap to the shortest routes is {gaps}."
+    ] * bool(gaps)

@@ -1,0 +1,60 @@
+"""From findings to a document, and from the document to files."""
+
+from pathlib import Path
+
+from dtp_bench.report.answer import answer, failure_sentence
+from dtp_bench.report.document import Document, Section
+from dtp_bench.report.sections.comparison import comparison, failures, gaps
+from dtp_bench.report.sections.context import Context
+from dtp_bench.report.sections.details import details
+from dtp_bench.report.sections.losses import losses
+from dtp_bench.report.sections.method import method
+from dtp_bench.report.sections.routers import routers
+from dtp_bench.report.sections.statistics import statistics
+from dtp_bench.report.words import count
+from dtp_bench.report.writers import html, latex, markdown, sheets
+from dtp_bench.report.writers.folder import replace_files
+from dtp_bench.study.findings import Findings
+
+_RESULTS = {
+    "Comparison": comparison,
+    "Failed runs": failures,
+    "Gaps": gaps,
+    "Savings against other routers": routers,
+    "Where the excess cost comes from": losses,
+    "Statistics": statistics,
+}
+
+
+def compose(findings: Findings) -> Document:
+    context = Context(findings)
+    sections = [Section(title, list(make(context))) for title, make in _RESULTS.items() if len(findings.runs)]
+    sections += [*details(context), Section("How it was run", list(method(context)))]
+    instances, solvers = context.summary["instance"].unique(), context.summary["solver"].nunique()
+    subject = instances[0] if len(instances) == 1 else count(len(instances), "instance")
+    trouble, runs = failure_sentence(findings.runs), count(len(findings.runs), "run")
+    return Document(
+        title=f"{count(solvers, 'solver')} on {subject}",
+        scope=f"{runs}, {context.summary['failed'].sum() or 'none'} failed",
+        contradictions=findings.contradictions,
+        answer=answer(findings, context.summary),
+        failures=trouble,
+        sections=[section for section in sections if section.blocks],
+    )
+
+
+def build_report(findings: Findings, folder: str | Path) -> list[Path]:
+    """Write report.html, report.md, tables/ and figures/ in place of an earlier report's; list the files."""
+    document = compose(findings)
+    files: dict[str, str | bytes] = {"report.html": html.page(document), "report.md": markdown.page(document)}
+    for table in document.tables:
+        files[f"tables/{table.name}.md"] = markdown.table_file(table)
+        files[f"tables/{table.name}.csv"] = sheets.csv_file(table)
+        files[f"tables/{table.name}.tex"] = latex.table_file(table)
+    if document.tables:
+        files["tables/tables.tex"] = latex.main_file(document.tables)
+        files["tables/tables.xlsx"] = sheets.workbook(document.tables)
+    for picture in document.pictures:
+        files[f"figures/{picture.name}.svg"] = picture.svg
+        files[f"figures/{picture.name}.pdf"] = picture.pdf
+    return replace_files(Path(folder), files)

@@ -1,0 +1,97 @@
+"""A report's content, apart from any file format. All text here is plain; each writer escapes it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dtp_bench.report import words
+
+Row = Mapping[Any, Any]
+
+
+class Cell(NamedTuple):
+    text: str
+    value: float = math.nan  # what a numeric column is sorted by
+    style: str = ""  # a kind of gap, or 'failed'
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    cell: Callable[[Row], Cell]
+    numeric: bool = True
+    wraps: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """`columns` and `rows` are for reading; `data` has the same facts unrounded, for CSV and xlsx."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    data: pd.DataFrame
+    note: str = ""
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picture:
+    name: str
+    title: str
+    note: str
+    svg: bytes
+    pdf: bytes
+
+
+Block = str | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    title: str
+    scope: str
+    contradictions: Sequence[str]
+    answer: Sequence[Sequence[str]]  # paragraphs of sentences
+    failures: str
+    sections: Sequence[Section]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
+
+    @property
+    def pictures(self) -> list[Picture]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Picture)]
+
+
+def tabulate(name: str, title: str, data: pd.DataFrame, columns: Iterable[Column], note: str = "") -> Table:
+    """Lay out `data`, leaving out columns with nothing to show and explaining the gap signs that occur."""
+    records = data.to_dict("records")
+    filled = [(column, [column.cell(record) for record in records]) for column in columns]
+    filled = [(column, cells) for column, cells in filled if any(c.text != words.UNKNOWN for c in cells)]
+    rows = list(zip(*(cells for _, cells in filled), strict=True))
+    note = " ".join(filter(None, [note, *gap_key(rows)]))
+    return Table(name=name, title=title, columns=[c for c, _ in filled], rows=rows, data=data, note=note)
+
+
+def gap_key(rows: Iterable[Iterable[Cell]]) -> list[str]:
+    styles = {cell.style for row in rows for cell in row}
+    kinds = [kind for kind in words.GAP_MEANINGS if kind in styles]
+    if kinds == ["optimum"]:
+        return ["Gaps are to a proven optimum."]
+    return [words.GAP_MEANINGS[kind] for kind in kinds]

@@ -1,0 +1,66 @@
+"""Making and saving figures without pyplot, so that a notebook's state and backend are left alone."""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dtp_bench.report.document import Picture
+from dtp_bench.report.plots.style import settings
+
+WIDTH = 7.6  # inches
+# Dates are left out so that the same results give the same bytes.
+_METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+FORMATS = tuple(_METADATA)
+Drawing = Callable[[Figure], object]
+
+
+@contextmanager
+def canvas() -> Iterator[Figure]:
+    with matplotlib.style.context(["default", settings()]), warnings.catch_warnings():
+        # Without a font for a script, the SVG still holds the text and the reader's own fonts draw it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        fonts = logging.getLogger("matplotlib.font_manager")
+        fonts.addFilter(_is_worth_logging)
+        try:
+            yield Figure(figsize=(WIDTH, 3.2), dpi=150, layout="constrained")
+        finally:
+            fonts.removeFilter(_is_worth_logging)
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Fallback fonts often lack a true bold, and the nearest weight will do."""
+    return "font weight" not in str(record.msg)
+
+
+def encode(figure: Figure, file_format: str) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format=file_format, metadata=_METADATA[file_format])
+    return data.getvalue()
+
+
+def on_axes(plot: Callable[[Axes], object], height: float = 3.2) -> Drawing:
+    def draw(figure: Figure) -> None:
+        figure.set_figheight(height)
+        plot(figure.subplots())
+
+    return draw
+
+
+def picture(name: str, title: str, note: str, draw: Drawing) -> Picture:
+    with canvas() as figure:
+        draw(figure)
+        figure.draw_without_rendering()
+        figure.set_layout_engine(None)  # lay out once for both formats
+        # Clip ids are hashes of positions, which the layout solver gives with varying last bits.
+        for ax in figure.axes:
+            left, bottom, width, height = (round(float(n), 5) for n in ax.get_position(original=True).bounds)
+            ax.set_position((left, bottom, width, height))
+        return Picture(
+            name=name, title=title, note=note, svg=encode(figure, "svg"), pdf=encode(figure, "pdf")
+        )

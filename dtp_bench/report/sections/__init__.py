@@ -1,0 +1,1 @@
+"""What the report says. Each module yields the tables, figures and paragraphs of its sections."""

@@ -1,0 +1,112 @@
+"""The main tables, the failed runs and the gap figures."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from dtp_bench.report import columns, words
+from dtp_bench.report.document import Block, Cell, Column, Table, tabulate
+from dtp_bench.report.plots.canvas import on_axes, picture
+from dtp_bench.report.plots.gaps import plot_gaps, plot_gaps_by_size, size_classes
+from dtp_bench.report.sections.context import Context
+from dtp_bench.report.stats.overall import overall_table, shared_instances
+from dtp_bench.report.stats.seeds import has_failed
+
+_STATUS = Column(
+    "Status", lambda row: Cell(row["status"], style="failed" * bool(row["failed"])), numeric=False
+)
+
+
+def identity(context: Context) -> list[Column]:
+    """The columns that tell rows apart."""
+    instance = [columns.text("Instance", "instance")] * context.many_instances
+    policy = [columns.text("Policy", "policy")] * context.many_policies
+    return [*instance, *policy, columns.text("Solver", "solver")]
+
+
+def comparison(context: Context) -> Iterator[Block]:
+    for policy, rows, _ in context.by_policy():
+        if rows["instance"].nunique() > 1:
+            yield _overall(context.file_name("overall", policy=policy), policy, rows)
+    yield _by_instance(context)
+
+
+def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
+    table, shared = overall_table(rows), len(shared_instances(rows))
+    layout = [columns.text("Solver", "solver"), columns.whole("Instances", "instances")]
+    layout += [columns.whole("Runs", "runs"), columns.failures(), columns.whole("Lowest mean", "lowest")]
+    layout += [columns.whole("Optimum found", "at_optimum")]
+    for title, key in (("Mean gap", "mean_gap"), ("Median gap", "median_gap"), ("Worst gap", "worst_gap")):
+        layout.append(columns.gap(title, key, lowest=table[key].min()))
+    note = (
+        "Lowest mean and Optimum found count instances; ties count for each solver. The lowest gaps are bold."
+    )
+    if table["mean_gap"].isna().any():
+        lowest = table["shared_gap"].min()
+        layout.append(columns.gap("Shared gap", "shared_gap", "shared_gap_kind", lowest=lowest))
+        note += (
+            " A solver with a failed or missing run has no mean or worst gap, and that instance counts as its"
+            " worst in the median."
+        )
+        note += f" Shared gap is the mean on the {words.count(shared, 'instance')} they all solved." * bool(
+            shared
+        )
+    layout.append(columns.number("Time (s)", "seconds", words.duration))
+    return tabulate(name, f"Solvers over all instances, policy {policy}", table, layout, note)
+
+
+def _by_instance(context: Context) -> Table:
+    summary = context.summary
+    layout = [
+        *identity(context),
+        columns.whole("Runs", "runs"),
+        columns.number("Best", "best", bold="is_best"),
+    ]
+    layout += [columns.number("Mean", "mean", bold="is_best_mean")]
+    layout += [columns.number("Spread", "spread", words.percent), columns.number("Bound", "bound")]
+    layout += [columns.number("Claimed bound", "claimed_bound"), columns.gap("Gap", "gap")]
+    layout += [columns.number("Time (s)", "seconds", words.duration), _STATUS]
+    notes = {
+        "The lowest costs are bold. Gap is that of the mean cost, and Bound the solver’s own.": True,
+        "Spread is the standard deviation over seeds as a share of the mean.": summary["spread"]
+        .notna()
+        .any(),
+        "Where a run failed there is no mean.": summary["failed"].any(),
+        "A claimed bound is an outside solver’s word and certifies nothing.": (
+            summary["claimed_bound"].notna().any()
+        ),
+    }
+    title = "Cost by instance and solver" if context.many_instances else "Cost by solver"
+    title += "" if context.many_policies else f", policy {summary['policy'][0]}"
+    return tabulate(
+        "comparison", title, summary, layout, " ".join(note for note, holds in notes.items() if holds)
+    )
+
+
+def failures(context: Context) -> Iterator[Block]:
+    failed = context.runs[has_failed(context.runs)]
+    if len(failed):
+        layout = [*identity(context), columns.whole("Seed", "seed"), columns.text("Status", "status")]
+        reason = Column("Reason", lambda row: Cell(words.shorten(row["reason"], 300)), False, wraps=True)
+        data = failed[["instance", "policy", "solver", "seed", "status", "reason"]].fillna({"reason": ""})
+        yield tabulate("failures", "Runs that returned no valid plan", data, [*layout, reason])
+
+
+def gaps(context: Context) -> Iterator[Block]:
+    for policy, rows, runs in context.by_policy():
+        if np.isfinite(runs["gap"]).sum() < 2 or not np.isfinite(rows["gap"]).any():
+            continue
+        several = rows["instance"].nunique() > 1
+        note = "One mark an instance, the mean over its seeds." if several else "One mark a run."
+        draw = on_axes(partial(plot_gaps, runs=runs), 0.9 + 0.36 * rows["solver"].nunique())
+        yield picture(context.file_name("gaps", policy=policy), f"Gap by solver, policy {policy}", note, draw)
+        if len(size_classes(rows)) > 1:
+            note = (
+                "The median over the instances of each size, a failure counting as the worst. Filled markers are"
+                " gaps to proven optima; hollow ones include gaps to a bound or to the best known plan."
+            )
+            draw = on_axes(partial(plot_gaps_by_size, summary=rows, looks=context.looks))
+            name = context.file_name("gaps-by-size", policy=policy)
+            yield picture(name, f"Gap by instance size, policy {policy}", note, draw)

@@ -1,0 +1,112 @@
+"""A few instances up close: route maps, the calendar, and how the searches went."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dtp_bench.model import Instance
+from dtp_bench.report.document import Block, Picture, Section
+from dtp_bench.report.plots import panels
+from dtp_bench.report.plots.canvas import on_axes, picture
+from dtp_bench.report.plots.search import GA_SERIES, Yardstick, plot_convergence, plot_progress
+from dtp_bench.report.sections.context import Context
+from dtp_bench.report.words import amount, count
+from dtp_bench.study.result import Result
+from dtp_bench.study.scoring import closes
+
+
+def details(context: Context) -> Iterator[Section]:
+    if context.runs.empty:
+        return
+    solved = context.runs.dropna(subset="cost")
+    shown, total = context.a_few(solved["instance"]), solved["instance"].nunique()
+    choice = f"Of the {total:,} instances with a plan, the smallest, the median and the largest are shown. "
+    for name in shown:
+        for policy, runs in solved[solved["instance"] == name].groupby("policy", sort=False):
+            lead = choice * (len(shown) < total and name == shown[0])
+            title = f"A closer look at {name}" + f", policy {policy}" * context.many_policies
+            yield Section(title, list(_Detail(context, runs).blocks(lead)))
+
+
+def _yardstick(run: pd.Series) -> Yardstick:
+    if closes(run["best_bound"], run["best_cost"]):
+        return "proven optimum", run["best_cost"]
+    if 0 < run["best_bound"] < math.inf:
+        return "best lower bound", run["best_bound"]
+    return "best known plan", run["best_cost"]
+
+
+def _contrasted(results: Sequence[Result]) -> list[Result]:
+    """The paper's GA, else the dearest solver, beside the cheapest; the cheapest alone if all tie."""
+    best = results[0]
+    dearer = [result for result in results if not closes(best.cost or 0.0, result.cost or 0.0)]
+    return [*([result for result in dearer if result.solver == "ga"] or dearer)[-1:], best]
+
+
+class _Detail:
+    """One instance under one policy, seen through each solver's best run."""
+
+    def __init__(self, context: Context, runs: pd.DataFrame) -> None:
+        best_runs = runs.sort_values("cost", kind="stable").drop_duplicates("solver")
+        first = best_runs.iloc[0]
+        self.results = [context.findings.result(run_id) for run_id in best_runs["run_id"]]
+        self.instance: Instance = context.findings.instance(first["instance"])
+        self.yardstick = _yardstick(first)
+        self.looks = context.looks
+        self.label = first["instance"]
+        self.file_name = partial(context.file_name, instance=first["instance"], policy=first["policy"])
+
+    def blocks(self, lead: str) -> Iterator[Block]:
+        shown = _contrasted(self.results)
+        costs = " beside ".join(f"{result.solver} ({amount(result.cost or 0.0)})" for result in shown)
+        size = f"{count(self.instance.num_retailers, 'retailer')} over {count(self.instance.num_periods, 'period')}"
+        plans = {result.solver: result.plan for result in shown if result.plan}
+        pictures = list(self._plans(plans)) if plans else []
+        drawn = f" Drawn here: the best plan of {costs}." * bool(pictures)
+        if pictures := pictures + list(self._searches()):
+            yield f"{lead}{self.label} has {size}.{drawn}"
+            yield from pictures
+
+    def _plans(self, plans: panels.Plans) -> Iterator[Picture]:
+        instance = self.instance
+
+        def maps(figure: Figure) -> None:
+            figure.set_figheight(panels.maps_height(instance, plans))
+            panels.draw_maps(figure, instance, plans)
+
+        def calendars(figure: Figure) -> None:
+            figure.set_figheight(panels.calendars_height(instance, plans))
+            panels.draw_calendars(figure, instance, plans)
+
+        if instance.coordinates is not None:
+            note = "The square is the depot, and a hollow dot a retailer without a stop. "
+            note += "Dotted lines are full trucks sent out and back. " * bool(instance.direct_trips.any())
+            note += panels.maps_cut(instance, plans)
+            yield picture(self.file_name("routes"), f"Routes by period, {self.label}", note.strip(), maps)
+        if instance.num_periods > 1:
+            note = "A number or a dot is a delivery, and shading the stock left at the end of the period. "
+            note += panels.calendar_cut(instance, plans)
+            yield picture(
+                self.file_name("calendar"), f"Delivery calendar, {self.label}", note.strip(), calendars
+            )
+
+    def _searches(self) -> Iterator[Picture]:
+        genetic = [
+            result for result in self.results if all(len(result.history.get(k, ())) > 1 for k in GA_SERIES)
+        ]
+        if genetic:
+            run = next((result for result in genetic if result.solver == "ga"), genetic[0])
+            note = f"The best run of {run.solver} (seed {run.seed}), drawn as in figure 3 of Chang’s paper."
+            draw = on_axes(partial(plot_convergence, result=run, yardstick=self.yardstick))
+            yield picture(self.file_name("convergence"), f"Convergence of the GA, {self.label}", note, draw)
+        if any(len(result.trace) > 1 for result in self.results):
+            note = (
+                "The best run of each solver. A marker is where it ended, with its checked cost or its bound;"
+                " the way there is the solver’s own account."
+            )
+            plot = partial(plot_progress, results=self.results, yardstick=self.yardstick, looks=self.looks)
+            draw = on_axes(plot, max(3.2, 0.3 * len(self.results)))
+            yield picture(self.file_name("progress"), f"Cost and bound over time, {self.label}", note, draw)

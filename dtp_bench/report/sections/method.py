@@ -1,0 +1,46 @@
+"""How the study was run."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from dtp_bench.report import columns, words
+from dtp_bench.report.document import Block, tabulate
+from dtp_bench.report.sections.context import Context
+
+
+def method(context: Context) -> Iterator[Block]:
+    yield (
+        "Every cost was computed by one checker from the plan a solver returned, never taken from the solver."
+        " Times are wall-clock seconds."
+    )
+    if len(context.runs):
+        layout = [columns.text("Solver", "solver"), columns.whole("Runs", "runs")]
+        layout += [columns.number("Limit (s)", "time_limit", "{:,g}".format)]
+        layout += [columns.failures("Over limit", "over_limit")]
+        layout += [columns.number("Time (s)", "seconds", words.duration)]
+        layout += [columns.number("CPU (s)", "cpu_seconds", words.duration)]
+        layout += [
+            columns.whole("Memory (MB)", "peak_memory_mb"),
+            columns.text("Method", "method", wraps=True),
+        ]
+        note = "Times are means; the limit and the memory are the highest of any run."
+        yield tabulate("resources", "What each solver used", _resources(context.runs), layout, note)
+    if settings := context.findings.settings:
+        data = pd.DataFrame(list(settings.items()), columns=["setting", "value"])
+        layout = [columns.text("Setting", "setting"), columns.text("Value", "value", wraps=True)]
+        yield tabulate("settings", "Settings", data, layout)
+
+
+def _resources(runs: pd.DataFrame) -> pd.DataFrame:
+    solvers = runs.assign(over_limit=runs["over_limit"].eq(True)).groupby("solver", sort=False)
+    table = solvers.agg(
+        runs=("status", "size"),
+        time_limit=("time_limit", "max"),
+        over_limit=("over_limit", "sum"),
+        seconds=("seconds", "mean"),
+        cpu_seconds=("cpu_seconds", "mean"),
+        peak_memory_mb=("peak_memory_mb", "max"),
+    )
+    methods = {solver: words.listing(own["method"].dropna().unique(), 3) or None for solver, own in solvers}
+    return table.assign(method=pd.Series(methods)).reset_index()

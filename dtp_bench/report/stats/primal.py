@@ -1,0 +1,52 @@
+"""Berthold's primal integral: how soon a solver had good plans."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from dtp_bench.study.findings import Findings
+from dtp_bench.study.result import Result
+
+
+def incumbents(result: Result) -> list[tuple[float, float]]:
+    """(seconds, cost) of each improvement, ending in the checked plan; empty for a run without one.
+
+    A trace is the solver's own account, so it is never believed below the checked cost.
+    """
+    if result.cost is None:
+        return []
+    end, steps = result.seconds or 0.0, list[tuple[float, float]]()
+    traced = sorted((point.seconds, point.cost) for point in result.trace if point.cost is not None)
+    for seconds, cost in [*traced, (end, result.cost)]:
+        cost = max(cost, result.cost)
+        if cost < (steps[-1][1] if steps else math.inf):
+            steps.append((min(max(seconds, 0.0), end), cost))
+    return steps
+
+
+def primal_integral(steps: Iterable[tuple[float, float]], best: float, horizon: float) -> float:
+    """The area under (cost - best) / cost from 0 to `horizon` seconds; it is 1 before the first plan."""
+    area, since, gap = 0.0, 0.0, 1.0
+    for seconds, cost in steps:
+        until = min(seconds, horizon)
+        area += gap * (until - since)
+        since, gap = until, (cost - best) / cost if cost > best else 0.0
+    return area + gap * (horizon - since)
+
+
+def primal_integrals(findings: Findings, runs: pd.DataFrame) -> pd.Series:
+    """By solver, for runs of one policy: the mean over seeds, then over instances.
+
+    All runs on an instance share a horizon, the longest time any of them had or took.
+    """
+    longest = runs[["seconds", "time_limit"]].astype(float).max(axis=1)
+    horizons = longest.groupby(runs["instance"]).transform("max")
+    areas = [
+        horizon if math.isnan(cost) else primal_integral(incumbents(findings.result(run_id)), best, horizon)
+        for run_id, cost, best, horizon in zip(
+            runs["run_id"], runs["cost"], runs["best_cost"], horizons, strict=True
+        )
+    ]
+    by_instance = runs.assign(area=areas).groupby(["instance", "solver"])["area"].mean().unstack()
+    return by_instance.mean(skipna=False)

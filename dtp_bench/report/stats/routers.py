@@ -1,0 +1,24 @@
+"""Routers over many periods."""
+
+import pandas as pd
+
+from dtp_bench.report.stats.overall import combined_kind
+from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
+
+
+def router_table(routes: pd.DataFrame) -> pd.DataFrame:
+    """A row a router. Its gaps and vehicles are NaN if it failed on any period."""
+    return pd.DataFrame(
+        {
+            "router": router,
+            "periods": len(own),
+            "failed": own["distance"].isna().sum(),
+            "at_optimum": ((own["gap_kind"] == "optimum") & (own["gap"] <= OPTIMALITY_TOLERANCE)).sum(),
+            "mean_gap": own["gap"].mean(skipna=False),
+            "worst_gap": own["gap"].max(skipna=False),
+            "gap_kind": combined_kind(own["gap_kind"]),
+            "vehicles": own["vehicles"].where(own["distance"].notna()).astype(float).sum(skipna=False),
+            "seconds": own["seconds"].mean(),
+        }
+        for router, own in routes.groupby("router", sort=False)
+    )

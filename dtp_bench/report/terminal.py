@@ -1,0 +1,124 @@
+"""The comparison as a table for a terminal. A narrow one changes the layout, never the digits."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from dtp_bench.report import columns, words
+from dtp_bench.report.answer import answer, failure_sentence
+from dtp_bench.report.document import Cell, Column, Row, gap_key
+from dtp_bench.report.stats.overall import overall_table
+from dtp_bench.report.stats.seeds import CASE, summary_table
+from dtp_bench.study.findings import Findings
+
+_MAX_INSTANCES = 12
+_ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "–": "-", "’": "'", "─": "-"})
+_STYLES = {"failed": "red", "bound": "italic", "best_known": "dim", "mixed": "dim"}
+_Grid = list[list[Cell]]
+
+
+def print_summary(findings: Findings, console: Console) -> None:
+    """Contradictions, a table for each instance (for many, one for all), then the answer."""
+
+    def say(text: str, style: str = "") -> None:
+        console.print(Text(_encodable(text, console), style))
+
+    summary = summary_table(findings)
+    for contradiction in findings.contradictions:
+        say(f"CONTRADICTION: {contradiction}", "bold red")
+    printed: _Grid = []
+    for title, data, layout in _tables(summary):
+        rows = [[column.cell(record) for column in layout] for record in data.to_dict("records")]
+        printed += rows
+        say("")
+        say(title, "bold")
+        for line in _lines(layout, rows, console):
+            console.print(line, soft_wrap=True)
+    for note in gap_key(printed):
+        say(note, "dim")
+    for paragraph in answer(findings, summary):
+        say("")
+        say(" ".join(paragraph))
+    if failures := failure_sentence(findings.runs):
+        say(failures, "red")
+
+
+def _encodable(text: str, console: Console) -> str:
+    text = words.one_line(text).replace("\u00a0", " ")
+    if console.options.ascii_only:
+        return text.translate(_ASCII).encode(console.encoding, "replace").decode(console.encoding)
+    return text
+
+
+def _seconds(value: float) -> str:
+    return f"{value:.{int(value < 9.95)}f}s"
+
+
+def _tables(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Column]]]:
+    solver, time = columns.text("solver", "solver"), columns.number("time", "seconds", _seconds)
+    if summary["instance"].nunique() > _MAX_INSTANCES:
+        layout = [solver, columns.whole("runs", "runs"), columns.failures("failed")]
+        layout += [columns.whole("cheapest on", "lowest"), columns.gap("mean gap", "mean_gap")]
+        layout += [columns.gap("median gap", "median_gap"), time]
+        for policy, rows in summary.groupby("policy", sort=False):
+            title = f"{words.count(rows['instance'].nunique(), 'instance')}, policy {policy}"
+            yield title, overall_table(rows), layout
+        return
+    layout = [solver, columns.number("best", "best", bold="is_best")]
+    layout += [columns.number("mean", "mean", bold="is_best_mean")]
+    layout += [columns.number("spread", "spread", words.percent), columns.number("bound", "bound")]
+    layout += [columns.gap("gap", "gap"), time, Column("status", _status, numeric=False)]
+    for (instance, policy), rows in summary.groupby(CASE, sort=False):
+        yield f"{instance}, policy {policy}", rows, layout
+
+
+def _status(row: Row) -> Cell:
+    if 0 < row["failed"] < row["runs"]:
+        return Cell(f"{row['failed']}/{row['runs']} failed", style="failed")
+    if row["failed"]:
+        return Cell("failed" if "," in row["status"] else row["status"], style="failed")
+    return Cell("feasible" if "feasible" in row["status"] and "," in row["status"] else row["status"])
+
+
+def _lines(layout: Sequence[Column], body: _Grid, console: Console) -> Iterator[Text]:
+    """The first layout that fits: spacious, tight, without thousands separators, names on their own lines."""
+    rows = [[Cell(column.title, bold=True) for column in layout], *body]
+    grid = [[cell._replace(text=_encodable(cell.text, console)) for cell in row] for row in rows]
+    bare = [
+        [name, *(cell._replace(text=cell.text.replace(",", "")) for cell in rest)] for name, *rest in grid
+    ]
+    options = [(grid, 2), (grid, 1), (bare, 1), (_stacked(grid), 2), (_stacked(grid), 1), (_stacked(bare), 1)]
+    fitting = (option for option in options if _span(*option) <= console.width)
+    cells, spacing = next(fitting, options[-1])
+    widths = _widths(cells)
+    for index, row in enumerate(cells):
+        yield _line(row, layout, widths, spacing)
+        if index == 0:
+            yield Text(_encodable("─" * min(_span(cells, spacing), console.width), console), "dim")
+
+
+def _stacked(grid: _Grid) -> _Grid:
+    header, *rows = grid
+    return [[Cell(""), *header[1:]], *(line for name, *rest in rows for line in ([name], [Cell(""), *rest]))]
+
+
+def _widths(grid: _Grid) -> list[int]:
+    full = (row for row in grid if len(row) > 1)
+    return [max(cell_len(cell.text) for cell in column) for column in zip(*full, strict=True)]
+
+
+def _span(grid: _Grid, spacing: int) -> int:
+    return sum(width + spacing for width in _widths(grid)) - spacing
+
+
+def _line(row: Sequence[Cell], layout: Sequence[Column], widths: Sequence[int], spacing: int) -> Text:
+    line = Text()
+    for cell, column, width in zip(row, layout, widths, strict=False):
+        padding = " " * (width - cell_len(cell.text))
+        text = padding + cell.text if column.numeric else cell.text + padding
+        line.append(text + " " * spacing, "bold" if cell.bold else _STYLES.get(cell.style, ""))
+    line.rstrip()
+    return line

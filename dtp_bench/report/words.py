@@ -1,0 +1,68 @@
+"""Numbers and lists as a reader should see them."""
+
+import math
+from collections.abc import Iterable
+
+from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
+
+UNKNOWN = "–"
+# What a gap of each kind says about the distance to the true optimum.
+GAP_SIGNS = {"optimum": "", "bound": "≤\u00a0", "best_known": "≥\u00a0", "mixed": "≈\u00a0"}
+GAP_MEANINGS = {
+    "optimum": "A plain gap is to a proven optimum.",
+    "bound": "≤ marks a gap to a lower bound: the true gap is at most this.",
+    "best_known": "≥ marks a gap to the best known plan: the true gap is at least this.",
+    "mixed": "≈ marks an average of gaps to bounds and to best known plans, which proves nothing.",
+}
+
+
+def amount(value: float) -> str:
+    """Two decimals, or four significant digits for a cost below one."""
+    if not math.isfinite(value):
+        return UNKNOWN
+    return f"{value:.4g}" if 1e-9 < abs(value) < 1 else f"{value:z,.2f}"
+
+
+def percent(fraction: float) -> str:
+    """Only a gap within the optimality tolerance is ever written as zero."""
+    if not math.isfinite(fraction):
+        return UNKNOWN
+    decimals = 4 if OPTIMALITY_TOLERANCE < abs(fraction) < 5e-5 else 2
+    return f"{100 * fraction:z,.{decimals}f}%"
+
+
+def gap(fraction: float, kind: str) -> str:
+    return GAP_SIGNS.get(kind, "") + percent(fraction) if math.isfinite(fraction) else UNKNOWN
+
+
+def duration(seconds: float) -> str:
+    return "< 0.01" if seconds < 0.005 else f"{seconds:,.2f}"
+
+
+def probability(p: float) -> str:
+    return "< 0.0001" if p < 1e-4 else f"{p:.4f}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * int(number != 1)
+
+
+def listing(items: Iterable[str], limit: int = 8) -> str:
+    """'a, b and c', ending in 'and 5 more' beyond the limit."""
+    names = list(items)
+    if len(names) > limit:
+        names = [*names[: limit - 1], f"{len(names) - limit + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def one_line(text: str) -> str:
+    """Line breaks and control characters, which a solver's error may hold, become spaces."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() or letter == "\u00a0" else " " for letter in text)
+
+
+def shorten(text: str, limit: int) -> str:
+    """Cut the middle, since variants of one name differ at the end."""
+    text = one_line(text)
+    return text if len(text) <= limit else f"{text[: limit // 2]}…{text[-(limit - limit // 2 - 1) :]}"
