@@ -2,15 +2,27 @@
 
 from dtp_bench.formats.bundled import bundled_names
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.reading import check_file, read_instance, read_plan
-from dtp_bench.formats.writing import write_instance, write_plan
+from dtp_bench.formats.reading import check_file, read_instance, read_plan, read_reference
+from dtp_bench.formats.stated import Printed
+from dtp_bench.formats.writing import (
+    INSTANCE_EXTENSIONS,
+    PLAN_EXTENSIONS,
+    convert,
+    write_instance,
+    write_plan,
+)
 
 __all__ = [
+    "INSTANCE_EXTENSIONS",
+    "PLAN_EXTENSIONS",
+    "Printed",
     "ReadOptions",
     "bundled_names",
     "check_file",
+    "convert",
     "read_instance",
     "read_plan",
+    "read_reference",
     "write_instance",
     "write_plan",
 ]

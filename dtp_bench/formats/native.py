@@ -82,6 +82,15 @@ def json_text(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f" {inline(key)}: {block(value)}" for key, value in document.items()) + "\n}\n"
 
 
+def require_known_version(version: object) -> None:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= FORMAT:
+        raise InputError(f"format: should be {FORMAT}, found {repr(version)[:40]}")
+    if version > FORMAT:
+        raise InputError(
+            f"format: version {version} is newer than this dtp-bench reads ({FORMAT}); upgrade it"
+        )
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
@@ -94,13 +103,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _body(document: object) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"should be a JSON object, found {repr(document)[:40]}")
-    version = document.get("format", FORMAT)
-    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= FORMAT:
-        raise InputError(f"format: should be {FORMAT}, found {repr(version)[:40]}")
-    if version > FORMAT:
-        raise InputError(
-            f"format: version {version} is newer than this dtp-bench reads ({FORMAT}); upgrade it"
-        )
+    require_known_version(document.get("format", FORMAT))
     return {key: value for key, value in document.items() if key != "format"}
 
 

@@ -1,0 +1,1 @@
+"""VRPLIB instances and solutions: the one-period case."""

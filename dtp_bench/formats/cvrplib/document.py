@@ -1,0 +1,112 @@
+"""A VRPLIB file as keywords and arrays.
+
+The vrplib package turns sections into arrays. It ignores node numbers, stops at "EOF" inside a comment
+and names no line in its errors, so the text is split, vetted and put in node order first.
+"""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from dtp_bench.formats.cvrplib.rules import refuse_unmodelled
+from dtp_bench.formats.lines import Line, numbered_lines
+from dtp_bench.model import InputError
+from dtp_bench.model.fields import MAX_RETAILERS, Floats
+
+_KEYWORD = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*)")
+_NODE_FIELDS = {
+    "NODE_COORD_SECTION": ("node", "x", "y"),
+    "DISPLAY_DATA_SECTION": ("node", "x", "y"),
+    "DEMAND_SECTION": ("node", "demand"),
+}
+
+
+@dataclass
+class Document:
+    keywords: dict[str, Line] = field(default_factory=dict)  # each line cut down to its value
+    sections: dict[str, list[Line]] = field(default_factory=dict)
+
+    def value(self, keyword: str) -> Line:
+        if keyword not in self.keywords:
+            raise InputError(f"{keyword} is missing")
+        return self.keywords[keyword]
+
+    def section(self, name: str) -> list[Line]:
+        if name not in self.sections:
+            raise InputError(f"{name} is missing")
+        return self.sections[name]
+
+    @property
+    def size(self) -> int:
+        line = self.value("DIMENSION")
+        return line.count(line.text, "DIMENSION", 2, MAX_RETAILERS + 1)
+
+    def by_node(self, name: str) -> Floats:
+        """A section's values in the order of the node numbers, whatever the order of its lines."""
+        rows: dict[int, Line] = {}
+        size = self.size
+        for line in self.section(name):
+            line.fields(_NODE_FIELDS[name])
+            node = line.count(line.text.split()[0], "the node number", 1, size)
+            if rows.setdefault(node, line) is not line:
+                raise line.error(f"node {node} is already on line {rows[node].position}")
+        if len(rows) < size:
+            absent = min(set(range(1, size + 1)) - set(rows))
+            raise InputError(f"{name}: DIMENSION is {size}, but node {absent} is missing")
+        return np.asarray(_parsed(name, [rows[node].text for node in sorted(rows)]), dtype=np.float64)
+
+    def depot(self) -> int:
+        """Counted from 0. The first node, if the file names none."""
+        lines = self.sections.get("DEPOT_SECTION", [])
+        nodes = [line.count(word, "the depot", -1, self.size) for line in lines for word in line.text.split()]
+        depots = _parsed("DEPOT_SECTION", list(map(str, nodes))) if nodes else []
+        if len(depots) > 1:
+            raise lines[0].error("DEPOT_SECTION asks for several depots, which dtp-bench does not model")
+        if 0 in nodes:
+            raise lines[0].error("the depot should be a node number, and they start at 1")
+        return int(depots[0]) if len(depots) else 0
+
+
+def parse_document(text: str) -> Document:
+    document = Document()
+    section: list[Line] | None = None
+    for line in numbered_lines(text):
+        if line.text.upper() == "EOF":
+            break
+        if line.text.startswith("#"):
+            continue
+        if match := _KEYWORD.fullmatch(line.text):
+            section = _add_keyword(document, line, match)
+        elif section is None:
+            raise line.expected("'KEYWORD : value' or the name of a section")
+        elif len(section) > MAX_RETAILERS and section is not document.sections.get("EDGE_WEIGHT_SECTION"):
+            raise line.error(f"this section is too long: the limit is {MAX_RETAILERS:,} retailers")
+        else:
+            section.append(line)
+    return document
+
+
+def _add_keyword(document: Document, line: Line, match: re.Match[str]) -> list[Line] | None:
+    """Returns the section that the line opens, if it does."""
+    keyword, colon, value = match[1].upper(), match[2], match[3]
+    opens_section = keyword.endswith("_SECTION")
+    if not colon and not opens_section:
+        raise line.expected("'KEYWORD : value', with a colon")
+    refuse_unmodelled(line, keyword, value)
+    if keyword != "COMMENT" and (keyword in document.keywords or keyword in document.sections):
+        raise line.error(f"{keyword} appears twice")
+    if opens_section:
+        return document.sections.setdefault(keyword, [Line(line.position, value)] if value else [])
+    if keyword == "DIMENSION":
+        line.count(value, keyword, 2, MAX_RETAILERS + 1)
+    document.keywords[keyword] = Line(line.position, value)
+    return None
+
+
+def _parsed(name: str, lines: list[str]) -> Any:
+    from vrplib.parse import parse_vrplib
+
+    (values,) = parse_vrplib("\n".join([name, *lines]), compute_edge_weights=False).values()
+    return values

@@ -1,0 +1,102 @@
+"""A .vrp file is an instance of one period, with nothing to hold and a cost of 1 per unit of distance."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from dtp_bench.formats.cells import plain_number
+from dtp_bench.formats.cvrplib import weights
+from dtp_bench.formats.cvrplib.document import Document, parse_document
+from dtp_bench.model import Depot, InputError, Instance, Retailer
+from dtp_bench.model.fields import MAX_RETAILERS, Floats
+
+_SIGNATURE = re.compile(
+    r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:|(?:NODE_COORD|DEMAND|EDGE_WEIGHT)_SECTION\b)",
+    re.MULTILINE | re.IGNORECASE,
+)
+_EUCLIDEAN = {"nearest": "EUC_2D", "none": "EXACT_2D"}
+
+
+def recognises(text: str) -> bool:
+    return bool(_SIGNATURE.search(text[:10_000]))
+
+
+def parse_instance(text: str, name: str) -> Instance:
+    """Retailers are numbered from 1 in node order, skipping the depot, as .sol files number them."""
+    document = parse_document(text)
+    kind, depot = document.value("EDGE_WEIGHT_TYPE").text.upper(), document.depot()
+    order = [depot, *(node for node in range(document.size) if node != depot)]
+    limit, fleet, title = document.value("CAPACITY"), *map(document.keywords.get, ("VEHICLES", "NAME"))
+    capacity, demand = limit.number(limit.text, "CAPACITY"), document.by_node("DEMAND_SECTION")
+    _validate_demand(demand, depot, capacity)
+    points = _points(document, kind)
+    places = [{"x": points[node, 0], "y": points[node, 1]} if points is not None else {} for node in order]
+    matrix = _matrix(document, kind, points)
+    return Instance(
+        name=title.text if title and title.text else name,
+        capacity=capacity,
+        cost_per_distance=1,
+        depot=Depot(**places[0]),
+        retailers=tuple(
+            Retailer(id=str(number), holding_cost=0, demand=(demand[node],), **places[number])
+            for number, node in enumerate(order[1:], start=1)
+        ),
+        # Published solutions call on customers without demand too, and zio allows no empty stop.
+        policy="zio" if demand[order[1:]].all() else "free",
+        rounding="nearest" if kind == "EUC_2D" else "none",
+        distances=None if matrix is None else matrix[np.ix_(order, order)].tolist(),
+        vehicles=fleet.count(fleet.text, "VEHICLES", 1, 1000 * MAX_RETAILERS) if fleet else None,
+    )
+
+
+def _validate_demand(demand: Floats, depot: int, capacity: float) -> None:
+    if demand[depot]:
+        raise InputError(f"DEMAND_SECTION: node {depot + 1} is the depot, but has demand {demand[depot]:g}")
+    if demand.max() > capacity:
+        node = int(demand.argmax()) + 1
+        raise InputError(f"DEMAND_SECTION: node {node} needs {demand.max():g}, above CAPACITY {capacity:g}")
+
+
+def _points(document: Document, kind: str) -> Floats | None:
+    if kind != "EXPLICIT" or "NODE_COORD_SECTION" in document.sections:
+        return document.by_node("NODE_COORD_SECTION")
+    return document.by_node("DISPLAY_DATA_SECTION") if "DISPLAY_DATA_SECTION" in document.sections else None
+
+
+def _matrix(document: Document, kind: str, points: Floats | None) -> Floats | None:
+    if kind == "EXPLICIT" or points is None:
+        numbers = " ".join(line.text for line in document.section("EDGE_WEIGHT_SECTION"))
+        return weights.explicit(numbers, document.value("EDGE_WEIGHT_FORMAT").text.upper(), document.size)
+    if "EDGE_WEIGHT_SECTION" in document.sections:
+        raise InputError(f"EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT, found {kind}")
+    return None if kind in _EUCLIDEAN.values() else weights.computed(kind, points)
+
+
+def instance_text(instance: Instance) -> str:
+    if instance.num_periods > 1:
+        raise InputError(f"a .vrp file holds one period, and {instance.name} has {instance.num_periods}")
+    explicit = instance.distances is not None
+    keywords = {
+        "NAME": " ".join(instance.name.split()),
+        "TYPE": "CVRP",
+        "DIMENSION": instance.num_retailers + 1,
+        "CAPACITY": plain_number(instance.capacity),
+        "VEHICLES": instance.vehicles,
+        "EDGE_WEIGHT_TYPE": "EXPLICIT" if explicit else _EUCLIDEAN[instance.rounding],
+        "EDGE_WEIGHT_FORMAT": "FULL_MATRIX" if explicit else None,
+    }
+    lines = [f"{keyword} : {value}" for keyword, value in keywords.items() if value is not None]
+    if instance.distances is not None:
+        lines += ["EDGE_WEIGHT_SECTION", *map(_line, instance.distances)]
+    if instance.coordinates is not None:
+        lines += [
+            "NODE_COORD_SECTION",
+            *(_line((n, *p)) for n, p in enumerate(instance.coordinates, start=1)),
+        ]
+    lines += ["DEMAND_SECTION", *map(_line, enumerate([0, *instance.demand[:, 0]], start=1))]
+    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
+
+
+def _line(values: Iterable[float]) -> str:
+    return " ".join(str(plain_number(value)) for value in values)

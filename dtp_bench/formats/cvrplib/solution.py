@@ -1,0 +1,70 @@
+"""A .sol file is a plan of one period in which every stop brings the retailer's demand."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from dtp_bench.formats.cells import plain_number
+from dtp_bench.formats.lines import NUMBER, numbered_lines
+from dtp_bench.formats.stated import Printed, StatedPlan, costed, misstated, retailer_at
+from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
+from dtp_bench.model.fields import exceeds
+
+_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.MULTILINE | re.IGNORECASE)
+_COST = re.compile(r"(?:total\s+)?cost\b\s*[:=]?\s*(.*)", re.IGNORECASE)
+
+
+def recognises(text: str) -> bool:
+    return bool(_ROUTE.search(text[:10_000]))
+
+
+def parse_plan(text: str, instance: Instance) -> StatedPlan:
+    """Other lines that begin with a word, such as a solver's time, are ignored."""
+    _require_one_period(instance)
+    routes, costs = [], []
+    for line in numbered_lines(text):
+        if route := _ROUTE.match(line.text):
+            nodes = [line.count(word, "a customer", 0, 10**9) for word in route[1].split()]
+            routes.append(tuple(_stop(instance, node) for node in nodes))
+        elif cost := _COST.match(line.text):
+            if not re.fullmatch(NUMBER, cost[1]):
+                raise line.expected("'Cost' and one number")
+            costs.append(Printed.parse(cost[1]))
+        elif re.match(r"\d|route\b", line.text, re.IGNORECASE):
+            raise line.expected("'Route #N: customers'")
+    plan = Plan((Period(tuple(route for route in routes if route)),))
+    return StatedPlan(plan, partial(_audit, costs, instance))
+
+
+def plan_text(plan: Plan, instance: Instance) -> str:
+    _require_one_period(instance)
+    cost = costed(instance, plan).cost or 0.0
+    for retailer, brought, needed in zip(
+        instance.retailers, plan.quantities(instance)[:, 0], instance.net_demand[:, 0], strict=True
+    ):
+        if exceeds(brought, needed):
+            raise InputError(
+                f"a .sol file holds no quantities, and '{retailer.id}' gets more than its demand"
+            )
+    routes = plan.node_routes(instance)[0] or [[]]
+    lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, start=1)]
+    return "\n".join([*lines, f"Cost {plain_number(round(cost, 6))}", ""])
+
+
+def _require_one_period(instance: Instance) -> None:
+    if instance.num_periods > 1:
+        raise InputError(f"a .sol file holds one period, and {instance.name} has {instance.num_periods}")
+
+
+def _stop(instance: Instance, node: int) -> Stop:
+    known = 1 <= node <= instance.num_retailers
+    return Stop(retailer_at(instance, node), float(instance.net_demand[node - 1, 0]) if known else 0.0)
+
+
+def _audit(costs: list[Printed], instance: Instance, verdict: Verdict) -> Iterator[Violation]:
+    actual = verdict.cost or 0.0
+    for stated in costs:
+        if abs(stated - actual) > stated.slack + 1e-9 * actual:
+            unrounded = instance.rounding == "nearest" and not stated.is_integer()
+            hint = " on rounded distances (try --rounding none)" if unrounded else ""
+            yield misstated("a cost", plain_number(stated), f"{actual:.10g}{hint}")

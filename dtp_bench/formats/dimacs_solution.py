@@ -1,0 +1,120 @@
+"""Solution files of the DIMACS challenge, read as strictly as its verifier reads them."""
+
+import platform
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from dtp_bench.formats.lines import NUMBER, Line
+from dtp_bench.formats.stated import StatedPlan, costed, misstated, retailer_at
+from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
+from dtp_bench.model.fields import QUANTITY_TOLERANCE
+
+_SIGNATURE = re.compile(r"^[ \t]*(?:Day[ \t]+\d+[ \t]*$|Route \d+: 0[ \t]*-)", re.MULTILINE)
+_STOP = r"([0-9]{1,9}) \( ([0-9]{1,15}) \) - "
+_COSTS = ("a transport cost", "a holding cost at retailers", "a holding cost at the depot", "a total cost")
+
+
+def recognises(text: str) -> bool:
+    return bool(_SIGNATURE.search(text[:10_000]))
+
+
+class _Lines:
+    """Every line counts here, empty or not."""
+
+    def __init__(self, text: str) -> None:
+        self._matches = re.finditer(r"([^\n]*)\n", text.removesuffix("\n") + "\n")
+        self._position = 0
+
+    def take(self, pattern: str, what: str) -> str:
+        self._position += 1
+        match = next(self._matches, None)
+        if match is None:
+            raise InputError(f"line {self._position}: expected {what}, found the end of the file")
+        if not re.fullmatch(pattern, match[1]):
+            raise Line(self._position, match[1]).expected(what)
+        return match[1]
+
+    def finish(self) -> None:
+        for position, match in enumerate(self._matches, start=self._position + 1):
+            if match[1].strip():
+                raise Line(position, match[1]).expected("the end of the file")
+
+
+def parse_plan(text: str, instance: Instance) -> StatedPlan:
+    fleet, lines, periods = _fleet(instance), _Lines(text), []
+    for day in range(1, instance.num_periods + 1):
+        lines.take(f"Day {day}", f"'Day {day}'")
+        routes = [_route(lines, number, instance) for number in range(1, fleet + 1)]
+        periods.append(Period(tuple(route for route in routes if route)))
+    stated = [lines.take(r"\s*[0-9]+\s*", "the transport cost, a whole number")]
+    stated += [lines.take(rf"\s*{NUMBER}\s*", what) for what in _COSTS[1:]]
+    lines.take(".*", "the processor's name")
+    lines.take(rf"\s*{NUMBER}\s*", "the time in seconds")
+    lines.finish()
+    return StatedPlan(Plan(tuple(periods)), partial(_audit, stated))
+
+
+def plan_text(plan: Plan, instance: Instance, seconds: float) -> str:
+    fleet, plan = _fleet(instance), _in_whole_units(plan)
+    transport, *others = _costs(costed(instance, plan))
+    if not transport.is_integer():
+        raise InputError(f"a DIMACS solution holds a whole transport cost, and this one is {transport}")
+    lines = []
+    for day, period in enumerate(plan.periods, start=1):
+        lines.append(f"Day {day}")
+        routes = [route for route in period.routes if route]
+        for number, route in enumerate(routes + [()] * (fleet - len(routes)), start=1):
+            stops = "".join(f"{instance.node_of[s.retailer]} ( {s.quantity:.0f} ) - " for s in route)
+            lines.append(f"Route {number}: 0 - {stops}0")
+    lines += [f"{transport:.0f}", *(f"{cost:.2f}" for cost in others), _processor(), f"{seconds:.3f}"]
+    return "\n".join(lines) + "\n"
+
+
+def _fleet(instance: Instance) -> int:
+    if instance.vehicles is None:
+        raise InputError(
+            f"a DIMACS solution has a line for each vehicle, but {instance.name} sets no fleet size"
+        )
+    return instance.vehicles
+
+
+def _route(lines: _Lines, number: int, instance: Instance) -> tuple[Stop, ...]:
+    example = f"'Route {number}: 0 - RETAILER ( QUANTITY ) - ... - 0' in whole numbers with single spaces"
+    text = lines.take(rf"Route {number}: 0 - (?:{_STOP})*0", example)
+    return tuple(
+        Stop(retailer_at(instance, int(node)), float(load)) for node, load in re.findall(_STOP, text)
+    )
+
+
+def _costs(verdict: Verdict) -> tuple[float, ...]:
+    transport, holding = verdict.transport_cost or 0.0, verdict.holding_cost or 0.0
+    at_depot = verdict.depot_holding_cost or 0.0
+    return transport, holding - at_depot, at_depot, transport + holding
+
+
+def _audit(stated: list[str], verdict: Verdict) -> Iterator[Violation]:
+    for what, text, actual in zip(_COSTS, stated, _costs(verdict), strict=True):
+        if f"{float(text):.2f}" != f"{actual:.2f}":
+            yield misstated(what, text.strip(), f"{actual:.2f}")
+
+
+def _in_whole_units(plan: Plan) -> Plan:
+    def whole(stop: Stop) -> Stop:
+        if abs(stop.quantity - round(stop.quantity)) > QUANTITY_TOLERANCE:
+            raise InputError(
+                f"a DIMACS solution holds whole quantities, but retailer {stop.retailer} gets {stop.quantity}"
+            )
+        return Stop(stop.retailer, round(stop.quantity))
+
+    return Plan(tuple(Period(tuple(tuple(map(whole, r)) for r in period.routes)) for period in plan.periods))
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        details = Path("/proc/cpuinfo").read_text(encoding="utf-8")
+        if found := re.search(r"^model name\s*: (.+)", details, re.MULTILINE):
+            return re.sub(r"\((?:R|TM)\)| CPU", "", found[1])
+    return platform.processor() or "unknown"

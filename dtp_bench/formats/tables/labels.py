@@ -1,0 +1,85 @@
+"""The ways in which a period's label can be read: as a count, or as a date in some order of its parts."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from typing import Literal, NamedTuple
+
+from dtp_bench.formats.tables.headings import folded, without_units
+
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+_TIME = re.compile(r"(?<=\d)(?:[t ]|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$")
+_SYNONYMS = {"w": "week", "wk": "week", "q": "quarter", "st": "", "nd": "", "rd": "", "th": ""}
+_SERIAL_DATES = range(30_000, 70_000)
+
+
+class Scheme(NamedTuple):
+    """Labels can be compared only under a scheme that they share.
+
+    A `count` is a number, with 100 × its year added if it has one; a `date` is a day's ordinal;
+    a `day` is a day of an unknown year.
+    """
+
+    kind: Literal["count", "date", "day"]
+    detail: str
+
+
+def _numbered(names: str) -> dict[str, int]:
+    return {name[:end]: n for n, name in enumerate(names.split(), start=1) for end in (3, 4, 5, None)}
+
+
+_MONTH, _WEEKDAY = _numbered(_MONTHS), _numbered(_WEEKDAYS)
+
+
+def readings(label: str) -> dict[Scheme, int]:
+    """Empty if the label names no period. What is in brackets counts only if the rest says nothing."""
+    return _readings(without_units(label)) or _readings(folded(label))
+
+
+def _readings(text: str) -> dict[Scheme, int]:
+    tokens = re.findall(r"[0-9]+|[^\W\d_]+", _TIME.sub("", text.strip()).removesuffix(".0"))
+    parts = [token for token in tokens if (token.isascii() and token.isdigit()) or token in _MONTH]
+    stem = "".join(_SYNONYMS.get(token, token) for token in tokens if token not in parts)
+    if not parts:
+        return {Scheme("count", "weekday"): _WEEKDAY[stem]} if stem in _WEEKDAY else {}
+    if len(parts) == 1:
+        return _single(parts[0], stem)
+    if len(parts) == 2:
+        return _pair(parts, stem)
+    # In "week 1, 5 Jan 2026" the date tells enough.
+    return _dates(parts[-3:], ("ymd", "dmy", "mdy")) if len(parts) <= 4 else {}
+
+
+def _single(part: str, stem: str) -> dict[Scheme, int]:
+    if part in _MONTH:
+        return {Scheme("count", f"month {stem}"): _MONTH[part]}
+    if len(part) == 8:
+        return _dates([part[:4], part[4:6], part[6:]], ("ymd",))
+    if not stem and int(part) in _SERIAL_DATES:
+        return {Scheme("date", "ymd"): date(1899, 12, 30).toordinal() + int(part)}
+    return {Scheme("count", stem): int(part)}
+
+
+def _pair(parts: list[str], stem: str) -> dict[Scheme, int]:
+    found = _dates(parts, ("dm", "md"))
+    for position, (year, other) in enumerate((parts, parts[::-1])):
+        if year.isdigit() and len(year) in (2, 4) and (len(other) <= 2 or other in _MONTH):
+            found[Scheme("count", f"{stem} with year {position}")] = 100 * int(year) + _value(other)
+    return found
+
+
+def _dates(parts: list[str], orders: tuple[str, ...]) -> dict[Scheme, int]:
+    found = {}
+    for order in orders:
+        named = dict(zip(order, parts, strict=True))
+        year = named.get("y", "2000")  # a leap year
+        if year.isdigit() and len(year) in (2, 4) and named["d"].isdigit():
+            with suppress(ValueError, OverflowError):
+                day = date(int(year) + 2000 * (len(year) == 2), _value(named["m"]), int(named["d"]))
+                found[Scheme("date" if "y" in order else "day", order)] = day.toordinal()
+    return found
+
+
+def _value(part: str) -> int:
+    return _MONTH.get(part) or int(part)

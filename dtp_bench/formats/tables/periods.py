@@ -1,0 +1,112 @@
+"""Putting periods in order, and noticing one that is missing, repeated or ambiguous."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
+
+from dtp_bench.formats.tables.labels import Scheme, readings
+
+Order = tuple[int, ...]
+
+
+class PeriodError(Exception):
+    """The table's reader knows where the label at `index` stands."""
+
+    def __init__(self, index: int, cause: str) -> None:
+        self.index, self.cause = index, cause
+
+
+def chronological(labels: Sequence[str], *, trust_order: bool) -> Order:
+    """Indices of `labels` by time. With `trust_order`, the given order stands if any reading supports it."""
+    given = tuple(range(len(labels)))
+    if len(labels) == 1:
+        return given
+    timelines = _timelines(labels)
+    fits = [
+        (order, _is_even([keys[index] for index in order], scheme))
+        for scheme, keys in timelines.items()
+        for order in {given, tuple(sorted(given, key=keys.__getitem__))}
+        if len(set(keys)) == len(keys) and _first_break([keys[index] for index in order], scheme) is None
+    ]
+    if not fits:
+        raise _explain(labels, *next(iter(timelines.items())))
+    orders = {order for order, even in fits if even} or {order for order, _ in fits}
+    if trust_order and given in orders:
+        return given
+    first, *others = sorted(orders)
+    if others:
+        index = next(one for one, other in zip(first, others[0], strict=True) if one != other)
+        raise PeriodError(
+            index, f"the place of {labels[index]!r} in time is ambiguous; write dates as 2026-01-31"
+        )
+    return first
+
+
+def _timelines(labels: Sequence[str]) -> dict[Scheme, list[int]]:
+    found = [readings(label) for label in labels]
+    votes = Counter(scheme for reading in found for scheme in reading)
+    shared = [scheme for scheme, count in votes.items() if count == len(labels)]
+    if not shared:
+        usual = votes.most_common(1)[0][0] if votes else None
+        odd = next(index for index, reading in enumerate(found) if usual not in reading)
+        example = next(
+            (label for label, reading in zip(labels, found, strict=True) if usual in reading), "week 1"
+        )
+        raise PeriodError(odd, f"{labels[odd]!r} is not a period like {example!r}")
+    return {scheme: [reading[scheme] for reading in found] for scheme in shared}
+
+
+def _first_break(keys: list[int], scheme: Scheme) -> int | None:
+    """The position of the first key that does not follow the one before it."""
+    steps = _steps(keys, scheme)
+    if scheme.kind == "count":
+        # A steady stride, as in day 1, 8, 15, is no gap.
+        allowed = range(steps[0], steps[0] + 1) if len(steps) > 1 and _is_even(keys, scheme) else range(1, 2)
+    elif all(step % 7 == 0 for step in steps) and 7 in steps:
+        allowed = range(7, 8)
+    elif len({date.fromordinal(key).day for key in keys}) == 1 and any(28 <= step <= 31 for step in steps):
+        allowed = range(28, 32)
+    else:  # working days are uneven
+        allowed = range(1, 183 if scheme.kind == "day" else 10**7)
+    return next((at for at, step in enumerate(steps, start=1) if step < 1 or step not in allowed), None)
+
+
+def _steps(keys: list[int], scheme: Scheme) -> list[int]:
+    if scheme.kind == "day":
+        # Days were placed in a leap year, which the real one may not be.
+        leap_day = date(2000, 2, 29).toordinal()
+        steps = [(after - before) % 366 for before, after in pairwise(keys)]
+        return [
+            step - 1 if before < leap_day < after and step % 7 == 1 else step
+            for step, (before, after) in zip(steps, pairwise(keys), strict=True)
+        ]
+    return [1 if _restarts(before, after, scheme) else after - before for before, after in pairwise(keys)]
+
+
+def _restarts(before: int, after: int, scheme: Scheme) -> bool:
+    """Week 1 follows week 52."""
+    if scheme.kind != "count":
+        return False
+    ends = (5, 6, 7) if scheme.detail == "weekday" else (4,) if "quarter" in scheme.detail else (12, 52, 53)
+    if before < 100:
+        return after == 1 and before in ends
+    return before % 100 in ends and after == before - before % 100 + 101
+
+
+def _is_even(keys: list[int], scheme: Scheme) -> bool:
+    steps = set(_steps(keys, scheme))
+    return len(steps) == 1 or (scheme.kind != "count" and steps <= {28, 29, 30, 31})
+
+
+def _explain(labels: Sequence[str], scheme: Scheme, keys: list[int]) -> PeriodError:
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    for before, after in pairwise(order):
+        if keys[before] == keys[after]:
+            return PeriodError(after, f"{labels[after]!r} repeats the period {labels[before]!r}")
+    at = _first_break([keys[index] for index in order], scheme) or 1
+    before, after = order[at - 1], order[at]
+    cause = (
+        f"a period is missing between {labels[before]!r} and {labels[after]!r}; add it, with 0 for no demand"
+    )
+    return PeriodError(after, cause)

@@ -1,0 +1,79 @@
+"""A grid of cells, from a CSV file or a workbook. Rows are read on demand, so limits are met early."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from dtp_bench.formats.files import FileError
+from dtp_bench.model.fields import MAX_RETAILERS
+
+MAX_COLUMNS = 16_384  # a spreadsheet's own limit
+MAX_CELLS = (MAX_RETAILERS + 100) ** 2
+_TOP_ROWS = 50
+
+# A workbook's numbers are floats. All else is text: dates in ISO form, "" for an empty cell.
+Value = str | float
+UNCOMPUTED = "\0formula"
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Value]
+
+    def at(self, column: int) -> Value:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def text(self, column: int) -> str:
+        value = self.at(column)
+        return value if isinstance(value, str) else repr(value).removesuffix(".0")
+
+    @property
+    def filled(self) -> list[int]:
+        return [column for column, value in enumerate(self.cells) if value != ""]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`decimal` is the mark that the user named, and `delimiter` is None in a workbook."""
+
+    source: str
+    scan: Callable[[], Iterator[Row]]
+    title: str = ""
+    delimiter: str | None = None
+    decimal: str | None = None
+
+    def rows(self) -> Iterator[Row]:
+        """Without the empty ones."""
+        cells = 0
+        for row in self.scan():
+            cells += len(row.cells) + 1
+            if cells > MAX_CELLS:
+                raise self.error(f"more cells than the limit of {MAX_CELLS:,}", row)
+            if row.cells.count("") < len(row.cells):
+                yield row
+
+    @cached_property
+    def top(self) -> list[Row]:
+        """Where a header is looked for."""
+        return list(islice(self.rows(), _TOP_ROWS))
+
+    def error(self, cause: str, row: Row | None = None, column: str = "") -> FileError:
+        place = [self.title and f"sheet '{self.title}'", row and f"row {row.number}", column]
+        return FileError(
+            ": ".join(filter(None, [self.source, ", ".join(map(str, filter(None, place))), cause]))
+        )
+
+
+def column_name(column: int, heading: str = "") -> str:
+    """As a spreadsheet shows it: column F ('week 2')."""
+    letters, rest = "", column + 1
+    while rest:
+        rest, digit = divmod(rest - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return f"column {letters}" + (f" ({heading[:40]!r})" if heading and heading != UNCOMPUTED else "")
+
+
+def trimmed(text: str) -> str:
+    return text.strip().strip("\u200b\u200e\u200f\u2060\ufeff").strip()
