@@ -40,8 +40,10 @@ _READ_FLAGS: dict[str, tuple[Any, str]] = {
     "capacity": (float, "Vehicle capacity."),
     "cost_per_distance": (float, "Cost of one unit of distance."),
     "holding_cost": (float, "Cost of holding one unit for one period."),
+    "vehicles": (int, "Most routes in a period."),
     "rounding": (Literal["none", "nearest"], "How distances are rounded."),
     "encoding": (str, "Text encoding, such as cp949, where it cannot be told."),
+    "decimal": (Literal[".", ","], "Decimal mark, where a table leaves it open."),
     "sites": (Path, "Table of sites, beside a demand table in long form."),
     "distances": (Path, "Table of road distances."),
 }

@@ -1,0 +1,68 @@
+"""Backends by name: the bundled CBC, or any other solver that PuLP knows."""
+
+import json
+import shutil
+import time
+from dataclasses import dataclass
+
+import pulp
+
+from dtp_bench.model import Clock
+from dtp_bench.model.errors import suggest
+from dtp_bench.solvers.mip import runner
+from dtp_bench.solvers.mip.cbc import Cbc
+from dtp_bench.solvers.mip.outcome import (
+    ABSOLUTE_GAP,
+    Backend,
+    Outcome,
+    describe_exit,
+    hard_limit,
+    soft_limit,
+)
+from dtp_bench.solvers.mip.workspace import python_script, workspace
+
+_SHORT_NAMES = {"cbc": "PULP_CBC_CMD", "highs": "HiGHS", "gurobi": "GUROBI", "cplex": "CPLEX_PY"}
+_CBC_PROGRAMS = {"PULP_CBC_CMD": pulp.PULP_CBC_CMD.pulp_cbc_path, "COIN_CMD": "cbc"}
+
+
+def pulp_name(backend: str) -> str:
+    """PuLP's name for a backend, whatever its case."""
+    names = _SHORT_NAMES | {solver.name.lower(): solver.name for solver in pulp.apis._all_solvers}
+    if backend.lower() not in names:
+        hint = suggest(backend.lower(), names)
+        raise ValueError(f"unknown backend '{backend}'{hint}; use {', '.join(_SHORT_NAMES)} or a PuLP name")
+    return names[backend.lower()]
+
+
+def installed_backend(backend: str) -> Backend | None:
+    name = pulp_name(backend)
+    if name in _CBC_PROGRAMS:
+        program = shutil.which(_CBC_PROGRAMS[name]) or shutil.which("cbc")
+        return Cbc((program,)) if program else None
+    try:
+        return ThroughPulp(name) if pulp.getSolver(name, msg=False).available() else None
+    except pulp.PulpSolverError:
+        return None
+
+
+@dataclass(frozen=True)
+class ThroughPulp:
+    """Solves in a process of its own, so that a library can be stopped like a program."""
+
+    name: str
+
+    def solve(self, problem: pulp.LpProblem, clock: Clock, threads: int) -> Outcome:
+        job = {
+            "problem": problem.to_dict(),
+            "backend": self.name,
+            "threads": threads,
+            "gap": ABSOLUTE_GAP,
+            "warm": any(variable.varValue is not None for variable in problem.variables()),
+            "deadline": time.time() + soft_limit(clock),
+        }
+        with workspace() as space:
+            (space.folder / runner.JOB).write_text(json.dumps(job), encoding="utf-8")
+            status = space.run(python_script(runner.__file__), hard_limit(clock))
+            if status != 0:
+                return Outcome(failure=describe_exit(status, space.log))
+            return Outcome(**json.loads((space.folder / runner.ANSWER).read_text(encoding="utf-8")))

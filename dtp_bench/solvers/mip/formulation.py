@@ -1,0 +1,117 @@
+"""The whole model: retailers' stock, each period's network, the depot's supply and the objective."""
+
+import math
+
+import numpy as np
+from pulp import LpAffineExpression, LpProblem, lpSum
+
+from dtp_bench.model import Clock, Instance, Plan, Planning
+from dtp_bench.model.fields import QUANTITY_TOLERANCE
+from dtp_bench.solvers.mip.network import Network
+from dtp_bench.solvers.mip.quantities import free_quantities, zio_quantities
+from dtp_bench.solvers.mip.stock import FreeStock, LotStock, lot_spans
+
+# PuLP and CBC together take some 8 kB for each arc.
+MAX_ARCS = 250_000
+MAX_LOT_PERIODS = 2_000_000
+
+
+class OutOfTimeError(Exception):
+    """The clock ran out while the model was being built."""
+
+
+def too_large(instance: Instance) -> str | None:
+    """Why the model would not fit in memory, if it would not."""
+    arcs = instance.num_periods * instance.num_retailers * (instance.num_retailers + 1)
+    if arcs > MAX_ARCS:
+        return f"the model would have {arcs:,} arcs, and mip is limited to {MAX_ARCS:,}"
+    if instance.policy == "zio":
+        planning, size = Planning.of(instance), 0
+        for row in range(instance.num_retailers):
+            size += sum(last + 1 - first for first, last in lot_spans(planning, row))
+            if size > MAX_LOT_PERIODS:
+                return f"the model's lots would span more than mip's limit of {MAX_LOT_PERIODS:,} periods"
+    return None
+
+
+def unavoidable_breach(instance: Instance) -> str | None:
+    """A rule that even the smallest possible deliveries break. The model assumes there is none."""
+    planning = Planning.of(instance)
+    over = np.argwhere(planning.least > planning.most + QUANTITY_TOLERANCE + 1e-12 * planning.least)
+    if len(over):
+        return f"retailer {instance.retailers[over[0, 0]].id} cannot meet its demand within its max_stock"
+    needed = planning.least.sum(axis=0)
+    short = np.flatnonzero(needed > planning.supply + QUANTITY_TOLERANCE + 1e-12 * needed)
+    return f"the depot cannot supply the demand up to period {short[0] + 1}" if len(short) else None
+
+
+class Formulation:
+    """A plan costs `fixed_cost + unit * objective`."""
+
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self.instance, self.planning, self._clock = instance, Planning.of(instance), clock
+        self.problem = LpProblem("delivery_plan")
+        self.stocks = [self._stock(row) for row in range(instance.num_retailers)]
+        self.networks = [self._network(period) for period in range(instance.num_periods)]
+        self._limit_supply()
+        self.fixed_cost = self.planning.fixed_cost + float(
+            np.vdot(self.planning.unit_cost, self.planning.need)
+        )
+        self.cost = self._variable_cost()
+        self.unit = _cost_unit(self.cost)
+        self.problem.setObjective(self.cost * (1 / self.unit))
+
+    def start_from(self, plan: Plan) -> None:
+        """Set the integer variables; a solver completes the others."""
+        routes = plan.node_routes(self.instance)
+        for network, period_routes in zip(self.networks, routes, strict=True):
+            network.start_from(period_routes)
+        served = [set().union(*period_routes) for period_routes in routes]
+        for stock in self.stocks:
+            stock.start_from([period for period, nodes in enumerate(served) if stock.node in nodes])
+
+    def plan(self) -> Plan | None:
+        """The routes in the variables' values, with quantities worked out afresh, free of solver noise."""
+        routes = [found for network in self.networks if (found := network.routes()) is not None]
+        if len(routes) < len(self.networks):
+            return None
+        fill = zio_quantities if self.instance.policy == "zio" else free_quantities
+        quantities = fill(self.planning, routes)
+        return None if quantities is None else Plan.from_routes(self.instance, routes, quantities)
+
+    def _stock(self, row: int) -> LotStock | FreeStock:
+        self._mind_clock()
+        return (LotStock if self.instance.policy == "zio" else FreeStock)(self.problem, self.planning, row)
+
+    def _network(self, period: int) -> Network:
+        network = Network(self.problem, self.planning, period)
+        smallest = [0.0, *(float(stock.smallest[period]) for stock in self.stocks)]
+        for node in network.nodes:
+            self._mind_clock()
+            network.add_arcs_from(node, smallest)
+        network.connect(self.stocks)
+        return network
+
+    def _mind_clock(self) -> None:
+        if self._clock.expired:
+            raise OutOfTimeError
+
+    def _limit_supply(self) -> None:
+        spare = np.maximum(self.planning.supply - self.planning.least.sum(axis=0), 0) / self.planning.capacity
+        for period, limit in enumerate(spare.tolist()):
+            if limit < math.inf:
+                self.problem += lpSum(stock.carried[period] for stock in self.stocks) <= limit
+
+    def _variable_cost(self) -> LpAffineExpression:
+        travel = self.planning.travel.tolist()
+        driving = {link: travel[i][j] for network in self.networks for (i, j), link in network.links.items()}
+        return LpAffineExpression(driving) + lpSum(stock.rate * lpSum(stock.carried) for stock in self.stocks)
+
+
+def _cost_unit(cost: LpAffineExpression) -> float:
+    """A power of two that brings ordinary coefficients near 1,000, far above a solver's absolute tolerances.
+
+    The lower quartile, because a matrix may mark many closed roads with a huge number.
+    """
+    sizes = [abs(coefficient) for coefficient in cost.values() if coefficient]
+    return 2.0 ** round(math.log2(np.quantile(sizes, 0.25, method="lower") / 1000)) if sizes else 1.0

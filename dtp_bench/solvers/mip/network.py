@@ -1,0 +1,85 @@
+"""One period's routes: arcs without a vehicle index, and the load that flows along them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from pulp import LpAffineExpression, LpBinary, LpContinuous, LpInteger, LpProblem, LpVariable, lpSum
+
+from dtp_bench.model import Planning
+from dtp_bench.solvers.mip.stock import Stock
+
+Arc = tuple[int, int]
+
+
+class Network:
+    """`links` are the integer variables: the arcs, or on a symmetric matrix the edges, so that the search
+    never tells a route from its reverse."""
+
+    def __init__(self, problem: LpProblem, planning: Planning, period: int) -> None:
+        self.problem, self.period = problem, period
+        self.nodes = range(len(planning.travel))
+        self.directed = not np.array_equal(planning.travel, planning.travel.T)
+        self.arcs: dict[Arc, LpVariable] = {}
+        self.links: dict[Arc, LpVariable] = self.arcs if self.directed else {}
+        self._loads: dict[Arc, LpVariable] = {}
+        fleet = min(planning.vehicles or len(self.nodes), len(self.nodes) - 1)
+        self.num_routes = problem.add_variable(f"v_{period + 1}", 0, fleet, LpInteger)
+
+    def add_arcs_from(self, origin: int, smallest: Sequence[float]) -> None:
+        """`smallest` is the least that a stop brings, by node."""
+        add, kind = self.problem.add_variable, LpBinary if self.directed else LpContinuous
+        for target in self._others(origin):
+            name = f"{self.period + 1}_{origin}_{target}"
+            arc = self.arcs[origin, target] = add(f"x_{name}", 0, 1, kind)
+            if target:
+                load = self._loads[origin, target] = add(f"f_{name}", 0)
+                self.problem += LpAffineExpression({load: 1, arc: smallest[origin] - 1}) <= 0
+                if smallest[target]:
+                    self.problem += LpAffineExpression({load: 1, arc: -smallest[target]}) >= 0
+            if target < origin and not self.directed:
+                edge = self.links[target, origin] = add(f"e_{name}", 0, 1 if target else 2, LpInteger)
+                self.problem += LpAffineExpression({arc: 1, self.arcs[target, origin]: 1, edge: -1}) == 0
+
+    def connect(self, stocks: Sequence[Stock]) -> None:
+        self.problem += lpSum(self.arcs[0, node] for node in self.nodes[1:]) == self.num_routes
+        for node, stock in enumerate(stocks, start=1):
+            others, visit = self._others(node), stock.visit[self.period]
+            self.problem += lpSum(self.arcs[other, node] for other in others) == visit
+            self.problem += lpSum(self.arcs[node, other] for other in others) == visit
+            arriving = lpSum(self._loads[other, node] for other in others)
+            leaving = lpSum(self._loads[node, other] for other in others[1:])
+            self.problem += arriving - leaving == stock.quantity[self.period]
+
+    def start_from(self, routes: list[list[int]]) -> None:
+        legs = (leg for route in routes for leg in pairwise((0, *route, 0)))
+        uses = Counter(leg if self.directed else (min(leg), max(leg)) for leg in legs)
+        self.num_routes.setInitialValue(len(routes))
+        for link, variable in self.links.items():
+            variable.setInitialValue(uses[link])
+
+    def routes(self) -> list[list[int]] | None:
+        """The routes that the variables' values describe; None if they describe none.
+
+        A loop that misses the depot can receive no load, so it serves nobody and is left out.
+        """
+        onward: dict[int, list[int]] = {node: [] for node in self.nodes}
+        for (origin, target), variable in self.links.items():
+            uses = round(variable.varValue or 0)
+            onward[origin] += [target] * uses
+            onward[target] += [origin] * (0 if self.directed else uses)
+        routes = []
+        while onward[0]:
+            route = [0]
+            while len(route) == 1 or route[-1]:
+                if not onward[route[-1]]:
+                    return None
+                route.append(onward[route[-1]].pop())
+                if not self.directed:
+                    onward[route[-1]].remove(route[-2])
+            routes.append(route[1:-1])
+        return routes
+
+    def _others(self, node: int) -> list[int]:
+        return [other for other in self.nodes if other != node]

@@ -1,0 +1,43 @@
+"""What a backend is asked, and what it reports."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from pulp import LpProblem
+
+from dtp_bench.model import Clock
+
+# A backend stops when its gap is below this, in the objective's units. Bounds are lowered by as much.
+ABSOLUTE_GAP = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """`values`, by variable name, may be fractional or infeasible. `failure` says how the backend broke off."""
+
+    values: dict[str, float] = field(default_factory=dict)
+    bound: float | None = None
+    infeasible: bool = False
+    failure: str | None = None
+
+
+class Backend(Protocol):
+    def solve(self, problem: LpProblem, clock: Clock, threads: int) -> Outcome:
+        """Start from the variables that have a value."""
+
+
+def soft_limit(clock: Clock) -> float:
+    """The seconds a backend is given, leaving it a little to write its answer."""
+    return max(0.97 * clock.remaining, 0.01)
+
+
+def hard_limit(clock: Clock) -> float:
+    """The seconds after which it is killed."""
+    return clock.remaining + 1.0 + 0.05 * clock.limit
+
+
+def describe_exit(status: int | None, log: str) -> str:
+    if status is None:
+        return "overran the time limit and was stopped"
+    last_line = log.strip().rpartition("\n")[2]
+    return f"ended with status {status}: {last_line[:200]}"

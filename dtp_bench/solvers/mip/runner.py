@@ -1,0 +1,72 @@
+"""A script that gives the job in the working folder to one of PuLP's solvers, and writes the answer there.
+
+PuLP reports no bound and may call a stopped search optimal, so proofs come from the solver's own
+interface, for the solvers whose interface is known here.
+"""
+
+import json
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+JOB, ANSWER = "job.json", "answer.json"
+
+
+class _StartedHighs(pulp.HiGHS):
+    """PuLP passes no start to HiGHS."""
+
+    def callSolver(self, lp: pulp.LpProblem) -> None:
+        start = {v.index: float(v.varValue) for v in lp.variables() if v.varValue is not None}
+        if start:
+            lp.solverModel.setSolution(len(start), list(start), list(start.values()))
+        super().callSolver(lp)
+
+
+def _highs_proof(model: Any) -> tuple[float, bool]:
+    return model.getInfo().mip_dual_bound, model.getModelStatus().name == "kInfeasible"
+
+
+def _gurobi_proof(model: Any) -> tuple[float, bool]:
+    return getattr(model, "ObjBound", math.nan), model.Status == 3
+
+
+def _cplex_proof(model: Any) -> tuple[float, bool]:
+    if model.solution.get_status() == model.solution.status.MIP_infeasible:
+        return math.nan, True
+    return model.solution.MIP.get_best_objective(), False
+
+
+_PROOFS = {"HiGHS": _highs_proof, "GUROBI": _gurobi_proof, "CPLEX_PY": _cplex_proof}
+
+
+def _solver(job: dict[str, Any]) -> pulp.LpSolver:
+    name, threads = job["backend"], job["threads"]
+    common = {"msg": False, "timeLimit": max(job["deadline"] - time.time(), 0.01)}
+    if name == "HiGHS":
+        return _StartedHighs(**common, gapRel=0, gapAbs=job["gap"], threads=threads)
+    if name == "GUROBI":
+        return pulp.GUROBI(**common, gapRel=0, warmStart=job["warm"], Threads=threads)
+    if name == "CPLEX_PY":
+        return pulp.CPLEX_PY(**common, gapRel=0, warmStart=job["warm"], threads=threads)
+    return pulp.getSolver(name, **(common | {"timeLimit": math.ceil(common["timeLimit"])}))
+
+
+def main() -> None:
+    job = json.loads(Path(JOB).read_text(encoding="utf-8"))
+    variables, problem = pulp.LpProblem.from_dict(job["problem"])
+    problem.solve(_solver(job))
+    proof = _PROOFS.get(job["backend"])
+    bound, infeasible = proof(problem.solverModel) if proof else (math.nan, False)
+    answer = {
+        "values": {name: variable.varValue or 0.0 for name, variable in variables.items()},
+        "bound": bound if abs(bound) < 1e20 else None,
+        "infeasible": infeasible,
+    }
+    Path(ANSWER).write_text(json.dumps(answer), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
