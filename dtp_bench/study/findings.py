@@ -16,7 +16,8 @@ class Findings:
     `runs` has a row a run: run_id, instance, solver, seed, policy, status, cost, lower_bound, seconds,
     gap, gap_kind, gap_to_bound, gap_to_best, best_cost, best_bound, transport_cost, holding_cost,
     claimed_bound, cpu_seconds, peak_memory_mb, time_limit, over_limit, retailers, periods, rounding,
-    method, reason. `best_cost` and `best_bound` are the best known for the instance and policy, from
+    method, reason, threads, log, params, instance_hash.
+    `best_cost` and `best_bound` are the best known for the instance and policy, from
     any run or the reference file. `gap` is cost / yardstick - 1, and `gap_kind` names the yardstick:
     'optimum' (proven), else 'bound', else 'best_known'.
 
@@ -33,4 +34,5 @@ class Findings:
     routes: pd.DataFrame = field(default_factory=pd.DataFrame)
     losses: pd.DataFrame = field(default_factory=pd.DataFrame)
     contradictions: tuple[str, ...] = ()  # results at odds with the reference file or with each other
+    notes: tuple[str, ...] = ()  # what was left out, and why; also in `settings`
     settings: Mapping[str, str] = field(default_factory=dict)  # how it was run, label to text

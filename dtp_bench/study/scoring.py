@@ -1,11 +1,11 @@
 """Solvers propose, the checker scores."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Policy, check
-from dtp_bench.solvers import Proposal, make_solver, warm_up
+from dtp_bench.solvers import Proposal, TracePoint, make_solver, warm_up
 from dtp_bench.study.result import Result
 
 OPTIMALITY_TOLERANCE = 1e-6
@@ -38,7 +38,7 @@ def score(
         rounding=instance.rounding,
         method=proposal.method,
         plan=proposal.plan,
-        trace=tuple(proposal.trace),
+        trace=tuple(proposal.trace) if trusted else (),
         history=proposal.history,
     )
     if proposal.plan is None:
@@ -63,6 +63,16 @@ def score(
         cost=verdict.cost,
         transport_cost=verdict.transport_cost,
         holding_cost=verdict.holding_cost,
+        trace=result.trace if trusted else _believable(proposal.trace, verdict.cost),
+    )
+
+
+def _believable(trace: Sequence[TracePoint], cost: float) -> tuple[TracePoint, ...]:
+    """An outside solver's trace, without its bounds or any cost below what the checker confirmed."""
+    return tuple(
+        TracePoint(point.seconds, point.cost)
+        for point in trace
+        if point.cost is not None and not contradicts(cost, point.cost)
     )
 
 

@@ -1,0 +1,1 @@
+"""Doing a job in a process of its own, on a fair clock, and leaving nothing behind."""

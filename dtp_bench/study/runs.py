@@ -1,0 +1,132 @@
+"""One solver on one instance with one seed: doing it, scoring it, and its stored form."""
+
+import json
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Protocol
+
+from dtp_bench.formats.native import plan_from_json, plan_to_json
+from dtp_bench.model import BoundError, Budget
+from dtp_bench.solvers import Proposal, TracePoint
+from dtp_bench.study.cases import Case
+from dtp_bench.study.entrants.answers import finite
+from dtp_bench.study.entrants.base import Entrant
+from dtp_bench.study.isolation.contract import Needs, Outcome, Task
+from dtp_bench.study.isolation.meters import Stopwatch, machine
+from dtp_bench.study.result import Result
+from dtp_bench.study.scoring import score
+from dtp_bench.study.sources import digest
+from dtp_bench.study.store import Document, Record
+
+_DETAILS = ("plan", "trace", "history")
+_SUMMARY = [field.name for field in fields(Result) if field.name not in _DETAILS]
+_LONGEST_REASON = 500
+
+
+class Job(Task, Protocol):
+    """Work whose outcome is stored. `record` runs outside the sandbox, out of the solver's reach."""
+
+    @property
+    def id(self) -> str: ...
+
+    def record(self, outcome: Outcome) -> Record: ...
+
+
+def kill_after(time_limit: float | None, trusted: bool) -> float | None:
+    """Our own solvers get longer, to stop their subprocesses and hand back what they have."""
+    if time_limit is None:
+        return None
+    return 1.25 * time_limit + 10 if trusted else 1.1 * time_limit + 2
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    solver: str
+    entrant: Entrant
+    seed: int
+    budget: Budget
+
+    @cached_property
+    def id(self) -> str:
+        limits = [self.budget.time_limit, self.budget.threads]
+        return digest(["run", self.case.hash, self.solver, self.entrant.identity, self.seed, limits])
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(
+            setup=f"{self.solver} {self.case.hash}",
+            code=self.entrant.code,
+            threads=self.budget.threads,
+            kill_after=kill_after(self.budget.time_limit, self.entrant.trusted),
+        )
+
+    def load(self) -> None:
+        self.entrant.load()
+        # Otherwise the first seed would pay for the arrays that the others find ready.
+        _ = self.case.instance.distance_matrix, self.case.instance.net_demand
+
+    def perform(self, stopwatch: Stopwatch) -> Proposal:
+        return self.entrant.propose(self.case.instance, self.budget, self.seed, stopwatch)
+
+    def record(self, outcome: Outcome) -> Record:
+        result, contradiction = self._scored(outcome)
+        limit, seconds = self.budget.time_limit, outcome.seconds
+        summary = {name: getattr(result, name) for name in _SUMMARY}
+        summary |= {
+            "reason": result.reason and " ".join(result.reason.split())[:_LONGEST_REASON],
+            "lower_bound": finite(result.lower_bound),
+            "highest_bound": _highest_bound(result),
+            "contradiction": contradiction,
+            "cpu_seconds": outcome.cpu_seconds,
+            "peak_memory_mb": outcome.peak_bytes and outcome.peak_bytes / 2**20,
+            "time_limit": limit,
+            "over_limit": limit is not None and seconds is not None and seconds > 1.05 * limit + 0.1,
+            "threads": self.budget.threads,
+            "instance_hash": self.case.hash,
+            "definition": self.entrant.identity,
+            "machine": machine(),
+        }
+        return Record(self.id, summary, _details(result), outcome.log)
+
+    def _scored(self, outcome: Outcome) -> tuple[Result, str | None]:
+        """The result, and the contradiction if its bound is above its own plan's cost."""
+        instance, trusted = self.case.instance, self.entrant.trusted
+
+        def scored(proposal: Proposal) -> Result:
+            result = score(instance, proposal, solver=self.solver, seed=self.seed, seconds=0, trusted=trusted)
+            return replace(result, seconds=outcome.seconds)
+
+        if outcome.failure:
+            return replace(scored(Proposal()), status=outcome.failure, reason=outcome.reason), None
+        try:
+            return scored(outcome.value), None
+        except BoundError as error:
+            return replace(scored(Proposal()), status="error", reason=str(error)), str(error)
+
+
+def _highest_bound(result: Result) -> float | None:
+    bounds = [finite(result.lower_bound), *(finite(point.lower_bound) for point in result.trace)]
+    return max((bound for bound in bounds if bound is not None), default=None)
+
+
+def _details(result: Result) -> str:
+    details = {
+        "plan": result.plan and plan_to_json(result.plan),
+        "trace": [list(map(finite, point)) for point in result.trace if math.isfinite(point[0])],
+        "history": {name: list(map(finite, series)) for name, series in result.history.items()},
+    }
+    return json.dumps(details, separators=(",", ":"))
+
+
+def stored_result(summary: Document, details: Document) -> Result:
+    return Result(
+        **{name: summary[name] for name in _SUMMARY if name in summary},
+        plan=details["plan"] and plan_from_json(details["plan"]),
+        trace=tuple(TracePoint(*point) for point in details["trace"]),
+        history={
+            name: [math.nan if value is None else value for value in series]
+            for name, series in details["history"].items()
+        },
+    )

@@ -1,0 +1,121 @@
+"""A study as the user states it, in a TOML file or in a call."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from dtp_bench.formats import ReadOptions
+from dtp_bench.formats.files import located, read_text
+from dtp_bench.model import InputError, Instance, Policy
+from dtp_bench.model.errors import describe
+
+MAX_RUNS = 1_000_000
+
+_Item = TypeVar("_Item")
+
+
+def _listed(value: object) -> object:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _counted(value: object) -> object:
+    if isinstance(value, bool) or not isinstance(value, int):
+        return _listed(value)
+    if not 1 <= value <= MAX_RUNS:
+        raise ValueError(f"should be from 1 to {MAX_RUNS:,}, or a list of seeds, found {value}")
+    return list(range(value))
+
+
+def _source(value: object) -> object:
+    if not isinstance(value, str | Path | Instance):
+        raise ValueError(f"should be a path, a pattern or a bundled name, found {value!r:.60}")
+    return value
+
+
+def _solver(value: object) -> object:
+    if not isinstance(value, str) and not callable(value):
+        raise ValueError(f"should be a solver's name, found {value!r:.60}")
+    return value
+
+
+Many = Annotated[list[_Item], BeforeValidator(_listed), Field(min_length=1)]
+Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], BeforeValidator(_counted), Field(min_length=1)]
+Seconds = Annotated[float, Field(gt=0, le=1e8, allow_inf_nan=False)]
+SolverName = Annotated[Any, AfterValidator(_solver)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+
+class Grid(_Table):
+    """One generated instance for every combination."""
+
+    retailers: Many[int]
+    periods: Many[int]
+    seeds: Seeds = [0]
+    capacity: Many[float] | None = None
+    cost_per_distance: Many[float] | None = None
+    holding_cost: Many[float] | None = None
+    clusters: Many[int] | None = None
+
+
+class Variant(_Table):
+    """A solver with settings of its own. Without `solver`, the variant's name is the solver's."""
+
+    solver: SolverName | None = None
+    params: dict[str, Any] = {}
+    time_limit: Seconds | None = None
+    seeds: Seeds | None = None
+    deterministic: bool | None = None
+    files: Many[str] | None = None
+    instance_format: Literal["json", "dat", "vrp", "xlsx"] | None = None
+
+
+class Study(_Table):
+    format: Literal[1] = 1
+    instances: Annotated[list[Annotated[Any, AfterValidator(_source)]], BeforeValidator(_listed)] = []
+    generate: Annotated[list[Grid], BeforeValidator(_listed)] = []
+    solvers: Many[SolverName]
+    seeds: Seeds = [0]
+    time_limit: Seconds | None = None
+    threads: Annotated[int, Field(ge=1, le=1024)] = 1
+    policy: Policy | None = None
+    reference: str | None = None
+    routes: bool = False
+    explain: bool = False
+    variants: dict[str, Variant] = {}
+    commands: dict[str, Annotated[list[str], Field(min_length=1)]] = {}
+    plans: dict[str, str] = {}
+
+
+_READ_KEYS = [option.name for option in fields(ReadOptions)]
+_KEYS = [*Study.model_fields, *Variant.model_fields, *Grid.model_fields, *_READ_KEYS]
+
+
+def make_study(settings: Mapping[str, object]) -> Study:
+    try:
+        study = Study.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(describe(error, _KEYS)) from None
+    if not study.instances and not study.generate:
+        raise InputError("instances: list at least one, or add a [generate] table")
+    return study
+
+
+def read_study(path: Path) -> tuple[Study, ReadOptions]:
+    with located(path):
+        try:
+            settings = tomllib.loads(read_text(path))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        reading = {key: settings.pop(key) for key in _READ_KEYS if key in settings}
+        for key in ("encoding", "sites", "distances"):
+            if not isinstance(reading.get(key, ""), str):
+                raise InputError(f"{key}: should be text, found {reading[key]!r}")
+        reading |= {key: path.parent / reading[key] for key in ("sites", "distances") if key in reading}
+        return make_study(settings), ReadOptions(**reading)

@@ -1,0 +1,64 @@
+"""A folder with a study and its solvers in it."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from textwrap import dedent
+
+import psutil
+
+from dtp_bench.study import load_findings
+from dtp_bench.study.agenda import make_agenda
+from dtp_bench.study.runner import Execution, carry_out
+from dtp_bench.study.spec import read_study
+from dtp_bench.study.store import Store
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+class Bench:
+    def __init__(self, root):
+        self.home, self.out, self.temp = root / "my study", root / "out", root / "temp"
+        self.study = self.home / "study.toml"
+        self.temp.mkdir()
+        for name in ("my_solver.py", "my_command.py"):
+            self.write(name, (EXAMPLES / name).read_text(encoding="utf-8"))
+
+    def write(self, name, text):
+        path = self.home / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(dedent(text), encoding="utf-8")
+        return path
+
+    def run(self, study=None, **execution):
+        """All of a study but its report, which is slow."""
+        if study is not None:
+            self.write(self.study.name, study)
+        settings, options = read_study(self.study)
+        store = Store(self.out)
+        with store.locked(print):
+            carry_out(make_agenda(settings, self.home, options), store, Execution(**execution))
+        return load_findings(self.out)
+
+    def start(self, *flags):
+        command = [sys.executable, "-m", "dtp_bench", "run", str(self.study), "--out", str(self.out), *flags]
+        return psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8")
+
+    def stored(self):
+        """Each stored job's content, which holds its time to the nanosecond and so shows a repeat."""
+        return {path.stem: path.read_bytes() for path in self.out.glob("dtp-store/jobs/*.jsonl")}
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+
+
+def gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

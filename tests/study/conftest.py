@@ -1,0 +1,13 @@
+import tempfile
+
+import pytest
+
+from tests.study.bench import Bench
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    bench = Bench(tmp_path)
+    monkeypatch.setenv("TMPDIR", str(bench.temp))
+    monkeypatch.setattr(tempfile, "tempdir", str(bench.temp))
+    return bench

@@ -1,0 +1,115 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from dtp_bench.api import compare, write_report
+from dtp_bench.model import InputError
+from dtp_bench.study.cases import gather_cases
+from dtp_bench.study.publishing import publish
+from dtp_bench.study.route_jobs import route_jobs
+from dtp_bench.study.spec import read_study
+from dtp_bench.study.store import Store
+
+
+def python(bench, *arguments):
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, cwd=bench.home, capture_output=True, encoding="utf-8", timeout=900)
+
+
+def test_compare_scores_explains_and_reports(bench):
+    flags = ["--solvers", "every-period,mip,my_solver:solve", "--seeds", "2", "--explain", "--json"]
+    done = python(bench, "-m", "dtp_bench", "compare", "chang-5x3", *flags, "--out", str(bench.out))
+    assert done.returncode == 0, done.stderr
+    document, table = json.loads(done.stdout), pd.read_csv(bench.out / "results.csv")
+    contract = ["instance", "solver", "seed", "policy", "status", "cost", "lower_bound", "seconds"]
+    assert list(table.columns[:8]) == contract
+    assert list(table["status"]) == ["feasible", "optimal", "feasible", "feasible"]
+    assert list(table["gap"]) == pytest.approx(list(table["cost"] / 209_975.38 - 1), abs=1e-7)
+    assert set(table["gap_kind"]) == {"optimum"}
+    assert {(row["router"], row["gap_kind"]) for row in document["routes"]} == {
+        (router, "optimum") for router in ("savings", "ortools", "cpsat")
+    }
+    assert len(document["losses"]) == 3
+    for loss in document["losses"]:
+        assert loss["routing_low"] + loss["timing_high"] == pytest.approx(loss["cost"] - 209_975.38, abs=0.5)
+        assert loss["policy_low"] == pytest.approx(209_975.38 - 209_921.35, abs=0.5)
+
+    before = bench.stored()
+    (bench.out / "report.md").unlink()
+    write_report(bench.out)
+    assert "savings" in (bench.out / "report.md").read_text(encoding="utf-8")
+    assert bench.stored() == before
+
+
+def test_a_contradicted_reference_is_loud(bench):
+    bench.write("bounds.csv", "instance,policy,upper_bound,lower_bound\nchang-5x3,zio,900000,900000\n")
+    flags = ["--solvers", "every-period", "--reference", "bounds.csv", "--no-routes"]
+    done = python(bench, "-m", "dtp_bench", "compare", "chang-5x3", *flags)
+    assert done.returncode == 1
+    assert "CONTRADICTION" in done.stderr
+    assert "below the reference lower bound" in (bench.home / "dtp-results/report.md").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_a_script_needs_no_main_guard(bench):
+    bench.write(
+        "script.py",
+        """
+        from dtp_bench.api import compare
+        from dtp_bench.model import generate
+        import my_solver
+
+        def mine(instance, seed):
+            print("noise")
+            return my_solver.solve(instance, seed)
+
+        print(*compare(generate(4, 2), mine, seeds=2, routes=False).runs["status"])
+        """,
+    )
+    done = python(bench, "script.py")
+    assert done.stdout == "feasible feasible\n", done.stderr
+    bench.write("my_solver.py", "def solve(instance, seed): pass")
+    assert python(bench, "script.py").stdout == "no_plan no_plan\n"
+
+
+def test_a_folder_with_someone_elses_results_is_refused(bench):
+    theirs = bench.write("results.csv", "mine")
+    with pytest.raises(InputError, match="choose another output folder"):
+        compare("chang-5x3", "ga", out=bench.home)
+    assert theirs.read_text(encoding="utf-8") == "mine"
+
+
+def test_publishing_replaces_only_our_own_files(bench):
+    def writing(*names):
+        def write(draft):
+            for name in names:
+                (draft / name).write_text("ours", encoding="utf-8")
+            return [draft / name for name in names]
+
+        return write
+
+    store = Store(bench.out)
+    with store.locked(print):
+        publish(store, writing("old.svg", "report.md"))
+        for name in ("notes.txt", "new.svg"):
+            (bench.out / name).write_text("theirs", encoding="utf-8")
+        publish(store, writing("new.svg", "report.md"))
+    files = {path.name: path.read_text(encoding="utf-8") for path in bench.out.glob("*.*")}
+    assert files == {
+        "new.svg": "ours",
+        "report.md": "ours",
+        "new-kept-1.svg": "theirs",
+        "notes.txt": "theirs",
+    }
+
+
+def test_router_validation_stays_within_its_allowance(bench):
+    text = 'solvers = ["ga"]\ngenerate = {retailers = [300, 20], periods = [400, 8], seeds = 3}'
+    study, options = read_study(bench.write("study.toml", text))
+    jobs = route_jobs(gather_cases(study, bench.home, options))
+    assert {(job.case.retailers, job.case.periods) for job in jobs} == {(20, 8)}
+    assert sum(job.seconds for job in jobs) <= 120

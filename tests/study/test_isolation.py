@@ -1,0 +1,133 @@
+import sys
+
+import pytest
+
+from tests.study.bench import gone, wait_until
+
+ROGUES = """
+import ctypes, os, re, subprocess, sys, tempfile, time
+from dataclasses import replace
+from pathlib import Path
+
+from dtp_bench.model import Period, Plan
+from dtp_bench.solvers import Proposal, TracePoint
+from my_solver import solve
+
+def leave_traces(name):
+    tempfile.mkstemp()
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"], start_new_session=True)
+    Path(f"{name}.pid").write_text(str(child.pid))
+
+def raises(instance):
+    print("about to fail")
+    raise ValueError("bad luck")
+
+def segfaults(instance):
+    leave_traces("segfaults")
+    time.sleep(0.3)
+    ctypes.string_at(0)
+
+def hangs(instance):
+    leave_traces("hangs")
+    re.match("(a+)+b", "a" * 99)  # native code that never lets go of the interpreter
+
+def lies(instance):
+    return Proposal(plan=Plan((Period(()),) * instance.num_periods), lower_bound=0.0)
+
+def boasts(instance):
+    leave_traces("boasts")
+    return Proposal(plan=solve(instance, 0), lower_bound=1e9, trace=[TracePoint(0.0, 1.0, 1e9)])
+
+def gives_up(instance):
+    return Proposal(declined="infeasible", reason="too hard")
+
+def babbles(instance):
+    return "a plan"
+"""
+
+
+def test_crashing_hanging_and_lying_solvers_are_one_row_each(bench, capfd):
+    bench.write("rogues.py", ROGUES)
+    names = ["raises", "segfaults", "hangs", "lies", "boasts", "gives_up", "babbles"]
+    findings = bench.run(f"""
+        instances = ["chang-5x3"]
+        solvers = {[f"rogues:{name}" for name in names] + ["my_solver:solve"]}
+        time_limit = 1
+    """)
+    runs = findings.runs.set_index(findings.runs["solver"].str.partition(":")[2])
+    assert runs["status"].to_dict() == {
+        **dict.fromkeys(("raises", "segfaults"), "error"),
+        **dict.fromkeys(("lies", "babbles"), "invalid"),
+        **dict.fromkeys(("boasts", "solve"), "feasible"),
+        **{"hangs": "timeout", "gives_up": "no_plan"},
+    }
+    assert runs.loc["raises", "reason"] == "ValueError: bad luck"
+    assert "about to fail" in (bench.out / runs.loc["raises", "log"]).read_text(encoding="utf-8")
+    assert "SIGSEGV" in runs.loc["segfaults", "reason"]
+    assert "shortage" in runs.loc["lies", "reason"]
+    assert runs.loc["hangs", "over_limit"]
+
+    assert runs.loc["boasts", "claimed_bound"] == 1e9
+    assert runs["lower_bound"].isna().all()
+    assert runs.loc["boasts", "gap_kind"] == "best_known"
+    assert findings.result(runs.loc["boasts", "run_id"]).trace == ()
+    assert findings.contradictions == ()
+
+    for name in ("segfaults", "hangs", "boasts"):
+        pid = int((bench.home / f"{name}.pid").read_text(encoding="utf-8"))
+        wait_until(lambda pid=pid: gone(pid), 10)
+    assert list(bench.temp.iterdir()) == []
+    assert capfd.readouterr().out == ""
+
+
+def test_failing_commands(bench):
+    runs = bench.run("""
+        instances = ["chang-5x3"]
+        solvers = ["fails", "silent", "garbles", "claims"]
+        [commands]
+        fails = ["{python}", "-c", "raise SystemExit(3)", "{plan}"]
+        silent = ["{python}", "-c", "pass", "{plan}", "; touch shell-was-here"]
+        garbles = ["{python}", "-c", "import sys; open(sys.argv[1], 'w').write('{')", "{plan}"]
+        claims = ["{python}", "-c", '''
+        import sys
+        open(sys.argv[1], 'w').write('{"periods": [], "lower_bound": 7}')''', "{plan}"]
+    """).runs
+    assert list(runs["status"]) == ["error", "no_plan", "invalid", "invalid"]
+    assert "exit status 3" in runs["reason"][0]
+    assert runs["claimed_bound"][3] == 7
+    assert not (bench.home / "shell-was-here").exists()
+
+
+def test_clocks_are_fair(bench):
+    bench.write(
+        "timed.py",
+        """
+        import os, time
+        import numpy as np
+        from my_solver import solve as sweep
+
+        def warm_up():
+            time.sleep(3)  # longer than a run may take
+
+        def solve(instance, seed):
+            assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["NUMBA_NUM_THREADS"] == "1"
+            if seed == 0:
+                np.ones(25_000_000)
+                time.sleep(0.7)
+            return sweep(instance, seed)
+        """,
+    )
+    study = 'instances = ["chang-5x3"]\nsolvers = ["timed:solve"]\nseeds = 2\ntime_limit = 0.5'
+    findings = bench.run(study, workers=1)
+    slow, quick = findings.runs.itertuples()
+    assert (slow.status, slow.over_limit, quick.status, quick.over_limit) == (
+        "feasible",
+        True,
+        "feasible",
+        False,
+    )
+    assert slow.seconds - slow.cpu_seconds > 0.6
+    assert slow.peak_memory_mb > 190
+    assert "numpy" in findings.settings["Versions"]
+    if sys.platform == "linux":
+        assert slow.peak_memory_mb - quick.peak_memory_mb == pytest.approx(190, abs=30)
