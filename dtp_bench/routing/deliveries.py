@@ -71,6 +71,10 @@ class Deliveries:
     def max_routes(self) -> int:
         return min(self.vehicles or self.num_stops, self.num_stops)
 
+    def ample_fleet(self, known: Routes | None) -> int:
+        """Vehicles to give a local search: room beyond the `known` routes, as idle ones slow it down."""
+        return self.max_routes if known is None else min(self.max_routes, len(known) * 5 // 4 + 3)
+
     def distance(self, routes: Routes) -> float:
         return float(sum(route_distance(self.distances, route) for route in routes))
 

@@ -11,6 +11,8 @@ from dtp_bench.model import InputError
 from dtp_bench.model.errors import describe, suggest
 from dtp_bench.routing.base import Router
 
+Params = Mapping[str, object]
+
 
 @dataclass(frozen=True)
 class RouterEntry:
@@ -35,12 +37,12 @@ def router_entry(name: str) -> RouterEntry:
     return ROUTERS[name]
 
 
-def make_router(name: str, params: Mapping[str, object] | None = None) -> Router:
+def make_router(name: str, params: Params | None = None) -> Router:
     """Build a router. Parameter values may be text, as on the command line."""
     return configure(f"router {name}", f"dtp_bench.routing.{router_entry(name).target}", params)
 
 
-def configure(label: str, target: str, params: Mapping[str, object] | None) -> Any:
+def configure(label: str, target: str, params: Params | None) -> Any:
     """Import the pydantic dataclass 'module:Class' and build it, or say which parameter is wrong."""
     module, _, attribute = target.partition(":")
     algorithm = getattr(import_module(module), attribute)
@@ -50,3 +52,17 @@ def configure(label: str, target: str, params: Mapping[str, object] | None) -> A
         known = [parameter.name for parameter in fields(algorithm)]
         listing = ", ".join(known) or "none"
         raise InputError(f"{label}: {describe(error, known)}; its parameters: {listing}") from None
+
+
+def split_params(params: Params | None, owner: str) -> tuple[Params, Params]:
+    """The other parameters, and those given as 'owner.key', by their key."""
+    given, prefix = params or {}, f"{owner}."
+    return (
+        {key: value for key, value in given.items() if not key.startswith(prefix)},
+        {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)},
+    )
+
+
+def warm_up(algorithm: object) -> None:
+    """Import and compile before the clock starts, for a solver or router that has a `warm_up` method."""
+    getattr(algorithm, "warm_up", lambda: None)()

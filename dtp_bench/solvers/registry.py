@@ -1,14 +1,15 @@
 """The built-in solvers by name. A solver's module is imported when it is first asked for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from importlib import import_module
-
-from pydantic import ValidationError
+from dataclasses import dataclass
 
 from dtp_bench.model import InputError
-from dtp_bench.model.errors import describe, suggest
+from dtp_bench.model.errors import suggest
+from dtp_bench.routing.registry import configure, make_router, router_entry, split_params, warm_up
 from dtp_bench.solvers.base import Solver
+from dtp_bench.solvers.rerouted import Rerouted
+
+__all__ = ["SOLVERS", "Entry", "entry", "make_solver", "warm_up"]
 
 
 @dataclass(frozen=True)
@@ -31,24 +32,24 @@ SOLVERS = {
 
 
 def entry(name: str) -> Entry:
-    if name not in SOLVERS:
-        raise InputError(f"unknown solver '{name}'{suggest(name, SOLVERS)}; choose from {', '.join(SOLVERS)}")
-    return SOLVERS[name]
+    """`name` is a solver, or SOLVER+ROUTER, where each part keeps its own default time limit."""
+    solver, plus, router = name.partition("+")
+    if solver not in SOLVERS:
+        hint = f"{suggest(solver, SOLVERS)}; choose from {', '.join(SOLVERS)}"
+        raise InputError(f"unknown solver '{solver}'{hint}")
+    if not plus:
+        return SOLVERS[solver]
+    return Entry(SOLVERS[solver].target, seeded=router_entry(router).seeded or SOLVERS[solver].seeded)
 
 
 def make_solver(name: str, params: Mapping[str, object] | None = None) -> Solver:
-    """Build a solver. Parameter values may be text, as on the command line."""
-    module, _, attribute = entry(name).target.partition(":")
-    solver_class = getattr(import_module(f"dtp_bench.solvers.{module}"), attribute)
-    try:
-        solver: Solver = solver_class(**(params or {}))
-    except ValidationError as error:
-        known = [parameter.name for parameter in fields(solver_class)]
-        listing = ", ".join(known) or "none"
-        raise InputError(f"solver {name}: {describe(error, known)}; its parameters: {listing}") from None
-    return solver
+    """Build a solver. Parameter values may be text, as on the command line.
 
-
-def warm_up(solver: object) -> None:
-    """Import and compile before the clock starts, for a solver or router that has a `warm_up` method."""
-    getattr(solver, "warm_up", lambda: None)()
+    For SOLVER+ROUTER, keys that start with 'router.' go to the router.
+    """
+    target = f"dtp_bench.solvers.{entry(name).target}"
+    solver, _, router = name.partition("+")
+    if not router:
+        return configure(f"solver {solver}", target, params)
+    own, routers = split_params(params, "router")
+    return Rerouted(configure(f"solver {solver}", target, own), make_router(router, routers))

@@ -1,0 +1,119 @@
+"""CP-SAT's multiple-circuit model: proves a period's routes optimal, or bounds their distance."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import accumulate, pairwise, permutations
+from typing import Any
+
+from ortools.sat.python import cp_model
+from pydantic.dataclasses import dataclass
+
+from dtp_bench.model import Budget
+from dtp_bench.model.fields import CONFIG
+from dtp_bench.routing.base import Routing, best_of, without_search
+from dtp_bench.routing.bounds import quick_bound
+from dtp_bench.routing.deliveries import Deliveries, Routes
+from dtp_bench.routing.savings import compile_savings, savings_start
+from dtp_bench.routing.scaling import Scaled
+
+DEFAULT_TIME_LIMIT = 30.0
+MAX_STOPS = 300  # the model has a variable for every link; beyond this it does not get past presolve
+_DIGITS = 9  # rounding then costs the bound about 1e-8 of its value, well inside what counts as a proof
+
+
+@dataclass(frozen=True, config=CONFIG)
+class CpSat:
+    def route(self, deliveries: Deliveries, budget: Budget, seed: int) -> Routing:
+        if answer := without_search(deliveries):
+            return answer if answer.routes is None else _bounded(deliveries, answer, quick_bound(deliveries))
+        clock, start = budget.start(DEFAULT_TIME_LIMIT), savings_start(deliveries)
+        found, bound = None, quick_bound(deliveries)
+        if deliveries.num_stops <= MAX_STOPS and not clock.expired:
+            problem = Scaled.of(deliveries, start, _DIGITS)
+            circuits = _Circuits(problem, deliveries.min_routes, deliveries.max_routes)
+            circuits.hint(start or [])
+            solver = _solver(clock.remaining, budget.threads)
+            status = _solve(solver, circuits.model)
+            if status == cp_model.INFEASIBLE and start is None:
+                return Routing(reason=f"the loads provably do not fit in {deliveries.vehicles} vehicles")
+            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                found = circuits.routes(solver)
+                bound = max(bound, solver.best_objective_bound / problem.units_per_distance)
+        return _bounded(deliveries, best_of(deliveries, start, found), bound)
+
+    def warm_up(self) -> None:
+        compile_savings()
+
+
+def _bounded(deliveries: Deliveries, routing: Routing, bound: float) -> Routing:
+    """A bound that differs from the distance by floating-point noise alone is that distance."""
+    distance = math.inf if routing.routes is None else deliveries.distance(routing.routes)
+    return replace(routing, lower_bound=distance if math.isclose(bound, distance, rel_tol=1e-12) else bound)
+
+
+class _Circuits:
+    """A literal for each link, and each stop's load so far. The circuit constraint rules out subtours,
+    also among stops without a load; CP-SAT derives rounded capacity cuts from the load relations."""
+
+    def __init__(self, problem: Scaled, min_routes: int, max_routes: int) -> None:
+        self.model = model = cp_model.CpModel()
+        self.loads = loads = problem.loads.tolist()
+        self.links = {
+            (origin, target): model.new_bool_var("")
+            for origin, target in permutations(range(len(loads)), 2)
+            if loads[origin] + loads[target] <= problem.capacity
+        }
+        self.carried = {
+            node: model.new_int_var(loads[node], problem.capacity, "") for node in range(1, len(loads))
+        }
+        model.add_multiple_circuit([(*link, used) for link, used in self.links.items()])
+        for (origin, target), used in self.links.items():
+            if origin and target:
+                model.add(self.carried[target] >= self.carried[origin] + loads[target]).only_enforce_if(used)
+        departures = sum(self.links[0, node] for node in self.carried)
+        model.add_linear_constraint(departures, min_routes, max_routes)
+        lengths = [int(problem.distances[link]) for link in self.links]
+        model.minimize(cp_model.LinearExpr.weighted_sum(list(self.links.values()), lengths))
+
+    def hint(self, routes: Routes) -> None:
+        driven = {link for route in routes for link in pairwise([0, *route, 0])}
+        for link, used in self.links.items() if routes else ():
+            self.model.add_hint(used, link in driven)
+        for route in routes:
+            for node, load in zip(route, accumulate(self.loads[node] for node in route), strict=True):
+                self.model.add_hint(self.carried[node], load)
+
+    def routes(self, solver: Any) -> Routes:
+        driven = [link for link, used in self.links.items() if solver.boolean_value(used)]
+        following = dict(driven)
+        routes = [[target] for origin, target in driven if origin == 0]
+        for route in routes:
+            while following[route[-1]]:
+                route.append(following[route[-1]])
+        return routes
+
+
+def _solver(seconds: float, threads: int) -> Any:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds, parameters.num_workers = seconds, threads
+    parameters.catch_sigint_signal = False  # or Ctrl-C would end this period only
+    # Capacity cuts do the proving. They need the full LP, which a small portfolio leaves out.
+    parameters.linearization_level = 2
+    parameters.extra_subsolvers.append("max_lp")
+    # General cuts, and route cuts meant for time windows, take more time here than they save.
+    parameters.add_cg_cuts = parameters.add_mir_cuts = parameters.add_zero_half_cuts = False
+    parameters.routing_cut_dp_effort = 1e5
+    parameters.routing_cut_subset_size_for_exact_binary_relation_bound = 0
+    parameters.routing_cut_subset_size_for_shortest_paths_bound = 0
+    return solver
+
+
+def _solve(solver: Any, model: Any) -> Any:
+    """On a thread of its own, so that Ctrl-C is felt at once."""
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(solver.solve, model).result()
+        finally:
+            solver.stop_search()

@@ -1,0 +1,75 @@
+"""OR-Tools' routing library with guided local search. It proves nothing and ignores the seed."""
+
+from datetime import timedelta
+from typing import Any, Literal
+
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+from pydantic.dataclasses import dataclass
+
+from dtp_bench.model import Budget, Clock
+from dtp_bench.model.fields import CONFIG
+from dtp_bench.routing.base import Routing, best_of, without_search
+from dtp_bench.routing.deliveries import Deliveries, Routes
+from dtp_bench.routing.savings import compile_savings, savings_start
+from dtp_bench.routing.scaling import Scaled
+
+DEFAULT_TIME_LIMIT = 1.0
+_LONGEST_LIMIT = 1e9  # the library's clock overflows not far beyond
+_DIGITS = 7
+
+
+@dataclass(frozen=True, config=CONFIG)
+class OrTools:
+    """A `cold` start builds the first routes by the library's cheapest-arc rule."""
+
+    start: Literal["savings", "cold"] = "savings"
+
+    def route(self, deliveries: Deliveries, budget: Budget, seed: int) -> Routing:
+        if answer := without_search(deliveries):
+            return answer
+        clock, savings = budget.start(DEFAULT_TIME_LIMIT), savings_start(deliveries)
+        start = savings if self.start == "savings" else None
+        if clock.expired:
+            return best_of(deliveries, start)
+        search = _Search(Scaled.of(deliveries, savings, _DIGITS), deliveries.ample_fleet(savings))
+        return best_of(deliveries, start, search.run(start, clock))
+
+    def warm_up(self) -> None:
+        compile_savings()
+
+
+class _Search:
+    def __init__(self, problem: Scaled, num_vehicles: int) -> None:
+        self.manager = pywrapcp.RoutingIndexManager(len(problem.loads), num_vehicles, 0)
+        self.model = model = pywrapcp.RoutingModel(self.manager)
+        # Matrices, because a Python callback would be run for every link the search looks at.
+        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(problem.distances.tolist()))
+        loads = model.RegisterUnaryTransitVector(problem.loads.tolist())
+        model.AddDimension(loads, 0, problem.capacity, True, "load")
+
+    def run(self, start: Routes | None, clock: Clock) -> Routes | None:
+        if start is None:
+            solution = self.model.SolveWithParameters(_parameters(clock))
+        else:
+            self.model.CloseModelWithParameters(_parameters(clock))
+            indices = [[self.manager.NodeToIndex(node) for node in route] for route in start]
+            first = self.model.ReadAssignmentFromRoutes(indices, True)
+            solution = first and self.model.SolveFromAssignmentWithParameters(first, _parameters(clock))
+        if not solution:
+            return None
+        routes = (self._route(solution, vehicle) for vehicle in range(self.model.vehicles()))
+        return [route for route in routes if route]
+
+    def _route(self, solution: Any, vehicle: int) -> list[int]:
+        route, index = [], self.model.Start(vehicle)
+        while not self.model.IsEnd(index := solution.Value(self.model.NextVar(index))):
+            route.append(self.manager.IndexToNode(index))
+        return route
+
+
+def _parameters(clock: Clock) -> Any:
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    parameters.time_limit.FromTimedelta(timedelta(seconds=min(max(clock.remaining, 1e-3), _LONGEST_LIMIT)))
+    return parameters

@@ -1,0 +1,57 @@
+"""Whole-number copies of a routing problem, for libraries that take nothing else.
+
+Distances and loads are rounded down, so every feasible routing stays feasible and gets no longer:
+a bound on the copy holds for the original. Routes found on the copy must be checked and re-costed.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.routing.deliveries import Deliveries, Routes
+
+# 0.29 × 100 is 28.999999999999996. This much is floating-point noise, not a fraction to round away.
+_NOISE = 1e-14
+
+# A link this many times the typical one ("no road") is cut short, which keeps sums within 64 bits.
+_LONGEST_LINK = 1e4
+
+
+@dataclass(frozen=True)
+class Scaled:
+    distances: Ints
+    loads: Ints
+    capacity: int
+    units_per_distance: float
+
+    @staticmethod
+    def of(deliveries: Deliveries, sample: Routes | None, digits: int) -> "Scaled":
+        """Keep about `digits` digits of the capacity and of a typical link, as on the `sample` routes;
+        fewer if that is exact."""
+        sample = sample or [[node] for node in range(1, deliveries.num_stops + 1)]
+        typical_link = deliveries.distance(sample) / deliveries.num_stops or 1.0
+        distances = np.minimum(deliveries.distances, _LONGEST_LINK * typical_link)
+        per_distance = _factor(distances, typical_link, digits)
+        per_load = _factor(deliveries.loads, deliveries.max_load, digits)
+        return Scaled(
+            distances=_round_down(distances * per_distance),
+            loads=_round_down(deliveries.loads * per_load),
+            capacity=math.floor(deliveries.max_load * per_load * (1 + 4 * _NOISE)),
+            units_per_distance=per_distance,
+        )
+
+
+def _factor(values: Floats, typical: float, digits: int) -> float:
+    finest = min(digits - math.ceil(math.log10(typical)), 100)
+    # Not below 1 without need: the libraries' penalties are tuned to distances that are not tiny integers.
+    for exponent in range(max(finest - digits, 0), finest):
+        scaled = values * 10.0**exponent
+        if np.allclose(scaled, scaled.round(), rtol=_NOISE, atol=0):
+            return 10.0**exponent
+    return 10.0**finest
+
+
+def _round_down(values: Floats) -> Ints:
+    return np.floor(values * (1 + _NOISE)).astype(np.int64)

@@ -1,0 +1,77 @@
+"""SOLVER+ROUTER: the solver's deliveries, on the shorter of its own and the router's routes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from dtp_bench.model import Budget, Instance, Period, Plan, check, route_distance
+from dtp_bench.routing import Deliveries, Router
+from dtp_bench.routing.registry import warm_up
+from dtp_bench.solvers.base import Proposal, Solver, TracePoint
+
+# The most of a time limit that the solver may take. The router gets whatever it leaves.
+_SOLVER_SHARE = 0.75
+
+
+@dataclass(frozen=True)
+class Rerouted:
+    solver: Solver
+    router: Router
+
+    def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
+        clock = budget.start()
+        proposal = self.solver.solve(instance, _within(budget, _SOLVER_SHARE * clock.limit), seed)
+        cost = None if proposal.plan is None else check(instance, proposal.plan).cost
+        if proposal.plan is None or cost is None or clock.expired or _is_proven(proposal, cost):
+            return proposal
+        trace = [*proposal.trace] or [TracePoint(clock.elapsed, cost, proposal.lower_bound)]
+        periods = list(proposal.plan.periods)
+        for index, better, _ in reroute(
+            instance, periods, self.router, _within(budget, clock.remaining), seed
+        ):
+            periods[index] = better
+        plan = Plan(tuple(periods))
+        trace.append(TracePoint(clock.elapsed, check(instance, plan).cost, proposal.lower_bound))
+        return replace(proposal, plan=plan, trace=trace)
+
+    def warm_up(self) -> None:
+        warm_up(self.solver)
+        warm_up(self.router)
+
+
+def reroute(
+    instance: Instance, periods: Sequence[Period], router: Router, budget: Budget, seed: int
+) -> Iterator[tuple[int, Period, float | None]]:
+    """For each period that there is time for: its index, its better routes, and the router's bound on them.
+
+    The periods share the time limit, and what one leaves goes to the rest.
+    """
+    clock = budget.start()
+    busy = [index for index, period in enumerate(periods) if any(period.routes)]
+    for done, index in enumerate(busy):
+        if clock.expired:
+            return
+        deliveries = Deliveries.in_period(instance, periods[index])
+        routing = router.route(deliveries, _within(budget, clock.remaining / (len(busy) - done)), seed)
+        candidates = [periods[index]]
+        if routing.routes is not None:
+            candidates.append(deliveries.as_period(routing.routes))
+        yield (
+            index,
+            min(candidates, key=lambda period: period_distance(instance, period)),
+            routing.lower_bound,
+        )
+
+
+def period_distance(instance: Instance, period: Period) -> float:
+    """Without direct trips."""
+    routes = Plan((period,)).node_routes(instance)[0]
+    return float(sum(route_distance(instance.distance_matrix, route) for route in routes))
+
+
+def _within(budget: Budget, seconds: float) -> Budget:
+    return replace(budget, time_limit=None if math.isinf(seconds) else max(seconds, 1e-6))
+
+
+def _is_proven(proposal: Proposal, cost: float) -> bool:
+    return proposal.lower_bound is not None and proposal.lower_bound >= cost * (1 - 1e-9)
