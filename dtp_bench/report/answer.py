@@ -7,9 +7,9 @@ import pandas as pd
 from dtp_bench.report.stats.overall import overall_table, shared_instances, solvable
 from dtp_bench.report.stats.routers import router_table
 from dtp_bench.report.stats.seeds import has_failed
-from dtp_bench.report.words import amount, count, listing, percent
+from dtp_bench.report.words import amount, count, listing, named, one_line, percent
 from dtp_bench.study.findings import Findings
-from dtp_bench.study.scoring import closes, contradicts
+from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE, closes, contradicts
 
 _YARDSTICKS = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
 _HEDGES = {"bound": "at most ", "best_known": "at least ", "mixed": "roughly "}
@@ -38,15 +38,19 @@ def failure_sentence(runs: pd.DataFrame) -> str:
     return " ".join(sentences + [f"{count(late, 'run')} went over the time limit."] * bool(late))
 
 
+def _names(solvers: pd.Series) -> str:
+    return listing(map(named, solvers))
+
+
 def _one_instance(rows: pd.DataFrame) -> list[str]:
     first = rows.iloc[0]
-    place = f"{first['instance']} under policy {first['policy']}"
+    place = f"{one_line(first['instance'])} under policy {named(first['policy'])}"
     if solvable(rows).empty:
         return [f"It is proven that no valid plan exists for {place}."]
     if not rows["solved"].any():
         return [f"No run found a valid plan for {place}.", _floor(first["best_bound"])]
-    cheapest = rows.loc[rows["best"].idxmin()]
-    finders = listing(rows["solver"][rows["is_best"]])
+    cheapest = rows.sort_values("best").iloc[0]
+    finders = _names(rows["solver"][rows["is_best"]])
     return [
         f"The cheapest plan found for {place} costs {amount(cheapest['best'])} and comes from {finders}.",
         _proof(cheapest),
@@ -62,9 +66,9 @@ def _proof(cheapest: pd.Series) -> str:
     cost, bound, known = cheapest["best"], cheapest["best_bound"], cheapest["best_cost"]
     if contradicts(bound, cost):
         return f"That is below the lower bound of {amount(bound)}, so one of the two is wrong."
-    if closes(bound, cost) or cost == 0:
+    if cheapest["proven"] and closes(known, cost):
         return "It is proven optimal."
-    if closes(bound, known):
+    if cheapest["proven"]:
         return f"No run reached the proven optimum of {amount(known)}."
     better = "" if closes(known, cost) else f" The best known plan costs {amount(known)}."
     if bound > 0:
@@ -74,18 +78,20 @@ def _proof(cheapest: pd.Series) -> str:
 
 
 def _distances(rows: pd.DataFrame, kind: str) -> str:
-    """How far each solver is from the yardstick, unless the sentences before have said it."""
+    """How far each solver is from the yardstick, but for a single run that is on it."""
     rated = rows[rows["gap"].map(math.isfinite)]
-    behind = rated[~(rated["is_best"] & rated["is_best_mean"] & (rated["runs"] == 1))]
+    behind = rated[(rated["gap"] > OPTIMALITY_TOLERANCE) | (rated["runs"] > 1)]
     if behind.empty or kind not in _YARDSTICKS:
         return ""
-    gaps = listing(f"{percent(gap)} for {solver}" for solver, gap in behind[["solver", "gap"]].to_numpy())
+    gaps = listing(
+        f"{percent(gap)} for {named(solver)}" for solver, gap in behind[["solver", "gap"]].to_numpy()
+    )
     averaged = ", averaged over seeds," if (behind["runs"] > 1).any() else ""
     return f"The gap to {_YARDSTICKS[kind]}{averaged} is {gaps}."
 
 
 def _many_instances(rows: pd.DataFrame) -> list[str]:
-    place = f"{rows['instance'].nunique():,} instances under policy {rows['policy'].iloc[0]}"
+    place = f"{rows['instance'].nunique():,} instances under policy {named(rows['policy'].iloc[0])}"
     if not rows["solved"].any():
         return [f"No run found a valid plan for any of the {place}.", _proofs(rows)]
     overall = overall_table(rows)
@@ -95,12 +101,13 @@ def _many_instances(rows: pd.DataFrame) -> list[str]:
 def _leaders(overall: pd.DataFrame, place: str) -> str:
     most = overall["lowest"].max()
     if len(overall) == 1:
-        return f"Only {overall['solver'][0]} was run; it returned a plan in every run on {most} of {place}."
+        only = named(overall["solver"][0])
+        return f"Only {only} was run; it returned a plan in every run on {most} of {place}."
     if not most:
         return f"No solver returned a plan in every run on any of the {place}."
     leaders = overall["solver"][overall["lowest"] == most]
     have = "has" if len(leaders) == 1 else "each have"
-    lead = f"On {most:,} of {place}, {listing(leaders)} {have} the lowest mean cost, alone or tied"
+    lead = f"On {most:,} of {place}, {_names(leaders)} {have} the lowest mean cost, alone or tied"
     others = overall["lowest"][overall["lowest"] < most]
     if others.empty:
         return f"{lead}."
@@ -109,10 +116,10 @@ def _leaders(overall: pd.DataFrame, place: str) -> str:
 
 def _proofs(rows: pd.DataFrame) -> str:
     total, cases = rows["instance"].nunique(), solvable(rows).drop_duplicates("instance")
-    pairs = list(zip(cases["best_bound"], cases["best_cost"], strict=True))
-    disputed = sum(contradicts(bound, cost) for bound, cost in pairs)
-    proven = sum(closes(bound, cost) or cost == 0 for bound, cost in pairs) - disputed
-    bounded = sum(bound > 0 and not closes(bound, cost) for bound, cost in pairs)
+    unproven = cases[~cases["proven"]]
+    proven = len(cases) - len(unproven)
+    disputed = sum(map(contradicts, unproven["best_bound"], unproven["best_cost"]))
+    bounded = (unproven["best_bound"] > 0).sum() - disputed
     if proven == total:
         return "The optimum is proven for every instance."
     parts = {
@@ -134,7 +141,7 @@ def _mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
         gaps = _gap_list(overall, "solver", "shared_gap", "shared_gap_kind")
         sentences.append(f"On the {shared} that each of them solved in every run, the mean gap is {gaps}.")
     if not complete.all():
-        lacking = listing(overall["solver"][~complete])
+        lacking = _names(overall["solver"][~complete])
         sentences.append(f"No mean over all instances is given for {lacking}, as some gaps are missing.")
     return sentences
 
@@ -142,7 +149,7 @@ def _mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
 def _gap_list(table: pd.DataFrame, name: str, gap: str, kind: str) -> str:
     rated = table[table[gap].map(math.isfinite)].sort_values(gap, kind="stable")[[name, gap, kind]]
     return listing(
-        f"{_HEDGES.get(how, '')}{percent(value)} for {who}" for who, value, how in rated.to_numpy()
+        f"{_HEDGES.get(how, '')}{percent(value)} for {named(who)}" for who, value, how in rated.to_numpy()
     )
 
 

@@ -41,7 +41,8 @@ def print_summary(findings: Findings, console: Console) -> None:
         say(note, "dim")
     for paragraph in answer(findings, summary):
         say("")
-        say(" ".join(paragraph))
+        pieces = words.spans(" ".join(paragraph))
+        console.print(Text.assemble(*((_encodable(text, console), "bold" * name) for text, name in pieces)))
     if failures := failure_sentence(findings.runs):
         say(failures, "red")
 
@@ -71,8 +72,8 @@ def _tables(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Col
     layout += [columns.number("mean", "mean", bold="is_best_mean")]
     layout += [columns.number("spread", "spread", words.percent), columns.number("bound", "bound")]
     layout += [columns.gap("gap", "gap"), time, Column("status", _status, numeric=False)]
-    for (instance, policy), rows in summary.groupby(CASE, sort=False):
-        yield f"{instance}, policy {policy}", rows, layout
+    for case, rows in summary.groupby(CASE, sort=False):
+        yield "{}, policy {}".format(*case), rows, layout
 
 
 def _status(row: Row) -> Cell:

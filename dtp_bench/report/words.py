@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
 
 UNKNOWN = "–"
+_NAME_MARK = "\x1f"
 # What a gap of each kind says about the distance to the true optimum.
 GAP_SIGNS = {"optimum": "", "bound": "≤\u00a0", "best_known": "≥\u00a0", "mixed": "≈\u00a0"}
 GAP_MEANINGS = {
@@ -60,6 +61,16 @@ def one_line(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(letter if letter.isprintable() or letter == "\u00a0" else " " for letter in text)
+
+
+def named(name: str) -> str:
+    """Mark a name within a sentence, so that a solver called 'exact' is not read as a word."""
+    return f"{_NAME_MARK}{one_line(name).strip()}{_NAME_MARK}"
+
+
+def spans(sentence: str) -> list[tuple[str, bool]]:
+    """The pieces of a sentence, and whether each is a marked name."""
+    return [(piece, index % 2 == 1) for index, piece in enumerate(sentence.split(_NAME_MARK)) if piece]
 
 
 def shorten(text: str, limit: int) -> str:

@@ -17,6 +17,7 @@ WIDTH = 7.6  # inches
 # Dates are left out so that the same results give the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 FORMATS = tuple(_METADATA)
+_FONT_LOGGERS = [logging.getLogger(name) for name in ("matplotlib.font_manager", "fontTools.subset")]
 Drawing = Callable[[Figure], object]
 
 
@@ -25,17 +26,18 @@ def canvas() -> Iterator[Figure]:
     with matplotlib.style.context(["default", settings()]), warnings.catch_warnings():
         # Without a font for a script, the SVG still holds the text and the reader's own fonts draw it.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        fonts = logging.getLogger("matplotlib.font_manager")
-        fonts.addFilter(_is_worth_logging)
+        for logger in _FONT_LOGGERS:
+            logger.addFilter(_is_worth_logging)
         try:
             yield Figure(figsize=(WIDTH, 3.2), dpi=150, layout="constrained")
         finally:
-            fonts.removeFilter(_is_worth_logging)
+            for logger in _FONT_LOGGERS:
+                logger.removeFilter(_is_worth_logging)
 
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
-    """Fallback fonts often lack a true bold, and the nearest weight will do."""
-    return "font weight" not in str(record.msg)
+    """Fallback fonts often lack a true bold, or have tables that a PDF does not need."""
+    return not any(harmless in str(record.msg) for harmless in ("font weight", "NOT subset"))
 
 
 def encode(figure: Figure, file_format: str) -> bytes:

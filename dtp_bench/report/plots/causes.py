@@ -1,5 +1,7 @@
 """Where cost is lost: routers period by period, and the routing, timing and policy split."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -22,7 +24,7 @@ def plot_routers(ax: Axes, routes: pd.DataFrame) -> None:
         # Side by side within the period, so that routers with the same gap do not hide each other.
         place = own["period"] + 0.6 * ((index + 0.5) / len(looks) - 0.5)
         size = 5 if len(own) <= 16 else 3
-        marks = {"color": look.color, "marker": look.marker, "linestyle": "none", "markersize": size}
+        marks: dict[str, Any] = {**look._asdict(), "linestyle": "none", "markersize": size}
         ax.vlines(place, 0, own["gap"], color=look.color, linewidth=0.7)
         ax.plot(place, own["gap"], markerfacecolor="white", **marks)
         (line,) = ax.plot(place, own["gap"].where(own["gap_kind"] == "optimum"), **marks)
@@ -36,12 +38,16 @@ def plot_routers(ax: Axes, routes: pd.DataFrame) -> None:
 
 
 def plot_losses(ax: Axes, losses: pd.DataFrame) -> None:
-    """Three bars a plan, as shares of its cost: solid as far as proven, hatched as far as possible."""
-    cost, unproven = losses["cost"].where(losses["cost"] > 0), False
+    """Three bars a plan, solid as far as proven and hatched as far as possible.
+
+    Across instances, whose costs may be of any size, they are shares of each plan's cost.
+    """
+    relative, unproven = losses["instance"].nunique() > 1, False
+    unit = losses["cost"].where(losses["cost"] > 0) if relative else 1.0
     entries: list[tuple[str, Artist]] = []
     for offset, (cause, colour) in zip((-0.26, 0, 0.26), CAUSES.items(), strict=True):
-        low, high = losses[f"{cause}_low"] / cost, losses[f"{cause}_high"].clip(upper=cost) / cost
-        rows, doubt = np.arange(len(losses)) + offset, (high - low > 1e-6).to_numpy()
+        low, high = losses[f"{cause}_low"] / unit, losses[f"{cause}_high"].clip(upper=losses["cost"]) / unit
+        rows, doubt = np.arange(len(losses)) + offset, (high > low * (1 + 1e-6) + 1e-9).to_numpy()
         ax.barh(rows, low, 0.23, color=colour)
         ax.barh(rows[doubt], (high - low)[doubt], 0.23, low[doubt], **_hatched(colour))
         entries.append((cause, Patch(color=colour)))
@@ -52,9 +58,10 @@ def plot_losses(ax: Axes, losses: pd.DataFrame) -> None:
     names = losses.assign(seed="seed " + losses["seed"].astype(str))[varying].to_numpy()
     style.label_rows(ax, ["\n".join(shorten(str(part), 28) for part in name) for name in names])
     ax.set_xlim(0, max(ax.get_xlim()[1], 0.001))
-    ax.xaxis.set_major_formatter(style.percent_ticks())
+    ax.xaxis.set_major_formatter(style.percent_ticks() if relative else style.number_ticks())
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     style.legend(ax, entries)
-    style.finish(ax, x="Share of the plan’s cost", grid="x")
+    style.finish(ax, x="Share of the plan’s cost" if relative else "Excess cost", grid="x")
 
 
 def _tells_apart(losses: pd.DataFrame, key: str) -> bool:
@@ -63,5 +70,5 @@ def _tells_apart(losses: pd.DataFrame, key: str) -> bool:
     return losses[key].nunique() > 1
 
 
-def _hatched(colour: str) -> dict:
+def _hatched(colour: str) -> dict[str, Any]:
     return {"facecolor": "white", "edgecolor": colour, "hatch": "//////", "linewidth": 0.6}

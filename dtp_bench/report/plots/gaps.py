@@ -21,7 +21,7 @@ _SIZE_CLASSES = 7
 
 
 def gap_label(kinds: pd.Series) -> str:
-    names = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known"}
+    names = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
     return "Gap to " + " or ".join(name for kind, name in names.items() if kind in set(kinds))
 
 
@@ -48,9 +48,9 @@ def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
     ax.update_datalim([(0, 0), (0.001, 0)])
     ax.autoscale_view(scaley=False)
     ax.xaxis.set_major_formatter(style.percent_ticks())
-    if entries_shown:
+    if len(entries_shown) > 1:
         style.legend(ax, entries_shown)
-    style.finish(ax, x="Gap", grid="x")
+    style.finish(ax, x="Gap" if len(entries_shown) != 1 else gap_label(points["gap_kind"]), grid="x")
 
 
 def size_classes(summary: pd.DataFrame) -> list[pd.DataFrame]:

@@ -1,5 +1,7 @@
 """One plan: a period's routes on the map, and the calendar of deliveries and stock."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, QuadMesh
@@ -23,15 +25,19 @@ def plot_routes(ax: Axes, instance: Instance, plan: Plan, period: int = 1, color
     if not 1 <= period <= len(plan.periods):
         raise InputError(f"period: should be from 1 to {len(plan.periods)}, found {period}")
     routes = plan.node_routes(instance)[period - 1]
-    direct = np.flatnonzero(instance.direct_trips[:, period - 1]) + 1
-    spokes = [sites[[0, end]] for route in routes for end in {route[0], route[-1]}]
+    direct = [int(row) + 1 for row in np.flatnonzero(instance.direct_trips[:, period - 1])]
+    spokes = [sites[[0, end]] for route in routes for end in dict.fromkeys((route[0], route[-1]))]
     ax.add_collection(LineCollection(spokes, colors=color, linewidths=0.7, alpha=0.45))
     ax.add_collection(LineCollection([sites[route] for route in routes], colors=color, linewidths=1.2))
     trips = [sites[[0, node]] for node in direct]
     ax.add_collection(LineCollection(trips, colors=style.INK, linewidths=0.8, linestyles=":"))
     served = sorted({*direct, *(node for route in routes for node in route)})
     idle = sorted(set(range(1, len(sites))) - set(served))
-    dots = {"marker": "o", "linestyle": "none", "markersize": 3.2 if len(sites) <= 60 else 2.2}
+    dots: dict[str, Any] = {
+        "marker": "o",
+        "linestyle": "none",
+        "markersize": 3.2 if len(sites) <= 60 else 2.2,
+    }
     ax.plot(*sites[idle].T, color="white", markeredgecolor=style.MUTED, markeredgewidth=0.5, **dots)
     ax.plot(*sites[served].T, color=style.INK, markeredgewidth=0, **dots)
     ax.plot(*sites[0], marker="s", markersize=6, color=style.INK, markeredgecolor="white")
@@ -78,7 +84,7 @@ def plot_calendar(ax: Axes, instance: Instance, plan: Plan) -> QuadMesh:
     rows, columns = np.nonzero(delivered)
     labels = [f"{quantity:.6g}" for quantity in delivered[rows, columns]]
     if periods * (1 + max(map(len, labels), default=0)) <= 48:
-        for row, column, label in zip(rows, columns, labels, strict=True):
+        for row, column, label in zip(rows.tolist(), columns.tolist(), labels, strict=True):
             ax.text(column + 1, row, label, ha="center", va="center_baseline", size=7, in_layout=False)
     else:
         ax.plot(columns + 1, rows, "o", color=style.INK, markersize=2.6, markeredgewidth=0)

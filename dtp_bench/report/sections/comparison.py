@@ -99,13 +99,13 @@ def gaps(context: Context) -> Iterator[Block]:
         if np.isfinite(runs["gap"]).sum() < 2 or not np.isfinite(rows["gap"]).any():
             continue
         several = rows["instance"].nunique() > 1
-        note = "One mark an instance, the mean over its seeds." if several else "One mark a run."
+        note = "Each mark is " + ("the mean over the seeds of one instance." if several else "one run.")
         draw = on_axes(partial(plot_gaps, runs=runs), 0.9 + 0.36 * rows["solver"].nunique())
         yield picture(context.file_name("gaps", policy=policy), f"Gap by solver, policy {policy}", note, draw)
         if len(size_classes(rows)) > 1:
             note = (
-                "The median over the instances of each size, a failure counting as the worst. Filled markers are"
-                " gaps to proven optima; hollow ones include gaps to a bound or to the best known plan."
+                "The median over the instances of each size, a failure counting as the worst. Filled markers"
+                " are gaps to proven optima; hollow ones include gaps to a bound or to the best known plan."
             )
             draw = on_axes(partial(plot_gaps_by_size, summary=rows, looks=context.looks))
             name = context.file_name("gaps-by-size", policy=policy)

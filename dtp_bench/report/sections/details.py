@@ -32,7 +32,7 @@ def details(context: Context) -> Iterator[Section]:
 
 
 def _yardstick(run: pd.Series) -> Yardstick:
-    if closes(run["best_bound"], run["best_cost"]):
+    if run["gap_kind"] == "optimum":
         return "proven optimum", run["best_cost"]
     if 0 < run["best_bound"] < math.inf:
         return "best lower bound", run["best_bound"]
@@ -61,13 +61,14 @@ class _Detail:
 
     def blocks(self, lead: str) -> Iterator[Block]:
         shown = _contrasted(self.results)
-        costs = " beside ".join(f"{result.solver} ({amount(result.cost or 0.0)})" for result in shown)
-        size = f"{count(self.instance.num_retailers, 'retailer')} over {count(self.instance.num_periods, 'period')}"
+        costs = " beside that of ".join(f"{result.solver} ({amount(result.cost or 0.0)})" for result in shown)
+        retailers, periods = self.instance.demand.shape
+        size = f"{count(retailers, 'retailer')} over {count(periods, 'period')}"
         plans = {result.solver: result.plan for result in shown if result.plan}
         pictures = list(self._plans(plans)) if plans else []
         drawn = f" Drawn here: the best plan of {costs}." * bool(pictures)
         if pictures := pictures + list(self._searches()):
-            yield f"{lead}{self.label} has {size}.{drawn}"
+            yield f"{lead}This instance has {size}.{drawn}"
             yield from pictures
 
     def _plans(self, plans: panels.Plans) -> Iterator[Picture]:

@@ -18,6 +18,7 @@ from dtp_bench.report.stats.seeds import ENTRY
 
 
 def statistics(context: Context) -> Iterator[Block]:
+    yield from _seeds(context)
     for policy, rows, runs in context.by_policy():
         costs = mean_costs(rows)
         if len(costs.columns) < 2 or not rows["solved"].any():
@@ -26,14 +27,13 @@ def statistics(context: Context) -> Iterator[Block]:
             ranked = costs[costs.rank(axis=1).mean().sort_values(kind="stable").index]
             yield _pairs(context.file_name("pairs", policy=policy), policy, ranked)
             note = (
-                "The share of instances on which a solver’s mean cost is within a given distance of the cheapest"
-                " solver’s. Higher is better; a solver that failed somewhere never reaches 100%."
+                "The share of instances on which a solver’s mean cost is within a given distance of the"
+                " cheapest solver’s. Higher is better; a solver that failed somewhere never reaches 100%."
             )
             draw = on_axes(partial(plot_profile, summary=rows, looks=context.looks))
             name = context.file_name("profile", policy=policy)
             yield picture(name, f"Performance profiles, policy {policy}", note, draw)
         yield from _primal(context, policy, runs[runs["instance"].isin(solvable(rows)["instance"])])
-    yield from _seeds(context)
 
 
 def _seeds(context: Context) -> Iterator[Table]:
@@ -65,8 +65,8 @@ def _pairs(name: str, policy: str, costs: pd.DataFrame) -> Table:
     layout += [columns.number("p", "p", words.probability)]
     layout += [columns.number("Holm’s p", "p_holm", words.probability), Column("Cheaper", _verdict, False)]
     note = (
-        "By mean cost on each instance both were run on; a failed run loses the instance. The p-values are from"
-        " two-sided Wilcoxon signed-rank tests on relative differences, withheld where fewer than"
+        "By mean cost on each instance both were run on; a failed run loses the instance. The p-values are"
+        " from two-sided Wilcoxon signed-rank tests on relative differences, withheld where fewer than"
         f" {MIN_DIFFERENCES} instances differ. A solver is named cheaper where Holm’s p is below {LEVEL}."
     )
     return tabulate(name, f"Solver against solver, policy {policy}", pairwise_table(costs), layout, note)
@@ -79,9 +79,9 @@ def _primal(context: Context, policy: str, runs: pd.DataFrame) -> Iterator[Table
         data["is_best"] = data["primal_integral"] == areas.min()
         area = columns.number("Primal integral (s)", "primal_integral", "{:,.3f}".format, bold="is_best")
         note = (
-            "The area under a run’s relative gap to the best known plan, taken as 100% until its first plan, up to"
-            " the longest time any run on the instance had or took. Lower is better. Averaged over seeds, then"
-            " instances."
+            "The area under a run’s relative gap to the best known plan, taken as 100% until its first"
+            " plan, up to the longest time any run on the instance had or took. Averaged over seeds, then"
+            " instances. Lower is better."
         )
         name, title = (
             context.file_name("primal-integral", policy=policy),

@@ -49,7 +49,8 @@ def pairwise_table(costs: pd.DataFrame) -> pd.DataFrame:
 
 def _compare(pair: pd.DataFrame) -> dict[str, object]:
     differences = relative_differences(*pair.to_numpy(dtype=float).T)
-    signed_ranks = pd.Series(np.abs(differences)).replace(0, np.nan).rank() * np.sign(differences)
+    untied = pd.Series(differences[differences != 0])
+    signed_ranks = untied.abs().rank().to_numpy() * np.sign(untied.to_numpy())
     solver, rival = pair.columns
     return {
         "solver": solver,

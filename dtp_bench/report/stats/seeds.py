@@ -16,7 +16,7 @@ _COLUMNS = [
     *ENTRY,
     *("runs", "solved", "failed", "best", "mean", "ci_low", "ci_high", "spread", "worst", "solved_mean"),
     *("bound", "claimed_bound", "gap", "best_gap", "gap_kind", "seconds", "over_limit", "status"),
-    *("is_best", "is_best_mean", "best_cost", "best_bound", "retailers", "periods"),
+    *("is_best", "is_best_mean", "proven", "best_cost", "best_bound", "retailers", "periods"),
 ]
 
 
@@ -47,8 +47,14 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     cases = table.groupby(CASE, sort=False)
     table["is_best"] = list(map(closes, cases["best"].transform("min"), table["best"]))
     table["is_best_mean"] = list(map(closes, cases["mean"].transform("min"), table["mean"]))
+    table["proven"] = _proven(table).groupby(cases.ngroup()).transform("any")
     table["case"] = cases.ngroup()
     return table.sort_values(["case", "mean", "best"], kind="stable", ignore_index=True)[_COLUMNS]
+
+
+def _proven(table: pd.DataFrame) -> pd.Series:
+    """Whether `best_cost` is the optimum. Above an optimum of zero there is no gap to say so."""
+    return (table["gap_kind"] == "optimum") | (table["best_cost"] == 0)
 
 
 def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from itertools import count
 from jinja2 import Environment, StrictUndefined
 
 from dtp_bench.report.document import Document, Picture, Table
+from dtp_bench.report.words import spans
 
 MAX_ROWS = 2000  # of one table; the files under tables/ have them all
 
@@ -31,6 +32,7 @@ def page(document: Document) -> str:
         css=_asset("page.css"),
         script=_asset("sort.js"),
         address=_address,
+        spans=spans,
         max_rows=MAX_ROWS,
         next_table=count(1).__next__,
         next_figure=count(1).__next__,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dtp_bench.report.document import Block, Cell, Document, Picture, Table
-from dtp_bench.report.words import one_line
+from dtp_bench.report.words import one_line, spans
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
@@ -18,13 +18,17 @@ def _paragraph(text: str) -> str:
     return re.sub(r"^(\d*)([-+.)])(?= )", r"\1\\\2", escape(text).lstrip())
 
 
+def _with_names(text: str) -> str:
+    return "".join(f"*{escape(piece)}*" if is_name else escape(piece) for piece, is_name in spans(text))
+
+
 def page(document: Document) -> str:
     parts = [f"# {escape(document.title)}", f"A dtp-bench report of {document.scope}."]
     if document.contradictions:
         listed = [f"> - {_paragraph(text)}" for text in document.contradictions]
         warning = "> **CONTRADICTION. Do not rely on the gaps or proofs below until this is resolved.**"
         parts.append("\n".join([warning, ">", *listed]))
-    parts += [_paragraph(" ".join(sentences)) for sentences in document.answer]
+    parts += [_with_names(" ".join(sentences)) for sentences in document.answer]
     parts += [f"**{escape(document.failures)}**"] * bool(document.failures)
     for section in document.sections:
         parts += [
