@@ -1,6 +1,11 @@
-"""The decorator for hot loops: numba with a disk cache that survives a read-only install."""
+"""The decorators for hot loops: numba with a disk cache that survives a read-only install."""
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    return _compile(function, inline="never")
+    return _compile(function)
 
 
 def inline_kernel(function: Function) -> Function:
@@ -17,9 +22,30 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, inline: str) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "inline": inline}
+def lean_kernel(function: Function) -> Function:
+    """For a kernel that creates no array. Without reference counts, passing tuples of arrays is cheap."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def lean_helper(function: Function) -> Function:
+    """A lean kernel that only other kernels call. It compiles faster, having no entry from Python."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: object) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # numba found no writable cache folder, not even the user's
         return cast(Function, numba.njit(**options)(function))
+    # numba watches only a kernel's own file, so an edit to one that it calls would leave it stale.
+    with suppress(AttributeError, OSError):
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _kernel_sources(Path(inspect.getfile(function)).parent))
+    return cast(Function, compiled)
+
+
+@cache
+def _kernel_sources(folder: Path) -> str:
+    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return sha256(b"".join(source for source in sources if __name__.encode() in source)).hexdigest()

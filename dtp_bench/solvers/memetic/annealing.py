@@ -1,0 +1,153 @@
+"""The education of one plan: ruin and recreate, route search and rebalancing, accepted by annealing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.memetic import ruin
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.rebalancing import Network, make_network, rebalance
+from dtp_bench.solvers.memetic.reinsertion import Planner, make_planner, put_back, take_out
+from dtp_bench.solvers.memetic.route_search import improve_stop
+from dtp_bench.solvers.memetic.schedule import (
+    EPSILON,
+    HOLDING,
+    OVERLOAD,
+    SIGNATURE,
+    TRAVEL,
+    UNVISITED,
+    Schedule,
+    clone,
+    overwrite,
+    penalised_cost,
+    recount_overload,
+)
+
+
+class Moves(NamedTuple):
+    """How plans are ruined. Shares are probabilities, and margins are multiples of `leg`."""
+
+    leg: float  # the cost of a typical leg between two stops
+    max_removed: float = 12.0
+    window_shortness: float = 1.5
+    nearby_share: float = 0.4
+    route_share: float = 0.03
+    bias_share: float = 0.15
+    discount_share: float = 0.5
+    search_margin: float = 1.0
+    rebalance_margin: float = 0.1
+
+
+class Workspace(NamedTuple):
+    trial: Schedule
+    planner: Planner
+    network: Network
+    nodes: Ints
+    keys: Floats
+
+
+def make_workspace(schedule: Schedule) -> Workspace:
+    periods, nodes = schedule.visits.shape
+    return Workspace(
+        clone(schedule),
+        make_planner(periods),
+        make_network(schedule),
+        np.zeros(nodes, np.int64),
+        np.zeros(nodes),
+    )
+
+
+@lean_helper
+def _ruin_and_recreate(
+    problem: Problem, work: Workspace, moves: Moves, penalty: float
+) -> tuple[int, int, int]:
+    """Returns how many of `work.nodes` moved, 0 on failure, and in which periods."""
+    trial, bias, (periods, nodes) = work.trial, work.planner.choices.bias, work.trial.visits.shape
+    period, centre = ruin.below(periods), 1 + ruin.below(nodes - 1)
+    size, kind, count = 1 + ruin.below(int(moves.max_removed)), np.random.random(), 0
+    window = ruin.choose_window(periods, period, moves.window_shortness)
+    biased = np.random.random() < moves.bias_share
+    if kind < moves.route_share and trial.visits[period, centre].route != UNVISITED:
+        count, biased = ruin.choose_route(trial, period, centre, work.nodes), True
+        window = (max(0, min(window[0], period - 1)), min(periods, max(window[1], period + 2)))
+    elif kind > moves.nearby_share:
+        count = ruin.choose_strings(problem, trial, period, centre, size, work.nodes)
+    if not count:
+        count = ruin.choose_nearby(problem, centre, size, work.nodes)
+    ruin.put_in_order(problem, work.nodes[:count], work.keys)
+    for node in work.nodes[:count]:
+        take_out(problem, trial, node, window)
+
+    # Retailers that move one by one would never open or close a route together, so they get a push.
+    push = problem.travel[0, centre] + problem.travel[centre, 0] + moves.leg
+    opened = window[0] + ruin.below(window[1] - window[0])
+    if biased and np.random.random() < 0.5:
+        bias[period] = push
+    elif biased:
+        bias[opened] = -push
+    # Rebalancing may absorb an overload, so its full price would often be too cautious.
+    if not problem.zio and np.random.random() < moves.discount_share:
+        penalty *= np.random.random() ** 2
+    complete = True
+    for node in work.nodes[:count]:
+        complete = complete and put_back(problem, trial, work.planner, node, window, penalty)
+        bias[opened] = max(0.0, bias[opened])
+    bias[period] = 0.0
+    return count * complete, window[0], window[1]
+
+
+@lean_helper
+def _try_step(
+    problem: Problem, current: Schedule, work: Workspace, moves: Moves, penalty: float, threshold: float
+) -> bool:
+    trial, tolerance = work.trial, 1e-7 * moves.leg
+    count, start, end = _ruin_and_recreate(problem, work, moves, penalty)
+    if not count:
+        return False
+    changed = abs(trial.totals[TRAVEL] - current.totals[TRAVEL]) > tolerance
+    if not changed and abs(trial.totals[SIGNATURE] - current.totals[SIGNATURE]) <= tolerance:
+        return penalised_cost(trial, penalty) <= penalised_cost(current, penalty)
+    firm_penalty = penalty if problem.zio else 0.0
+    if penalised_cost(trial, firm_penalty) < threshold + moves.search_margin * moves.leg:
+        for period in range(start, end):
+            for node in work.nodes[:count]:
+                for _ in range(4):
+                    if not improve_stop(problem, trial, period, node, (penalty, tolerance)):
+                        break
+    if not problem.zio and penalised_cost(trial, 0.0) < threshold + moves.rebalance_margin * moves.leg:
+        rebalance(problem, trial, work.network, penalty)
+    return penalised_cost(trial, penalty) < threshold
+
+
+@lean_kernel
+def anneal(
+    problem: Problem,
+    plans: tuple[Schedule, Schedule],
+    work: Workspace,
+    moves: Moves,
+    prices: tuple[float, float],
+    steps: int,
+    seed: int,
+) -> int:
+    """Move the first of `plans`, and keep the best one without overload in the second.
+
+    `prices` is (penalty, temperature). Returns in how many steps the first had no overload.
+    """
+    np.random.seed(seed)
+    (current, best), (penalty, temperature), feasible = plans, prices, 0
+    recount_overload(problem, current)
+    overwrite(work.trial, current)
+    for _ in range(steps):
+        threshold = penalised_cost(current, penalty) - temperature * np.log(1.0 - np.random.random())
+        if _try_step(problem, current, work, moves, penalty, threshold):
+            overwrite(current, work.trial)
+        else:
+            overwrite(work.trial, current)
+        if current.totals[OVERLOAD] <= EPSILON:
+            feasible += 1
+            saving = penalised_cost(best, 0.0) - current.totals[TRAVEL] - current.totals[HOLDING]
+            if saving > 1e-7 * moves.leg or best.totals[OVERLOAD] > EPSILON:
+                overwrite(best, current)
+    return feasible

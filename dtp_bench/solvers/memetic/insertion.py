@@ -1,0 +1,82 @@
+"""Where a retailer could stop in one period: the positions that no other beats on both detour and room."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_helper
+from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, detour
+
+_MAX_POSITIONS = 8
+_VISITED_NEIGHBOURS = 14
+_BLINK_RATE = 0.02
+_POSITION = np.dtype([("cost", "f8"), ("room", "f8"), ("route", "i8"), ("after", "i8")])
+
+
+class Choices(NamedTuple):
+    """One retailer's choices in each period, and what the dynamic programme takes of them."""
+
+    positions: np.ndarray
+    counts: Ints
+    required: Bools  # the stop stays where it is
+    bias: Floats  # added to a new stop's cost, to push retailers into or out of a period
+    ceiling: Floats  # the most it may have received by each period
+    taken: Ints  # a position, or -1
+    quantities: Floats
+
+
+def make_choices(periods: int) -> Choices:
+    return Choices(
+        np.zeros((periods, _MAX_POSITIONS), _POSITION),
+        np.zeros(periods, np.int64),
+        np.zeros(periods, np.bool_),
+        np.zeros(periods),
+        np.zeros(periods),
+        np.zeros(periods, np.int64),
+        np.zeros(periods),
+    )
+
+
+@lean_helper
+def _offer(positions: np.ndarray, count: int, cost: float, room: float, route: int, after: int) -> int:
+    for index in range(count):
+        if positions[index].cost <= cost and positions[index].room >= room:
+            return count
+    kept = 0
+    for index in range(count):
+        if positions[index].cost < cost or positions[index].room > room:
+            positions[kept] = positions[index]
+            kept += 1
+    position = positions[min(kept, _MAX_POSITIONS - 1)]
+    position.cost, position.room, position.route, position.after = cost, room, route, after
+    return min(kept + 1, _MAX_POSITIONS)
+
+
+@lean_helper
+def find_positions(problem: Problem, schedule: Schedule, period: int, node: int, found: np.ndarray) -> int:
+    """Look beside near neighbours, on a new route and, with a limited fleet, at the ends of every route."""
+    travel, visits, routes = problem.travel, schedule.visits[period], schedule.routes[period]
+    count, seen, depot = np.int64(0), 0, np.int64(0)
+    for route in range(len(routes)):
+        first, last = np.int64(routes[route].first), np.int64(routes[route].last)
+        if problem.fleet_limited or not first:
+            at_start, at_end = detour(travel, depot, node, first), detour(travel, last, node, depot)
+            room = max(0.0, problem.capacity - routes[route].load)
+            count = _offer(found, count, min(at_start, at_end), room, route, last if at_end < at_start else 0)
+            if not problem.fleet_limited:
+                break
+    for neighbour in problem.neighbours[node]:
+        visit = visits[neighbour]
+        if visit.route == UNVISITED or np.random.random() < _BLINK_RATE:
+            continue
+        before = detour(travel, np.int64(visit.prev), node, neighbour)
+        behind = detour(travel, neighbour, node, np.int64(visit.next))
+        room = max(0.0, problem.capacity - routes[visit.route].load)
+        after = np.int64(visit.prev) if before < behind else neighbour
+        count = _offer(found, count, min(before, behind), room, np.int64(visit.route), after)
+        seen += 1
+        if seen == _VISITED_NEIGHBOURS:
+            break
+    return count

@@ -1,0 +1,42 @@
+"""The instance in the form the kernels read. Rows are matrix nodes, so row 0 is unused."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model import Instance, Planning
+from dtp_bench.model.fields import Floats, Ints
+
+_NUM_NEIGHBOURS = 48
+
+
+class Problem(NamedTuple):
+    travel: Floats
+    neighbours: Ints
+    least: Floats
+    most: Floats
+    unit_cost: Floats
+    capacity: float
+    zio: bool
+    fleet_limited: bool
+    symmetric: bool
+
+
+def make_problem(instance: Instance, planning: Planning) -> Problem:
+    def by_node(array: np.ndarray) -> np.ndarray:
+        return np.vstack([np.zeros_like(array[:1]), array])
+
+    closeness = (planning.travel + planning.travel.T)[1:, 1:]
+    np.fill_diagonal(closeness, np.inf)
+    width = min(_NUM_NEIGHBOURS, instance.num_retailers - 1)
+    return Problem(
+        travel=planning.travel,
+        neighbours=by_node(np.argsort(closeness, axis=1, kind="stable")[:, :width] + 1),
+        least=by_node(planning.least),
+        most=by_node(planning.most),
+        unit_cost=by_node(planning.unit_cost),
+        capacity=float(planning.capacity),
+        zio=instance.policy == "zio",
+        fleet_limited=planning.vehicles is not None and planning.vehicles < instance.num_retailers,
+        symmetric=bool(np.array_equal(planning.travel, planning.travel.T)),
+    )

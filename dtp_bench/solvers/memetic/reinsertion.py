@@ -1,0 +1,80 @@
+"""Put a retailer back at its best: times, quantities and route positions together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.fields import Ints
+from dtp_bench.solvers.memetic.insertion import Choices, find_positions, make_choices
+from dtp_bench.solvers.memetic.lot_sizing import choose_lots, choose_quantities, make_labels
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, link, set_quantity, unlink, update_surplus
+
+
+class Planner(NamedTuple):
+    choices: Choices
+    labels: np.ndarray
+
+
+def make_planner(periods: int) -> Planner:
+    return Planner(make_choices(periods), make_labels(periods))
+
+
+@lean_helper
+def take_out(problem: Problem, schedule: Schedule, node: int, window: tuple[int, int]) -> None:
+    for period in range(window[0], window[1]):
+        if schedule.visits[period, node].route != UNVISITED:
+            unlink(problem, schedule, period, node)
+
+
+@lean_helper
+def put_back(
+    problem: Problem, schedule: Schedule, planner: Planner, node: int, window: tuple[int, int], penalty: float
+) -> bool:
+    """Stops outside the window of periods stay, though their quantities may change."""
+    choices, least, unit_cost = planner.choices, problem.least[node], problem.unit_cost[node]
+    ceiling = np.inf
+    for period in range(len(least) - 1, -1, -1):
+        visit, positions = schedule.visits[period, node], choices.positions[period]
+        ceiling = min(
+            ceiling, problem.most[node, period], least[period] + visit.surplus + schedule.spare[period]
+        )
+        choices.ceiling[period] = ceiling
+        choices.required[period] = visit.route != UNVISITED
+        choices.counts[period] = choices.required[period]
+        if choices.required[period]:
+            others = schedule.routes[period, visit.route].load - visit.quantity
+            positions[0].cost, positions[0].room = 0.0, max(0.0, problem.capacity - others)
+        elif window[0] <= period < window[1]:
+            choices.counts[period] = find_positions(problem, schedule, period, node, positions)
+            for index in range(choices.counts[period]):
+                positions[index].cost += choices.bias[period]
+
+    if problem.zio:
+        found = choose_lots(choices, planner.labels, least, unit_cost, problem.capacity, penalty)
+    else:
+        found = choose_quantities(choices, planner.labels, least, unit_cost, problem.capacity, penalty)
+    if not found:
+        return False
+    for period in range(len(least)):
+        set_quantity(problem, schedule, period, node, choices.quantities[period])
+        if choices.taken[period] >= 0 and not choices.required[period]:
+            position = choices.positions[period, choices.taken[period]]
+            link(problem, schedule, period, node, position.route, position.after)
+    update_surplus(problem, schedule, node)
+    return True
+
+
+@lean_kernel
+def replan(
+    problem: Problem, schedule: Schedule, planner: Planner, nodes: Ints, penalty: float, seed: int
+) -> bool:
+    """Plan these retailers afresh over all periods, one after the other."""
+    np.random.seed(seed)
+    horizon = (np.int64(0), len(schedule.spare))
+    complete = True
+    for node in nodes:
+        take_out(problem, schedule, node, horizon)
+        complete &= put_back(problem, schedule, planner, node, horizon, penalty)
+    return complete

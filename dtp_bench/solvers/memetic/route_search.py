@@ -1,0 +1,146 @@
+"""Local search on one period's routes, over neighbour lists: relocate, swap, 2-opt and 2-opt*."""
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_helper
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.schedule import TRAVEL, UNVISITED, Schedule, detour, link, unlink
+
+_VISITED_NEIGHBOURS = 8
+
+
+@lean_helper
+def _stop(schedule: Schedule, period: int, node: int) -> tuple[int, int, int]:
+    visit = schedule.visits[period, node]
+    return np.int64(visit.route), np.int64(visit.prev), np.int64(visit.next)
+
+
+@lean_helper
+def _move(problem: Problem, schedule: Schedule, period: int, node: int, route: int, after: int) -> None:
+    unlink(problem, schedule, period, node)
+    link(problem, schedule, period, node, route, after)
+
+
+@lean_helper
+def _overload_change(capacity: float, giver: float, taker: float, amount: float) -> float:
+    before = max(0.0, giver - capacity) + max(0.0, taker - capacity)
+    return max(0.0, giver - amount - capacity) + max(0.0, taker + amount - capacity) - before
+
+
+@lean_helper
+def _reverse(problem: Problem, schedule: Schedule, period: int, first: int, last: int) -> None:
+    route = _stop(schedule, period, first)[0]
+    while first != last:
+        following = _stop(schedule, period, first)[2]
+        _move(problem, schedule, period, first, route, last)
+        first = following
+
+
+@lean_helper
+def _load_from(schedule: Schedule, period: int, node: int) -> float:
+    load = 0.0
+    while node:
+        load += schedule.visits[period, node].quantity
+        node = _stop(schedule, period, node)[2]
+    return load
+
+
+@lean_helper
+def _two_opt(problem: Problem, schedule: Schedule, period: int, u: int, v: int, tolerance: float) -> bool:
+    travel = problem.travel
+    (_, before_u, after_u), (_, before_v, after_v) = _stop(schedule, period, u), _stop(schedule, period, v)
+    behind = travel[u, v] + travel[after_u, after_v] - travel[u, after_u] - travel[v, after_v]
+    ahead = travel[u, v] + travel[before_u, before_v] - travel[before_u, u] - travel[before_v, v]
+    if min(behind, ahead) >= -tolerance or v in (after_u, before_u):
+        return False
+    node = after_u
+    while node and node != v:
+        node = _stop(schedule, period, node)[2]
+    if behind < ahead:
+        first, last = (after_u, v) if node else (after_v, u)
+    else:
+        first, last = (u, before_v) if node else (v, before_u)
+    # On an asymmetric matrix the reversed stretch changes cost too, so the outcome decides.
+    cost = schedule.totals[TRAVEL]
+    _reverse(problem, schedule, period, first, last)
+    if schedule.totals[TRAVEL] < cost - tolerance:
+        return True
+    _reverse(problem, schedule, period, last, first)
+    return False
+
+
+@lean_helper
+def _exchange_tails(problem: Problem, schedule: Schedule, period: int, u: int, v: int) -> None:
+    """Afterwards v and its tail follow u."""
+    (route_u, _, after_u), (route_v, before_v, _) = _stop(schedule, period, u), _stop(schedule, period, v)
+    for node, route, after in ((v, route_u, u), (after_u, route_v, before_v)):
+        while node:
+            following = _stop(schedule, period, node)[2]
+            _move(problem, schedule, period, node, route, after)
+            after, node = node, following
+
+
+@lean_helper
+def _between_routes(
+    problem: Problem, schedule: Schedule, period: int, u: int, v: int, prices: tuple[float, float]
+) -> bool:
+    travel, capacity, (penalty, tolerance) = problem.travel, problem.capacity, prices
+    route_u, before_u, after_u = _stop(schedule, period, u)
+    route_v, before_v, after_v = _stop(schedule, period, v)
+    load_u, load_v = schedule.routes[period, route_u].load, schedule.routes[period, route_v].load
+    moved = schedule.visits[period, u].quantity - schedule.visits[period, v].quantity
+    change = detour(travel, before_u, v, after_u) - detour(travel, before_u, u, after_u)
+    change += detour(travel, before_v, u, after_v) - detour(travel, before_v, v, after_v)
+    if change + penalty * _overload_change(capacity, load_u, load_v, moved) < -tolerance:
+        _move(problem, schedule, period, u, route_v, before_v)
+        _move(problem, schedule, period, v, route_u, before_u)
+        return True
+
+    relief = penalty * (max(0.0, load_u - capacity) + max(0.0, load_v - capacity))
+    for flip in range(1 + problem.symmetric):
+        cut = after_v if flip else before_v
+        change = travel[u, v] + travel[cut, after_u] - travel[u, after_u] - travel[cut, v]
+        if change >= relief - tolerance:
+            continue
+        taken = load_v - _load_from(schedule, period, after_v) if flip else _load_from(schedule, period, v)
+        moved = _load_from(schedule, period, after_u) - taken
+        if change + penalty * _overload_change(capacity, load_u, load_v, moved) < -tolerance:
+            if flip:
+                ends = schedule.routes[period, route_v]
+                _reverse(problem, schedule, period, np.int64(ends.first), np.int64(ends.last))
+            _exchange_tails(problem, schedule, period, u, v)
+            return True
+    return False
+
+
+@lean_helper
+def improve_stop(
+    problem: Problem, schedule: Schedule, period: int, u: int, prices: tuple[float, float]
+) -> bool:
+    """Make the first move of `u` that saves more than the tolerance. `prices` is (penalty, tolerance)."""
+    travel, (penalty, tolerance), seen = problem.travel, prices, 0
+    route_u, before_u, after_u = _stop(schedule, period, u)
+    if route_u == UNVISITED:
+        return False
+    saved, quantity = detour(travel, before_u, u, after_u), schedule.visits[period, u].quantity
+    for v in problem.neighbours[u]:
+        route_v, before_v, after_v = _stop(schedule, period, v)
+        if route_v == UNVISITED:
+            continue
+        change = -saved
+        if route_v != route_u:
+            load_u, load_v = schedule.routes[period, route_u].load, schedule.routes[period, route_v].load
+            change += penalty * _overload_change(problem.capacity, load_u, load_v, quantity)
+        for origin, target in ((before_v, v), (v, after_v)):
+            if u != origin and u != target and change + detour(travel, origin, u, target) < -tolerance:
+                _move(problem, schedule, period, u, route_v, origin)
+                return True
+        if route_v == route_u:
+            if _two_opt(problem, schedule, period, u, v, tolerance):
+                return True
+        elif _between_routes(problem, schedule, period, u, v, prices):
+            return True
+        seen += 1
+        if seen == _VISITED_NEIGHBOURS:
+            break
+    return False
