@@ -1,3 +1,70 @@
-"""How good is a delivery plan? Heuristics, exact methods and bounds for inventory routing."""
+"""How good is a delivery plan? Heuristics, exact methods and bounds for inventory routing.
+
+The names in `__all__` are the public interface. Each is imported when it is first used, so type
+checkers read them from `__init__.pyi`.
+"""
+
+from importlib import import_module
 
 __version__ = "0.1.0"
+
+_PUBLIC = {
+    "model": [
+        "BoundError",
+        "Budget",
+        "Depot",
+        "InputError",
+        "Instance",
+        "Period",
+        "Plan",
+        "Policy",
+        "Retailer",
+        "Stop",
+        "Verdict",
+        "Violation",
+        "check",
+        "generate",
+    ],
+    "formats": [
+        "ReadOptions",
+        "bundled_names",
+        "check_file",
+        "convert",
+        "read_instance",
+        "read_plan",
+        "write_instance",
+        "write_plan",
+    ],
+    "solvers": ["Proposal", "Solver", "TracePoint"],
+    "study": ["Findings", "Result", "load_findings", "load_results", "solve"],
+    "study.routes": ["RouterComparison", "compare_routers"],
+    "study.losses": ["Explanation"],
+    "study.explain": ["explain"],
+    "api": ["compare", "estimate_study", "run_study", "write_report"],
+    "report": [
+        "plot_calendar",
+        "plot_convergence",
+        "plot_gaps",
+        "plot_gaps_by_size",
+        "plot_losses",
+        "plot_profile",
+        "plot_progress",
+        "plot_routers",
+        "plot_routes",
+        "save_plan_figure",
+        "summary_table",
+    ],
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

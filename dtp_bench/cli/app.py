@@ -2,20 +2,27 @@
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
 
+from dtp_bench import __version__
+from dtp_bench.cli.check import check
+from dtp_bench.cli.compare import compare
+from dtp_bench.cli.convert import convert
+from dtp_bench.cli.explain import explain
+from dtp_bench.cli.generate import generate
 from dtp_bench.cli.output import say, tolerate_any_terminal, warn
+from dtp_bench.cli.report import report
+from dtp_bench.cli.routes import routes
+from dtp_bench.cli.run import run
+from dtp_bench.cli.solve import solve
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for name in ("compare", "solve", "check", "routes", "explain", "run", "report", "generate", "convert"):
-    if find_spec(f"dtp_bench.cli.{name}"):
-        app.command()(getattr(import_module(f"dtp_bench.cli.{name}"), name))
+for command in (compare, solve, check, routes, explain, run, report, generate, convert):
+    app.command()(command)
 
 
 @app.callback(invoke_without_command=True)
@@ -25,8 +32,6 @@ def _top_level(
 ) -> None:
     """How good is a delivery plan? Start with: dtp-bench compare"""
     if version:
-        from dtp_bench import __version__
-
         say(f"dtp-bench {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
@@ -51,14 +56,15 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
 def _diagnose(error: Exception) -> tuple[int, str]:
     """Anything not named here is our bug, and keeps its traceback."""
     from dtp_bench.model import BoundError, InputError
+    from dtp_bench.study.plans import PlanError
 
     match error:
         case typer.TyperException():
             return BAD_INPUT, " ".join(error.format_message().split())
+        case PlanError() | BoundError():
+            return FAILED, str(error)
         case InputError():
             return BAD_INPUT, str(error)
         case OSError():
             return BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        case BoundError():
-            return FAILED, str(error)
     raise error

@@ -1,7 +1,8 @@
 """Flags that several commands share. Nothing heavy is imported here, so that --help is quick."""
 
 import inspect
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -86,3 +87,18 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
 def split_names(names: str) -> tuple[str, ...]:
     """The names of a comma-separated list, each once."""
     return tuple(dict.fromkeys(filter(None, map(str.strip, names.split(",")))))
+
+
+def require_writable(target: Path, extensions: Collection[str], source: str) -> None:
+    """Refuse before a long run what would fail after it, or would overwrite its input."""
+    from dtp_bench.model import InputError
+
+    if target.suffix.lower() not in extensions:
+        raise InputError(f"{target}: the name should end in one of {', '.join(filter(None, extensions))}")
+    if target.is_dir():
+        raise InputError(f"{target}: this is a folder, not a file")
+    if target.exists() and Path(source).exists() and target.samefile(source):
+        raise InputError(f"{target}: this is the instance itself, and would be overwritten")
+    nearest = next(folder for folder in target.absolute().parents if folder.exists())
+    if not target.exists() and not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"{target}: cannot be written: {nearest} is not a writable folder")

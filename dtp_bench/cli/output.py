@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
+from pathlib import Path
 from typing import TextIO
 
 from rich.console import Console
@@ -29,6 +30,13 @@ def warn(line: str) -> None:
 
 def print_json(document: object) -> None:
     print(json.dumps(document, allow_nan=False), file=_json_stream.get() or sys.stdout, flush=True)
+
+
+def print_written(path: Path, as_json: bool) -> None:
+    if as_json:
+        print_json({"format": 1, "out": str(path)})
+    else:
+        say(f"Wrote {path}")
 
 
 def print_facts(facts: dict[str, object]) -> None:

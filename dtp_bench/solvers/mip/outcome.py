@@ -13,7 +13,7 @@ ABSOLUTE_GAP = 1e-5
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`values`, by variable name, may be fractional or infeasible. `failure` says how the backend broke off."""
+    """`values`, by variable name, may be fractional or infeasible. `failure` says how it broke off."""
 
     values: dict[str, float] = field(default_factory=dict)
     bound: float | None = None

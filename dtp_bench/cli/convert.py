@@ -1,0 +1,30 @@
+"""The convert command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dtp_bench.cli.options import Json, with_read_flags
+from dtp_bench.cli.output import print_written
+
+if TYPE_CHECKING:
+    from dtp_bench.formats import ReadOptions
+
+
+@with_read_flags
+def convert(
+    source: Annotated[str, typer.Argument(metavar="IN", help="An instance, or with --instance a plan.")],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="The new file; its extension is its format.")],
+    instance: Annotated[
+        str | None, typer.Option("--instance", metavar="INSTANCE", help="IN is a plan for this instance.")
+    ] = None,
+    as_json: Json = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Translate an instance or a plan into another format."""
+    from dtp_bench import formats
+
+    formats.convert(source, target, options, instance=instance)
+    print_written(target, as_json)

@@ -1,0 +1,41 @@
+"""The generate command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dtp_bench.cli.options import Json, PolicyFlag, Seed
+from dtp_bench.cli.output import print_written
+
+
+def generate(
+    retailers: Annotated[int, typer.Option(metavar="K", help="Number of retailers.")],
+    periods: Annotated[int, typer.Option(metavar="T", help="Number of periods.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The instance file; its extension is its format.")
+    ],
+    seed: Seed = 0,
+    capacity: Annotated[float, typer.Option(help="Vehicle capacity.")] = 100.0,
+    cost_per_distance: Annotated[float, typer.Option(help="Cost of one unit of distance.")] = 250.0,
+    holding_cost: Annotated[float, typer.Option(help="Cost of holding one unit for one period.")] = 500.0,
+    clusters: Annotated[int, typer.Option(metavar="N", help="Gather the sites around N centres.")] = 0,
+    name: Annotated[str | None, typer.Option(help="The instance's name in results.")] = None,
+    policy: PolicyFlag = None,
+    as_json: Json = False,
+) -> None:
+    """Make a random instance by the paper's recipe."""
+    from dtp_bench import formats, model
+
+    instance = model.generate(
+        retailers,
+        periods,
+        seed,
+        capacity=capacity,
+        cost_per_distance=cost_per_distance,
+        holding_cost=holding_cost,
+        clusters=clusters,
+        name=name,
+    )
+    formats.write_instance(instance.with_policy(policy), out)
+    print_written(out, as_json)
