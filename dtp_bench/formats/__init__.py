@@ -2,7 +2,13 @@
 
 from dtp_bench.formats.bundled import bundled_names
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.reading import check_file, read_instance, read_plan, read_reference
+from dtp_bench.formats.reading import (
+    check_file,
+    read_instance,
+    read_plan,
+    read_reference,
+    read_reference_roundings,
+)
 from dtp_bench.formats.stated import Printed
 from dtp_bench.formats.writing import (
     INSTANCE_EXTENSIONS,
@@ -23,6 +29,7 @@ __all__ = [
     "read_instance",
     "read_plan",
     "read_reference",
+    "read_reference_roundings",
     "write_instance",
     "write_plan",
 ]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from dtp_bench.model import InputError
 
@@ -15,6 +16,10 @@ _MARKS = (
 )
 _NON_ASCII = re.compile(r"[^\x00-\x7f]+")
 _HANGUL = re.compile(r"[가-힣]+")
+# A syllable's jamo: no tense initial, no rare vowel (ㅒ, ㅙ, ㅞ), and no final but ㄱ ㄴ ㄹ ㅁ ㅂ ㅇ.
+_EVERYDAY = re.compile(
+    "[^\u1101\u1104\u1108\u110a\u110d][^\u1164\u116b\u1170][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
 # These have the same byte in the Western and the Central European Windows code pages.
 _SHARED_LATIN = re.compile(r"[ÁÂÄÇÉËÍÎÓÔÖÚÜßáâäçéëíîóôöúü€°×–—’\xa0]{1,2}")
 
@@ -46,7 +51,7 @@ def _chosen(data: bytes, encoding: str | None) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if is_utf8:
         return "utf-8"
-    if _only(_HANGUL, _attempt(data, "euc-kr"), at_least=4):
+    if _is_korean(_attempt(data, "euc-kr")):
         return "cp949"
     if _only(_SHARED_LATIN, _attempt(data, "cp1252")) and _attempt(data, "euc-kr") is None:
         return "cp1252"
@@ -60,10 +65,16 @@ def _attempt(data: bytes, encoding: str) -> str | None:
         return None
 
 
-def _only(expected: re.Pattern[str], text: str | None, at_least: int = 1) -> bool:
-    """Whether all that is not ASCII in `text` is as expected, with enough different letters to tell."""
-    runs = set(_NON_ASCII.findall(text or ""))
-    return len(set("".join(runs))) >= at_least and all(expected.fullmatch(run) for run in runs)
+def _only(expected: re.Pattern[str], text: str | None) -> bool:
+    """Whether all that is not ASCII in `text` is as expected."""
+    return text is not None and all(expected.fullmatch(run) for run in set(_NON_ASCII.findall(text)))
+
+
+def _is_korean(text: str | None) -> bool:
+    """Chinese and Cyrillic bytes also decode as Hangul, but mostly as syllables that real words avoid."""
+    syllables = set("".join(_HANGUL.findall(text or "")))
+    everyday = sum(bool(_EVERYDAY.fullmatch(unicodedata.normalize("NFD", letter))) for letter in syllables)
+    return _only(_HANGUL, text) and everyday >= max(4, 0.9 * len(syllables))
 
 
 def _advice(data: bytes, line: int) -> str:

@@ -25,9 +25,9 @@ def parse_instance(text: str, name: str) -> Instance:
     lines = numbered_lines(text)
     header = next(lines)
     sites, periods, capacity, *fleet = header.text.split()
-    num_sites = header.count(sites, "the number of sites", 2, MAX_RETAILERS + 1)
-    num_periods = header.count(periods, "the number of periods", 1, MAX_PERIODS)
-    vehicles = header.count(fleet[0], "the number of vehicles", 1, MAX_RETAILERS) if fleet else 1
+    num_sites = header.whole(sites, "the number of sites", 2, MAX_RETAILERS + 1)
+    num_periods = header.whole(periods, "the number of periods", 1, MAX_PERIODS)
+    vehicles = header.whole(fleet[0], "the number of vehicles", 1, MAX_RETAILERS) if fleet else 1
     rows = list(islice(lines, num_sites))
     if len(rows) < num_sites:
         raise header.error(f"{num_sites} sites are declared, but {len(rows)} follow")

@@ -26,7 +26,7 @@ class Line(NamedTuple):
             raise self.error(f"{what} should be a number, found {word[:30]!r}")
         return float(word)
 
-    def count(self, word: str, what: str, low: int, high: int) -> int:
+    def whole(self, word: str, what: str, low: int, high: int) -> int:
         value = self.number(word, what)
         if value > high:
             raise self.error(f"{what} is {word[:30]}, above the limit of {high:,}")

@@ -2,6 +2,7 @@
 
 import codecs
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -33,8 +34,8 @@ class ReadOptions:
             if value is None:
                 continue
             if (
-                not isinstance(value, int | float)
-                or not 0 <= value <= MAX_MAGNITUDE
+                not isinstance(value, Real)
+                or not 0 <= float(value) <= MAX_MAGNITUDE
                 or (positive and not value)
             ):
                 rule = "above 0" if positive else "of 0 or more"

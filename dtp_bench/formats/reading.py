@@ -15,12 +15,12 @@ from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.formats.tables import delimited, schedule, workbook
 from dtp_bench.formats.tables.instance import build_instance
 from dtp_bench.formats.tables.parts import sort_sheets
-from dtp_bench.formats.tables.reference import Reference, parse_reference
+from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
 from dtp_bench.formats.tables.sheet import Sheet
 from dtp_bench.model import InputError, Instance, Plan, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".
-_JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"\d])', re.DOTALL)
+_JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"])', re.DOTALL)
 
 
 def read_instance(source: str | Path, options: ReadOptions | None = None) -> Instance:
@@ -44,6 +44,14 @@ def read_reference(path: str | Path, options: ReadOptions | None = None) -> Refe
         return parse_reference(_open_sheets(path, options or ReadOptions()))
 
 
+def read_reference_roundings(
+    path: str | Path, options: ReadOptions | None = None
+) -> dict[tuple[str, str], str]:
+    """By (instance, policy), for the rows that fill the optional `rounding` column."""
+    with located(path):
+        return parse_roundings(_open_sheets(path, options or ReadOptions()))
+
+
 def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Instance:
     name = Path(source).stem
     with located(source):
@@ -54,7 +62,7 @@ def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Ins
             instance = dimacs.parse_instance(text, name)
         elif vrp.recognises(text):
             instance = vrp.parse_instance(text, name)
-        elif dimacs_solution.recognises(text) or sol.recognises(text):
+        elif sol.recognises(text):  # its pattern fits DIMACS routes too
             raise InputError("this is a plan, not an instance")
         else:
             beside = (

@@ -41,7 +41,7 @@ class Document:
     @property
     def size(self) -> int:
         line = self.value("DIMENSION")
-        return line.count(line.text, "DIMENSION", 2, MAX_RETAILERS + 1)
+        return line.whole(line.text, "DIMENSION", 2, MAX_RETAILERS + 1)
 
     def by_node(self, name: str) -> Floats:
         """A section's values in the order of the node numbers, whatever the order of its lines."""
@@ -49,7 +49,7 @@ class Document:
         size = self.size
         for line in self.section(name):
             line.fields(_NODE_FIELDS[name])
-            node = line.count(line.text.split()[0], "the node number", 1, size)
+            node = line.whole(line.text.split()[0], "the node number", 1, size)
             if rows.setdefault(node, line) is not line:
                 raise line.error(f"node {node} is already on line {rows[node].position}")
         if len(rows) < size:
@@ -60,7 +60,7 @@ class Document:
     def depot(self) -> int:
         """Counted from 0. The first node, if the file names none."""
         lines = self.sections.get("DEPOT_SECTION", [])
-        nodes = [line.count(word, "the depot", -1, self.size) for line in lines for word in line.text.split()]
+        nodes = [line.whole(word, "the depot", -1, self.size) for line in lines for word in line.text.split()]
         depots = _parsed("DEPOT_SECTION", list(map(str, nodes))) if nodes else []
         if len(depots) > 1:
             raise lines[0].error("DEPOT_SECTION asks for several depots, which dtp-bench does not model")
@@ -100,7 +100,7 @@ def _add_keyword(document: Document, line: Line, match: re.Match[str]) -> list[L
     if opens_section:
         return document.sections.setdefault(keyword, [Line(line.position, value)] if value else [])
     if keyword == "DIMENSION":
-        line.count(value, keyword, 2, MAX_RETAILERS + 1)
+        line.whole(value, keyword, 2, MAX_RETAILERS + 1)
     document.keywords[keyword] = Line(line.position, value)
     return None
 

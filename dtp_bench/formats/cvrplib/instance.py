@@ -46,7 +46,7 @@ def parse_instance(text: str, name: str) -> Instance:
         policy="zio" if demand[order[1:]].all() else "free",
         rounding="nearest" if kind == "EUC_2D" else "none",
         distances=None if matrix is None else matrix[np.ix_(order, order)].tolist(),
-        vehicles=fleet.count(fleet.text, "VEHICLES", 1, 1000 * MAX_RETAILERS) if fleet else None,
+        vehicles=fleet.whole(fleet.text, "VEHICLES", 1, 1000 * MAX_RETAILERS) if fleet else None,
     )
 
 

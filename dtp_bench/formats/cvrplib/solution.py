@@ -24,7 +24,7 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
     routes, costs = [], []
     for line in numbered_lines(text):
         if route := _ROUTE.match(line.text):
-            nodes = [line.count(word, "a customer", 0, 10**9) for word in route[1].split()]
+            nodes = [line.whole(word, "a customer", 0, 10**9) for word in route[1].split()]
             routes.append(tuple(_stop(instance, node) for node in nodes))
         elif cost := _COST.match(line.text):
             if not re.fullmatch(NUMBER, cost[1]):
@@ -64,7 +64,8 @@ def _stop(instance: Instance, node: int) -> Stop:
 def _audit(costs: list[Printed], instance: Instance, verdict: Verdict) -> Iterator[Violation]:
     actual = verdict.cost or 0.0
     for stated in costs:
-        if abs(stated - actual) > stated.slack + 1e-9 * actual:
+        # A cost printed to many digits may have been summed from legs rounded to as many.
+        if abs(stated - actual) > stated.slack + 1e-8 * actual:
             unrounded = instance.rounding == "nearest" and not stated.is_integer()
             hint = " on rounded distances (try --rounding none)" if unrounded else ""
             yield misstated("a cost", plain_number(stated), f"{actual:.10g}{hint}")

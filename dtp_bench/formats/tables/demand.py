@@ -9,44 +9,48 @@ from dtp_bench.formats.tables.numbers import is_number
 from dtp_bench.formats.tables.periods import PeriodError, chronological
 from dtp_bench.formats.tables.sheet import Row
 from dtp_bench.formats.tables.table import Table
-from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
+from dtp_bench.model.fields import MAX_PERIODS
+
+ROLES = ("depot", "retailer", "production")
 
 # For each period, the row and column of a site's demand. None where the long form has no such row.
 Cells = list[tuple[Row, int] | None]
 
 
-def drop_totals(table: Table, columns: list[int]) -> None:
+def drop_totals(table: Table) -> None:
     """A row called Total is dropped if it describes no site, or does add up the others."""
     name = table.columns["id"]
-    suspects = [row for row in table.rows if _may_be_total(table, row)]
-    numbers = {row.number for row in suspects}
-    table.rows = [row for row in table.rows if row.number not in numbers]
-    for row in suspects:
+    totals = {label for label in _labels(table) if is_total(label)}
+    suspects = {row.number: row for row in table.rows if _may_be_total(table, row, totals)}
+    table.rows = [row for row in table.rows if row.number not in suspects]
+    for row in suspects.values():
         bare = not any(table.cell(row, field) for field in ("x", "y", "latitude", "longitude", *AMOUNTS))
-        if (bare and row.text(name)) or (columns and all(_adds_up(table, row, c) for c in columns)):
+        if bare and (row.text(name) or table.cell(row, "period") in totals):
             continue
-        cause = (
-            f"is {table.label(row, name)!r} a total or a retailer? Delete it, or say so in a 'type' column"
-        )
-        raise table.error(row, name, cause)
+        summed = [column for column in table.numeric if row.at(column) != ""]
+        if len(summed) < 2 or not all(_adds_up(table, row, column) for column in summed):
+            label = table.label(row, name)
+            raise table.error(
+                row, name, f"is {label!r} a total or a retailer? Delete it, or add a 'type' column"
+            )
 
 
-def _may_be_total(table: Table, row: Row) -> bool:
+def _labels(table: Table) -> set[str]:
+    return {table.cell(row, field) for field in ("id", "period") for row in table.rows}
+
+
+def _may_be_total(table: Table, row: Row, totals: set[str]) -> bool:
     name = table.cell(row, "id")
-    if is_total(table.cell(row, "period")):
+    if table.cell(row, "period") in totals:
         return True
-    return (not name or is_total(name)) and key(table.cell(row, "type")) not in (
-        "retailer",
-        "depot",
-        "production",
-    )
+    return (not name or name in totals) and key(table.cell(row, "type")) not in ROLES
 
 
 def _adds_up(table: Table, total: Row, column: int) -> bool:
     if not is_number(total.at(column)):
         return False
-    parts = [table.number(row, column) for row in table.rows if is_number(row.at(column))]
-    return len(parts) > 1 and math.isclose(table.number(total, column), sum(parts))
+    parts = [table.number(row, column, signed=True) for row in table.rows if is_number(row.at(column))]
+    return len(parts) > 1 and math.isclose(table.number(total, column, signed=True), sum(parts))
 
 
 def rows_by_site(table: Table) -> dict[str, list[Row]]:
@@ -55,8 +59,6 @@ def rows_by_site(table: Table) -> dict[str, list[Row]]:
         rows = sites.setdefault(name := table.label(row, column), [])
         if rows and not is_long(table):
             raise table.error(row, column, f"duplicate id {name!r}, first in row {rows[0].number}")
-        if len(sites) > MAX_RETAILERS + 2:
-            raise table.error(row, column, f"more retailers than the limit of {MAX_RETAILERS:,}")
         rows.append(row)
     return sites
 

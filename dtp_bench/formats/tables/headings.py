@@ -23,6 +23,8 @@ class Vocabulary:
 
     def meaning(self, heading: str) -> tuple[str, int] | None:
         """The field, and the rank of this spelling. A unit may follow in brackets, or after 'per' or '/'."""
+        if heading[:1].isdigit():
+            return None
         without_unit = re.split(
             r"/|[\s_]per[\s_]|\sin\s", _UNIT.sub("", heading), maxsplit=1, flags=re.IGNORECASE
         )
@@ -64,20 +66,26 @@ SITES = Vocabulary(
     }
 )
 
-_TOTAL = re.compile(
-    r"(?:grand|sub|row|column|weekly)? ?(?:totals?|sum|average|avg|mean)(?![^\W_]).*|.* (?:sub)?totals?"
-    r"|합계|총계|소계|계|평균|summe|gesamt|gesamtergebnis"
-)
+_SUM = r"(?:(?:grand|sub) ?)?totals?|sum|average|avg|mean|합계|총계|소계|계|평균|summe|gesamt|gesamtergebnis"
+# "Total Wine" may well be a retailer, but no column is called that.
+_TOTAL_ROW = re.compile(rf"(?:{_SUM})(?: demand| units| all)?|.* (?:sub)?totals?")
+_TOTAL_COLUMN = re.compile(rf"(?:.* )?(?:{_SUM})(?: .*)?")
 _ASIDE = re.compile(
     r"(?:notes?|comments?|remarks?|memo|description|address|street|city|region|zone|postcode|postalcode|zip"
     r"|zipcode|phone|telephone|tel|no|nr|index|unnamed|비고|메모|주소|번호|순번)\d*"
 )
 
 
-def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(re.sub(r"[\W_]+", " ", without_units(text)).strip()))
+def _words(text: str) -> str:
+    return re.sub(r"[\W_]+", " ", without_units(text)).strip()
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL_ROW.fullmatch(_words(label)))
 
 
 def is_aside(heading: str) -> bool:
     """A column that is no part of the problem, even if it holds numbers."""
-    return heading.startswith("#") or is_total(heading) or bool(_ASIDE.fullmatch(key(heading)))
+    return heading.startswith("#") or bool(
+        _TOTAL_COLUMN.fullmatch(_words(heading)) or _ASIDE.fullmatch(key(heading))
+    )

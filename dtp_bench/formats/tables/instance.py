@@ -45,9 +45,10 @@ def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
 
 def _read_sites(parts: Parts) -> tuple[list[str], list[Site]]:
     columns = layout.load(parts.demand)
-    drop_totals(parts.demand, columns)
+    drop_totals(parts.demand)
     if parts.sites:
-        drop_totals(parts.sites, layout.load(parts.sites))
+        layout.load(parts.sites)
+        drop_totals(parts.sites)
     labels, cells = demand_cells(parts.demand, columns)
     if not labels or not cells:
         raise parts.demand.sheet.error("there is no demand below the header", parts.demand.header)
@@ -96,10 +97,9 @@ def _axes(parts: Parts, sites: list[Site]) -> tuple[str, str]:
     if parts.distances is None:
         table = sites[0].table
         if len(used) != 1:
-            problem = (
-                "both x, y and latitude, longitude; put # before one pair" if used else "no x and y columns"
-            )
-            raise table.sheet.error(f"there are {problem}, or give --distances", table.header)
+            both = "there are both x, y and latitude, longitude; put # before the headings of one pair"
+            neither = "nothing places the sites; add x and y, or latitude and longitude, or give --distances"
+            raise table.sheet.error(both if used else neither, table.header)
         for site in sites:
             for axis in used[0]:
                 if axis not in site.values:
@@ -131,7 +131,9 @@ def _retailer(
     if site.values.get("production"):
         raise site.error("only the depot produces; leave it blank", "production")
     stock = {name: site.values[name] for name in (*_STOCK, "min_stock", "max_stock") if name in site.values}
-    if stock.setdefault("holding_cost", holding_cost) is None:  # type: ignore[arg-type]
+    if holding_cost is not None:
+        stock.setdefault("holding_cost", holding_cost)
+    if "holding_cost" not in stock:
         raise site.error(
             f"{site.name!r} has no holding_cost; fill it in, or give --holding-cost", "holding_cost"
         )

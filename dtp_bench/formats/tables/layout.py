@@ -1,5 +1,6 @@
 """Which columns of a table of sites or demand are periods, and which can safely be ignored."""
 
+import re
 from collections import Counter
 
 from dtp_bench.formats.tables.headings import SITES, is_aside, key
@@ -11,7 +12,8 @@ from dtp_bench.model.errors import suggest
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
-_SPARE_ROWS = 100  # the depot, totals and notes
+_SPARE = 100  # for the depot, totals and notes
+_RATE = re.compile(r"%|year|annu|p\.a\.", re.IGNORECASE)
 
 
 def find_table(sheet: Sheet) -> Table | None:
@@ -21,12 +23,12 @@ def find_table(sheet: Sheet) -> Table | None:
     # "Demand (week 1)" is a period, not the demand column of the long form.
     if "period" not in table.columns and readings(table.cell(table.header, "demand")):
         del table.columns["demand"]
-    first = min(
-        table.header.filled[0], *(row.filled[0] for row in sheet.top if row.number > table.header.number), 99
-    )
+    first = min(row.filled[0] for row in sheet.top if row.number >= table.header.number)
     # Failing a heading that says so, the names are in the first column.
     if first not in table.columns.values() and not readings(table.header.text(first)):
         table.columns.setdefault("id", first)
+    if "id" not in table.columns and len(table.columns) > 1 and not sheet.title:
+        raise sheet.error("there is no column of names; head one 'name'", table.header)
     return table if "id" in table.columns else None
 
 
@@ -42,10 +44,15 @@ def load(table: Table) -> list[int]:
     """Read the rows. Returns the columns that hold demand, in the order of time."""
     if len(_labelled(table)) > MAX_PERIODS:
         raise table.sheet.error(f"more periods than the limit of {MAX_PERIODS:,}", table.header)
-    limit = (MAX_RETAILERS + _SPARE_ROWS) * (MAX_PERIODS if is_long(table) else 1)
-    table.load(SITES, limit, f"{MAX_RETAILERS:,} retailers")
+    limits = {"id": (MAX_RETAILERS + _SPARE, f"{MAX_RETAILERS:,} retailers")}
+    if is_long(table):
+        limits["period"] = (MAX_PERIODS + _SPARE, f"{MAX_PERIODS:,} periods")
+    table.load(SITES, limits)
     periods = _periods(table)
     _refuse_unknown(table, periods)
+    if _RATE.search(table.cell(table.header, "holding_cost")):
+        cause = "should be money per unit and period, not a yearly figure or a percentage"
+        raise table.error(table.header, table.columns["holding_cost"], cause)
     table.numeric = [
         *periods,
         *(table.columns[name] for name in ("x", "y", *AMOUNTS) if name in table.columns),
@@ -67,6 +74,9 @@ def _periods(table: Table) -> list[int]:
     votes = Counter(scheme for column in columns for scheme in readings(header.text(column)))
     usual = votes.most_common(1)[0][0] if votes else None
     if "demand" in table.columns:
+        if not is_long(table) and any(map(table.holds_numbers, columns)):
+            cause = "a demand column beside period columns; if it is their sum, head it 'total'"
+            raise table.error(header, table.columns["demand"], cause)
         return [table.columns["demand"]]
     # "Contact 2" has a number in its heading, but is like no other period and holds none.
     columns = [c for c in columns if usual in readings(header.text(c)) or table.holds_numbers(c)]
@@ -82,10 +92,6 @@ def _periods(table: Table) -> list[int]:
 def _refuse_unknown(table: Table, periods: list[int]) -> None:
     """Text under an unknown heading is a note. Numbers may be demand or a rule, so they need a known one."""
     header, used = table.header, {*table.columns.values(), *periods}
-    if "%" in table.cell(header, "holding_cost"):
-        raise table.error(
-            header, table.columns["holding_cost"], "should be money per unit and period, not a rate"
-        )
     for column in sorted({column for row in table.rows for column in row.filled} - used):
         heading = header.text(column)
         if is_aside(heading) or SITES.field(heading) == "id" or not table.holds_numbers(column):

@@ -1,15 +1,18 @@
 """Distances between sites: a square table, a list of pairs, or great circles."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
-from dtp_bench.formats.tables.headings import Vocabulary, key
+from dtp_bench.formats.tables.body import body_rows
+from dtp_bench.formats.tables.headings import SITES, Vocabulary, key
 from dtp_bench.formats.tables.numbers import is_number
 from dtp_bench.formats.tables.sheet import Row, Sheet
 from dtp_bench.formats.tables.sites import names_depot
 from dtp_bench.formats.tables.table import Table
+from dtp_bench.model.errors import suggest
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 
 EARTH_RADIUS_KM = 6371.0
@@ -39,7 +42,18 @@ def is_matrix(sheet: Sheet) -> bool:
         return bool(sheet.top)
     # Numbered retailers beside numbered periods also have the same labels down and across.
     header = _header(sheet)
-    return header is not None and any(not is_number(header.at(column)) for column in header.filled[1:])
+    return (
+        header is not None
+        and not {SITES.field(header.text(c)) for c in header.filled} - {None, "id"}
+        and _zero_diagonal(sheet, header)
+    )
+
+
+def _zero_diagonal(sheet: Sheet, header: Row) -> bool:
+    columns = {_label(header, column): column for column in header.filled}
+    below = [row for row in sheet.top if row.number > header.number and _label(row, row.filled[0]) in columns]
+    diagonal = [row.text(columns[_label(row, row.filled[0])]) for row in below]
+    return all(text in _NO_DISTANCE or not text.strip("0.,") for text in diagonal)
 
 
 def read_matrix(sheet: Sheet, depot: str | None, retailers: Sequence[str]) -> Floats:
@@ -49,18 +63,18 @@ def read_matrix(sheet: Sheet, depot: str | None, retailers: Sequence[str]) -> Fl
     header = _header(sheet)
     if header is None:
         return _unlabelled(sheet, len(retailers) + 1)
-    table = Table(sheet, header, rows=_rows(sheet, header.number))
+    table = Table(sheet, header, rows=_limited(sheet, body_rows(sheet, header)))
     edge = min(row.filled[0] for row in table.rows)
     table.numeric = [column for column in header.filled if column > edge]
-    columns = _unique(table, [(header, column) for column in table.numeric])
-    rows = _unique(
-        table, [(row, edge) for row in table.rows if len(row.filled) > 1 or row.text(edge) in columns]
-    )
-    names = _names(sheet, list(columns), depot, retailers)
-    for name in names:
-        if name not in rows:
-            raise sheet.error(f"there is no row of distances for {name!r}")
-    return _square(table, [rows[name][0] for name in names], [columns[name][1] for name in names])
+    across = _unique(table, [(header, column) for column in table.numeric])
+    down = _unique(table, [(row, edge) for row in table.rows])
+    columns = [across[name][1] for name in _names(sheet, list(across), depot, retailers)]
+    rows = [down[name][0] for name in _names(sheet, list(down), header.text(columns[0]), retailers)]
+    return _square(table, rows, columns)
+
+
+def _label(row: Row, column: int) -> str:
+    return row.text(column).casefold()
 
 
 def _pair_table(sheet: Sheet) -> Table | None:
@@ -73,8 +87,8 @@ def _header(sheet: Sheet) -> Row | None:
     for position, header in enumerate(sheet.top[:10]):
         below = [row for row in sheet.top[position + 1 :] if len(row.filled) > 1]
         edge = min((row.filled[0] for row in below), default=0)
-        labels = [header.text(column) for column in header.filled if column > edge]
-        down = [row.text(edge) for row in below]
+        labels = [_label(header, column) for column in header.filled if column > edge]
+        down = [_label(row, edge) for row in below]
         # A bare symmetric matrix repeats its first row too, but has 0 in the corner.
         bare = header.text(edge) != "" and is_number(header.at(edge))
         if not bare and len(labels) > 1 and 2 * len(set(down) & set(labels)) > len(down):
@@ -82,8 +96,8 @@ def _header(sheet: Sheet) -> Row | None:
     return None
 
 
-def _rows(sheet: Sheet, after: int) -> list[Row]:
-    rows = list(islice((row for row in sheet.rows() if row.number > after), MAX_RETAILERS + 101))
+def _limited(sheet: Sheet, source: Iterator[Row]) -> list[Row]:
+    rows = list(islice(source, MAX_RETAILERS + 101))
     if len(rows) > MAX_RETAILERS + 100:
         raise sheet.error(f"more rows than the limit of {MAX_RETAILERS:,} retailers", rows[-1])
     return rows
@@ -99,22 +113,31 @@ def _unique(table: Table, places: list[tuple[Row, int]]) -> dict[str, tuple[Row,
 
 
 def _names(sheet: Sheet, labels: list[str], depot: str | None, retailers: Sequence[str]) -> list[str]:
-    """The depot's label, then the retailers'."""
-    known, wanted = set(labels), set(retailers)
+    """The depot's label, then the retailers'. Case is ignored where that confuses no two sites."""
+    exact, spellings = set(labels), Counter(map(str.casefold, labels))
+    taken = exact.intersection(retailers)
+    loose = {text.casefold(): text for text in exact - taken if spellings[text.casefold()] == 1}
+
+    def label(name: str) -> str | None:
+        return name if name in exact else loose.pop(name.casefold(), None)
+
+    found = []
     for name in retailers:
-        if name not in known:
-            raise sheet.error(f"there are no distances for {name!r}")
-    spare = [label for label in labels if label not in wanted]
-    depots = [depot] if depot in spare else [label for label in spare if names_depot(label)]
-    if not depots and depot is None:
-        depots = spare
+        if (text := label(name)) is None:
+            raise sheet.error(f"there are no distances from and to {name!r}{suggest(name, labels)}")
+        found.append(text)
+    spare = sorted(exact.difference(found))
+    own, named = depot and label(depot), [text for text in spare if names_depot(text)]
+    if own and named and own not in named:
+        raise sheet.error(f"is {named[0]!r} the depot, or {depot!r}, which has no demand? Give them one name")
+    depots = [own] if own else named or (spare if depot is None else [])
     if len(depots) != 1:
-        raise sheet.error(f"there are no distances for {depot or 'depot'!r}")
-    return [str(depots[0]), *retailers]
+        raise sheet.error(f"there are no distances from and to {depot or 'depot'!r}")
+    return [depots[0], *found]
 
 
 def _unlabelled(sheet: Sheet, size: int) -> Floats:
-    rows = _rows(sheet, 0)
+    rows = _limited(sheet, sheet.rows())
     if len(rows) != size or max(row.filled[-1] for row in rows) != size - 1:
         raise sheet.error(
             f"expected names down the left and across the top, or {size} by {size} numbers, depot first"
@@ -138,7 +161,7 @@ def _square(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> Floats
 
 
 def _from_pairs(table: Table, depot: str | None, retailers: Sequence[str]) -> Floats:
-    table.load(_PAIRS, (MAX_RETAILERS + 1) ** 2, f"{MAX_RETAILERS:,} retailers")
+    table.load(_PAIRS)
     origin, target, distance = (table.columns[name] for name in _PAIRS.fields)
     table.numeric = [distance]
     pairs = [(table.label(row, origin), table.label(row, target)) for row in table.rows]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any, get_args
 
 from dtp_bench.formats.native import require_known_version
@@ -17,7 +18,7 @@ _NAMES = Vocabulary(
         "format": "format",
         "name": "instance instancename name",
         "capacity": "capacity vehiclecapacity truckcapacity 용량 차량용량",
-        "cost_per_distance": "costperdistance costperkm costkm costpermile costperunitdistance 거리당비용",
+        "cost_per_distance": "costperdistance costperkm costkm costperunitdistance 거리당비용",
         "holding_cost": "holdingcost 재고유지비",
         "vehicles": "vehicles trucks fleet fleetsize numberofvehicles 차량수",
         "policy": "policy",
@@ -44,14 +45,19 @@ def read_parameters(sheet: Sheet, rows: list[Row], found: dict[str, Any]) -> Non
     rows = list(_paired(rows))
     table = Table(sheet, Row(0, []), rows=rows, numeric={column for row in rows for column in row.filled})
     for row in rows:
-        for label, column in zip(row.filled[::2], row.filled[1::2], strict=False):
+        values = set()
+        for label, column in pairwise(row.filled):
+            if label in values:
+                continue
             name = _NAMES.field(row.text(label))
-            if name is None:
+            if name is None and label == row.filled[0]:
                 _refuse_misspelling(table, row, label, column)
-            elif name != "format" or is_number(row.at(column)):
-                value = _value(table, row, column, name)
-                if found.setdefault(name, value) != value:
-                    raise table.error(row, column, f"{name} is already set to {found[name]}")
+            if name is None or (name == "format" and not is_number(row.at(column))):
+                continue
+            values.add(column)
+            value = _value(table, row, column, name)
+            if found.setdefault(name, value) != value:
+                raise table.error(row, column, f"{name} is already set to {found[name]}")
 
 
 def _paired(rows: list[Row]) -> Iterator[Row]:
@@ -73,9 +79,9 @@ def _value(table: Table, row: Row, column: int, name: str) -> object:
     if name == "name":
         return text
     if name in _CHOICES:
-        if text.lower() not in _CHOICES[name]:
-            raise table.error(row, column, f"{name} should be {' or '.join(_CHOICES[name])}, found {text!r}")
-        return text.lower()
+        return table.choice(row, column, _CHOICES[name])
+    if table.sheet.delimiter == "," and row.text(column + 1).isdigit():
+        raise table.error(row, column + 1, f"a second number for {name}; is a comma not in quotes?")
     if name == "vehicles":
         return None if key(text) == "unlimited" else table.whole(row, column, 10**9)
     value = table.number(row, column)

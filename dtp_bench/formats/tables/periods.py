@@ -31,9 +31,9 @@ def chronological(labels: Sequence[str], *, trust_order: bool) -> Order:
     ]
     if not fits:
         raise _explain(labels, *next(iter(timelines.items())))
-    orders = {order for order, even in fits if even} or {order for order, _ in fits}
-    if trust_order and given in orders:
+    if trust_order and any(order == given for order, _ in fits):
         return given
+    orders = {order for order, even in fits if even} or {order for order, _ in fits}
     first, *others = sorted(orders)
     if others:
         index = next(one for one, other in zip(first, others[0], strict=True) if one != other)

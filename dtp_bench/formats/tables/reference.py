@@ -6,7 +6,7 @@ from dtp_bench.formats.stated import Printed
 from dtp_bench.formats.tables.headings import Vocabulary
 from dtp_bench.formats.tables.sheet import Row, Sheet
 from dtp_bench.formats.tables.table import Table
-from dtp_bench.model import InputError, Policy
+from dtp_bench.model import InputError, Policy, Rounding
 
 Reference = dict[tuple[str, str], tuple[Printed | None, Printed | None]]
 
@@ -16,33 +16,47 @@ _FIELDS = Vocabulary(
         "policy": "policy",
         "upper_bound": "upperbound ub",
         "lower_bound": "lowerbound lb",
+        "rounding": "rounding",
     }
 )
-_UNKNOWN = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
-_MAX_ROWS = 1_000_000
+_UNKNOWN = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "inf", "-inf", "null", "none")
+_REQUIRED = ("instance", "policy", "upper_bound", "lower_bound")
 
 
 def parse_reference(sheets: list[Sheet]) -> Reference:
-    tables = [table for sheet in sheets if (table := Table.find(sheet, _FIELDS))]
-    if not tables:
-        raise InputError(f"found no table with the headings '{', '.join(_FIELDS.fields)}'")
-    table = max(tables, key=lambda found: len(found.columns))
-    table.require(*_FIELDS.fields)
-    table.load(_FIELDS, _MAX_ROWS, f"{_MAX_ROWS:,}")
-    instance, _, *table.numeric = (table.columns[name] for name in _FIELDS.fields)
+    table = _table(sheets)
     reference: Reference = {}
     for row in table.rows:
-        name, policy, bounds = table.label(row, instance), _policy(table, row), _bounds(table, row)
+        (name, policy), bounds = _key(table, row), _bounds(table, row)
         if reference.setdefault((name, policy), bounds) != bounds:
-            raise table.error(row, instance, f"{name!r} already has other bounds under {policy}")
+            raise table.error(
+                row, table.columns["instance"], f"{name!r} already has other bounds under {policy}"
+            )
     return reference
 
 
-def _policy(table: Table, row: Row) -> str:
-    text = table.label(row, table.columns["policy"])
-    if text.lower() not in get_args(Policy):
-        raise table.error(row, table.columns["policy"], f"should be zio or free, found {text!r}")
-    return text.lower()
+def parse_roundings(sheets: list[Sheet]) -> dict[tuple[str, str], str]:
+    table = _table(sheets)
+    rows = (row for row in table.rows if table.cell(row, "rounding"))
+    return {
+        _key(table, row): table.choice(row, table.columns["rounding"], get_args(Rounding)) for row in rows
+    }
+
+
+def _table(sheets: list[Sheet]) -> Table:
+    tables = [table for sheet in sheets if (table := Table.find(sheet, _FIELDS))]
+    if not tables:
+        raise InputError(f"found no table with the headings '{', '.join(_REQUIRED)}'")
+    table = max(tables, key=lambda found: len(found.columns))
+    table.require(*_REQUIRED)
+    table.load(_FIELDS)
+    table.numeric = [table.columns["upper_bound"], table.columns["lower_bound"]]
+    return table
+
+
+def _key(table: Table, row: Row) -> tuple[str, str]:
+    name = table.label(row, table.columns["instance"])
+    return name, table.choice(row, table.columns["policy"], get_args(Policy))
 
 
 def _bounds(table: Table, row: Row) -> tuple[Printed | None, Printed | None]:

@@ -8,14 +8,14 @@ from dtp_bench.formats.tables.headings import ID, Vocabulary, is_total, key
 from dtp_bench.formats.tables.sheet import Row, Sheet
 from dtp_bench.formats.tables.table import Table
 from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
-from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS, exceeds
+from dtp_bench.model.fields import MAX_PERIODS, exceeds
 
 _FIELDS = Vocabulary(
     {
         "period": "period week day",
         "route": "route vehicle truck",
         "stop": "stop sequence order position",
-        "id": f"retailer {ID}".replace(" retailer ", " "),
+        "retailer": "retailer " + ID.replace(" retailer ", " "),
         "quantity": "quantity qty delivered",
         "kind": "kind",
     }
@@ -39,7 +39,7 @@ def schedule_rows(plan: Plan, instance: Instance) -> Iterator[list[object]]:
 
 def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     table = _find(sheets)
-    table.load(_FIELDS, 2 * MAX_RETAILERS * MAX_PERIODS, "stops in a plan")
+    table.load(_FIELDS)
     table.numeric = [table.columns["quantity"]]
     routes: dict[int, dict[str, list[Row]]] = {}
     direct: _Direct = {}
@@ -68,21 +68,19 @@ def _find(sheets: list[Sheet]) -> Table:
         )
     if len(tables) > 1:
         raise tables[1].sheet.error("several sheets hold routes; name the right one 'schedule'")
-    if "id" not in tables[0].columns:
-        tables[0].require("retailer")
-    tables[0].require("period", "quantity")
+    tables[0].require("period", "retailer", "quantity")
     return tables[0]
 
 
 def _is_direct(table: Table, row: Row) -> bool:
-    kind = table.cell(row, "kind")
-    if key(kind) not in ("", "route", "direct"):
-        raise table.error(row, table.columns["kind"], f"should be route or direct, found {kind!r}")
-    return key(kind) == "direct"
+    return (
+        bool(table.cell(row, "kind"))
+        and table.choice(row, table.columns["kind"], ("route", "direct")) == "direct"
+    )
 
 
 def _stop(table: Table, row: Row) -> Stop:
-    return Stop(table.label(row, table.columns["id"]), table.number(row, table.columns["quantity"]))
+    return Stop(table.label(row, table.columns["retailer"]), table.number(row, table.columns["quantity"]))
 
 
 def _route(table: Table, rows: list[Row]) -> tuple[Stop, ...]:

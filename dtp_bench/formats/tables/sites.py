@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, field
 
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.tables.demand import Cells, rows_by_site
+from dtp_bench.formats.tables.demand import ROLES, Cells, rows_by_site
 from dtp_bench.formats.tables.headings import folded, key
 from dtp_bench.formats.tables.layout import AMOUNTS
 from dtp_bench.formats.tables.numbers import readings
 from dtp_bench.formats.tables.sheet import Row
 from dtp_bench.formats.tables.table import Table
+from dtp_bench.model.errors import suggest
 
 _DEPOT = r"depot|dépôt|warehouse|dc|distribution cent(?:re|er)|물류센터|창고|차고지"
 _DEGREES = {"latitude": 90, "longitude": 180}
@@ -52,7 +53,11 @@ def gather(tables: list[Table]) -> dict[str, Site]:
                 and table is not tables[0]
                 and key(table.cell(rows[0], "type")) != "production"
             ):
-                raise table.error(rows[0], table.columns["id"], f"{name!r} is not in the table of sites")
+                raise table.error(
+                    rows[0],
+                    table.columns["id"],
+                    f"{name!r} is not in the table of sites{suggest(name, sites)}",
+                )
             site = sites.setdefault(name, Site(name, table, rows[0]))
             for row in rows:
                 _describe(site, table, row)
@@ -61,7 +66,7 @@ def gather(tables: list[Table]) -> dict[str, Site]:
 
 def _describe(site: Site, table: Table, row: Row) -> None:
     role = table.cell(row, "type")
-    if names_depot(role) or key(role) in ("retailer", "production"):
+    if role and (names_depot(role) or key(role) in ROLES):
         site.role = "depot" if names_depot(role) else key(role)
     for name in ("x", "y", *_DEGREES, *AMOUNTS):
         if table.cell(row, name):

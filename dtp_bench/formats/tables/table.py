@@ -1,18 +1,17 @@
 """A header and the rows below it. Every complaint names its row and column."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.tables.headings import Vocabulary, is_aside
+from dtp_bench.formats.tables.body import body_rows
+from dtp_bench.formats.tables.headings import Vocabulary
 from dtp_bench.formats.tables.numbers import decimal_mark, is_number, readings
-from dtp_bench.formats.tables.sheet import UNCOMPUTED, Row, Sheet, column_name
+from dtp_bench.formats.tables.sheet import UNCOMPUTED, Row, Sheet, Value, column_name
 from dtp_bench.model.fields import MAX_MAGNITUDE
 
-_FOOTNOTE = re.compile(r"[#*※]|.*:|\S+\s+\S+\s+\S|.*\d rows?\b")
+MAX_ROWS = 6_000_000
 
 
 @dataclass
@@ -43,18 +42,18 @@ class Table:
             table.columns.setdefault(name, column)
         return table
 
-    def load(self, vocabulary: Vocabulary, limit: int, what: str) -> None:
-        """Read the rows, less repeated headers and footnotes. `what` says what the limit stands for."""
+    def load(self, vocabulary: Vocabulary, distinct: Mapping[str, tuple[int, str]] | None = None) -> None:
+        """Read the rows. `distinct` limits a field's different values, and names that limit."""
         self._refuse_twins(vocabulary)
-        below = (row for row in self.sheet.rows() if row.number > self.header.number)
-        self.rows = list(islice((row for row in below if row.cells != self.header.cells), limit + 1))
-        if len(self.rows) > limit:
-            raise self.sheet.error(f"more rows than the limit of {what}", self.rows[-1])
-        while self.rows and _is_footnote(self.rows[-1]):
-            self.rows.pop()
-        self.rows = [row for row in self.rows if not (_is_footnote(row) and row.text(0).startswith("#"))]
-        if self.sheet.delimiter == ",":
-            self._refuse_split_numbers()
+        watched = [(self.columns[name], set[Value](), *limit) for name, limit in (distinct or {}).items()]
+        for row in body_rows(self.sheet, self.header):
+            self.rows.append(row)
+            if len(self.rows) > MAX_ROWS:
+                raise self.sheet.error(f"more rows than the limit of {MAX_ROWS:,}", row)
+            for column, seen, most, what in watched:
+                seen.add(row.at(column))
+                if len(seen) > most:
+                    raise self.error(row, column, f"more than the limit of {what}")
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -113,6 +112,12 @@ class Table:
             )
         return int(value)
 
+    def choice(self, row: Row, column: int, allowed: tuple[str, ...]) -> str:
+        text = self.label(row, column)
+        if text.lower() not in allowed:
+            raise self.error(row, column, f"should be {' or '.join(allowed)}, found {text[:40]!r}")
+        return text.lower()
+
     def holds_numbers(self, column: int) -> bool:
         return any(is_number(row.at(column)) or row.at(column) == UNCOMPUTED for row in self.rows)
 
@@ -127,20 +132,8 @@ class Table:
             meaning = vocabulary.meaning(self.header.text(column))
             if meaning is None or (chosen := self.columns.get(meaning[0], column)) == column:
                 continue
-            if meaning[0] != "id" or meaning == vocabulary.meaning(self.header.text(chosen)):
+            if meaning[0] not in ("id", "retailer") or meaning == vocabulary.meaning(
+                self.header.text(chosen)
+            ):
                 other = column_name(chosen, self.header.text(chosen))
                 raise self.error(self.header, column, f"means the same as {other}; put # before one of them")
-
-    def _refuse_split_numbers(self) -> None:
-        """An unquoted 1,200 is two cells, and pushes the rest of its row to the right."""
-        last = len(self.header.cells) - 1
-        for row in self.rows:
-            spilt = len(row.cells) > last + 1 and is_aside(self.header.text(last)) and is_number(row.at(last))
-            if row.filled[-1] > last or (spilt and len(row.cells) > len(self.rows[0].cells)):
-                cause = f"{len(row.cells)} cells under {last + 1} headings; is a comma not in quotes?"
-                raise self.error(row, last + 1, cause)
-
-
-def _is_footnote(row: Row) -> bool:
-    filled = row.filled
-    return len(filled) == 1 and bool(_FOOTNOTE.match(row.text(filled[0])))

@@ -10,7 +10,7 @@ _OPTIONAL = ("initial_stock", "min_stock", "max_stock")
 
 
 def instance_workbook(instance: Instance) -> bytes:
-    sheets = {
+    sheets: dict[str, _Rows] = {
         "demand": _site_rows(instance),
         "parameters": [["parameter", "value"], *_parameter_rows(instance)],
     }

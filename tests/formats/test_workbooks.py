@@ -1,0 +1,96 @@
+import io
+import zipfile
+from dataclasses import replace
+from datetime import datetime
+
+import pytest
+from openpyxl import load_workbook
+
+from dtp_bench.formats import read_instance
+from dtp_bench.model import InputError
+from tests.formats.samples import EXPECTED, SITES, WIDE, grid, options, renamed, workbook
+
+
+def patched(data, *changes):
+    """The workbook with its XML changed, as another program would have written it."""
+    result = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(result, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            for old, new in changes:
+                content = content.replace(old, new)
+            target.writestr(name, content)
+    return result.getvalue()
+
+
+def test_sheets_are_recognised_by_what_they_hold(save):
+    weeks = [datetime(2026, 1, day) for day in (5, 12, 19)]
+    demand = [
+        [site.id, *cell] for site in EXPECTED.retailers for cell in zip(weeks, site.demand, strict=True)
+    ]
+    data = workbook(
+        Cover=[["Plan for spring"], ["Author", "Kim"]],
+        Orders=[["Store", "Date", "Quantity"], *demand[::-1]],
+        Stores=grid(SITES),
+        Roads=grid(",depot,North,South\ndepot,0,1,2\nNorth,3,0,4\nSouth,5,6,0"),
+        Inputs=[["Capacity", 100], ["Cost per km", 2.5], ["Holding cost", 9], ["Policy", "Free"]],
+    )
+    expected = replace(EXPECTED, policy="free", distances=((0, 1, 2), (3, 0, 4), (5, 6, 0)))
+    assert read_instance(save(data)) == expected
+
+
+def test_parameters_across_the_top(save):
+    data = workbook(demand=grid(WIDE), settings=[["capacity", "cost_per_distance"], [100, 2.5]])
+    assert read_instance(save(data)) == EXPECTED
+
+
+def test_numbered_retailers_and_periods_are_no_matrix(save):
+    text = WIDE.replace("week ", "").replace("North", "1").replace("South", "2")
+    assert read_instance(save(workbook(a=grid(text), b=[["notes"]])), options()) == renamed("1", "2")
+
+
+def test_two_candidate_sheets_need_a_name(save):
+    other = grid(WIDE.replace("1270", "1"))
+    with pytest.raises(InputError, match="name the right one 'demand'"):
+        read_instance(save(workbook(old=other, new=grid(WIDE))), options())
+    assert read_instance(save(workbook(old=other, Demand=grid(WIDE))), options()) == EXPECTED
+
+
+def test_an_unknown_parameter_is_refused(save):
+    with pytest.raises(InputError, match="sheet 'parameters', row 1, column A: unknown parameter 'Max km'"):
+        read_instance(save(workbook(demand=grid(WIDE), parameters=[["Max km", 300]])), options())
+
+
+def test_formulas_count_only_with_a_computed_result(save):
+    data = workbook(Sheet1=grid(WIDE.replace("1270", "=127*10")))
+
+    def saved(result, *more):
+        empty = [b"</f><v></v>", b"</f><v />", b"</f><v/>"]
+        return patched(data, *((old, b"</f><v>%d</v>" % result) for old in empty), *more)
+
+    computed = (b'fullCalcOnLoad="1"', b"")
+    assert read_instance(save(saved(1270, computed)), options()) == EXPECTED
+    assert read_instance(save(saved(0, computed)), options()).demand[0, 1] == 0
+    for uncomputed in (data, saved(0)):
+        with pytest.raises(InputError, match=r"sheet 'Sheet1', row 3, column F .*no saved result"):
+            read_instance(save(uncomputed), options())
+
+
+def test_an_uncomputed_total_does_no_harm(save):
+    rows = grid(WIDE.replace("week 3", "week 3,Total") + "Total,,,,=SUM(E3:E4)")
+    rows[2].append("=SUM(E3:G3)")
+    assert read_instance(save(workbook(a=rows)), options()) == EXPECTED
+
+
+def test_an_id_is_read_as_it_is_shown(save):
+    book = load_workbook(io.BytesIO(workbook(a=grid(WIDE.replace("North", "7")))))
+    book.active["A3"].number_format = "000"
+    book.save(path := save(b"", "data.xlsx"))
+    assert read_instance(path, options()) == renamed("007", "South")
+
+
+@pytest.mark.parametrize("size", [b"A1:XFD1048576", b"A1:B2"])
+def test_the_declared_size_is_not_believed(save, size):
+    data = workbook(a=grid(WIDE))
+    assert patched(data, (b"A1:G4", size)) != patched(data)
+    assert read_instance(save(patched(data, (b"A1:G4", size))), options()) == EXPECTED
