@@ -12,17 +12,17 @@ from dtp_bench.study.findings import Findings
 from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE, closes, contradicts
 
 _YARDSTICKS = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
-_HEDGES = {"bound": "at most ", "best_known": "at least ", "mixed": "roughly "}
+_HEDGES = {"bound": "at most ", "best_known": "at least "}
 
 
 def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
-    """A paragraph for each policy, then one on the routers."""
+    """For each policy a paragraph on what is best and proven and one on the gaps; then one on the routers."""
     if summary.empty:
         return [["No run has finished yet."]]
-    paragraphs = [
-        _one_instance(rows) if rows["instance"].nunique() == 1 else _many_instances(rows)
-        for _, rows in summary.groupby("policy", sort=False)
-    ]
+    paragraphs = []
+    for _, rows in summary.groupby("policy", sort=False):
+        sentences = _one_instance(rows) if rows["instance"].nunique() == 1 else _many_instances(rows)
+        paragraphs += [sentences[:2], sentences[2:]]
     paragraphs.append(_routers(findings.routes))
     return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
 
@@ -133,28 +133,29 @@ def _proofs(rows: pd.DataFrame) -> str:
 
 
 def _mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
-    complete = overall["mean_gap"].notna()
-    everywhere = _gap_list(overall, "solver", "mean_gap", "gap_kind")
-    sentences = [f"The mean gap to the optimum is {everywhere}."] * bool(everywhere)
-    if overall["shared_gap"][~complete].notna().any():
+    lacking = overall[overall["mean_gap"].isna()]
+    caveat = f"No mean over all instances is given for {_names(lacking['solver'])}, as some gaps are missing."
+    if lacking["shared_gap"].notna().any():
         shared = count(len(shared_instances(rows)), "instance")
-        gaps = _gap_list(overall, "solver", "shared_gap", "shared_gap_kind")
-        sentences.append(f"On the {shared} that each of them solved in every run, the mean gap is {gaps}.")
-    if not complete.all():
-        lacking = _names(overall["solver"][~complete])
-        sentences.append(f"No mean over all instances is given for {lacking}, as some gaps are missing.")
-    return sentences
+        gaps = _gap_clause(overall[["solver", "shared_gap", "shared_gap_kind"]], "the optimum")
+        return [caveat, f"On the {shared} that the following all solved in every run, the {gaps}."]
+    gaps = _gap_clause(overall[["solver", "mean_gap", "gap_kind"]], "the optimum")
+    return [gaps and f"The {gaps}.", caveat * (not lacking.empty)]
 
 
-def _gap_list(table: pd.DataFrame, name: str, gap: str, kind: str) -> str:
-    rated = table[table[gap].map(math.isfinite)].sort_values(gap, kind="stable")[[name, gap, kind]]
-    return listing(
-        f"{_HEDGES.get(how, '')}{percent(value)} for {named(who)}" for who, value, how in rated.to_numpy()
-    )
+def _gap_clause(table: pd.DataFrame, optimum: str) -> str:
+    """From the columns name, mean gap and kind; empty if nobody has a mean gap."""
+    rated = sorted((row for row in table.to_numpy() if math.isfinite(row[1])), key=lambda row: row[1])
+    if any(kind == "mixed" for _, _, kind in rated):
+        gaps = listing(f"{percent(gap)} for {named(name)}" for name, gap, _ in rated)
+        return f"mean gap, partly to bounds and partly to the best known, is {gaps}"
+    gaps = listing(f"{_HEDGES.get(kind, '')}{percent(gap)} for {named(name)}" for name, gap, kind in rated)
+    return gaps and f"mean gap to {optimum} is {gaps}"
 
 
 def _routers(routes: pd.DataFrame) -> list[str]:
-    gaps = "" if routes.empty else _gap_list(router_table(routes), "router", "mean_gap", "gap_kind")
-    return [
-        f"Routing each period’s demand on its own, the mean gap to the shortest routes is {gaps}."
-    ] * bool(gaps)
+    if routes.empty:
+        return []
+    gaps = _gap_clause(router_table(routes)[["router", "mean_gap", "gap_kind"]], "the shortest routes")
+    periods = count(len(routes.drop_duplicates(["instance", "period"])), "period")
+    return [gaps and f"With the demand of {periods} routed one period at a time, the {gaps}."]

@@ -32,13 +32,14 @@ def compose(findings: Findings) -> Document:
     sections += [*details(context), Section("How it was run", list(method(context)))]
     instances, solvers = context.summary["instance"].unique(), context.summary["solver"].nunique()
     subject = instances[0] if len(instances) == 1 else count(len(instances), "instance")
-    trouble, runs = failure_sentence(findings.runs), count(len(findings.runs), "run")
+    runs = count(len(findings.runs), "run")
     return Document(
         title=f"{count(solvers, 'solver')} on {subject}",
         scope=f"{runs}, {context.summary['failed'].sum() or 'none'} failed",
         contradictions=findings.contradictions,
         answer=answer(findings, context.summary),
-        failures=trouble,
+        failures=failure_sentence(findings.runs),
+        notes=[f"{note.rstrip('.')}." for note in findings.notes],
         sections=[section for section in sections if section.blocks],
     )
 

@@ -68,6 +68,7 @@ class Document:
     contradictions: Sequence[str]
     answer: Sequence[Sequence[str]]  # paragraphs of sentences
     failures: str
+    notes: Sequence[str]
     sections: Sequence[Section]
 
     @property

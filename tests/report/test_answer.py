@@ -48,8 +48,13 @@ MANY_INSTANCES = {
     "every one failed": (across("a", ["error"] * 2), "No run found a valid plan for any of the 2 instances"),
     "subsets": (
         across("a", [10, 10]) + across("b", [11, "unsupported"]),
-        "On the 1 instance that each of them solved in every run, the mean gap is at least 0.00% for a and "
-        "at least 10.00% for b. No mean over all instances is given for b",
+        "No mean over all instances is given for b, as some gaps are missing. On the 1 instance that the "
+        "following all solved in every run, the mean gap to the optimum is at least 0.00% for a and "
+        "at least 10.00% for b.",
+    ),
+    "mixed yardsticks": (
+        [run("a", 11, "i0", lower_bound=10), run("a", 5, "i1")],
+        "The mean gap, partly to bounds and partly to the best known, is 5.00% for a.",
     ),
     "disjoint": (across("a", [1, None]) + across("b", [None, 1]), "instances is given for a and b"),
     "partly proven": (

@@ -18,9 +18,10 @@ PROBE = """<iframe style="width: 360px" srcdoc="{page}"></iframe><pre></pre><scr
 onload = () => {{
   const page = frames[0].document, table = page.querySelector("#table-comparison");
   const heading = [...table.rows[0].cells].find((cell) => cell.textContent === "Mean");
-  const sorted = () => (heading.click(), [...table.tBodies[0].rows].map((row) => row.cells[heading.cellIndex]));
+  const column = () => [...table.tBodies[0].rows].map((row) => row.cells[heading.cellIndex].textContent);
+  const sorted = () => (heading.click(), column());
   document.querySelector("pre").textContent = JSON.stringify({{
-    orders: [sorted(), sorted()].map((cells) => cells.map((cell) => cell.textContent)),
+    orders: [sorted(), sorted()],
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     images: [...page.images].map((image) => image.naturalWidth > 0),
     requests: frames[0].performance.getEntriesByType("resource").length,

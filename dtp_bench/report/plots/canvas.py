@@ -48,8 +48,9 @@ def encode(figure: Figure, file_format: str) -> bytes:
 
 def on_axes(plot: Callable[[Axes], object], height: float = 3.2) -> Drawing:
     def draw(figure: Figure) -> None:
-        figure.set_figheight(height)
-        plot(figure.subplots())
+        plot(ax := figure.subplots())
+        legend = ax.get_legend()
+        figure.set_figheight(max(height, 0.7 + 0.19 * len(legend.get_texts())) if legend else height)
 
     return draw
 

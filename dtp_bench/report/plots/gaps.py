@@ -22,7 +22,8 @@ _SIZE_CLASSES = 7
 
 def gap_label(kinds: pd.Series) -> str:
     names = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
-    return "Gap to " + " or ".join(name for kind, name in names.items() if kind in set(kinds))
+    present = [name for kind, name in names.items() if kind in set(kinds)]
+    return f"Gap to {present[0]}" if len(present) == 1 else "Gap"
 
 
 def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
@@ -50,7 +51,7 @@ def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
     ax.xaxis.set_major_formatter(style.percent_ticks())
     if len(entries_shown) > 1:
         style.legend(ax, entries_shown)
-    style.finish(ax, x="Gap" if len(entries_shown) != 1 else gap_label(points["gap_kind"]), grid="x")
+    style.finish(ax, x=gap_label(points["gap_kind"]), grid="x")
 
 
 def size_classes(summary: pd.DataFrame) -> list[pd.DataFrame]:
@@ -77,7 +78,7 @@ def plot_gaps_by_size(ax: Axes, summary: pd.DataFrame, looks: style.Looks | None
     ax.set_xlim(-0.4, len(classes) - 0.6)
     ax.yaxis.set_major_formatter(style.percent_ticks())
     style.legend(ax, entries)
-    style.finish(ax, x="Retailers × periods", y="Median gap")
+    style.finish(ax, x="Size, in order of retailers × periods", y="Median gap")
 
 
 def _size_label(cases: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from dtp_bench.report.plots import style
 from dtp_bench.report.stats.primal import incumbents
@@ -63,7 +63,9 @@ def plot_progress(
     ax.xaxis.set_major_formatter(style.number_ticks())
     ax.xaxis.set_minor_formatter(NullFormatter())
     start, end = ax.get_xlim()
-    ax.set_xlim(min(start, end / 12), end)  # wide enough to hold a labelled tick
+    ax.set_xlim(min(start, end / 10), end)
+    if end / start < 300:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     _finish(ax, entries, yardstick, "Seconds (logarithmic)")
 
 

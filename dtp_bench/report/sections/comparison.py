@@ -50,8 +50,9 @@ def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
             " A solver with a failed or missing run has no mean or worst gap, and that instance counts as its"
             " worst in the median."
         )
-        note += f" Shared gap is the mean on the {words.count(shared, 'instance')} they all solved." * bool(
-            shared
+        note += (
+            f" Shared gap is the mean on the {words.count(shared, 'instance')} solved by all who have one."
+            * bool(shared)
         )
     layout.append(columns.number("Time (s)", "seconds", words.duration))
     return tabulate(name, f"Solvers over all instances, policy {policy}", table, layout, note)

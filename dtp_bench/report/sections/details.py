@@ -109,5 +109,5 @@ class _Detail:
                 " the way there is the solver’s own account."
             )
             plot = partial(plot_progress, results=self.results, yardstick=self.yardstick, looks=self.looks)
-            draw = on_axes(plot, max(3.2, 0.3 * len(self.results)))
+            draw = on_axes(plot)
             yield picture(self.file_name("progress"), f"Cost and bound over time, {self.label}", note, draw)

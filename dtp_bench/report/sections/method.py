@@ -22,7 +22,7 @@ def method(context: Context) -> Iterator[Block]:
         layout += [columns.number("CPU (s)", "cpu_seconds", words.duration)]
         layout += [
             columns.whole("Memory (MB)", "peak_memory_mb"),
-            columns.text("Method", "method", wraps=True),
+            columns.text("Commonest method", "method", wraps=True),
         ]
         note = "Times are means; the limit and the memory are the highest of any run."
         yield tabulate("resources", "What each solver used", _resources(context.runs), layout, note)
@@ -30,6 +30,14 @@ def method(context: Context) -> Iterator[Block]:
         data = pd.DataFrame(list(settings.items()), columns=["setting", "value"])
         layout = [columns.text("Setting", "setting"), columns.text("Value", "value", wraps=True)]
         yield tabulate("settings", "Settings", data, layout)
+
+
+def _usual(methods: pd.Series) -> str | None:
+    counts = methods.value_counts()
+    if counts.empty:
+        return None
+    share = f" ({counts.iloc[0]:,} of {len(methods):,} runs)" * bool(counts.iloc[0] < len(methods))
+    return f"{counts.index[0]}{share}"
 
 
 def _resources(runs: pd.DataFrame) -> pd.DataFrame:
@@ -42,5 +50,5 @@ def _resources(runs: pd.DataFrame) -> pd.DataFrame:
         cpu_seconds=("cpu_seconds", "mean"),
         peak_memory_mb=("peak_memory_mb", "max"),
     )
-    methods = {solver: words.listing(own["method"].dropna().unique(), 3) or None for solver, own in solvers}
+    methods = {solver: _usual(own["method"]) for solver, own in solvers}
     return table.assign(method=pd.Series(methods)).reset_index()

@@ -18,7 +18,8 @@ from dtp_bench.report.stats.seeds import ENTRY
 
 
 def statistics(context: Context) -> Iterator[Block]:
-    yield from _seeds(context)
+    if not context.many_instances:
+        yield from _seeds(context)
     for policy, rows, runs in context.by_policy():
         costs = mean_costs(rows)
         if len(costs.columns) < 2 or not rows["solved"].any():
@@ -34,6 +35,8 @@ def statistics(context: Context) -> Iterator[Block]:
             name = context.file_name("profile", policy=policy)
             yield picture(name, f"Performance profiles, policy {policy}", note, draw)
         yield from _primal(context, policy, runs[runs["instance"].isin(solvable(rows)["instance"])])
+    if context.many_instances:  # a long table then, and less telling than those above
+        yield from _seeds(context)
 
 
 def _seeds(context: Context) -> Iterator[Table]:
@@ -56,7 +59,7 @@ def _seeds(context: Context) -> Iterator[Table]:
 def _verdict(row: Row) -> Cell:
     if pd.isna(row["p"]):
         return Cell("too few to test")
-    return Cell(words.one_line(row["better"]), bold=True) if row["better"] else Cell("not shown")
+    return Cell(words.one_line(row["better"]), bold=True) if row["better"] else Cell("undecided")
 
 
 def _pairs(name: str, policy: str, costs: pd.DataFrame) -> Table:
@@ -77,7 +80,7 @@ def _primal(context: Context, policy: str, runs: pd.DataFrame) -> Iterator[Table
     if areas.notna().any():
         data = areas.rename("primal_integral").reset_index()
         data["is_best"] = data["primal_integral"] == areas.min()
-        area = columns.number("Primal integral (s)", "primal_integral", "{:,.3f}".format, bold="is_best")
+        area = columns.number("Primal integral (s)", "primal_integral", "{:,.4f}".format, bold="is_best")
         note = (
             "The area under a run’s relative gap to the best known plan, taken as 100% until its first"
             " plan, up to the longest time any run on the instance had or took. Averaged over seeds, then"

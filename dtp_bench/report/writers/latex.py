@@ -65,8 +65,12 @@ def main_file(tables: Sequence[Table]) -> str:
     if any(_BEYOND_LATIN.search(table_file(table)) for table in tables):
         engine, fonts = "xelatex", [r"\usepackage{fontspec}"]
         fonts += [rf"\IfFontExistsTF{{{font}}}{{\setmainfont{{{font}}}}}{{}}" for font in cjk_fonts()[:1]]
-    lines = [f"% Compile with: {engine} tables.tex", r"\documentclass{article}", *fonts]
+    lines = [
+        f"% Compile with: {engine} tables.tex (twice, to align long tables)",
+        r"\documentclass{article}",
+        *fonts,
+    ]
     lines += [r"\usepackage[a4paper,landscape,margin=15mm]{geometry}", r"\usepackage{booktabs,longtable}"]
-    lines += [r"\setlength{\LTcapwidth}{\linewidth}", r"\begin{document}\small"]
+    lines += [r"\setlength{\LTcapwidth}{\textwidth}", r"\begin{document}\small"]
     lines += [rf"\input{{{table.name}.tex}}\clearpage" for table in tables]
     return "\n".join([*lines, r"\end{document}", ""])

@@ -30,6 +30,7 @@ def page(document: Document) -> str:
         parts.append("\n".join([warning, ">", *listed]))
     parts += [_with_names(" ".join(sentences)) for sentences in document.answer]
     parts += [f"**{escape(document.failures)}**"] * bool(document.failures)
+    parts += [f"Note: {escape(note)}" for note in document.notes]
     for section in document.sections:
         parts += [
             f"## {escape(section.title)}",
