@@ -1,9 +1,10 @@
 """Doing jobs on a Dask cluster. Each Dask worker runs them in sandboxes, as a local pool does."""
 
+import logging
 import multiprocessing
 import uuid
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -13,6 +14,7 @@ from dtp_bench.model import InputError
 from dtp_bench.study.isolation.contract import Outcome
 from dtp_bench.study.isolation.sandbox import Sandboxes
 from dtp_bench.study.pools import Finished, execute
+from dtp_bench.study.progress import notify
 from dtp_bench.study.runs import Job
 from dtp_bench.study.sources import Bundle, Code
 from dtp_bench.study.store import Record
@@ -31,13 +33,13 @@ class DaskPool:
         self.address = address
 
     def complete(self, jobs: Iterable[Job]) -> Finished:
-        with self._connect() as client:
+        with _without_dask_tracebacks(), self._connect() as client:
             tenant = f"dtp-bench-{uuid.uuid4().hex}"
             self._move_in(client, tenant)
             try:
                 yield from _stream(client, tenant, jobs)
-            except (distributed.client.FutureCancelledError, distributed.comm.CommClosedError) as error:
-                message = f"lost the connection ({error}); the same command resumes the study"
+            except (distributed.client.FutureCancelledError, distributed.comm.CommClosedError):
+                message = "lost the connection; the same command resumes the study"
                 raise InputError(f"scheduler {self.address}: {message}") from None
             finally:
                 if client.status == "running":
@@ -61,22 +63,34 @@ class DaskPool:
             raise InputError(f"scheduler {self.address}: cannot connect: {error}") from None
 
 
+@contextmanager
+def _without_dask_tracebacks() -> Iterator[None]:
+    """The client logs pages about a lost connection, which we report in one line."""
+    logger = logging.getLogger("distributed.client")
+    disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = disabled
+
+
 def _stream(client: Any, tenant: str, jobs: Iterable[Job]) -> Finished:
     @cache
     def shipped(code: Code | None) -> Any:
         # A task, because scattered data would be lost with the worker that held it.
         return code and client.submit(_Parcel(code.bundle()).open, pure=False)
 
-    waiting, started = iter(jobs), dict[str, Job]()
+    if not client.nthreads():
+        notify("the scheduler has no workers yet; waiting for them")
+    waiting, started = enumerate(jobs), dict[str, Job]()
     finished = distributed.as_completed(loop=client.loop)
     while True:
         room = _BACKLOG + 2 * sum(client.nthreads().values()) - len(started)
-        for job in islice(waiting, max(0, room)):
-            key = f"{tenant}-{job.id}"
-            started[key] = job
-            finished.add(
-                client.submit(_on_worker, tenant, __version__, job, shipped(job.needs.code), key=key)
-            )
+        for position, job in islice(waiting, max(0, room)):
+            arguments = (tenant, __version__, job, shipped(job.needs.code))
+            future = client.submit(_on_worker, *arguments, key=f"{tenant}-{job.id}", priority=-position)
+            started[future.key] = job
+            finished.add(future)
         if not started:
             return
         for future in finished.next_batch():

@@ -15,7 +15,14 @@ Bundle = dict[str, tuple[bytes, int]]  # content and mode, by path from the stud
 
 
 def digest(document: object) -> str:
-    return hashlib.sha256(json.dumps(document, sort_keys=True, default=str).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps(document, sort_keys=True, default=_pickled).encode()).hexdigest()[:24]
+
+
+def _pickled(value: object) -> str:
+    """For parameters that are not JSON. Their text would not do: that of a long array leaves parts out."""
+    import cloudpickle
+
+    return cloudpickle.dumps(value).hex()
 
 
 @dataclass(frozen=True)

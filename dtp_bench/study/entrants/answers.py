@@ -1,5 +1,6 @@
 """Whatever an outside solver hands back, as a proposal made of plain values."""
 
+import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -31,7 +32,7 @@ def _plan(plan: object) -> Plan | None:
     if isinstance(plan, Plan):
         return Plan(plan.periods)
     if isinstance(plan, dict):
-        return plan_from_json(plan)
+        return plan_from_json(json.loads(json.dumps(plan, default=lambda number: number.tolist())))  # numpy's
     raise TypeError(f"expected a Plan, a Proposal or a plan as a dict, found {plan!r:.60}")
 
 

@@ -23,6 +23,7 @@ from dtp_bench.study.sources import Code, module_files, with_imports
 from dtp_bench.study.spec import Variant
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_OUTPUTS = (".log", ".out")  # a file that the program writes must not count as a change to it
 _SUPPLIED = ("instance", "plan", "seed", "time_limit", "threads", "python")
 
 
@@ -89,7 +90,7 @@ def _code(arguments: Sequence[str], home: Path, extra: Iterable[Path]) -> Code:
     own, installed = set(extra), _program(arguments[0], home)
     for argument in arguments:
         for name in {argument, argument.rpartition("=")[2]}:
-            if os.path.isfile(path := home / name) and path.suffix != ".log":
+            if os.path.isfile(path := home / name) and path.suffix not in _OUTPUTS:
                 files = with_imports([path], path.parent)
                 (installed if Path(name).is_absolute() else own).update(files)
     for flag, module in pairwise(arguments):

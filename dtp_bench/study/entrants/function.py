@@ -14,7 +14,7 @@ import numpy as np
 
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.model.errors import suggest
-from dtp_bench.solvers import Proposal
+from dtp_bench.solvers import Proposal, warm_up
 from dtp_bench.study.entrants.answers import as_proposal
 from dtp_bench.study.entrants.base import Entrant
 from dtp_bench.study.isolation.contract import Needs, RunFailure
@@ -109,9 +109,11 @@ def _resolve(target: str | bytes) -> Any:
 
 @cache
 def _warm_up(target: str | bytes) -> None:
+    """Call `warm_up` of the solver's module, and of the solver itself, if they have one."""
     solver = _resolve(target)
-    if isinstance(target, str) and (module := sys.modules.get(getattr(solver, "__module__", ""))):
-        getattr(module, "warm_up", lambda: None)()
+    warm_up(sys.modules.get(getattr(solver, "__module__", "")))
+    if not isinstance(solver, type):
+        warm_up(solver)
 
 
 @dataclass(frozen=True)

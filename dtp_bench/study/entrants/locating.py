@@ -17,13 +17,9 @@ def named_code(target: str, home: Path, extra: Iterable[Path]) -> Code:
         raise InputError("should have the form module:function, such as my_module:solve")
     if beside := list(module_files(module, home)):
         return Code.of(home, target, [*with_imports(beside, home), *extra])
-    package = module.partition(".")[0]
-    root = _installed_root(package)
-    if root is None:
+    if not (installed := _installed_files(module)):
         raise InputError(f"no module '{module}' in {home} or among the installed packages")
-    # Among installed packages, following every import would hash all of numpy.
-    only = package if root.name.endswith("-packages") else None
-    return Code.of(home, target, extra, with_imports(module_files(module, root), root, only))
+    return Code.of(home, target, extra, installed)
 
 
 def pickled_code(function: Callable[..., object], home: Path, extra: Iterable[Path]) -> tuple[bytes, Code]:
@@ -37,16 +33,30 @@ def pickled_code(function: Callable[..., object], home: Path, extra: Iterable[Pa
     words = {word for _, word, _ in pickletools.genops(pickled) if isinstance(word, str)}
     own, installed = set(extra), set()
     for word in words:
-        own |= with_imports(module_files(word, home), home)
-        package = word.partition(".")[0]
-        root = _installed_root(package) if word in sys.modules and _is_users(package) else None
-        if root is not None and root != home and not root.name.endswith("-packages"):
-            installed |= with_imports(module_files(word, root), root)
+        if beside := list(module_files(word, home)):
+            own |= with_imports(beside, home)
+        elif word in sys.modules and (word == getattr(function, "__module__", None) or _is_users(word)):
+            installed |= _installed_files(word)
     return pickled, Code.of(home, digest(pickled.hex()), own, installed)
 
 
-def _is_users(package: str) -> bool:
-    return package != "__main__" and package not in sys.stdlib_module_names
+def _is_users(module: str) -> bool:
+    package = module.partition(".")[0]
+    root = None if package in sys.stdlib_module_names else _installed_root(package)
+    return root is not None and not _holds_libraries(root)
+
+
+def _holds_libraries(root: Path) -> bool:
+    return root.name in ("site-packages", "dist-packages")
+
+
+def _installed_files(module: str) -> set[Path]:
+    package = module.partition(".")[0]
+    root = None if package == "__main__" else _installed_root(package)
+    if root is None:
+        return set()
+    # Among libraries, following every import would hash all of numpy.
+    return with_imports(module_files(module, root), root, package if _holds_libraries(root) else None)
 
 
 def _installed_root(package: str) -> Path | None:
