@@ -9,7 +9,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget
+from dtp_bench.model import Budget, Clock
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.routing.base import Routing, best_of, without_search
 from dtp_bench.routing.bounds import quick_bound
@@ -20,6 +20,8 @@ from dtp_bench.routing.scaling import Scaled
 DEFAULT_TIME_LIMIT = 30.0
 MAX_STOPS = 300  # the model has a variable for every link; beyond this it does not get past presolve
 _DIGITS = 9  # rounding then costs the bound about 1e-8 of its value, well inside what counts as a proof
+_CLOSED = 1e-7
+_SET_UP = 6e-5  # seconds a link to build and load the model, which cannot be cut short
 
 
 @dataclass(frozen=True, config=CONFIG)
@@ -27,23 +29,36 @@ class CpSat:
     def route(self, deliveries: Deliveries, budget: Budget, seed: int) -> Routing:
         if answer := without_search(deliveries):
             return answer if answer.routes is None else _bounded(deliveries, answer, quick_bound(deliveries))
-        clock, start = budget.start(DEFAULT_TIME_LIMIT), savings_start(deliveries)
-        found, bound = None, quick_bound(deliveries)
-        if deliveries.num_stops <= MAX_STOPS and not clock.expired:
-            problem = Scaled.of(deliveries, start, _DIGITS)
-            circuits = _Circuits(problem, deliveries.min_routes, deliveries.max_routes)
-            circuits.hint(start or [])
-            solver = _solver(clock.remaining, budget.threads)
-            status = _solve(solver, circuits.model)
-            if status == cp_model.INFEASIBLE and start is None:
-                return Routing(reason=f"the loads provably do not fit in {deliveries.vehicles} vehicles")
-            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                found = circuits.routes(solver)
-                bound = max(bound, solver.best_objective_bound / problem.units_per_distance)
-        return _bounded(deliveries, best_of(deliveries, start, found), bound)
+        clock, best = budget.start(DEFAULT_TIME_LIMIT), savings_start(deliveries)
+        bound = quick_bound(deliveries)
+        while deliveries.num_stops <= MAX_STOPS and clock.remaining > _SET_UP * deliveries.num_stops**2:
+            found = _search(deliveries, best, clock, budget.threads)
+            if found.reason and best is None:
+                return found
+            start, best = best, deliveries.shortest(best, found.routes)
+            bound = max(bound, found.lower_bound or 0.0)
+            # The start sets the scale. After a very poor one, rounding leaves a gap that a rerun closes.
+            if best is None or best is start or bound >= deliveries.distance(best) * (1 - _CLOSED):
+                break
+        return _bounded(deliveries, best_of(deliveries, best), bound)
 
     def warm_up(self) -> None:
         compile_savings()
+
+
+def _search(deliveries: Deliveries, start: Routes | None, clock: Clock, threads: int) -> Routing:
+    """Routes not yet checked against the true loads, and a bound; a reason only if none exist."""
+    problem = Scaled.of(deliveries, start, _DIGITS)
+    circuits = _Circuits(problem, deliveries.min_routes, deliveries.max_routes)
+    if start is not None:
+        circuits.hint(start)
+    solver = _solver(clock.remaining, threads)
+    status = _solve(solver, circuits.model)
+    if status == cp_model.INFEASIBLE:
+        return Routing(reason=f"the loads provably do not fit in {deliveries.vehicles} vehicles")
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Routing()
+    return Routing(circuits.routes(solver), solver.best_objective_bound / problem.units_per_distance)
 
 
 def _bounded(deliveries: Deliveries, routing: Routing, bound: float) -> Routing:
@@ -78,7 +93,7 @@ class _Circuits:
 
     def hint(self, routes: Routes) -> None:
         driven = {link for route in routes for link in pairwise([0, *route, 0])}
-        for link, used in self.links.items() if routes else ():
+        for link, used in self.links.items():
             self.model.add_hint(used, link in driven)
         for route in routes:
             for node, load in zip(route, accumulate(self.loads[node] for node in route), strict=True):

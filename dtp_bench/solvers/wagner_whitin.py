@@ -15,25 +15,26 @@ from dtp_bench.solvers.lots import instance_links, lot_sizes, next_stop_limits, 
 
 @dataclass(frozen=True, config=CONFIG)
 class WagnerWhitin:
-    """A stop is priced at `stop_cost_factor` times the round trip to the nearest other site."""
+    """A stop is priced at `stop_cost_factor` times the way to the nearest other retailer, or to the
+    depot and back if that is shorter."""
 
     stop_cost_factor: Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)] = 1.0
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start()
         planning = Planning.of(instance)
-        delivers = cheapest_schedules(planning, self.stop_cost_factor * _nearest_round_trips(planning.travel))
+        delivers = cheapest_schedules(planning, self.stop_cost_factor * _detours(planning.travel))
         return route_lots(instance, lot_sizes(planning.need, delivers), instance_links(instance), clock)
 
     def warm_up(self) -> None:
         compile_savings()
 
 
-def _nearest_round_trips(travel: Floats) -> Floats:
+def _detours(travel: Floats) -> Floats:
     """The haul from the depot grows with the load, whenever it goes; only this detour is paid by the stop."""
     round_trips = travel + travel.T
     np.fill_diagonal(round_trips, np.inf)
-    return round_trips[1:].min(axis=1)
+    return np.minimum(round_trips[1:, 0], round_trips[1:, 1:].min(axis=1) / 2)
 
 
 def cheapest_schedules(planning: Planning, stop_costs: Floats) -> Bools:

@@ -1,0 +1,143 @@
+from collections import Counter
+from dataclasses import replace
+from itertools import accumulate, product
+
+import numpy as np
+import pytest
+
+from dtp_bench.formats import read_instance
+from dtp_bench.model import Depot, Planning, check, generate
+from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population, is_feasible
+from dtp_bench.solvers.ga.fitness import Rates, population_costs
+from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
+from dtp_bench.solvers.ga.twin import PlainFitness
+from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
+from dtp_bench.study.scoring import solve
+from tests.tiny import tiny_instance
+
+EXAMPLE = read_instance("chang-20x8")
+
+
+def drawn(instance, size=20):
+    due, rng = deadlines(Planning.of(instance)), np.random.default_rng(0)
+    return draw_population(due, size, 1 / 3, rng), due, rng
+
+
+def all_feasible(population, due):
+    return all(
+        is_feasible(row, row_due) for member in population for row, row_due in zip(member, due, strict=True)
+    )
+
+
+def lone_retailer(demand, capacity):
+    instance = generate(1, 1, capacity=capacity)
+    return replace(instance, retailers=[replace(instance.retailers[0], demand=demand)])
+
+
+def one_way(instance):
+    detours = np.random.default_rng(0).integers(0, 30, instance.distance_matrix.shape)
+    return replace(instance, distances=(instance.distance_matrix.round() + detours).tolist())
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [EXAMPLE, one_way(EXAMPLE), replace(EXAMPLE, rounding="nearest"), generate(70, 3), generate(4, 70)]
+    + [tiny_instance(seed, "zio") for seed in range(30)],
+)
+def test_kernel_twin_and_checker_agree(instance):
+    planning, links, twin = Planning.of(instance), instance_links(instance), PlainFitness(instance)
+    population = drawn(instance, 11)[0]
+    costs = population_costs(population, Rates.of(instance, planning), links)
+    plans = [route_lots(instance, lot_sizes(planning.need, member), links).plan for member in population]
+    assert costs == pytest.approx([twin.cost(member.tolist()) for member in population], rel=1e-10)
+    assert costs == pytest.approx([check(instance, plan).cost for plan in plans], rel=1e-10)
+
+
+def test_rows_are_drawn_as_by_rejection():
+    demand = [0, 6, 3, 0, 5]
+    chances = {}
+    for bits in product([False, True], repeat=5):
+        lots = lot_sizes(np.array([demand], dtype=float), np.array([bits]))
+        if lots.sum() == sum(demand) and lots.max() <= 10:
+            chances[bits] = 0.5 ** sum(bits)
+    population, due, _ = drawn(lone_retailer(demand, 10), 40_000)
+    assert {bits for bits in product([False, True], repeat=5) if is_feasible(np.array(bits), due[0])} == set(
+        chances
+    )
+    shares = {bits: count / 40_000 for bits, count in Counter(map(tuple, population[:, 0].tolist())).items()}
+    assert shares == pytest.approx(
+        {bits: c / sum(chances.values()) for bits, c in chances.items()}, abs=0.006
+    )
+
+
+def test_a_long_horizon_with_one_feasible_row_ends():
+    result = solve(lone_retailer([9] * 1000, 10), "ga", params={"generations": 3})
+    assert all(len(period.routes) == 1 for period in result.plan.periods)
+
+
+def test_rank_fitness_is_the_papers():
+    assert rank_fitness(np.arange(20.0)[::-1], 50, 12).tolist() == pytest.approx(list(range(12, 51, 2)))
+    assert (round_up(0.07 * 100), round_up(0.02 * 3200), round_up(2.5)) == (7, 64, 3)
+
+
+def test_children_swap_tails_and_take_their_parents_places():
+    population, due, rng = drawn(EXAMPLE)
+    fitness = np.full(20, 1e-12)
+    fitness[[3, 8]] = 1
+    for _ in range(20):
+        successors = cross(population, fitness, 1, due, rng)
+        assert all_feasible(successors, due)
+        assert np.array_equal(np.delete(successors, [3, 8], 0), np.delete(population, [3, 8], 0))
+        parents, children = population[[3, 8]].reshape(2, -1), successors[[3, 8]].reshape(2, -1)
+        crossings = (np.hstack((parents[:, :cut], parents[::-1, cut:])) for cut in range(1, 160))
+        assert any(np.array_equal(children, crossing) for crossing in crossings)
+
+
+def test_mutation_makes_exactly_its_flips_and_spares_forced_bits():
+    population, due, rng = drawn(EXAMPLE)
+    for _ in range(200):
+        before = population.copy()
+        mutate(population, 1, due, rng)
+        assert (population != before).sum() == 1
+    mutate(population, 5000, due, rng)
+    assert all_feasible(population, due)
+    assert population[:, :, 0].all()
+
+
+def test_rates_of_zero_change_nothing():
+    history = solve(EXAMPLE, "ga", params={"crossover_rate": "0", "mutation_rate": "0"}).history
+    assert len(set(history["mean_cost"])) == 1
+
+
+def test_the_median_of_thirty_seeds_is_far_from_optimal():
+    assert 1.65e6 <= np.median([solve(EXAMPLE, "ga", seed=seed).cost for seed in range(30)]) <= 1.95e6
+
+
+def test_a_seed_repeats_exactly():
+    first, again, other = (solve(EXAMPLE, "ga", seed=seed) for seed in (4, 4, 5))
+    assert (first.plan, first.history) == (again.plan, again.history)
+    assert first.plan != other.plan
+
+
+def test_the_answer_is_the_best_ever_seen():
+    result = solve(EXAMPLE, "ga")
+    best, mean, lowest = (result.history[key] for key in ("best_cost", "mean_cost", "lowest_mean_cost"))
+    assert len(best) == len(mean) == 161
+    assert lowest == list(accumulate(mean, min))
+    assert best != sorted(best, reverse=True)  # no elitism
+    assert result.cost == pytest.approx(min(best)) == result.trace[-1].cost
+
+
+def test_stops_on_a_stall_or_the_clock():
+    best = solve(EXAMPLE, "ga", params={"stall": "5", "generations": "100000"}).history["best_cost"]
+    assert best.index(min(best)) == len(best) - 6
+    hurried = solve(generate(200, 12), "ga", time_limit=1e-6, params={"generations": 10**9})
+    assert (hurried.status, len(hurried.history["best_cost"])) == ("feasible", 1)
+
+
+def test_stock_limits_are_honoured_whenever_a_plan_exists():
+    for seed in range(50):
+        instance = replace(tiny_instance(seed, "zio", rules=True), vehicles=None, depot=Depot(x=0, y=0))
+        baseline, result = solve(instance, "every-period"), solve(instance, "ga")
+        assert result.status == baseline.status
+        assert result.cost is None or result.cost == pytest.approx(min(result.history["best_cost"]))

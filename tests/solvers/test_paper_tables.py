@@ -1,0 +1,53 @@
+"""The schedule of the paper's table 3, and the routes of its table 4."""
+
+import numpy as np
+import pytest
+
+from dtp_bench.formats import read_instance
+from dtp_bench.model import check
+from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
+
+EXAMPLE = read_instance("chang-20x8")
+TABLE_3 = """
+    10111010 10011111 11111101 10111110 10010101 11010010 11110101 11111010 11111011 11000011
+    11110001 10100110 11001011 11011111 10101011 10101100 11011010 11100101 10011110
+"""
+RETAILER_20 = "1011101"  # our copy of the paper has lost one of its eight bits
+TABLE_4 = [
+    {
+        (9, 1, 14): 87,
+        (19, 16, 8): 90,  # printed as 100, but tables 2 and 3 give 42 + 36 + 12
+        (17, 5, 6): 92,
+        (3, 13, 4, 18): 100,
+        (7, 2): 87,
+        (12, 10, 11): 64,
+        (15, 20): 97,
+    },
+    {(3, 14, 9): 74, (8, 17, 6): 66, (18, 13): 72, (11, 10): 66, (7,): 38},
+]
+
+
+def plan_with(last_row):
+    delivers = np.array([[bit == "1" for bit in row] for row in [*TABLE_3.split(), last_row]])
+    return route_lots(EXAMPLE, lot_sizes(EXAMPLE.net_demand, delivers), instance_links(EXAMPLE)).plan
+
+
+def either_way(routes):
+    return {min(route, route[::-1]): load for route, load in routes.items()}
+
+
+def test_quantities_are_those_in_the_papers_text():
+    assert plan_with(RETAILER_20 + "1").quantities(EXAMPLE)[0].tolist() == [52, 0, 14, 29, 35, 0, 49, 0]
+
+
+@pytest.mark.parametrize("period", [0, 1])
+def test_savings_gives_table_4(period):
+    routes = plan_with(RETAILER_20 + "1").periods[period].routes
+    found = {tuple(int(s.retailer) for s in route): sum(s.quantity for s in route) for route in routes}
+    assert either_way(found) == either_way(TABLE_4[period])
+
+
+def test_table_3_costs_ten_times_what_is_printed():
+    rows = {RETAILER_20[:gap] + bit + RETAILER_20[gap:] for gap in range(1, 8) for bit in "01"}
+    costs = [check(EXAMPLE, plan).cost for plan in map(plan_with, rows) if plan]
+    assert (min(costs), max(costs)) == pytest.approx((1_866_968, 1_893_536), abs=1)
