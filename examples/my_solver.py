@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtp_bench.model import Instance, Plan
+from dtp_bench import Instance, Plan
 
 
 def solve(instance: Instance, seed: int, fill: float = 1.0) -> Plan:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from dtp_bench.api import estimate_study
 from dtp_bench.formats import write_instance
 from dtp_bench.model import InputError, check, generate
 from dtp_bench.study import load_findings, load_results
@@ -154,6 +155,7 @@ def test_a_stored_study_of_format_1_still_opens(tmp_path):
     assert check(findings.instance("chang-5x3"), result.plan).cost == pytest.approx(result.cost)
     assert result.history
     assert (len(findings.routes), len(findings.losses)) == (9, 2)
+    assert estimate_study(moved / "study.toml", moved).to_do == 0
 
 
 def test_a_newer_format_is_refused(tmp_path):
