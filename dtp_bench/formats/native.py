@@ -32,6 +32,13 @@ def parse_json(text: str) -> Any:
         raise InputError("not valid JSON: a number has too many digits") from None
 
 
+def parse_instance(text: str, name: str) -> Instance:
+    # Counting is far cheaper than parsing. The margin is for a site or an instance called "demand".
+    if text.count('"demand"') > MAX_RETAILERS + 2:
+        raise InputError(f"retailers: more than the limit of {MAX_RETAILERS:,}")
+    return instance_from_json(parse_json(text), name)
+
+
 def instance_from_json(document: object, name: str | None = None) -> Instance:
     """`name` serves if the document has none."""
     body = _body(document)

@@ -57,7 +57,7 @@ def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Ins
     with located(source):
         text = _text(data, options)
         if _JSON.match(text):
-            instance = native.instance_from_json(native.parse_json(text), name)
+            instance = native.parse_instance(text, name)
         elif dimacs.recognises(text):
             instance = dimacs.parse_instance(text, name)
         elif vrp.recognises(text):

@@ -21,7 +21,7 @@ class Printed(float):
     @property
     def slack(self) -> float:
         """Half a unit in the last printed place."""
-        return 0.5 * 10.0**-self.decimals
+        return float(f"0.5e{-self.decimals}")
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ OVERSIZE = {
     "dimacs periods": DIMACS.replace("3 2", "3 999999999", 1),
     "vrp": VRP.replace("DIMENSION : 3", "DIMENSION : 999999999"),
     "json retailers": '{"retailers": [' + "0," * 5001 + "0]}",
+    "json cut short": '{"retailers": [' + '{"demand": [1]},' * 6000,
     "json periods": '{"retailers": [{"demand": [' + "0," * 1000 + "0]}]}",
     "wide rows": WIDE + "".join(f"s{n},1,1,1,1,1,1\n" for n in range(6000)) + '"',
     "wide periods": "name,x,y," + ",".join(f"week {n}" for n in range(1001)),

@@ -10,7 +10,7 @@ from itertools import islice
 
 from dtp_bench.formats.cells import unescape_text
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.tables.sheet import MAX_COLUMNS, Row, Sheet, trimmed
+from dtp_bench.formats.tables.sheet import MAX_COLUMNS, MAX_ROWS, Row, Sheet, trimmed
 
 # Ties go to the first, because commas also occur inside numbers.
 _DELIMITERS = "\t;|,"
@@ -51,7 +51,10 @@ def _scan(text: str, delimiter: str, source: str) -> Iterator[Row]:
     reader = csv.reader(map(narrow, _lines(text)), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for number, cells in enumerate(reader, start=1):
-            yield Row(number, [_value(cell) for cell in cells])
+            if number > MAX_ROWS:
+                raise FileError(f"{source}: more rows than the limit of {MAX_ROWS:,}")
+            if any(cells):
+                yield Row(number, [_value(cell) for cell in cells])
     except csv.Error as error:
         raise FileError(
             f"{source}: row {number + 1}: a quote is misplaced or never closed ({error})"
@@ -60,6 +63,7 @@ def _scan(text: str, delimiter: str, source: str) -> Iterator[Row]:
 
 def _value(cell: str) -> str:
     cell = trimmed(cell)
-    if cell.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
-        return kept[1]
-    return unescape_text(cell)
+    if not cell.startswith(("=", "'")):
+        return cell
+    kept = _KEPT_AS_TEXT.fullmatch(cell)
+    return kept[1] if kept else unescape_text(cell)

@@ -19,6 +19,9 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
+# Most cells: digits, with a fraction that cannot be a group of thousands.
+is_plain = re.compile(r"[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{1,20})?").fullmatch
+
 
 def readings(text: str) -> dict[str, str]:
     """For each decimal mark under which `text` is a number, that number in plain notation."""
@@ -38,7 +41,7 @@ def decimal_mark(values: Iterable[Value], delimiter: str | None) -> str | None:
     """The mark that settles a cell like 1.234, if the cells that can be read only one way agree on it."""
     marks = {"."} if delimiter == "," else set()
     for text in {value for value in values if isinstance(value, str) and not value.isdigit()}:
-        if len(found := readings(text)) == 1:
+        if len(found := ["."] if is_plain(text) else list(readings(text))) == 1:
             marks.update(found)
             if len(marks) > 1:
                 return None

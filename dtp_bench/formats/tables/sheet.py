@@ -10,6 +10,7 @@ from dtp_bench.formats.files import FileError
 from dtp_bench.model.fields import MAX_RETAILERS
 
 MAX_COLUMNS = 16_384  # a spreadsheet's own limit
+MAX_ROWS = 6_000_000
 MAX_CELLS = (MAX_RETAILERS + 100) ** 2
 _TOP_ROWS = 50
 

@@ -7,11 +7,9 @@ from functools import cached_property
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.tables.body import body_rows
 from dtp_bench.formats.tables.headings import Vocabulary
-from dtp_bench.formats.tables.numbers import decimal_mark, is_number, readings
+from dtp_bench.formats.tables.numbers import decimal_mark, is_number, is_plain, readings
 from dtp_bench.formats.tables.sheet import UNCOMPUTED, Row, Sheet, Value, column_name
 from dtp_bench.model.fields import MAX_MAGNITUDE
-
-MAX_ROWS = 6_000_000
 
 
 @dataclass
@@ -48,8 +46,6 @@ class Table:
         watched = [(self.columns[name], set[Value](), *limit) for name, limit in (distinct or {}).items()]
         for row in body_rows(self.sheet, self.header):
             self.rows.append(row)
-            if len(self.rows) > MAX_ROWS:
-                raise self.sheet.error(f"more rows than the limit of {MAX_ROWS:,}", row)
             for column, seen, most, what in watched:
                 seen.add(row.at(column))
                 if len(seen) > most:
@@ -79,7 +75,7 @@ class Table:
     def digits(self, row: Row, column: int) -> str:
         """The cell's number in plain notation."""
         text = self.label(row, column)
-        if not isinstance(row.at(column), str) or (text.isascii() and text.isdigit()):
+        if not isinstance(row.at(column), str) or is_plain(text):
             return text
         found = readings(text)
         if not found:
