@@ -53,7 +53,7 @@ def _one_instance(rows: pd.DataFrame) -> list[str]:
     finders = _names(rows["solver"][rows["is_best"]])
     return [
         f"The cheapest plan found for {place} costs {amount(cheapest['best'])} and comes from {finders}.",
-        _proof(cheapest),
+        _proof(cheapest, own_bound=rows["bound"].max()),
         _distances(rows, cheapest["gap_kind"]),
     ]
 
@@ -62,12 +62,13 @@ def _floor(bound: float) -> str:
     return f"No plan can cost less than {amount(bound)}." if bound > 0 else ""
 
 
-def _proof(cheapest: pd.Series) -> str:
+def _proof(cheapest: pd.Series, own_bound: float) -> str:
     cost, bound, known = cheapest["best"], cheapest["best_bound"], cheapest["best_cost"]
     if contradicts(bound, cost):
         return f"That is below the lower bound of {amount(bound)}, so one of the two is wrong."
     if cheapest["proven"] and closes(known, cost):
-        return "It is proven optimal."
+        published = cost > 0 and not closes(own_bound, cost)
+        return "It is optimal by the reference bounds." if published else "It is proven optimal."
     if cheapest["proven"]:
         return f"No run reached the proven optimum of {amount(known)}."
     better = "" if closes(known, cost) else f" The best known plan costs {amount(known)}."
@@ -122,6 +123,8 @@ def _proofs(rows: pd.DataFrame) -> str:
     bounded = (unproven["best_bound"] > 0).sum() - disputed
     if proven == total:
         return "The optimum is proven for every instance."
+    if not (proven or bounded or disputed) and len(cases) == total:
+        return "No useful lower bound is known, so no optimum is proven."
     parts = {
         "only a lower bound is known for": bounded,
         "no useful bound is known for": len(cases) - proven - bounded - disputed,

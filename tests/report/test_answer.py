@@ -56,6 +56,7 @@ MANY_INSTANCES = {
         [run("a", 11, "i0", lower_bound=10), run("a", 5, "i1")],
         "The mean gap, partly to bounds and partly to the best known, is 5.00% for a.",
     ),
+    "no bounds": (across("a", [1, 2]), "No useful lower bound is known, so no optimum is proven."),
     "disjoint": (across("a", [1, None]) + across("b", [None, 1]), "instances is given for a and b"),
     "partly proven": (
         across("a", [10, 20], lower_bound=10),
@@ -77,6 +78,7 @@ def test_sentences(results, expected):
 def test_a_published_optimum_is_not_credited_to_a_run():
     text = said([run("a", 110)], reference=(100, 100))
     assert "No run reached the proven optimum of 100.00. The gap to the optimum is 10.00% for a." in text
+    assert "It is optimal by the reference bounds." in said([run("a", 100)], reference=(100, 100))
 
 
 def test_a_proof_under_one_policy_says_nothing_of_the_other():

@@ -65,7 +65,7 @@ def draw_calendars(figure: FigureBase, instance: Instance, plans: Plans) -> None
     for ax, (label, plan) in zip(axes, plans.items(), strict=True):
         mesh = plot_calendar(ax, instance, plan)
         mesh.set_clim(0, fullest or 1)
-        ax.set_title(shorten(label, 36), weight="bold")
+        ax.set_title(shorten(label, 36) or "Deliveries", weight="bold")
     for ax in () if _stacks(instance) else axes[1:]:
         ax.set(ylabel="", yticks=[])
     height = calendars_height(instance, plans)

@@ -37,12 +37,10 @@ def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
     table, shared = overall_table(rows), len(shared_instances(rows))
     layout = [columns.text("Solver", "solver"), columns.whole("Instances", "instances")]
     layout += [columns.whole("Runs", "runs"), columns.failures(), columns.whole("Lowest mean", "lowest")]
-    layout += [columns.whole("Optimum found", "at_optimum")]
+    layout += [columns.whole("Optimum found", "at_optimum")] * bool(rows["proven"].any())
     for title, key in (("Mean gap", "mean_gap"), ("Median gap", "median_gap"), ("Worst gap", "worst_gap")):
         layout.append(columns.gap(title, key, lowest=table[key].min()))
-    note = (
-        "Lowest mean and Optimum found count instances; ties count for each solver. The lowest gaps are bold."
-    )
+    note = "Lowest mean counts instances, a tie for each solver in it. The lowest gaps are bold."
     if table["mean_gap"].isna().any():
         lowest = table["shared_gap"].min()
         layout.append(columns.gap("Shared gap", "shared_gap", "shared_gap_kind", lowest=lowest))
@@ -70,7 +68,8 @@ def _by_instance(context: Context) -> Table:
     layout += [columns.number("Claimed bound", "claimed_bound"), columns.gap("Gap", "gap")]
     layout += [columns.number("Time (s)", "seconds", words.duration), _STATUS]
     notes = {
-        "The lowest costs are bold. Gap is that of the mean cost, and Bound the solver’s own.": True,
+        "The lowest costs are bold. Gap is that of the mean cost.": True,
+        "Bound is the solver’s own.": summary["bound"].notna().any(),
         "Spread is the standard deviation over seeds as a share of the mean.": summary["spread"]
         .notna()
         .any(),
