@@ -141,8 +141,10 @@ def _stock_violations(instance: Instance, stock: Floats, depot_stock: Floats) ->
             elif exceeds(retailer.min_stock + demand, level + demand):
                 message = f"stock {level:.10g}, below min_stock {retailer.min_stock:.10g}"
                 yield Violation("min_stock", message, number, retailer.id)
-    for number, level in enumerate(depot_stock.tolist(), start=1):
-        if exceeds(0.0, level):
+    # Rounding error grows with all that has passed through the depot, not with what is left.
+    supplied = (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production)
+    for number, (level, supply) in enumerate(zip(depot_stock.tolist(), supplied, strict=True), start=1):
+        if exceeds(supply - level, supply):
             yield Violation("depot_stock", f"the depot is short of {-level:.10g}", number)
 
 

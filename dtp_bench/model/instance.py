@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, get_args
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -124,6 +124,8 @@ class Instance:
 
     def with_policy(self, policy: Policy | None) -> "Instance":
         """This instance under `policy`; None keeps its own."""
+        if policy not in (None, *get_args(Policy)):
+            raise InputError(f"policy: should be 'zio' or 'free', found {policy!r}")
         return self if policy is None or policy == self.policy else replace(self, policy=policy)
 
     @property
