@@ -53,7 +53,7 @@ class ThroughPulp:
 
     def solve(self, problem: pulp.LpProblem, clock: Clock, threads: int) -> Outcome:
         job = {
-            "problem": problem.to_dict(),
+            "problem": problem.toDict(),
             "backend": self.name,
             "threads": threads,
             "gap": ABSOLUTE_GAP,

@@ -6,10 +6,11 @@ import numpy as np
 from pulp import LpAffineExpression, LpProblem, lpSum
 
 from dtp_bench.model import Clock, Instance, Plan, Planning
-from dtp_bench.model.fields import QUANTITY_TOLERANCE
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.lots import lot_sizes
 from dtp_bench.solvers.mip.network import Network
-from dtp_bench.solvers.mip.quantities import free_quantities, zio_quantities
 from dtp_bench.solvers.mip.stock import FreeStock, LotStock, lot_spans
+from dtp_bench.solvers.quantities import best_quantities
 
 # PuLP and CBC together take some 8 kB for each arc.
 MAX_ARCS = 250_000
@@ -34,19 +35,8 @@ def too_large(instance: Instance) -> str | None:
     return None
 
 
-def unavoidable_breach(instance: Instance) -> str | None:
-    """A rule that even the smallest possible deliveries break. The model assumes there is none."""
-    planning = Planning.of(instance)
-    over = np.argwhere(planning.least > planning.most + QUANTITY_TOLERANCE + 1e-12 * planning.least)
-    if len(over):
-        return f"retailer {instance.retailers[over[0, 0]].id} cannot meet its demand within its max_stock"
-    needed = planning.least.sum(axis=0)
-    short = np.flatnonzero(needed > planning.supply + QUANTITY_TOLERANCE + 1e-12 * needed)
-    return f"the depot cannot supply the demand up to period {short[0] + 1}" if len(short) else None
-
-
 class Formulation:
-    """A plan costs `fixed_cost + unit * objective`."""
+    """A plan costs `fixed_cost + unit * objective`. The instance must have no evident infeasibility."""
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self.instance, self.planning, self._clock = instance, Planning.of(instance), clock
@@ -75,9 +65,16 @@ class Formulation:
         routes = [found for network in self.networks if (found := network.routes()) is not None]
         if len(routes) < len(self.networks):
             return None
-        fill = zio_quantities if self.instance.policy == "zio" else free_quantities
-        quantities = fill(self.planning, routes)
+        quantities = self._quantities(routes)
         return None if quantities is None else Plan.from_routes(self.instance, routes, quantities)
+
+    def _quantities(self, routes: list[list[list[int]]]) -> Floats | None:
+        if self.instance.policy == "free":
+            return best_quantities(self.planning, routes)
+        delivers = np.zeros(self.planning.need.shape, dtype=bool)
+        for period, period_routes in enumerate(routes):
+            delivers[[node - 1 for route in period_routes for node in route], period] = True
+        return lot_sizes(self.planning.need, delivers)
 
     def _stock(self, row: int) -> LotStock | FreeStock:
         self._mind_clock()

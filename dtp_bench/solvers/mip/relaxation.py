@@ -3,37 +3,40 @@
 import math
 from collections.abc import Sequence
 
-import highspy
 import numpy as np
 from pulp import LpConstraint, LpProblem
+from scipy import sparse
 
 from dtp_bench.model import Clock
+from dtp_bench.solvers.linear import LinearProgram
 from dtp_bench.solvers.mip.cuts import violated_cuts
 from dtp_bench.solvers.mip.formulation import Formulation
 
-# An LP is solved in slices of this many seconds, so that Ctrl-C is heard.
-_SLICE = 1.0
+_CUT_SHARE = 0.4  # of the time left
+
+# HiGHS is deaf to Ctrl-C, so it gets this many seconds at a time. Only simplex can resume.
+_INTERIOR_SLICE, _SIMPLEX_SLICE = 10.0, 1.0
 
 
 def tighten(model: Formulation, rounds: int, clock: Clock) -> float | None:
     """Add the cuts that bind after some rounds. Returns a bound on the objective, if an LP was solved."""
+    cutting = Clock(_CUT_SHARE * clock.remaining)
     relaxation = _Relaxation(model.problem)
+    # The first LP may take all the time: it is the only bound left if the backend has to be killed.
+    solved = relaxation.solve_cold(clock)
     cuts: list[LpConstraint] = []
     binding: list[LpConstraint] = []
-    bound = None
-    try:
-        for completed in range(rounds + 1):
-            if not relaxation.solve(clock):
-                break
-            bound, binding = relaxation.objective, relaxation.binding(cuts)
-            found = list(violated_cuts(model, clock)) if completed < rounds else []
-            if not found:
-                break
-            relaxation.add_rows(found)
-            cuts += found
-    finally:
-        # HiGHS keeps one pool of threads, and would refuse a later caller who asks for another size.
-        highspy.Highs.resetGlobalScheduler(True)
+    bound = relaxation.program.objective if solved else None
+    for _ in range(rounds if solved else 0):
+        found = list(violated_cuts(model, cutting))
+        if not found:
+            break
+        relaxation.add_rows(found)
+        cuts += found
+        if not relaxation.solve(cutting):
+            break
+        bound = relaxation.program.objective
+        binding = [cut for cut in cuts if cut.value() < 1e-6]
     for cut in binding:
         model.problem += cut
     for variable in relaxation.variables:
@@ -47,42 +50,42 @@ class _Relaxation:
     def __init__(self, problem: LpProblem) -> None:
         self.variables = problem.variables()
         self._column = {variable.name: index for index, variable in enumerate(self.variables)}
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        count = len(self.variables)
+        self.program = LinearProgram()
         upper = [math.inf if variable.upBound is None else variable.upBound for variable in self.variables]
-        costs = [problem.objective.get(variable, 0.0) for variable in self.variables]
-        self._highs.addVars(count, np.zeros(count), np.array(upper, dtype=float))
-        self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(costs, dtype=float))
+        costs = np.array([problem.objective.get(variable, 0.0) for variable in self.variables], dtype=float)
+        self.program.add_columns(costs, 0.0, upper)
         self.add_rows(problem.constraints())
 
     def add_rows(self, rows: Sequence[LpConstraint]) -> None:
-        lower = np.array([-math.inf if row.getLb() is None else row.getLb() for row in rows], dtype=float)
-        upper = np.array([math.inf if row.getUb() is None else row.getUb() for row in rows], dtype=float)
-        starts = np.cumsum([0, *(len(row.expr) for row in rows)], dtype=np.int32)
-        columns = np.array([self._column[v.name] for row in rows for v in row.expr], dtype=np.int32)
-        values = np.array([value for row in rows for value in row.expr.values()], dtype=float)
-        self._highs.addRows(len(rows), lower, upper, len(values), starts[:-1], columns, values)
+        starts = np.cumsum([0, *(len(row.expr) for row in rows)])
+        columns = [self._column[variable.name] for row in rows for variable in row.expr]
+        weights = [weight for row in rows for weight in row.expr.values()]
+        self.program.add_sparse_rows(
+            sparse.csr_array((weights, columns, starts), (len(rows), len(self.variables)), dtype=float),
+            [-math.inf if row.getLb() is None else row.getLb() for row in rows],
+            [math.inf if row.getUb() is None else row.getUb() for row in rows],
+        )
+
+    def solve_cold(self, clock: Clock) -> bool:
+        """Without a basis the interior-point method is quicker."""
+        self.program.set_options(solver="ipm")
+        solved = self._attempt(min(_INTERIOR_SLICE, clock.remaining))
+        self.program.set_options(solver="simplex", presolve="off")
+        return solved or self.solve(clock)
 
     def solve(self, clock: Clock) -> bool:
         """Whether the LP was solved; its values are then in the variables."""
-        status = highspy.HighsModelStatus.kTimeLimit
-        while status == highspy.HighsModelStatus.kTimeLimit and not clock.expired:
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(_SLICE, clock.remaining))
-            self._highs.run()
-            status = self._highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal:
+        while not clock.expired:
+            turn = Clock(min(_SIMPLEX_SLICE, clock.remaining))
+            if self._attempt(turn.limit):
+                return True
+            if not turn.expired:  # so more time would not help
+                break
+        return False
+
+    def _attempt(self, seconds: float) -> bool:
+        if seconds <= 0 or not self.program.solve(seconds):
             return False
-        for variable, value in zip(self.variables, self._highs.getSolution().col_value, strict=True):
+        for variable, value in zip(self.variables, self.program.values.tolist(), strict=True):
             variable.varValue = value
         return True
-
-    @property
-    def objective(self) -> float:
-        return float(self._highs.getObjectiveValue())
-
-    def binding(self, cuts: list[LpConstraint]) -> list[LpConstraint]:
-        """Of the rows added last, those that hold with equality."""
-        activities = self._highs.getSolution().row_value[self._highs.getNumRow() - len(cuts) :]
-        return [cut for cut, activity in zip(cuts, activities, strict=True) if activity < cut.getLb() + 1e-6]

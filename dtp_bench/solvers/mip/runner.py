@@ -56,7 +56,7 @@ def _solver(job: dict[str, Any]) -> pulp.LpSolver:
 
 def main() -> None:
     job = json.loads(Path(JOB).read_text(encoding="utf-8"))
-    variables, problem = pulp.LpProblem.from_dict(job["problem"])
+    variables, problem = pulp.LpProblem.fromDict(job["problem"])
     problem.solve(_solver(job))
     proof = _PROOFS.get(job["backend"])
     bound, infeasible = proof(problem.solverModel) if proof else (math.nan, False)

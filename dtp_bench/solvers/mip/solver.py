@@ -8,19 +8,18 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Clock, Instance, Plan, check
+from dtp_bench.model import Budget, Clock, Instance, Plan, Planning, check
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.solvers.base import Proposal, TracePoint
 from dtp_bench.solvers.every_period import EveryPeriod
+from dtp_bench.solvers.infeasibility import evident_infeasibility
 from dtp_bench.solvers.mip.backends import installed_backend, pulp_name
 from dtp_bench.solvers.mip.export import exportable, write_model
-from dtp_bench.solvers.mip.formulation import Formulation, OutOfTimeError, too_large, unavoidable_breach
+from dtp_bench.solvers.mip.formulation import Formulation, OutOfTimeError, too_large
 from dtp_bench.solvers.mip.outcome import ABSOLUTE_GAP, Backend, Outcome
 from dtp_bench.solvers.mip.relaxation import tighten
 from dtp_bench.solvers.registry import SOLVERS
 from dtp_bench.solvers.wagner_whitin import WagnerWhitin
-
-_CUT_SHARE = 0.4  # of the time left once the model is built
 
 
 def _known_backend(backend: str) -> str:
@@ -44,7 +43,7 @@ class Mip:
             return Proposal(declined="unsupported", reason=f"the backend {self.backend} is not installed")
         if reason := too_large(instance):
             return Proposal(declined="unsupported", reason=reason)
-        if reason := unavoidable_breach(instance):
+        if reason := evident_infeasibility(instance, Planning.of(instance)):
             return Proposal(declined="infeasible", reason=reason)
         progress = _Progress(instance, clock)
         if self.warm_start:
@@ -64,8 +63,8 @@ class Mip:
         model = Formulation(progress.instance, Clock(math.inf) if self.export else clock)
         # Passing the model on cannot be interrupted, and takes about as long as building it did.
         handover = building.elapsed
-        if self.cut_rounds and clock.remaining > 3 * handover:
-            progress.raise_bound(model, tighten(model, self.cut_rounds, Clock(_CUT_SHARE * clock.remaining)))
+        if clock.remaining > handover:
+            progress.raise_bound(model, tighten(model, self.cut_rounds, clock))
         if self.export:
             write_model(model, self.export)
         if clock.remaining < handover:
