@@ -122,6 +122,12 @@ class LinearProgram:
         return np.array(self._highs.getSolution().col_dual) * self.cost_unit
 
     @property
+    def matrix(self) -> sparse.csr_array:
+        rows = np.arange(self._highs.getNumRow())
+        _, starts, columns, values = self._highs.getRowsEntries(len(rows), rows)
+        return sparse.csr_array((values, columns, np.append(starts, len(values))), (len(rows), self._highs.getNumCol()))
+
+    @property
     def basis(self) -> object:
         return self._highs.getBasis()
 

@@ -1,0 +1,116 @@
+"""Stabilised column generation, and the Lagrangian bound that it yields at every exact pricing."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.exact.bracket import Bracket
+from dtp_bench.solvers.exact.master import Master
+from dtp_bench.solvers.exact.network import Network
+from dtp_bench.solvers.exact.pricing.graph import Prices
+from dtp_bench.solvers.exact.pricing.pricer import Pricer
+from dtp_bench.solvers.exact.rows import Row, limits, usable_duals
+from dtp_bench.solvers.exact.tree import Node
+
+_SMOOTHING = 0.6
+_MAX_ARTIFICIAL_COST = 1e13  # in cost units
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A plan that uses a route costs at least `bound` plus that route's reduced cost at `prices`."""
+
+    bound: float
+    prices: Prices
+    duals: dict[Row, float]
+
+
+@dataclass(frozen=True)
+class Solution:
+    objective: float
+    values: Floats
+    certificate: Certificate
+
+
+def _worst_case(network: Network, least: Floats) -> float:
+    """The most that the reduced costs of one plan's routes can sum to below zero."""
+    taken_before = network.routes_a_period * np.arange(len(least))
+    return float(np.sort(least) @ np.clip(network.routes_in_all - taken_before, 0, network.routes_a_period))
+
+
+class ColumnGeneration:
+    def __init__(self, master: Master, pricer: Pricer, bracket: Bracket, node: Node) -> None:
+        self.master, self.pricer, self.bracket, self.node = master, pricer, bracket, node
+        self._limits = limits(master.rows)
+        self._centre: Floats | None = None
+        self._centre_value = -math.inf
+        self._certificate: Certificate | None = None
+
+    def converge(self, slack: float, centre: tuple[dict[Row, float], float] | None) -> Solution | None:
+        """Stops when what is left to gain is under `slack` times the gap. None if the node is
+        closed, or if time or memory ran out. `centre` is a first guess at the duals, with its bound."""
+        master, bracket, network = self.master, self.bracket, self.master.network
+        if centre is not None:
+            self._centre = np.array([centre[0].get(row, 0.0) for row in master.rows])
+            self._centre_value = centre[1]
+        while self._solve_master():
+            objective, values = network.constant + master.program.objective, master.program.values
+            added = self._price(master.program.duals, objective)
+            if self.node.bound >= bracket.cutoff or bracket.clock.expired:
+                return None
+            proven = -math.inf if self._certificate is None else self._certificate.bound
+            if added and objective - proven >= slack * (bracket.cutoff - objective):
+                continue
+            if values[0] > 1e-9:
+                if master.artificial_cost > _MAX_ARTIFICIAL_COST * network.cost_unit:
+                    return None
+                master.raise_artificial_cost()
+            elif self._certificate is not None:
+                return Solution(objective, np.append(values, np.zeros(added)), self._certificate)
+            else:
+                return None
+        return None
+
+    def _solve_master(self) -> bool:
+        master, clock = self.master, self.bracket.clock
+        if not master.program.solve(clock.remaining):
+            master.program.forget_basis()
+            if clock.expired or not master.program.solve(clock.remaining):
+                return False
+        keep = 300 + 2 * len(master.rows)
+        if master.columns.size > 2 * keep:
+            master.drop_dear_columns(keep)
+            return master.program.solve(clock.remaining)
+        return True
+
+    def _price(self, duals: Floats, objective: float) -> int:
+        """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
+        master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
+        near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
+        for smoothing in (0.0,) if self._centre is None or near_the_end else (_SMOOTHING, 0.0):
+            mixed = duals if self._centre is None else smoothing * self._centre + (1 - smoothing) * duals
+            mixed, value = usable_duals(mixed, *self._limits)
+            prices, added = Prices(master.network, master.table, mixed), 0
+            for exact in (False, True):
+                priced = self.pricer.price(prices, exact)
+                estimate = master.network.constant + value + _worst_case(master.network, priced.least)
+                added += master.add_improving(priced.columns, duals, tolerance)
+                if priced.proven:
+                    self._certify(Certificate(estimate, prices, dict(zip(master.rows, mixed.tolist(), strict=True))))
+                    break
+                # Exact pricing is for the last step, or for when it would raise the bound by much.
+                promising = estimate - self.node.bound > 0.5 * (objective - self.node.bound) > 0
+                if (added or smoothing) and not (promising and self.node.depth == 0):
+                    break
+            if estimate > self._centre_value:
+                self._centre, self._centre_value = mixed, estimate
+            if added or self.node.bound >= self.bracket.cutoff:
+                return added
+        return 0
+
+    def _certify(self, certificate: Certificate) -> None:
+        if self._certificate is None or certificate.bound > self._certificate.bound:
+            self._certificate = certificate
+        self.node.raise_to(certificate.bound)

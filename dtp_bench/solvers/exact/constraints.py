@@ -1,0 +1,108 @@
+"""The rows of a relaxation's linear program: rules that stay, and cuts and decisions that come and go."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.exact.network import Network
+from dtp_bench.solvers.exact.rows import Row, limits
+from dtp_bench.solvers.exact.splits import Decisions, Split, split_row
+from dtp_bench.solvers.linear import LinearProgram
+
+_IDLE_ROUNDS = 3
+_PROBE_ITERATIONS = 100
+_UNLIMITED = (-math.inf, math.inf)
+
+
+class Constraints(ABC):
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.program = LinearProgram(network.cost_unit)
+        self.rows: list[Row] = []
+        self.num_rules = 0
+        self._split_rows: dict[Split, Row] = {}
+        self._decisions: Decisions = {}
+
+    @abstractmethod
+    def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
+        """These rows by the program's columns."""
+
+    def rows_changed(self) -> None:  # noqa: B027
+        """For what a subclass derives from the rows."""
+
+    def add_rows(self, rows: Sequence[Row], entries: sparse.csr_array | None = None) -> None:
+        self.program.add_sparse_rows(self.entries(rows) if entries is None else entries, *limits(rows))
+        self.rows += rows
+        self.rows_changed()
+
+    def add_violated(self, candidates: Sequence[Row], values: Floats, margin: float, most: int) -> int:
+        """Add the most violated of these cuts, and say how many that was."""
+        if not candidates:
+            return 0
+        entries, (lower, upper) = self.entries(candidates), limits(candidates)
+        activity = entries @ values
+        violation = np.maximum(lower - activity, activity - upper)
+        chosen = np.argsort(-violation, kind="stable")[: min(most, int((violation > margin).sum()))]
+        if len(chosen):
+            self.add_rows([candidates[index] for index in chosen], entries[chosen])
+        return len(chosen)
+
+    @property
+    def cuts(self) -> list[Row]:
+        decisions = set(self._split_rows.values())
+        return [row for row in self.rows[self.num_rules :] if row not in decisions]
+
+    def drop_idle_rows(self, patience: int = _IDLE_ROUNDS) -> bool:
+        """Call after a solve. The solution stays optimal, but must be computed again."""
+        decided = {self._split_rows[split] for split in self._decisions}
+        slack, idle = self.program.basic()[1].tolist(), []
+        for index, row in enumerate(self.rows[self.num_rules :], start=self.num_rules):
+            row.idle_rounds = row.idle_rounds + 1 if slack[index] and row not in decided else 0
+            if row.idle_rounds >= patience:
+                idle.append(index)
+        if idle:
+            self.program.delete_rows(np.array(idle))
+            self.rows = [row for row in self.rows if row.idle_rounds < patience]
+            self._split_rows = {key: row for key, row in self._split_rows.items() if row.idle_rounds < patience}
+            self.rows_changed()
+        return bool(idle)
+
+    def decide(self, decisions: Decisions) -> None:
+        self._ensure_rows(list(decisions))
+        for split in {**self._decisions, **decisions}:
+            if self._decisions.get(split) != decisions.get(split):
+                self.set_limits(self._split_rows[split], *decisions.get(split, _UNLIMITED))
+        self._decisions = decisions
+
+    def set_limits(self, row: Row, lower: float, upper: float) -> None:
+        row.lower, row.upper = lower, upper
+        self.program.set_row_limits(self.rows.index(row), lower, upper)
+
+    def probe(self, splits: Sequence[tuple[Split, float]], seconds: float) -> list[list[float]]:
+        """Estimates, not bounds, of how much rounding each value down and up adds to the objective."""
+        program, gains = self.program, []
+        self._ensure_rows([split for split, _ in splits])
+        program.solve(seconds)
+        objective, basis = program.objective, program.basis
+        for split, value in splits:
+            row = self._split_rows[split]
+            lower, upper, pair = row.lower, row.upper, []
+            for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
+                self.set_limits(row, *child)
+                program.basis = basis
+                program.solve(seconds / (2 * len(splits)), _PROBE_ITERATIONS)
+                pair.append(math.inf if program.infeasible else max(0.0, program.objective - objective))
+            self.set_limits(row, lower, upper)
+            gains.append(pair)
+        program.basis = basis
+        return gains
+
+    def _ensure_rows(self, splits: Sequence[Split]) -> None:
+        new = {split: split_row(self.network, split) for split in splits if split not in self._split_rows}
+        if new:
+            self._split_rows |= new
+            self.add_rows(list(new.values()))

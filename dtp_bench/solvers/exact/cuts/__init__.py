@@ -1,0 +1,1 @@
+"""Separation: each function proposes rows that every plan keeps and the fractional one may break."""

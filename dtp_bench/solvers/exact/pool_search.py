@@ -1,0 +1,75 @@
+"""The end game for lots: all useful routes are listed, so stronger cuts are cheap and a MIP can finish."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from dtp_bench.solvers.exact.bracket import Bracket
+from dtp_bench.solvers.exact.column_generation import Solution
+from dtp_bench.solvers.exact.columns import Columns, coefficients, flows_of
+from dtp_bench.solvers.exact.cuts.capacity import capacity_cuts
+from dtp_bench.solvers.exact.cuts.subset_row import subset_row_cuts
+from dtp_bench.solvers.exact.flows import Flows
+from dtp_bench.solvers.exact.master import Master
+from dtp_bench.solvers.exact.network import Network
+from dtp_bench.solvers.exact.pricing.pool import Pool
+from dtp_bench.solvers.exact.route_relaxation import RouteRelaxation
+from dtp_bench.solvers.exact.rows import ENTRIES, TOUCHES, Row, limits, tabulate
+from dtp_bench.solvers.exact.tree import Node, Tree, offer_flows
+from dtp_bench.solvers.linear import LinearProgram
+
+MIP = [1500, 3000]
+
+
+def solve_in_integers(
+    network: Network, rows: Sequence[Row], columns: Columns, bracket: Bracket, seconds: float
+) -> float:
+    """Offers the best plan made of these routes. The result bounds only such plans."""
+    program, cutoff = LinearProgram(network.cost_unit), bracket.cutoff
+    chosen = program.add_columns(columns.cost, 0.0, 1.0)
+    program.add_sparse_rows(coefficients(columns, tabulate(network, rows)).T.tocsr(), *limits(rows))
+    values, bound = program.solve_in_integers(chosen, seconds, cutoff - network.constant)
+    if values is not None:
+        offer_flows(bracket, flows_of(network, columns.take(values > 0.5), np.ones(int((values > 0.5).sum()))))
+    return cutoff if bound >= cutoff - network.constant else network.constant + bound
+
+
+class PoolRelaxation(RouteRelaxation):
+    """Each node inherits the routes that are still within its gap."""
+
+    def pricer(self, node: Node) -> Pool:
+        return cast(Pool, node.inherited)
+
+    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
+        master = self.constraints
+        support = master.support(solution.values)
+        added = master.add_violated(capacity_cuts(self.network, support, TOUCHES, self.rng), solution.values, 0.02, 30)
+        return added + master.add_violated(subset_row_cuts(self.network, support, 60), solution.values, 0.02, 60)
+
+    def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
+        certificate, bracket = solution.certificate, self.bracket
+        pool = self.pricer(node)
+        if not last_round:
+            pool = node.inherited = pool.within(certificate.prices, bracket.cutoff - certificate.bound)
+        if not 0 < len(pool) <= MIP[last_round]:
+            return False
+        rows = [row for row in self.constraints.rows if np.isfinite([row.lower, row.upper]).any()]
+        routes = pool.routes.take(pool.members)
+        node.raise_to(solve_in_integers(self.network, rows, routes, bracket, bracket.clock.remaining))
+        return True
+
+
+def search_pool(source: Master, routes: Columns, bracket: Bracket, node: Node) -> None:
+    """Settle `node`, all of whose useful routes these are."""
+    network, cuts = source.network, source.cuts
+    master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
+    master.add_rows([replace(cut, counts=TOUCHES) if cut.counts == ENTRIES else replace(cut) for cut in cuts])
+    pool = Pool(network, routes, np.arange(routes.size, dtype=np.int32))
+    # The list has one order for each set of lots, so decisions on legs cannot be kept.
+    decisions = {split: limit for split, limit in node.decisions.items() if split.target is None}
+    tree = Tree(PoolRelaxation(master, bracket), bracket, node.raise_to)
+    tree.search(Node(node.bound, decisions, inherited=pool))
+    from dtp_bench.solvers.exact.route_relaxation import LOG
+    if LOG[0]: print("pool nodes", tree.num_nodes)

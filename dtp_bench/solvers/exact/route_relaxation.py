@@ -1,0 +1,72 @@
+"""A node of the route-based model: price, cut, and repeat while that pays."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from dtp_bench.solvers.exact.rows import Row
+from dtp_bench.solvers.exact.bracket import Bracket
+from dtp_bench.solvers.exact.column_generation import ColumnGeneration, Solution
+from dtp_bench.solvers.exact.columns import flows_of
+from dtp_bench.solvers.exact.flows import Flows
+from dtp_bench.solvers.exact.master import Master
+from dtp_bench.solvers.exact.pricing.pricer import Pricer
+from dtp_bench.solvers.exact.tree import Node, offer_flows
+
+_SLACK = 0.01
+LOG = [False]
+
+
+class RouteRelaxation(ABC):
+    def __init__(self, master: Master, bracket: Bracket) -> None:
+        self.constraints, self.bracket, self.network = master, bracket, master.network
+        self.rng = np.random.default_rng(0)
+        self.centre: tuple[dict[Row, float], float] | None = None
+
+    @abstractmethod
+    def pricer(self, node: Node) -> Pricer: ...
+
+    @abstractmethod
+    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int: ...
+
+    def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
+        """A chance to settle the node without branching."""
+        return False
+
+    def solve(self, node: Node) -> Flows | None:
+        master, objectives = self.constraints, list[float]()
+        if node.depth:
+            self.centre = None
+        while (solution := self._converge(node, _SLACK)) is not None:
+            flows = self._flows(solution)
+            if flows.integral:
+                offer_flows(self.bracket, flows)
+                if (solution := self._converge(node, 0.0)) is None:
+                    return None
+                if (flows := self._flows(solution)).integral:
+                    offer_flows(self.bracket, flows)
+                    return None
+            objectives.append(solution.objective)
+            self.centre = solution.certificate.duals, solution.certificate.bound
+            if LOG[0] and node.depth == 0: print(f"{self.bracket.clock.elapsed:.2f} {type(self).__name__} lp {solution.objective:.1f} b {node.bound:.1f} ub {self.bracket.cost:.1f} gap {100*(1-node.bound/self.bracket.cost):.3f} rows {len(master.rows)} cols {master.columns.size}", getattr(self.pricer(node),'labels_a_period',None) or len(self.pricer(node)), flush=True)
+            if self.finish(node, solution, last_round=False):
+                return None
+            master.program.solve(self.bracket.clock.remaining)
+            master.drop_idle_rows()
+            if self._stalled(node, objectives) or not self.add_cuts(node, solution, flows):
+                return None if self.finish(node, solution, last_round=True) else flows
+        return None
+
+    def _converge(self, node: Node, slack: float) -> Solution | None:
+        centre, self.centre = self.centre, None
+        if node.bound >= self.bracket.cutoff:
+            return None
+        return ColumnGeneration(self.constraints, self.pricer(node), self.bracket, node).converge(slack, centre)
+
+    def _flows(self, solution: Solution) -> Flows:
+        return flows_of(self.network, *self.constraints.support(solution.values))
+
+    def _stalled(self, node: Node, objectives: list[float]) -> bool:
+        rounds, share = (4, 0.05) if node.depth == 0 else (1, 0.1)
+        gap = self.bracket.cutoff - objectives[-1]
+        return len(objectives) > rounds and objectives[-1] - objectives[-1 - rounds] < share * gap

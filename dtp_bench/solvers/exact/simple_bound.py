@@ -1,0 +1,31 @@
+"""A bound that needs no search: every unit pays its share of a round trip to its retailer."""
+
+import numpy as np
+
+from dtp_bench.model import Planning
+from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats
+from dtp_bench.solvers.exact.layers import Layers, constant_cost
+
+
+def _shortest_from_depot(travel: Floats) -> Floats:
+    """Dijkstra. SciPy's would read a distance of zero as a missing road, or copy the matrix twice."""
+    distance, pending = travel[0].copy(), np.ones(len(travel), np.bool_)
+    for _ in range(len(travel)):
+        nearest = np.where(pending, distance, np.inf).argmin()
+        pending[nearest] = False
+        np.minimum(distance, distance[nearest] + travel[nearest], out=distance)
+    return distance
+
+
+def layer_prices(planning: Planning, layers: Layers) -> Floats:
+    """The least that each layer adds to the constant cost."""
+    round_trip = _shortest_from_depot(planning.travel) + _shortest_from_depot(planning.travel.T)
+    rows = layers.owner - 1
+    holding = np.minimum(planning.unit_cost[rows, layers.earliest], planning.unit_cost[rows, layers.latest])
+    share = round_trip[layers.owner] / (planning.capacity + QUANTITY_TOLERANCE)
+    prices = layers.size * (share + holding - layers.base_cost)
+    return np.where(layers.required, prices, np.minimum(prices, 0.0))
+
+
+def simple_bound(planning: Planning, layers: Layers) -> float:
+    return constant_cost(planning, layers) + float(layer_prices(planning, layers).sum())

@@ -1,0 +1,111 @@
+"""Best-first branch and bound over any relaxation."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Protocol
+
+from dtp_bench.solvers.exact.bracket import Bracket
+from dtp_bench.solvers.exact.constraints import Constraints
+from dtp_bench.solvers.exact.flows import Flows
+from dtp_bench.solvers.exact.splits import Decisions, Split, fractional_splits
+from dtp_bench.solvers.lots import lot_sizes
+from dtp_bench.solvers.quantities import best_quantities, tidy
+
+
+@dataclass(eq=False)
+class Node:
+    """`bound` holds for the plans that keep `decisions` and cost less than the cutoff."""
+
+    bound: float
+    decisions: Decisions = field(default_factory=dict)
+    depth: int = 0
+    inherited: object = None  # what the relaxation hands down to the children
+    announce: Callable[[float], None] = lambda bound: None
+
+    def raise_to(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self.announce(bound)
+
+
+class Relaxation(Protocol):
+    @property
+    def constraints(self) -> Constraints: ...
+
+    def solve(self, node: Node) -> Flows | None:
+        """Raise the node's bound. Returns fractional flows to branch on, or None to leave the node be."""
+
+
+def offer_flows(bracket: Bracket, flows: Flows) -> None:
+    """Integral flows describe routes. The checker decides whether they are a plan."""
+    routes = flows.routes()
+    if bracket.instance.policy == "zio":
+        bracket.offer_routes(routes, lot_sizes(bracket.planning.need, flows.visits.T[1:] > 0.5))
+    else:
+        quantities = best_quantities(bracket.planning, routes)
+        bracket.offer_routes(routes, tidy(flows.quantities.T[1:]) if quantities is None else quantities)
+
+
+class Tree:
+    def __init__(self, relaxation: Relaxation, bracket: Bracket, announce: Callable[[float], None]) -> None:
+        self.relaxation, self.bracket, self.announce = relaxation, bracket, announce
+        self.num_nodes = 0
+        self._open: list[tuple[float, int, Node]] = []
+        self._order = count(0, -1)
+        self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
+        self._gains: dict[Split, tuple[float, float]] = {}  # a unit of rounding down and up
+
+    def search(self, root: Node) -> None:
+        self._push(root)
+        while self._open and not self.bracket.clock.expired:
+            node = heapq.heappop(self._open)[2]
+            if node.bound < self.bracket.cutoff:
+                self._process(node)
+            self._announce(math.inf)
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self._open, (node.bound, next(self._order), node))
+
+    def _announce(self, current: float) -> None:
+        waiting = self._open[0][0] if self._open else math.inf
+        self.announce(min(current, waiting, self._abandoned, self.bracket.cutoff))
+
+    def _process(self, node: Node) -> None:
+        self.num_nodes += 1
+        node.announce = self._announce
+        self.relaxation.constraints.decide(node.decisions)
+        flows = self.relaxation.solve(node)
+        if node.bound >= self.bracket.cutoff:
+            return
+        if flows is None or flows.integral or self.bracket.clock.expired:
+            self._abandoned = min(self._abandoned, node.bound)
+            return
+        split, value = self._choose(flows, node)
+        lower, upper = node.decisions.get(split, (-math.inf, math.inf))
+        for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
+            self._push(Node(node.bound, node.decisions | {split: child}, node.depth + 1, node.inherited))
+
+    def _choose(self, flows: Flows, node: Node) -> tuple[Split, float]:
+        """Strong branching, among the splits that did well before and the likeliest of the others."""
+        gap, candidates = self.bracket.cutoff - node.bound, fractional_splits(flows)
+
+        def score(down: float, up: float) -> float:
+            return min(gap, max(down, 1e-4 * gap)) * min(gap, max(up, 1e-4 * gap))
+
+        def expected(candidate: tuple[Split, float, float]) -> float:
+            down, up = self._gains[candidate[0]]
+            return score(down * (candidate[1] % 1), up * (-candidate[1] % 1))
+
+        known = sorted((found for found in candidates if found[0] in self._gains), key=expected, reverse=True)
+        unknown = sorted((found for found in candidates if found[0] not in self._gains), key=lambda c: -c[2])
+        width = 10 if node.depth < 3 else 3
+        probed = [(split, value) for split, value, _ in known[:width] + unknown[:width]]
+        gains = self.relaxation.constraints.probe(probed, self.bracket.clock.remaining)
+        for (split, value), (down, up) in zip(probed, gains, strict=True):
+            seen = min(down, gap) / (value % 1), min(up, gap) / (-value % 1)
+            before = self._gains.get(split, seen)
+            self._gains[split] = (before[0] + seen[0]) / 2, (before[1] + seen[1]) / 2
+        return probed[max(range(len(probed)), key=lambda index: score(*gains[index]))]
