@@ -52,6 +52,10 @@ def _search_arguments(seconds: float, threads: int) -> list[str]:
     settings: dict[str, object] = {
         # Its integer preprocessing cuts off optimal plans of this model, and then "proves" a worse one.
         "preprocess": "off",
+        # The default strategy may restart the search through that preprocessing. Keep only its heuristics.
+        "strategy": 0,
+        "Rins": "on",
+        "DivingCoefficient": "on",
         "timeMode": "elapsed",
         "seconds": seconds,
         "ratioGap": 0,
