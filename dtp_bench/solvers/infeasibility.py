@@ -25,6 +25,6 @@ def evident_infeasibility(instance: Instance, planning: Planning) -> str | None:
     return None
 
 
-def _first_excess(amounts: Floats, limits: Floats) -> tuple[int, ...] | None:
+def _first_excess(amounts: Floats, limits: np.ndarray) -> tuple[int, ...] | None:
     places = np.argwhere(amounts > limits + QUANTITY_TOLERANCE + 1e-12 * np.abs(limits))
     return tuple(places[0].tolist()) if len(places) else None

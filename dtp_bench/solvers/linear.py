@@ -125,7 +125,9 @@ class LinearProgram:
     def matrix(self) -> sparse.csr_array:
         rows = np.arange(self._highs.getNumRow())
         _, starts, columns, values = self._highs.getRowsEntries(len(rows), rows)
-        return sparse.csr_array((values, columns, np.append(starts, len(values))), (len(rows), self._highs.getNumCol()))
+        return sparse.csr_array(
+            (values, columns, np.append(starts, len(values))), (len(rows), self._highs.getNumCol())
+        )
 
     @property
     def basis(self) -> object:

@@ -9,8 +9,10 @@ from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.linear import LinearProgram
 
 
-def best_quantities(planning: Planning, routes: Sequence[Sequence[Sequence[int]]]) -> Floats | None:
-    """Retailers by periods, or None if the routes cannot meet demand. Whole data give whole quantities."""
+def best_quantities(
+    planning: Planning, routes: Sequence[Sequence[Sequence[int]]], seconds: float = np.inf
+) -> Floats | None:
+    """Retailers by periods, or None if none are found in time. Whole data give whole quantities."""
     program, shape = LinearProgram(), planning.need.shape
     visited = np.zeros(shape)
     for period, period_routes in enumerate(routes):
@@ -20,7 +22,7 @@ def best_quantities(planning: Planning, routes: Sequence[Sequence[Sequence[int]]
     for period, period_routes in enumerate(routes):
         for route in period_routes:
             program.add_rows(quantity[np.array(route) - 1, period], 1.0, upper=planning.capacity)
-    if not program.solve():
+    if not program.solve(seconds):
         return None
     return tidy(program.values[quantity])
 

@@ -15,7 +15,6 @@ from dtp_bench.solvers.exact.flows import Flows
 from dtp_bench.solvers.exact.network import Network
 from dtp_bench.solvers.exact.rows import ENTRIES, NOTHING, Row, limits, rule_rows, usable_duals, weight_matrix
 from dtp_bench.solvers.exact.tree import Node, offer_flows
-from dtp_bench.solvers.exact.route_relaxation import LOG
 
 
 class ArcModel(Constraints):
@@ -24,7 +23,9 @@ class ArcModel(Constraints):
     def __init__(self, network: Network, zio: bool) -> None:
         super().__init__(network)
         travel, nodes, periods = network.planning.travel, len(network.planning.travel), network.num_periods
-        tail, head = np.nonzero(np.tri(nodes, k=-1, dtype=np.bool_).T if network.symmetric else ~np.eye(nodes, dtype=np.bool_))
+        tail, head = np.nonzero(
+            np.tri(nodes, k=-1, dtype=np.bool_).T if network.symmetric else ~np.eye(nodes, dtype=np.bool_)
+        )
         self.origin, self.target = ((network.depots[:-1, None] + end).ravel() for end in (tail, head))
         self.cost = np.append(network.cost, np.tile(travel[tail, head], periods))
         leg_limit = np.tile(1.0 + (network.symmetric & (tail == 0)), periods)
@@ -39,7 +40,9 @@ class ArcModel(Constraints):
     def _add_degree_rows(self) -> None:
         network, legs = self.network, len(self.network.site) + np.arange(len(self.origin))
         shape = network.num_sites, len(self.cost)
-        out, into = (sparse.csr_array((np.ones(len(legs)), (end, legs)), shape) for end in (self.origin, self.target))
+        out, into = (
+            sparse.csr_array((np.ones(len(legs)), (end, legs)), shape) for end in (self.origin, self.target)
+        )
         visits = sparse.eye_array(*shape, format="csr")
         for entries in [out + into - 2 * visits] if network.symmetric else [out - visits, into - visits]:
             self.add_rows([Row(lower=0.0, upper=0.0) for _ in range(network.num_sites)], entries)
@@ -60,7 +63,7 @@ class ArcModel(Constraints):
             first_leg = len(network.site) + period * (len(self.origin) // network.num_periods)
             if row.counts != ENTRIES:
                 return first_leg + self._legs[members[:1], members[1:]], np.ones(1)
-            # Entries are the stops in a set less the legs inside it, and a set is entered as often as the rest.
+            # Entries are a set's stops less its inner legs, and it is entered as often as the rest is.
             if 2 * len(members) > nodes:
                 members = np.delete(np.arange(nodes), members)
             inside = self._legs[members[:, None], members]
@@ -118,9 +121,10 @@ class BranchAndCut:
                 return None
             values = model.program.values
             flows = model.flows(values)
-            if LOG[0] and node.depth == 0: print(f"{bracket.clock.elapsed:.2f} b {node.bound:.1f} ub {bracket.cost:.1f} rows {len(model.rows)}")
             model.drop_idle_rows()
-            stalled = len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] < share * (bracket.cutoff - bounds[-1])
+            stalled = len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] < share * (
+                bracket.cutoff - bounds[-1]
+            )
             if (stalled and not flows.integral) or not self._add_cuts(flows, values):
                 if flows.integral:
                     offer_flows(bracket, flows)

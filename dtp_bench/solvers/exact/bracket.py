@@ -1,7 +1,7 @@
 """The best checked plan and the best bound so far."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -20,8 +20,9 @@ class Bracket:
         self.plan: Plan | None = None
         self.cost = math.inf
         self.bound = 0.0
-        self.bound_method = "costs are not negative"
+        self.bound_method = "round-trip bound"
         self.trace: list[TracePoint] = []
+        self.seek_plans: Callable[[], None] = lambda: None  # called between the steps of a search
         legs = planning.need.size * (planning.travel.max() + planning.travel[0].max())
         holding = planning.capacity * np.maximum(planning.unit_cost, 0).sum()
         # No plan costs this much, so a bound that reaches it proves that there is none.
@@ -36,9 +37,18 @@ class Bracket:
     def closed(self) -> bool:
         return self.bound >= self.cutoff
 
-    def offer(self, plan: Plan) -> None:
+    @property
+    def proven(self) -> bool:
+        """Closed, or so nearly that another method has nothing to add."""
+        return self.closed or self.bound >= self.cost * (1 - _CONTRADICTION / 2) - 1e-9
+
+    def offer(self, plan: Plan, steps: Sequence[TracePoint] = ()) -> None:
+        """`steps` are the improvements that led to the plan."""
         cost = check(self.instance, plan).cost
         if cost is not None and cost < self.cost:
+            self.trace += [
+                step._replace(lower_bound=self.bound) for step in steps if cost < (step.cost or 0) < self.cost
+            ]
             self.plan, self.cost = plan, cost
             self._record()
 
@@ -54,7 +64,7 @@ class Bracket:
         if self.bound > self.cost * (1 + _CONTRADICTION) + 1e-9:
             raise BoundError(f"{self.bound_method} gave the bound {self.bound}, but a plan costs {self.cost}")
         point = TracePoint(self.clock.elapsed, None if self.plan is None else self.cost, self.bound)
-        # A tree raises the bound thousands of times; a point for each 1% of elapsed time draws the same curve.
+        # A tree raises the bound thousands of times; a point for each 1% of the time draws the same curve.
         if len(self.trace) > 1 and self.trace[-2].cost == point.cost and point[0] < 1.01 * self.trace[-2][0]:
             self.trace.pop()
         self.trace.append(point)

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.column_generation import Solution
+from dtp_bench.solvers.exact.column_generation import Centre, Solution
 from dtp_bench.solvers.exact.cuts.capacity import capacity_cuts
 from dtp_bench.solvers.exact.cuts.subset_row import subset_row_cuts
 from dtp_bench.solvers.exact.cuts.windows import window_cuts
+from dtp_bench.solvers.exact.dual_ascent import climb
 from dtp_bench.solvers.exact.first_columns import first_columns
 from dtp_bench.solvers.exact.flows import Flows
 from dtp_bench.solvers.exact.master import Master
@@ -16,7 +17,7 @@ from dtp_bench.solvers.exact.network import Network
 from dtp_bench.solvers.exact.pool_search import search_pool
 from dtp_bench.solvers.exact.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.pricing.pricer import LabelPricer
-from dtp_bench.solvers.exact.route_relaxation import RouteRelaxation, LOG
+from dtp_bench.solvers.exact.route_relaxation import RouteRelaxation
 from dtp_bench.solvers.exact.rows import ENTRIES, one_stop_rows, rule_rows
 from dtp_bench.solvers.exact.simple_bound import layer_prices
 from dtp_bench.solvers.exact.tree import Node
@@ -24,20 +25,33 @@ from dtp_bench.solvers.exact.tree import Node
 # Paths in one period, and routes in all: while cuts still narrow the gap, and before branching.
 _EARLY_LIMITS = (1 << 19, 400_000)
 _LAST_LIMITS = (1 << 23, 3_000_000)
+_FEW_RETAILERS = 12
+_LARGE_MASTER = 300
 _MAX_LABELS_FOR_SUBSET_ROWS = 100_000
 
 
 class BranchAndPrice(RouteRelaxation):
     def __init__(self, network: Network, bracket: Bracket, halt: np.ndarray) -> None:
         rules = rule_rows(network) + (one_stop_rows(network) if network.has_items else [])
-        artificial_cost = 10 * max(abs(bracket.cutoff - network.constant), 4096 * network.cost_unit)
+        artificial_cost = 10 * max(abs(bracket.cutoff - network.constant), network.typical_route)
         super().__init__(Master(network, rules, artificial_cost), bracket)
         self.constraints.add_columns(first_columns(network, bracket))
         self._pricer = LabelPricer(network, halt)
-        self._gap_too_wide = {_EARLY_LIMITS: math.inf, _LAST_LIMITS: math.inf}
-        self.enumerated = False
-        prices = layer_prices(network.planning, network.layers)
-        self.centre = dict(zip(rules, prices.tolist(), strict=False)), network.constant + prices.sum()
+        # A gap of a few whole routes excludes hardly any, which matters unless there are few to begin with.
+        hopeless = 2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
+        self._gap_too_wide = {_EARLY_LIMITS: hopeless, _LAST_LIMITS: 2 * hopeless}
+
+    def solve(self, node: Node) -> Flows | None:
+        if not node.depth:
+            network, master = self.network, self.constraints
+            prices = layer_prices(network.planning, network.layers)
+            self.centre = Centre(
+                dict(zip(master.rows, prices.tolist(), strict=False)), network.constant + prices.sum()
+            )
+            if len(master.rows) > _LARGE_MASTER:
+                duals = np.pad(prices, (0, len(master.rows) - len(prices)))
+                self.centre = climb(master, self._pricer, duals, node, self.bracket.clock)
+        return super().solve(node)
 
     def pricer(self, node: Node) -> LabelPricer:
         return self._pricer
@@ -45,13 +59,13 @@ class BranchAndPrice(RouteRelaxation):
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
         master, network, values = self.constraints, self.network, solution.values
         most = 25 + len(network.layers) // 20
+        added = master.add_violated(window_cuts(flows, self.rng, 2 * most), values, 0.02, most)
         if network.has_items:
-            return master.add_violated(window_cuts(flows, self.rng, 2 * most), values, 0.01, most)
+            return added
         support = master.support(values)
-        added = master.add_violated(capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most)
-        self.rounds = getattr(self, "rounds", 0) + 1
-        if (added < most or self.rounds > 3) and self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
-            added += master.add_violated(subset_row_cuts(network, support, most), values, 0.05, most)
+        added += master.add_violated(capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most)
+        if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
+            added += master.add_violated(subset_row_cuts(network, support, 2 * most), values, 0.05, 2 * most)
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
@@ -60,10 +74,8 @@ class BranchAndPrice(RouteRelaxation):
         if self.network.has_items or gap > 0.7 * self._gap_too_wide[limits]:
             return False
         routes = enumerate_routes(self._pricer, certificate.prices, gap, limits)
-        if LOG[0]: print(f"{self.bracket.clock.elapsed:.2f} enum", gap, routes and routes.size)
         if routes is None:
             self._gap_too_wide[limits] = gap
             return False
-        self.enumerated = True
-        search_pool(self.constraints, routes, self.bracket, node)
+        search_pool(self.constraints, routes, certificate, self.bracket, node)
         return True

@@ -15,7 +15,16 @@ from dtp_bench.solvers.exact.rows import Row, limits, usable_duals
 from dtp_bench.solvers.exact.tree import Node
 
 _SMOOTHING = 0.6
+_SMALL_MASTER = 100  # rows; its duals settle sooner unsmoothed
 _MAX_ARTIFICIAL_COST = 1e13  # in cost units
+
+
+@dataclass(frozen=True)
+class Centre:
+    """A first guess at the duals, and the bound that they gave."""
+
+    duals: dict[Row, float]
+    value: float
 
 
 @dataclass(frozen=True)
@@ -34,10 +43,11 @@ class Solution:
     certificate: Certificate
 
 
-def _worst_case(network: Network, least: Floats) -> float:
-    """The most that the reduced costs of one plan's routes can sum to below zero."""
+def lagrangian_bound(network: Network, dual_value: float, least: Floats) -> float:
+    """As if a plan had as many routes as it may, each with the least reduced cost of its period."""
     taken_before = network.routes_a_period * np.arange(len(least))
-    return float(np.sort(least) @ np.clip(network.routes_in_all - taken_before, 0, network.routes_a_period))
+    routes = np.clip(network.routes_in_all - taken_before, 0, network.routes_a_period)
+    return network.constant + dual_value + float(np.sort(least) @ routes)
 
 
 class ColumnGeneration:
@@ -48,13 +58,13 @@ class ColumnGeneration:
         self._centre_value = -math.inf
         self._certificate: Certificate | None = None
 
-    def converge(self, slack: float, centre: tuple[dict[Row, float], float] | None) -> Solution | None:
+    def converge(self, slack: float, centre: Centre | None) -> Solution | None:
         """Stops when what is left to gain is under `slack` times the gap. None if the node is
-        closed, or if time or memory ran out. `centre` is a first guess at the duals, with its bound."""
+        closed, or if time or memory ran out."""
         master, bracket, network = self.master, self.bracket, self.master.network
         if centre is not None:
-            self._centre = np.array([centre[0].get(row, 0.0) for row in master.rows])
-            self._centre_value = centre[1]
+            self._centre = np.array([centre.duals.get(row, 0.0) for row in master.rows])
+            self._centre_value = centre.value
         while self._solve_master():
             objective, values = network.constant + master.program.objective, master.program.values
             added = self._price(master.program.duals, objective)
@@ -89,16 +99,22 @@ class ColumnGeneration:
         """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
         master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
         near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
-        for smoothing in (0.0,) if self._centre is None or near_the_end else (_SMOOTHING, 0.0):
+        for smoothing in (
+            (0.0,)
+            if self._centre is None or near_the_end or len(duals) < _SMALL_MASTER
+            else (_SMOOTHING, 0.0)
+        ):
             mixed = duals if self._centre is None else smoothing * self._centre + (1 - smoothing) * duals
             mixed, value = usable_duals(mixed, *self._limits)
             prices, added = Prices(master.network, master.table, mixed), 0
             for exact in (False, True):
                 priced = self.pricer.price(prices, exact)
-                estimate = master.network.constant + value + _worst_case(master.network, priced.least)
+                estimate = lagrangian_bound(master.network, value, priced.least)
                 added += master.add_improving(priced.columns, duals, tolerance)
                 if priced.proven:
-                    self._certify(Certificate(estimate, prices, dict(zip(master.rows, mixed.tolist(), strict=True))))
+                    self._certify(
+                        Certificate(estimate, prices, dict(zip(master.rows, mixed.tolist(), strict=True)))
+                    )
                     break
                 # Exact pricing is for the last step, or for when it would raise the bound by much.
                 promising = estimate - self.node.bound > 0.5 * (objective - self.node.bound) > 0

@@ -42,7 +42,12 @@ NO_COLUMNS = Columns(np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0), 
 def join(parts: Sequence[Columns]) -> Columns:
     parts = [NO_COLUMNS, *parts]
     starts = np.append(0, np.cumsum(np.concatenate([np.diff(part.starts) for part in parts])))
-    return Columns(starts, *(np.concatenate([part[field] for part in parts]) for field in (1, 2, 3)))
+    return Columns(
+        starts,
+        np.concatenate([part.features for part in parts]),
+        np.concatenate([part.shares for part in parts]),
+        np.concatenate([part.cost for part in parts]),
+    )
 
 
 def legs(network: Network, columns: Columns) -> tuple[Ints, Ints, Ints]:
@@ -50,7 +55,11 @@ def legs(network: Network, columns: Columns) -> tuple[Ints, Ints, Ints]:
     is_site = columns.features < network.num_sites
     column, origin = columns.column_of_entries()[is_site], columns.features[is_site]
     target = np.roll(origin, -1)
-    return column, origin, np.where(network.owner[target] == 0, network.depots[network.period[origin]], target)
+    return (
+        column,
+        origin,
+        np.where(network.owner[target] == 0, network.depots[network.period[origin]], target),
+    )
 
 
 def make_columns(network: Network, starts: Ints, features: Ints, shares: Floats) -> Columns:
@@ -58,13 +67,15 @@ def make_columns(network: Network, starts: Ints, features: Ints, shares: Floats)
     column, origin, target = legs(network, columns)
     travel = network.planning.travel[network.owner[origin], network.owner[target]]
     holding = np.bincount(columns.column_of_entries(), network.cost[features] * shares, columns.size)
-    return columns._replace(cost=holding + np.bincount(column, travel, columns.size))
+    return columns._replace(cost=(holding + np.bincount(column, travel, columns.size)).astype(float))
 
 
 def flows_of(network: Network, columns: Columns, weights: Floats) -> Flows:
-    usage = np.bincount(columns.features, columns.shares * weights[columns.column_of_entries()], len(network.site))
+    usage = np.bincount(
+        columns.features, columns.shares * weights[columns.column_of_entries()], len(network.site)
+    )
     column, origin, target = legs(network, columns)
-    return Flows(network, usage, origin, target, weights[column])
+    return Flows(network, usage.astype(float), origin, target, weights[column])
 
 
 def coefficients(columns: Columns, table: RowTable) -> sparse.csr_array:
@@ -75,12 +86,18 @@ def coefficients(columns: Columns, table: RowTable) -> sparse.csr_array:
     scratch = np.zeros(table.num_rows), np.zeros((4, len(table.counts)), np.int16)
     _fill_coefficients(columns, table, entries, *scratch)
     starts, rows, values = entries
-    return sparse.csr_array((values[: starts[-1]], rows[: starts[-1]], starts), (columns.size, table.num_rows))
+    return sparse.csr_array(
+        (values[: starts[-1]], rows[: starts[-1]], starts), (columns.size, table.num_rows)
+    )
 
 
 @lean_kernel
 def _fill_coefficients(
-    columns: Columns, table: RowTable, entries: tuple[np.ndarray, np.ndarray, Floats], dense: Floats, sums: np.ndarray
+    columns: Columns,
+    table: RowTable,
+    entries: tuple[np.ndarray, np.ndarray, Floats],
+    dense: Floats,
+    sums: np.ndarray,
 ) -> None:
     (starts, rows, values), filled = entries, 0
     totals, entered, forward, backward = sums[0], sums[1], sums[2], sums[3]
@@ -92,7 +109,10 @@ def _fill_coefficients(
                 dense[table.rows[index]] += table.weights[index] * columns.shares[entry]
             if feature < len(table.marks):
                 last = entry + 1 == end or columns.features[entry + 1] >= len(table.marks)
-                here, there = table.marks[feature], table.marks[columns.features[first if last else entry + 1]]
+                here, there = (
+                    table.marks[feature],
+                    table.marks[columns.features[first if last else entry + 1]],
+                )
                 for index in range(len(here)):
                     totals[index] += here[index]
                     entered[index] += here[index] < there[index]
@@ -101,7 +121,11 @@ def _fill_coefficients(
         for index in range(len(table.counts)):
             if totals[index]:
                 kind, count = table.counts[index], 0
-                count += (kind == ENTRIES) * entered[index] + (kind == TOUCHES) + (kind == PAIRS) * (totals[index] // 2)
+                count += (
+                    (kind == ENTRIES) * entered[index]
+                    + (kind == TOUCHES)
+                    + (kind == PAIRS) * (totals[index] // 2)
+                )
                 count += (kind in (ARCS, EDGES)) * forward[index] + (kind == EDGES) * backward[index]
                 dense[table.counting_rows[index]] += count
                 totals[index] = entered[index] = forward[index] = backward[index] = 0

@@ -56,20 +56,21 @@ class Constraints(ABC):
         decisions = set(self._split_rows.values())
         return [row for row in self.rows[self.num_rules :] if row not in decisions]
 
-    def drop_idle_rows(self, patience: int = _IDLE_ROUNDS) -> bool:
+    def drop_idle_rows(self) -> None:
         """Call after a solve. The solution stays optimal, but must be computed again."""
         decided = {self._split_rows[split] for split in self._decisions}
         slack, idle = self.program.basic()[1].tolist(), []
         for index, row in enumerate(self.rows[self.num_rules :], start=self.num_rules):
             row.idle_rounds = row.idle_rounds + 1 if slack[index] and row not in decided else 0
-            if row.idle_rounds >= patience:
+            if row.idle_rounds >= _IDLE_ROUNDS:
                 idle.append(index)
         if idle:
             self.program.delete_rows(np.array(idle))
-            self.rows = [row for row in self.rows if row.idle_rounds < patience]
-            self._split_rows = {key: row for key, row in self._split_rows.items() if row.idle_rounds < patience}
+            self.rows = [row for row in self.rows if row.idle_rounds < _IDLE_ROUNDS]
+            self._split_rows = {
+                key: row for key, row in self._split_rows.items() if row.idle_rounds < _IDLE_ROUNDS
+            }
             self.rows_changed()
-        return bool(idle)
 
     def decide(self, decisions: Decisions) -> None:
         self._ensure_rows(list(decisions))

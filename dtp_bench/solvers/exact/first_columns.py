@@ -18,7 +18,10 @@ def first_columns(network: Network, bracket: Bracket) -> Columns:
         routes.append(route + [(feature, share)] * network.has_items)
     entries = [entry for route in routes for entry in route]
     starts = np.cumsum([0, *map(len, routes)])
-    features, shares = np.array([entry[0] for entry in entries], np.int64), np.array([entry[1] for entry in entries])
+    features, shares = (
+        np.array([entry[0] for entry in entries], np.int64),
+        np.array([entry[1] for entry in entries]),
+    )
     return make_columns(network, starts, features, shares)
 
 
@@ -50,4 +53,6 @@ def _items(network: Network, site: int, before: float, after: float) -> Entries:
     floor = network.planning.least[network.owner[site] - 1, period - 1] if period else 0.0
     tops = floor + np.cumsum(size)
     shares = (np.minimum(tops, after) - np.maximum(tops - size, before)) / size
-    return [(item, share) for item, share in zip(items.tolist(), shares.tolist(), strict=True) if share > 1e-9]
+    return [
+        (item, share) for item, share in zip(items.tolist(), shares.tolist(), strict=True) if share > 1e-9
+    ]

@@ -26,7 +26,11 @@ class Flows:
     def _by_stop(self, features: slice, amounts: Floats) -> Floats:
         network, nodes = self.network, len(self.network.planning.travel)
         stops = network.period[features] * nodes + network.owner[features]
-        return np.bincount(stops, amounts[features], network.num_periods * nodes).reshape(-1, nodes).astype(float)
+        return (
+            np.bincount(stops, amounts[features], network.num_periods * nodes)
+            .reshape(-1, nodes)
+            .astype(float)
+        )
 
     @cached_property
     def visits(self) -> Floats:
@@ -45,7 +49,9 @@ class Flows:
         origin, target = network.owner[self.origin], network.owner[self.target]
         if network.symmetric:
             origin, target = np.minimum(origin, target), np.maximum(origin, target)
-        keys, leg = np.unique((network.period[self.origin] * nodes + origin) * nodes + target, return_inverse=True)
+        keys, leg = np.unique(
+            (network.period[self.origin] * nodes + origin) * nodes + target, return_inverse=True
+        )
         weights = np.bincount(leg, self.weight, len(keys)).astype(float)
         return keys // nodes**2, keys // nodes % nodes, keys % nodes, weights
 

@@ -48,4 +48,5 @@ def cut_layers(planning: Planning, zio: bool) -> Layers:
 
 def constant_cost(planning: Planning, layers: Layers) -> float:
     """The cost of direct trips and of the stock that just-in-time deliveries would leave."""
-    return planning.fixed_cost + float(layers.size @ layers.base_cost)
+    # The two terms may cancel, so a margin for rounding keeps bounds on the safe side.
+    return planning.fixed_cost + float(layers.size @ layers.base_cost) - 1e-14 * abs(planning.fixed_cost)

@@ -70,11 +70,17 @@ class Network:
         return self.planning.capacity + QUANTITY_TOLERANCE
 
     @cached_property
+    def typical_route(self) -> float:
+        """A positive cost of the right magnitude."""
+        travel = self.planning.travel
+        return float(
+            np.median(travel[0, 1:] + travel[1:, 0]) or travel.max() or np.abs(self.cost).max() or 1.0
+        )
+
+    @cached_property
     def cost_unit(self) -> float:
         """Makes a typical route cost a few thousand units in the linear programs."""
-        travel = self.planning.travel
-        typical = np.median(travel[0, 1:] + travel[1:, 0]) or travel.max() or np.abs(self.cost).max() or 1.0
-        return float(2.0 ** np.round(np.log2(typical / 4096)))
+        return float(2.0 ** np.round(np.log2(self.typical_route / 4096)))
 
     @cached_property
     def routes_a_period(self) -> int:
@@ -121,7 +127,13 @@ def network_of_lots(planning: Planning, layers: Layers) -> Network:
             lots += [(period, int(layers.owner[first]), first, end) for end in ends]
     periods, owners, firsts, lasts = np.array(lots).T.copy()
     return Network(
-        planning, layers, np.arange(len(lots)), periods, owners, _covers(firsts, lasts, len(layers)), len(lots)
+        planning,
+        layers,
+        np.arange(len(lots)),
+        periods,
+        owners,
+        _covers(firsts, lasts, len(layers)),
+        len(lots),
     )
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
+from weakref import WeakSet
 
 import numpy as np
 
 from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.column_generation import Solution
+from dtp_bench.solvers.exact.column_generation import Centre, Certificate, Solution
 from dtp_bench.solvers.exact.columns import Columns, coefficients, flows_of
 from dtp_bench.solvers.exact.cuts.capacity import capacity_cuts
 from dtp_bench.solvers.exact.cuts.subset_row import subset_row_cuts
+from dtp_bench.solvers.exact.cuts.windows import window_cuts
 from dtp_bench.solvers.exact.flows import Flows
 from dtp_bench.solvers.exact.master import Master
 from dtp_bench.solvers.exact.network import Network
@@ -20,24 +22,30 @@ from dtp_bench.solvers.exact.rows import ENTRIES, TOUCHES, Row, limits, tabulate
 from dtp_bench.solvers.exact.tree import Node, Tree, offer_flows
 from dtp_bench.solvers.linear import LinearProgram
 
-MIP = [1500, 3000]
+# Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.
+_MIP_ROUTES = 500
+_MAX_ROUTES_HELD = 200_000_000  # by all open nodes together
 
 
-def solve_in_integers(
-    network: Network, rows: Sequence[Row], columns: Columns, bracket: Bracket, seconds: float
-) -> float:
+def solve_in_integers(network: Network, rows: Sequence[Row], columns: Columns, bracket: Bracket) -> float:
     """Offers the best plan made of these routes. The result bounds only such plans."""
     program, cutoff = LinearProgram(network.cost_unit), bracket.cutoff
     chosen = program.add_columns(columns.cost, 0.0, 1.0)
     program.add_sparse_rows(coefficients(columns, tabulate(network, rows)).T.tocsr(), *limits(rows))
-    values, bound = program.solve_in_integers(chosen, seconds, cutoff - network.constant)
+    values, bound = program.solve_in_integers(chosen, bracket.clock.remaining, cutoff - network.constant)
     if values is not None:
-        offer_flows(bracket, flows_of(network, columns.take(values > 0.5), np.ones(int((values > 0.5).sum()))))
+        offer_flows(
+            bracket, flows_of(network, columns.take(values > 0.5), np.ones(int((values > 0.5).sum())))
+        )
     return cutoff if bound >= cutoff - network.constant else network.constant + bound
 
 
 class PoolRelaxation(RouteRelaxation):
     """Each node inherits the routes that are still within its gap."""
+
+    def __init__(self, master: Master, bracket: Bracket) -> None:
+        super().__init__(master, bracket)
+        self._pools: WeakSet[Pool] = WeakSet()
 
     def pricer(self, node: Node) -> Pool:
         return cast(Pool, node.inherited)
@@ -45,31 +53,43 @@ class PoolRelaxation(RouteRelaxation):
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
         master = self.constraints
         support = master.support(solution.values)
-        added = master.add_violated(capacity_cuts(self.network, support, TOUCHES, self.rng), solution.values, 0.02, 30)
-        return added + master.add_violated(subset_row_cuts(self.network, support, 60), solution.values, 0.02, 60)
+        added = master.add_violated(
+            capacity_cuts(self.network, support, TOUCHES, self.rng), solution.values, 0.02, 30
+        )
+        added += master.add_violated(window_cuts(flows, self.rng, 40), solution.values, 0.02, 20)
+        return added + master.add_violated(
+            subset_row_cuts(self.network, support, 60), solution.values, 0.02, 60
+        )
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
-        certificate, bracket = solution.certificate, self.bracket
-        pool = self.pricer(node)
+        certificate, bracket, pool = solution.certificate, self.bracket, self.pricer(node)
         if not last_round:
-            pool = node.inherited = pool.within(certificate.prices, bracket.cutoff - certificate.bound)
-        if not 0 < len(pool) <= MIP[last_round]:
+            if sum(map(len, self._pools)) < _MAX_ROUTES_HELD:
+                node.inherited = pool = pool.within(certificate.prices, bracket.cutoff - certificate.bound)
+                self._pools.add(pool)
+            return False
+        if not 0 < len(pool) <= _MIP_ROUTES:
             return False
         rows = [row for row in self.constraints.rows if np.isfinite([row.lower, row.upper]).any()]
         routes = pool.routes.take(pool.members)
-        node.raise_to(solve_in_integers(self.network, rows, routes, bracket, bracket.clock.remaining))
+        node.raise_to(solve_in_integers(self.network, rows, routes, bracket))
         return True
 
 
-def search_pool(source: Master, routes: Columns, bracket: Bracket, node: Node) -> None:
+def search_pool(
+    source: Master, routes: Columns, certificate: Certificate, bracket: Bracket, node: Node
+) -> None:
     """Settle `node`, all of whose useful routes these are."""
     network, cuts = source.network, source.cuts
     master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
-    master.add_rows([replace(cut, counts=TOUCHES) if cut.counts == ENTRIES else replace(cut) for cut in cuts])
-    pool = Pool(network, routes, np.arange(routes.size, dtype=np.int32))
+    copies = {cut: replace(cut, counts=TOUCHES if cut.counts == ENTRIES else cut.counts) for cut in cuts}
+    master.add_rows(list(copies.values()))
+    pool, relaxation = Pool.of(network, routes), PoolRelaxation(master, bracket)
+    cheapest = np.argsort(pool.reduced_costs(certificate.prices), kind="stable")
+    master.add_columns(routes.take(cheapest[: 200 + 3 * len(master.rows)]))
+    duals = {copies.get(row, row): dual for row, dual in certificate.duals.items()}
+    relaxation.centre = Centre(duals, certificate.bound)
     # The list has one order for each set of lots, so decisions on legs cannot be kept.
     decisions = {split: limit for split, limit in node.decisions.items() if split.target is None}
-    tree = Tree(PoolRelaxation(master, bracket), bracket, node.raise_to)
+    tree = Tree(relaxation, bracket, node.raise_to)
     tree.search(Node(node.bound, decisions, inherited=pool))
-    from dtp_bench.solvers.exact.route_relaxation import LOG
-    if LOG[0]: print("pool nodes", tree.num_nodes)

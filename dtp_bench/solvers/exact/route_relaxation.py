@@ -4,9 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from dtp_bench.solvers.exact.rows import Row
 from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.column_generation import ColumnGeneration, Solution
+from dtp_bench.solvers.exact.column_generation import Centre, ColumnGeneration, Solution
 from dtp_bench.solvers.exact.columns import flows_of
 from dtp_bench.solvers.exact.flows import Flows
 from dtp_bench.solvers.exact.master import Master
@@ -14,14 +13,13 @@ from dtp_bench.solvers.exact.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.tree import Node, offer_flows
 
 _SLACK = 0.01
-LOG = [False]
 
 
 class RouteRelaxation(ABC):
     def __init__(self, master: Master, bracket: Bracket) -> None:
         self.constraints, self.bracket, self.network = master, bracket, master.network
         self.rng = np.random.default_rng(0)
-        self.centre: tuple[dict[Row, float], float] | None = None
+        self.centre: Centre | None = None
 
     @abstractmethod
     def pricer(self, node: Node) -> Pricer: ...
@@ -47,9 +45,9 @@ class RouteRelaxation(ABC):
                     offer_flows(self.bracket, flows)
                     return None
             objectives.append(solution.objective)
-            self.centre = solution.certificate.duals, solution.certificate.bound
-            if LOG[0] and node.depth == 0: print(f"{self.bracket.clock.elapsed:.2f} {type(self).__name__} lp {solution.objective:.1f} b {node.bound:.1f} ub {self.bracket.cost:.1f} gap {100*(1-node.bound/self.bracket.cost):.3f} rows {len(master.rows)} cols {master.columns.size}", getattr(self.pricer(node),'labels_a_period',None) or len(self.pricer(node)), flush=True)
-            if self.finish(node, solution, last_round=False):
+            self.centre = Centre(solution.certificate.duals, solution.certificate.bound)
+            self.bracket.seek_plans()
+            if node.bound >= self.bracket.cutoff or self.finish(node, solution, last_round=False):
                 return None
             master.program.solve(self.bracket.clock.remaining)
             master.drop_idle_rows()
@@ -61,7 +59,9 @@ class RouteRelaxation(ABC):
         centre, self.centre = self.centre, None
         if node.bound >= self.bracket.cutoff:
             return None
-        return ColumnGeneration(self.constraints, self.pricer(node), self.bracket, node).converge(slack, centre)
+        return ColumnGeneration(self.constraints, self.pricer(node), self.bracket, node).converge(
+            slack, centre
+        )
 
     def _flows(self, solution: Solution) -> Flows:
         return flows_of(self.network, *self.constraints.support(solution.values))

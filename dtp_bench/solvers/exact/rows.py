@@ -74,7 +74,9 @@ def tabulate(network: Network, rows: Sequence[Row]) -> RowTable:
 
 
 def limits(rows: Sequence[Row]) -> tuple[Floats, Floats]:
-    return np.array([row.lower for row in rows], np.float64), np.array([row.upper for row in rows], np.float64)
+    return np.array([row.lower for row in rows], np.float64), np.array(
+        [row.upper for row in rows], np.float64
+    )
 
 
 def usable_duals(duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float]:
@@ -89,7 +91,9 @@ def rule_rows(network: Network) -> list[Row]:
     planning, by_layer = network.planning, network.covers.tocsc()
     rows = [
         Row(lower=1.0 if required else -math.inf, upper=1.0, features=by_layer.indices[start:end])
-        for required, start, end in zip(network.layers.required, by_layer.indptr, by_layer.indptr[1:], strict=False)
+        for required, start, end in zip(
+            network.layers.required, by_layer.indptr, by_layer.indptr[1:], strict=False
+        )
     ]
     for period, depot in enumerate(network.depots[:-1]):
         if planning.vehicles is not None:
@@ -104,4 +108,7 @@ def rule_rows(network: Network) -> list[Row]:
 
 def one_stop_rows(network: Network) -> list[Row]:
     """For a network of stops. Two lots in one period would share a layer, so lots need no such rows."""
-    return [Row(upper=1.0, features=np.array([site])) for site in np.flatnonzero(network.owner[: network.num_sites])]
+    return [
+        Row(upper=1.0, features=np.array([site]))
+        for site in np.flatnonzero(network.owner[: network.num_sites])
+    ]

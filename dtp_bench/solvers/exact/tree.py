@@ -14,6 +14,8 @@ from dtp_bench.solvers.exact.splits import Decisions, Split, fractional_splits
 from dtp_bench.solvers.lots import lot_sizes
 from dtp_bench.solvers.quantities import best_quantities, tidy
 
+_MAX_OPEN_NODES = 400_000  # about 1 GB
+
 
 @dataclass(eq=False)
 class Node:
@@ -45,26 +47,28 @@ def offer_flows(bracket: Bracket, flows: Flows) -> None:
     if bracket.instance.policy == "zio":
         bracket.offer_routes(routes, lot_sizes(bracket.planning.need, flows.visits.T[1:] > 0.5))
     else:
-        quantities = best_quantities(bracket.planning, routes)
+        quantities = best_quantities(bracket.planning, routes, bracket.clock.remaining)
         bracket.offer_routes(routes, tidy(flows.quantities.T[1:]) if quantities is None else quantities)
 
 
 class Tree:
     def __init__(self, relaxation: Relaxation, bracket: Bracket, announce: Callable[[float], None]) -> None:
         self.relaxation, self.bracket, self.announce = relaxation, bracket, announce
-        self.num_nodes = 0
         self._open: list[tuple[float, int, Node]] = []
         self._order = count(0, -1)
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
         self._gains: dict[Split, tuple[float, float]] = {}  # a unit of rounding down and up
 
-    def search(self, root: Node) -> None:
+    def search(self, root: Node, root_only: bool = False) -> None:
         self._push(root)
-        while self._open and not self.bracket.clock.expired:
+        while 0 < len(self._open) < _MAX_OPEN_NODES and not self.bracket.clock.expired:
             node = heapq.heappop(self._open)[2]
+            self.bracket.seek_plans()
             if node.bound < self.bracket.cutoff:
                 self._process(node)
             self._announce(math.inf)
+            if root_only:
+                break
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, next(self._order), node))
@@ -74,7 +78,6 @@ class Tree:
         self.announce(min(current, waiting, self._abandoned, self.bracket.cutoff))
 
     def _process(self, node: Node) -> None:
-        self.num_nodes += 1
         node.announce = self._announce
         self.relaxation.constraints.decide(node.decisions)
         flows = self.relaxation.solve(node)

@@ -1,5 +1,6 @@
 """Solver `memetic`: a hybrid genetic search over whole plans."""
 
+from functools import cache
 from typing import Annotated
 
 import numpy as np
@@ -9,22 +10,35 @@ from pydantic.dataclasses import dataclass
 from dtp_bench.model import Budget, Instance, Plan, Planning, generate
 from dtp_bench.solvers.base import Proposal, TracePoint
 from dtp_bench.solvers.infeasibility import evident_infeasibility
-from dtp_bench.solvers.memetic.schedule import node_routes
-from dtp_bench.solvers.memetic.search import Search, Settings
+from dtp_bench.solvers.memetic.crossover import cross
+from dtp_bench.solvers.memetic.problem import make_problem
+from dtp_bench.solvers.memetic.schedule import empty_schedule, node_routes
+from dtp_bench.solvers.memetic.search import Search
+from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.quantities import best_quantities
 from dtp_bench.solvers.registry import entry
 
 _MAX_CELLS = 500_000
 
 
+def too_large(instance: Instance) -> str | None:
+    if instance.demand.size <= _MAX_CELLS:
+        return None
+    return (
+        f"{instance.demand.size:,} retailer-periods are more than the {_MAX_CELLS:,} that the search can hold"
+    )
+
+
 @dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid"))
 class Memetic:
-    """An iteration is one ruin-and-recreate step for each retailer. `education` is the number of
-    iterations a period that a new plan gets."""
+    """An iteration is one ruin-and-recreate step for each retailer, and at least 20 steps.
+
+    `education` scales the steps that a new plan gets for each retailer-period.
+    """
 
     iterations: Annotated[int, Field(ge=1)] | None = None
-    population: Annotated[int, Field(ge=2, le=200)] = 10
-    education: Annotated[int, Field(ge=1)] = 60
+    population: Annotated[int, Field(ge=2, le=200)] = Settings.population
+    education: Annotated[int, Field(ge=1)] = Settings.education
 
     def warm_up(self) -> None:
         Memetic(iterations=40, population=2, education=1).solve(
@@ -33,22 +47,21 @@ class Memetic:
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start(np.inf if self.iterations else entry("memetic").default_time_limit or np.inf)
-        if instance.demand.size > _MAX_CELLS:
-            reason = f"{instance.demand.size:,} retailer-periods are more than the {_MAX_CELLS:,} it can hold"
+        if reason := too_large(instance):
             return Proposal(declined="unsupported", reason=reason)
         planning = Planning.of(instance)
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
-        search = Search(
-            instance, planning, Settings(self.iterations, self.population, self.education), clock, seed
-        )
+        settings = Settings(iterations=self.iterations, population=self.population, education=self.education)
+        search = Search(instance, planning, settings, clock, seed)
         search.run()
         if search.best is None:
             return Proposal(reason="every plan that the search met overloads a vehicle")
 
+        grace = clock.remaining + 0.5 + 0.02 * clock.limit
         routes = node_routes(search.best)
         quantities = np.maximum(search.best.visits["quantity"].T[1:], 0.0)
-        if instance.policy == "free" and (better := best_quantities(planning, routes)) is not None:
+        if instance.policy == "free" and (better := best_quantities(planning, routes, grace)) is not None:
             saving = float((planning.unit_cost * (quantities - better)).sum())
             if saving > 1e-9 * abs(search.best_cost):
                 quantities = better
@@ -58,3 +71,12 @@ class Memetic:
             method=f"{search.steps // search.steps_an_iteration} iterations",
             trace=search.trace,
         )
+
+
+@cache
+def _compile_kernels() -> None:
+    instance = generate(3, 2).with_policy("free")
+    Memetic(iterations=1).solve(instance, Budget(), 0)
+    planning = Planning.of(instance)
+    plan = empty_schedule(planning)
+    cross(make_problem(instance, planning), plan, plan, np.zeros(plan.visits.shape, np.bool_))

@@ -30,14 +30,20 @@ class Moves(NamedTuple):
     """How plans are ruined. Shares are probabilities, and margins are multiples of `leg`."""
 
     leg: float  # the cost of a typical leg between two stops
-    max_removed: float = 12.0
-    window_shortness: float = 1.5
-    nearby_share: float = 0.4
-    route_share: float = 0.03
-    bias_share: float = 0.15
+    max_removed: float = 7.0
+    window_shortness: float = 2.5
+    nearby_share: float = 0.8
+    route_share: float = 0.05
+    bias_share: float = 0.3
     discount_share: float = 0.5
     search_margin: float = 1.0
     rebalance_margin: float = 0.1
+
+
+class Climate(NamedTuple):
+    penalty: float  # a unit of overload
+    temperature: float
+    allowance: float  # the overload that the penalty aims to stay under
 
 
 class Workspace(NamedTuple):
@@ -46,17 +52,14 @@ class Workspace(NamedTuple):
     network: Network
     nodes: Ints
     keys: Floats
+    focus: Ints  # the cells, as period * nodes + node, at which ruins are centred
 
 
 def make_workspace(schedule: Schedule) -> Workspace:
     periods, nodes = schedule.visits.shape
-    return Workspace(
-        clone(schedule),
-        make_planner(periods),
-        make_network(schedule),
-        np.zeros(nodes, np.int64),
-        np.zeros(nodes),
-    )
+    scratch = np.zeros(nodes, np.int64), np.zeros(nodes)
+    everywhere = np.flatnonzero(np.arange(periods * nodes) % nodes)
+    return Workspace(clone(schedule), make_planner(periods), make_network(schedule), *scratch, everywhere)
 
 
 @lean_helper
@@ -65,7 +68,7 @@ def _ruin_and_recreate(
 ) -> tuple[int, int, int]:
     """Returns how many of `work.nodes` moved, 0 on failure, and in which periods."""
     trial, bias, (periods, nodes) = work.trial, work.planner.choices.bias, work.trial.visits.shape
-    period, centre = ruin.below(periods), 1 + ruin.below(nodes - 1)
+    period, centre = divmod(work.focus[ruin.below(len(work.focus))], nodes)
     size, kind, count = 1 + ruin.below(int(moves.max_removed)), np.random.random(), 0
     window = ruin.choose_window(periods, period, moves.window_shortness)
     biased = np.random.random() < moves.bias_share
@@ -127,16 +130,16 @@ def anneal(
     plans: tuple[Schedule, Schedule],
     work: Workspace,
     moves: Moves,
-    prices: tuple[float, float],
+    climate: Climate,
     steps: int,
     seed: int,
 ) -> int:
     """Move the first of `plans`, and keep the best one without overload in the second.
 
-    `prices` is (penalty, temperature). Returns in how many steps the first had no overload.
+    Returns in how many steps the first kept within the allowance.
     """
     np.random.seed(seed)
-    (current, best), (penalty, temperature), feasible = plans, prices, 0
+    (current, best), (penalty, temperature, allowance), within = plans, climate, 0
     recount_overload(problem, current)
     overwrite(work.trial, current)
     for _ in range(steps):
@@ -145,9 +148,9 @@ def anneal(
             overwrite(current, work.trial)
         else:
             overwrite(work.trial, current)
+        within += current.totals[OVERLOAD] <= allowance + EPSILON
         if current.totals[OVERLOAD] <= EPSILON:
-            feasible += 1
             saving = penalised_cost(best, 0.0) - current.totals[TRAVEL] - current.totals[HOLDING]
             if saving > 1e-7 * moves.leg or best.totals[OVERLOAD] > EPSILON:
                 overwrite(best, current)
-    return feasible
+    return within

@@ -2,29 +2,31 @@
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_kernel
+from dtp_bench.model.compiled import lean_kernel, wide
 from dtp_bench.model.fields import Bools, Ints
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, clone, link, unlink
 
 
-def cross(
-    problem: Problem, mother: Schedule, father: Schedule, rng: np.random.Generator
-) -> tuple[Schedule, Ints]:
+def choose_part(problem: Problem, most_cells: int, rng: np.random.Generator) -> Bools:
+    """Periods by nodes: a span of periods or a region, cut down to `most_cells` on a large instance."""
+    nodes, periods = problem.least.shape
+    length, share = min(periods, 12), rng.uniform(0.2, 0.7)
+    if periods > 1 and rng.random() < 0.4:
+        length, share = int(rng.integers(1, min(periods // 2, 4) + 1)), 1.0
+    start = rng.integers(periods - length + 1)
+    nearest = 1 + np.argsort(problem.travel[rng.integers(1, nodes), 1:], kind="stable")
+    part = np.zeros((periods, nodes), np.bool_)
+    part[start : start + length, nearest[: 1 + int(share * min(nodes, most_cells / length))]] = True
+    return part
+
+
+def cross(problem: Problem, mother: Schedule, father: Schedule, inherited: Bools) -> tuple[Schedule, Ints]:
     """The child, and the retailers whose mixed deliveries must be planned afresh."""
-    periods, nodes = mother.visits.shape
-    inherited = np.zeros((periods, nodes), np.bool_)
-    if periods > 1 and rng.random() < 0.5:
-        length = rng.integers(1, periods // 2 + 1)
-        start = rng.integers(periods - length + 1)
-        inherited[start : start + length] = True
-    else:
-        nearest = 1 + np.argsort(problem.travel[rng.integers(1, nodes), 1:], kind="stable")
-        inherited[:, nearest[: 1 + int(rng.uniform(0.15, 0.6) * nodes)]] = True
     child = clone(mother)
     _graft(problem, child, father, inherited)
     mixed = np.flatnonzero((child.visits["quantity"] != mother.visits["quantity"]).any(axis=0))
-    return child, rng.permutation(mixed)
+    return child, mixed
 
 
 @lean_kernel
@@ -37,7 +39,7 @@ def _graft(problem: Problem, child: Schedule, father: Schedule, inherited: Bools
                 child.visits[period, node].quantity = father.visits[period, node].quantity
         routes = child.routes[period]
         for donor in father.routes[period]:
-            host, node = -1, np.int64(donor.first)
+            host, node = -1, wide(donor.first)
             while node:
                 if inherited[period, node]:
                     if host < 0:
@@ -45,5 +47,5 @@ def _graft(problem: Problem, child: Schedule, father: Schedule, inherited: Bools
                         for route in range(len(routes)):
                             if routes[route].load < routes[host].load - 1e-6:
                                 host = route
-                    link(problem, child, period, node, np.int64(host), np.int64(routes[host].last))
-                node = np.int64(father.visits[period, node].next)
+                    link(problem, child, period, node, wide(host), wide(routes[host].last))
+                node = wide(father.visits[period, node].next)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper
+from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, detour
@@ -58,9 +58,9 @@ def _offer(positions: np.ndarray, count: int, cost: float, room: float, route: i
 def find_positions(problem: Problem, schedule: Schedule, period: int, node: int, found: np.ndarray) -> int:
     """Look beside near neighbours, on a new route and, with a limited fleet, at the ends of every route."""
     travel, visits, routes = problem.travel, schedule.visits[period], schedule.routes[period]
-    count, seen, depot = np.int64(0), 0, np.int64(0)
+    count, seen, depot = wide(0), 0, wide(0)
     for route in range(len(routes)):
-        first, last = np.int64(routes[route].first), np.int64(routes[route].last)
+        first, last = wide(routes[route].first), wide(routes[route].last)
         if problem.fleet_limited or not first:
             at_start, at_end = detour(travel, depot, node, first), detour(travel, last, node, depot)
             room = max(0.0, problem.capacity - routes[route].load)
@@ -71,11 +71,11 @@ def find_positions(problem: Problem, schedule: Schedule, period: int, node: int,
         visit = visits[neighbour]
         if visit.route == UNVISITED or np.random.random() < _BLINK_RATE:
             continue
-        before = detour(travel, np.int64(visit.prev), node, neighbour)
-        behind = detour(travel, neighbour, node, np.int64(visit.next))
+        before = detour(travel, wide(visit.prev), node, neighbour)
+        behind = detour(travel, neighbour, node, wide(visit.next))
         room = max(0.0, problem.capacity - routes[visit.route].load)
-        after = np.int64(visit.prev) if before < behind else neighbour
-        count = _offer(found, count, min(before, behind), room, np.int64(visit.route), after)
+        after = wide(visit.prev) if before < behind else neighbour
+        count = _offer(found, count, min(before, behind), room, wide(visit.route), after)
         seen += 1
         if seen == _VISITED_NEIGHBOURS:
             break

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper
+from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.memetic.insertion import Choices
 from dtp_bench.solvers.memetic.schedule import EPSILON
@@ -91,11 +91,11 @@ def choose_quantities(
     for step in range(periods):
         period = step if early else periods - 1 - step
         low, high = _level_range(least, choices.ceiling, step, early)
-        reached, new = labels[step + 1], np.int64(0)
+        reached, new = labels[step + 1], wide(0)
         for parent in range(count):
             level, cost = labels[step, parent].level, labels[step, parent].cost
             if not choices.required[period] and level >= low - EPSILON:
-                new = _add(reached, new, level, cost - rate * level, parent, np.int64(-1))
+                new = _add(reached, new, level, cost - rate * level, parent, wide(-1))
             for index in range(choices.counts[period]):
                 position = choices.positions[period, index]
                 fits = top = max(level, min(high, level + position.room))

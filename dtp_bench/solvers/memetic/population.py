@@ -37,7 +37,7 @@ class Population:
         self.members.append(member)
         if 0.0 in row:
             self._remove(max(row.index(0.0), len(row), key=lambda index: self.members[index].cost))
-        elif len(self.members) > self.size:
+        while len(self.members) > self.size:
             self._remove(int(self._unfitness().argmax()))
 
     def parents(self, rng: np.random.Generator) -> tuple[Schedule, Schedule]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper
+from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import EPSILON, UNVISITED, Schedule, set_quantity, update_surplus
@@ -77,7 +77,7 @@ def _list_shifts(problem: Problem, schedule: Schedule, arcs: np.ndarray, count: 
 
 @lean_helper
 def _list_arcs(problem: Problem, schedule: Schedule, network: Network, penalty: float) -> int:
-    arcs, count = network.arcs, np.int64(0)
+    arcs, count = network.arcs, wide(0)
     for vertex in range(len(network.listed)):
         network.listed[vertex], network.parent[vertex] = False, -1
     for node in range(len(network.involved)):
@@ -141,9 +141,9 @@ def _push(problem: Problem, schedule: Schedule, network: Network, start: int) ->
             return False
     while True:
         arc = network.arcs[network.parent[vertex]]
-        node, vertex = np.int64(arc.node), arc.tail
+        node, vertex = wide(arc.node), arc.tail
         if node:
-            for period, change in ((np.int64(arc.source), -amount), (np.int64(arc.target), amount)):
+            for period, change in ((wide(arc.source), -amount), (wide(arc.target), amount)):
                 if period < periods:
                     set_quantity(
                         problem, schedule, period, node, schedule.visits[period, node].quantity + change

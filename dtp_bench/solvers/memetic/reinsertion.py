@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.memetic.insertion import Choices, find_positions, make_choices
 from dtp_bench.solvers.memetic.lot_sizing import choose_lots, choose_quantities, make_labels
@@ -72,7 +72,7 @@ def replan(
 ) -> bool:
     """Plan these retailers afresh over all periods, one after the other."""
     np.random.seed(seed)
-    horizon = (np.int64(0), len(schedule.spare))
+    horizon = (wide(0), len(schedule.spare))
     complete = True
     for node in nodes:
         take_out(problem, schedule, node, horizon)

@@ -1,8 +1,6 @@
 """Local search on one period's routes, over neighbour lists: relocate, swap, 2-opt and 2-opt*."""
 
-import numpy as np
-
-from dtp_bench.model.compiled import lean_helper
+from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import TRAVEL, UNVISITED, Schedule, detour, link, unlink
 
@@ -12,7 +10,7 @@ _VISITED_NEIGHBOURS = 8
 @lean_helper
 def _stop(schedule: Schedule, period: int, node: int) -> tuple[int, int, int]:
     visit = schedule.visits[period, node]
-    return np.int64(visit.route), np.int64(visit.prev), np.int64(visit.next)
+    return wide(visit.route), wide(visit.prev), wide(visit.next)
 
 
 @lean_helper
@@ -107,7 +105,7 @@ def _between_routes(
         if change + penalty * _overload_change(capacity, load_u, load_v, moved) < -tolerance:
             if flip:
                 ends = schedule.routes[period, route_v]
-                _reverse(problem, schedule, period, np.int64(ends.first), np.int64(ends.last))
+                _reverse(problem, schedule, period, wide(ends.first), wide(ends.last))
             _exchange_tails(problem, schedule, period, u, v)
             return True
     return False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtp_bench.model import Planning
-from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.memetic.problem import Problem
 
@@ -108,7 +108,7 @@ def detour(travel: Floats, origin: int, node: int, target: int) -> float:
 def link(problem: Problem, schedule: Schedule, period: int, node: int, route: int, after: int) -> None:
     """Put a stop, with the quantity it holds, behind `after` (0 for the start of the route)."""
     visit = schedule.visits[period, node]
-    target = np.int64(schedule.visits[period, after].next if after else schedule.routes[period, route].first)
+    target = wide(schedule.visits[period, after].next if after else schedule.routes[period, route].first)
     _join(schedule, period, route, after, node)
     _join(schedule, period, route, node, target)
     visit.route = route
@@ -123,8 +123,8 @@ def unlink(problem: Problem, schedule: Schedule, period: int, node: int) -> None
     """Take a stop off its route. It keeps its quantity, and its claim on the depot's stock."""
     visit = schedule.visits[period, node]
     _carry(problem, schedule, period, node, -visit.quantity)
-    _join(schedule, period, np.int64(visit.route), np.int64(visit.prev), np.int64(visit.next))
-    saved = detour(problem.travel, np.int64(visit.prev), node, np.int64(visit.next))
+    _join(schedule, period, wide(visit.route), wide(visit.prev), wide(visit.next))
+    saved = detour(problem.travel, wide(visit.prev), node, wide(visit.next))
     schedule.totals[TRAVEL] -= saved
     schedule.totals[SIGNATURE] -= saved * period
     visit.route = UNVISITED

@@ -1,14 +1,14 @@
 """The genetic search: found a population, then breed and educate until the budget is spent."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from dtp_bench.model import Clock, Instance, Planning
+from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.base import TracePoint
-from dtp_bench.solvers.memetic.annealing import Moves, anneal, make_workspace
-from dtp_bench.solvers.memetic.crossover import cross
+from dtp_bench.solvers.memetic.annealing import Climate, Moves, anneal, make_workspace
+from dtp_bench.solvers.memetic.crossover import choose_part, cross
 from dtp_bench.solvers.memetic.population import Member, Population
 from dtp_bench.solvers.memetic.problem import make_problem
 from dtp_bench.solvers.memetic.reinsertion import replan
@@ -17,30 +17,16 @@ from dtp_bench.solvers.memetic.schedule import (
     HOLDING,
     OVERLOAD,
     TRAVEL,
+    UNVISITED,
     Schedule,
     clone,
     empty_schedule,
 )
+from dtp_bench.solvers.memetic.settings import Settings
 
 _STEPS_A_CALL = 100
 _MIN_STEPS_AN_ITERATION = 20
-
-
-@dataclass(frozen=True)
-class Settings:
-    """Temperatures are multiples of a typical leg's cost."""
-
-    iterations: int | None
-    population: int
-    education: int
-    founder_temperature: float = 0.5
-    child_temperature: float = 0.15
-    final_temperature: float = 0.01
-    child_education: float = 0.5
-    founding_share: float = 0.3
-    feasible_share: float = 0.4
-    growth: float = 1.0
-    moves: tuple[tuple[str, float], ...] = ()
+_FIRM_FROM = 0.8  # of an education: no overload is allowed for after this
 
 
 class Search:
@@ -59,27 +45,32 @@ class Search:
         self.step_limit = (settings.iterations or math.inf) * self.steps_an_iteration
         typical_need = planning.need.sum() / max(1, np.count_nonzero(planning.need)) or 1.0
         round_trip = float(np.median(planning.travel[0, 1:] + planning.travel[1:, 0]))
-        self.penalty = (round_trip / typical_need + float(np.abs(planning.unit_cost).mean())) or 1.0
+        self.penalty = float(round_trip / typical_need + np.abs(planning.unit_cost).mean()) or 1.0
         self.penalty_range = (self.penalty * 1e-3, self.penalty * 1e6)
-        self.moves = Moves(leg=1.0)
+
+        self._first = self._found(self.penalty_range[1])
+        routes = np.count_nonzero(self._first.routes["first"])
+        legs = routes + np.count_nonzero(self._first.visits["route"] != UNVISITED)
+        leg = float(self._first.totals[TRAVEL] / max(1, legs)) or self.penalty
+        self.moves = Moves(leg, **dict(settings.moves))
+        # Plans of many short routes gain more from slow cooling than from many tries.
+        self.steps_a_cell = settings.education * max(0.5, routes / settings.usual_routes)
 
     def run(self) -> None:
         settings, population = self.settings, Population(self.settings.population)
-        founder = self._found()
-        self.moves = Moves(leg=self._typical_leg(founder), **dict(settings.moves))
-        length = settings.education * self.steps_an_iteration * len(founder.spare)
-        population.add(self._educate(founder, settings.founder_temperature, length))
-        founded = 1
+        temperature, everywhere = settings.founder_temperature, self.work.focus
+        population.add(self._educate(self._first, everywhere, temperature, self.steps_a_cell))
+        for founded in range(1, settings.population):
+            if self._spent() * (founded + 1) / founded > settings.founding_share:
+                break
+            population.add(
+                self._educate(self._found(self.penalty), everywhere, temperature, self.steps_a_cell)
+            )
+        founders, founded_at = max(len(population.members), 2), self._spent()
         while (spent := self._spent()) < 1:
-            wanted = founded < settings.population and spent < settings.founding_share
-            child = None if wanted else self._breed(population)
-            if child is None:
-                population.add(self._educate(self._found(), settings.founder_temperature, length))
-                founded += 1
-            else:
-                population.add(
-                    self._educate(child, settings.child_temperature, length * settings.child_education)
-                )
+            # A shrinking population explores first, and has converged when the budget ends.
+            population.size = 2 + round((founders - 2) * (1 - spent) / (1 - founded_at))
+            population.add(self._breed(*population.parents(self.rng)))
 
     def _spent(self) -> float:
         """With an iteration limit the clock can end the search but never steers it, so that runs repeat."""
@@ -94,50 +85,60 @@ class Search:
     def _seed(self) -> int:
         return int(self.rng.integers(2**31))
 
-    def _found(self) -> Schedule:
+    def _found(self, penalty: float) -> Schedule:
         schedule = empty_schedule(self.planning)
         nodes = 1 + self.rng.permutation(len(self.planning.need))
-        penalty = self.penalty if self.best is not None else self.penalty_range[1]
         if not replan(self.problem, schedule, self.work.planner, nodes, penalty, self._seed()):
             raise RuntimeError("a retailer cannot be supplied even by stops in every period")
         self._record(schedule)
         return schedule
 
-    def _breed(self, population: Population) -> Schedule | None:
-        child, mixed = cross(self.problem, *population.parents(self.rng), self.rng)
-        return (
-            child
-            if replan(self.problem, child, self.work.planner, mixed, self.penalty, self._seed())
-            else None
+    def _breed(self, mother: Schedule, father: Schedule) -> Member:
+        """Only one part changes and is educated, so that a gain there is not lost in noise elsewhere."""
+        settings, part = self.settings, choose_part(self.problem, self.settings.part_cells, self.rng)
+        child, temperature = clone(mother), math.exp(self.rng.uniform(*np.log(settings.mutant_temperatures)))
+        if father is not mother and self.rng.random() < settings.crossover_share:
+            crossed, mixed = cross(self.problem, mother, father, part)
+            if replan(
+                self.problem,
+                crossed,
+                self.work.planner,
+                self.rng.permutation(mixed),
+                self.penalty,
+                self._seed(),
+            ):
+                child, temperature = crossed, settings.child_temperature
+        return self._educate(
+            child, np.flatnonzero(part), temperature, settings.child_education * self.steps_a_cell
         )
 
-    def _typical_leg(self, schedule: Schedule) -> float:
-        legs = np.count_nonzero(schedule.visits["route"] >= 0) + np.count_nonzero(schedule.routes["first"])
-        return float(schedule.totals[TRAVEL] / max(1, legs)) or self.penalty
-
-    def _educate(self, schedule: Schedule, temperature: float, length: float) -> Member:
-        """Cool over `length` steps, or over what is left of the budget if that is less."""
-        best, first_step, spent_before, progress = clone(schedule), self.steps, self._spent(), 0.0
-        cooling = self.settings.final_temperature / temperature
+    def _educate(self, schedule: Schedule, focus: Ints, temperature: float, steps_a_cell: float) -> Member:
+        """Cool over that many steps, or over what is left of the budget if that is less."""
+        settings, work, best = self.settings, self.work._replace(focus=focus), clone(schedule)
+        first_step, spent_before, length, progress = self.steps, self._spent(), steps_a_cell * len(focus), 0.0
+        allowance = settings.first_allowance * float(self.planning.need.mean()) * len(focus)
         while progress < 1 and spent_before < 1:
-            prices = (self.penalty, self.moves.leg * temperature * cooling**progress)
+            heat = self.moves.leg * temperature * (settings.final_temperature / temperature) ** progress
+            climate = Climate(self.penalty, heat, allowance * max(0.0, 1 - progress / _FIRM_FROM) ** 2)
             steps = int(min(_STEPS_A_CALL, self.step_limit - self.steps))
-            feasible = anneal(
-                self.problem, (schedule, best), self.work, self.moves, prices, steps, self._seed()
-            )
+            within = anneal(self.problem, (schedule, best), work, self.moves, climate, steps, self._seed())
             self.steps += steps
-            self._adapt_penalty(feasible / steps)
+            self._adapt_penalty(within / steps)
             self._record(best)
-            progress = max(
-                (self.steps - first_step) / length, (self._spent() - spent_before) / (1 - spent_before)
+            by_steps, by_budget = (
+                (self.steps - first_step) / length,
+                (self._spent() - spent_before) / (1 - spent_before),
             )
+            if not first_step and by_steps > 0.1 and by_budget > settings.founding_share * by_steps:
+                length = math.inf  # no time for a population: one slow cooling does best
+            progress = max(by_steps, by_budget)
         if best.totals[OVERLOAD] > EPSILON:
             return Member(schedule, self._cost(schedule) + self.penalty_range[1] * schedule.totals[OVERLOAD])
         return Member(best, self._cost(best))
 
-    def _adapt_penalty(self, feasible_share: float) -> None:
+    def _adapt_penalty(self, within_allowance: float) -> None:
         low, high = self.penalty_range
-        factor = math.exp(0.1 * self.settings.growth * (self.settings.feasible_share - feasible_share))
+        factor = math.exp(0.2 * (self.settings.within_allowance - within_allowance))
         self.penalty = min(high, max(low, self.penalty * factor))
 
     def _cost(self, schedule: Schedule) -> float:

@@ -39,7 +39,10 @@ def capacity_row(network: Network, layers: Bools, counts: int) -> Row:
 
 def layer_incidence(network: Network, columns: Columns) -> sparse.csr_array:
     shape = columns.size, len(network.site)
-    return sparse.csr_array((columns.shares, columns.features, columns.starts), shape, copy=True) @ network.covers
+    return (
+        sparse.csr_array((columns.shares, columns.features, columns.starts), shape, copy=True)
+        @ network.covers
+    )
 
 
 def capacity_cuts(

@@ -52,4 +52,7 @@ def _grow_all(adjacency: Floats, nodes: Floats, sets: Bools, violation: Floats, 
                 if joined_at[node] == np.inf and pull[node] > 1e-6 and pull[node] - visits[node] > tightest:
                     added, tightest = node, pull[node] - visits[node]
         for node in range(len(visits)):
-            sets[0, seed, node], sets[1, seed, node] = joined_at[node] <= subtour_step, joined_at[node] <= overload_step
+            sets[0, seed, node], sets[1, seed, node] = (
+                joined_at[node] <= subtour_step,
+                joined_at[node] <= overload_step,
+            )

@@ -28,7 +28,10 @@ def window_cuts(flows: Flows, rng: np.random.Generator, most: int) -> list[Row]:
     nodes = len(network.planning.travel)
     for window, due, early in _windows(flows):
         trucks = np.bincount(network.layers.owner, due * network.layers.size, nodes) / network.safe_capacity
-        stock = np.bincount(network.layers.owner, due * early * network.layers.size, nodes) / network.safe_capacity
+        stock = (
+            np.bincount(network.layers.owner, due * early * network.layers.size, nodes)
+            / network.safe_capacity
+        )
         centres = 1 + rng.permutation(nodes - 1)[:_MAX_STARTS]
         sets = np.vstack([centres[:, None] == np.arange(nodes), trucks > 0])
         violation, adjacency = np.zeros(len(sets)), flows.adjacency[window.start : window.stop].sum(axis=0)
@@ -47,23 +50,35 @@ def _windows(flows: Flows) -> Iterator[tuple[range, Bools, Floats]]:
     network, layers = flows.network, flows.network.layers
     for first in range(network.num_periods):
         early = network.covers.T @ (flows.usage * (network.period < first))
-        for last in range(first, min(first + _LONGEST_WINDOW, network.num_periods) if first else network.num_periods):
+        for last in range(
+            first, min(first + _LONGEST_WINDOW, network.num_periods) if first else network.num_periods
+        ):
             due = layers.required & (first <= layers.latest) & (layers.latest <= last)
-            choices = {(due & (early < share)).tobytes(): due & (early < share) for share in (0.05, 0.6, 0.999)}
-            yield from ((range(first, last + 1), choice, early) for choice in choices.values() if choice.any())
+            choices = {
+                (due & (early < share)).tobytes(): due & (early < share) for share in (0.05, 0.6, 0.999)
+            }
+            yield from (
+                (range(first, last + 1), choice, early) for choice in choices.values() if choice.any()
+            )
 
 
 def _row(network: Network, window: range, members: Bools, layers: Bools) -> Row:
     trucks = network.layers.size[layers].sum() / network.safe_capacity
     needed = routes_needed(trucks)
-    earlier = np.flatnonzero((network.covers @ layers > 0) & (network.period < window.start))
-    weights = network.load[earlier] / network.safe_capacity / (trucks - needed + 1)
+    brought = network.covers @ (layers * network.layers.size)
+    earlier = np.flatnonzero((brought > 0) & (network.period < window.start))
+    weights = brought[earlier] / network.safe_capacity / (trucks - needed + 1)
     marked = network.sites_of(window, np.flatnonzero(members))
+    if not network.has_items:
+        # A lot comes whole, on one route.
+        weights, marked = np.minimum(weights, 1.0), marked[brought[marked] > 0]
     return Row(lower=needed, features=earlier, weights=weights, counts=ENTRIES, marked=marked)
 
 
 @lean_kernel
-def _walk_all(adjacency: Floats, nodes: Floats, sets: Bools, violation: Floats, scratch: tuple[Floats, Ints]) -> None:
+def _walk_all(
+    adjacency: Floats, nodes: Floats, sets: Bools, violation: Floats, scratch: tuple[Floats, Ints]
+) -> None:
     """From each set, flip each retailer once, least slack first, and end at the most violated set met."""
     trucks, stock, degree = nodes[0], nodes[1], nodes[2]
     pull, flipped_at = scratch
@@ -74,7 +89,11 @@ def _walk_all(adjacency: Floats, nodes: Floats, sets: Bools, violation: Floats, 
             for other in range(len(trucks)):
                 pull[node] += adjacency[node, other] * chosen[other]
             if chosen[node]:
-                entries, load, early = entries + (degree[node] - pull[node]) / 2, load + trucks[node], early + stock[node]
+                entries, load, early = (
+                    entries + (degree[node] - pull[node]) / 2,
+                    load + trucks[node],
+                    early + stock[node],
+                )
         for step in range(len(trucks)):
             flip, least_slack = 0, np.inf
             for node in range(len(trucks)):

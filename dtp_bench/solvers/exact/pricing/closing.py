@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.columns import Columns, make_columns
 from dtp_bench.solvers.exact.network import Network
@@ -38,9 +38,13 @@ def close_routes(
     rounded, chosen = np.unique((best.cost.ravel() / network.cost_unit).round(8), return_index=True)
     chosen = chosen[rounded < 0][:most]
     ends = best.outward.ravel()[chosen], best.homeward.ravel()[chosen]
-    room = len(chosen) * (2 * len(graph.owner) + 2 * int(graph.capacity / graph.bucket) + len(graph.options.load))
+    room = len(chosen) * (
+        2 * len(graph.owner) + 2 * int(graph.capacity / graph.bucket) + len(graph.options.load)
+    )
     while True:
-        draft = Columns(np.zeros(len(chosen) + 1, np.int64), np.empty(room, np.int64), np.ones(room), best.cost[0])
+        draft = Columns(
+            np.zeros(len(chosen) + 1, np.int64), np.empty(room, np.int64), np.ones(room), best.cost[0]
+        )
         if _write(graph, labels, ends, network.depots[period], draft, np.empty(room, np.int64)):
             break
         room *= 4
@@ -65,24 +69,24 @@ def _note(best: Best, site: int, cost: float, outward: int, homeward: int) -> No
 def _close(graph: Graph, forward: Labels, backward: Labels, best: Best, halt: np.ndarray) -> None:
     for site in range(1, len(graph.owner)):
         for kept in forward.kept[2 * site + 1, : forward.num_kept[2 * site + 1]]:
-            _note(best, site, kept.cost + graph.legs[site, 0], kept.label, np.int64(0))
+            _note(best, site, kept.cost + graph.legs[site, 0], kept.label, wide(0))
         owner = graph.owner[site]
         for out in forward.kept[2 * site, : forward.num_kept[2 * site]]:
             if halt[0]:
                 return
             room = graph.capacity - forward.records[out.label].load
             hope = out.cost + cost_of_bringing(graph.options, site, room)
-            _note(best, site, hope + graph.legs[site, 0], out.label, np.int64(0))
+            _note(best, site, hope + graph.legs[site, 0], out.label, wide(0))
             for back in backward.kept[2 * site, : backward.num_kept[2 * site]]:
                 if hope + back.cost >= best.cost[site, -1]:
                     break
                 left, clash = room - backward.records[back.label].load, 0
                 for word in range(forward.state.shape[1]):
                     shared = forward.state[out.label, word] & backward.state[back.label, word]
-                    clash |= shared & ~(np.int64(word == owner >> 6) << (owner & 63))
+                    clash |= shared & ~(wide(word == owner >> 6) << (owner & 63))
                 if left >= 0 and not clash:
                     cost = out.cost + back.cost + cost_of_bringing(graph.options, site, left)
-                    _note(best, site, cost, out.label, np.int64(backward.records[back.label].parent))
+                    _note(best, site, cost, out.label, wide(backward.records[back.label].parent))
 
 
 @lean_helper
@@ -108,7 +112,12 @@ def _load_items(graph: Graph, draft: Columns, cursor: Ints, stops: tuple[int, in
 
 @lean_kernel
 def _write(
-    graph: Graph, labels: tuple[Labels, Labels], ends: tuple[Ints, Ints], depot: int, draft: Columns, cursor: Ints
+    graph: Graph,
+    labels: tuple[Labels, Labels],
+    ends: tuple[Ints, Ints],
+    depot: int,
+    draft: Columns,
+    cursor: Ints,
 ) -> bool:
     """False if the draft is too small."""
     features = draft.features
@@ -119,9 +128,16 @@ def _write(
             while label >= side:
                 if end == len(features):
                     return False
-                features[end], label, end = depot + records[label].site, np.int64(records[label].parent), end + 1
+                features[end], label, end = (
+                    depot + records[label].site,
+                    wide(records[label].parent),
+                    end + 1,
+                )
             for offset in range((end - start) // 2 if side == 0 else 0):
-                features[start + offset], features[end - 1 - offset] = features[end - 1 - offset], features[start + offset]
+                features[start + offset], features[end - 1 - offset] = (
+                    features[end - 1 - offset],
+                    features[start + offset],
+                )
         draft.starts[column + 1] = _load_items(graph, draft, cursor, (start + 1, end), depot)
         if draft.starts[column + 1] == len(features):
             return False

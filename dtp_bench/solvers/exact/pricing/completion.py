@@ -6,7 +6,7 @@ add cost are left out.
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.pricing.graph import Graph
 from dtp_bench.solvers.exact.pricing.primitives import buckets_in, cost_of_bringing
@@ -74,20 +74,25 @@ def _fill_ways(
         for site in range(sites):
             arrive[site].best = arrive[site].second = leave[site].second = np.inf
             leave[site].best, leave[site].via = graph.legs[site, 0], 0
+            if room:
+                leave[site] = leaving[room - 1, site]
             for weight in range(max(1, span[0, site]), min(span[1, site], room + 1)):
-                onward = leaving[room - weight, site]
-                _consider(arrive, site, stop_cost[weight, site] + onward.best, onward.via)
-                _consider(arrive, site, stop_cost[weight, site] + onward.second, np.int64(-1))
+                then = leaving[room - weight, site]
+                _consider(arrive, site, stop_cost[weight, site] + then.best, then.via)
+                _consider(arrive, site, stop_cost[weight, site] + then.second, wide(-1))
         for _ in range(sites if weightless else 1):
             changed = False
             for site in range(1, sites):
-                for following in successors[site]:
-                    way = arrive[following]
-                    cost = graph.legs[site, following] + (way.second if way.via == graph.owner[site] else way.best)
-                    if cost < leave[site].second:
-                        _consider(leave, site, cost, graph.owner[following])
+                legs, limit = graph.legs[site], leave[site].second
+                for signed in successors[site]:
+                    following = np.uint64(signed)  # spares numba's check for a negative index
+                    if legs[following] + arrive[following].best < limit:
+                        way = arrive[following]
+                        onward = way.second if way.via == graph.owner[site] else way.best
+                        _consider(leave, site, legs[following] + onward, graph.owner[following])
+                        limit = leave[site].second
                 if span[0, site] == 0:
                     changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].best, leave[site].via)
-                    changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].second, np.int64(-1))
+                    changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].second, wide(-1))
             if not changed:
                 break

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.columns import Columns, join, make_columns
 from dtp_bench.solvers.exact.network import Network
@@ -13,6 +13,7 @@ from dtp_bench.solvers.exact.pricing.labelling import Search
 from dtp_bench.solvers.exact.pricing.pricer import LabelPricer
 from dtp_bench.solvers.exact.pricing.primitives import bit_prices, buckets_left
 
+_FIRST_ROOM = 1 << 13
 _PATH = np.dtype(
     [("reduced", "f8"), ("travel", "f8"), ("key", "i8"), ("parent", "i4"), ("site", "i2"), ("stops", "i2")]
 )
@@ -27,21 +28,28 @@ class _Store(NamedTuple):
     parity: Ints
 
 
-def enumerate_routes(pricer: LabelPricer, prices: Prices, gap: float, limits: tuple[int, int]) -> Columns | None:
+def enumerate_routes(
+    pricer: LabelPricer, prices: Prices, gap: float, limits: tuple[int, int]
+) -> Columns | None:
     """None if that takes more than `limits`: paths in one period, and routes in all."""
     network, found, (most_paths, most_routes) = pricer.network, [], limits
+    room = min(most_paths, _FIRST_ROOM)
     for period in range(network.num_periods):
         graph = prices.graph(period)
-        columns = _enumerate_period(network, period, graph, pricer.search(graph, gap, exact=True), most_paths)
-        if columns is None:
-            return None
+        search = pricer.search(graph, gap, exact=True)
+        while (columns := _enumerate_period(network, period, graph, search, room)) is None:
+            if room >= most_paths or pricer.halt[0]:
+                return None
+            room = min(most_paths, 8 * room)
         found.append(columns)
         if sum(part.size for part in found) > most_routes * min(1.0, (period + 2) / network.num_periods):
             return None
     return join(found)
 
 
-def _enumerate_period(network: Network, period: int, graph: Graph, search: Search, room: int) -> Columns | None:
+def _enumerate_period(
+    network: Network, period: int, graph: Graph, search: Search, room: int
+) -> Columns | None:
     slots = 2 << (room - 1).bit_length()
     store = _Store(
         np.zeros(room, _PATH),
@@ -93,14 +101,17 @@ def _take_up(graph: Graph, store: _Store, index: int) -> float:
 @lean_kernel
 def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> bool:
     """Breadth first, so all the orders of one set have been merged before it is extended."""
-    paths, made, index = store.paths, 1, np.int64(0)
+    paths, made, index = store.paths, 1, wide(0)
     while index < made:
         path, load = paths[index], _take_up(graph, store, index)
-        here, stops = graph.owner[path.site], np.int64(path.stops)
+        here, stops = graph.owner[path.site], wide(path.stops)
         if path.reduced + graph.legs[path.site, 0] < search.threshold:
-            slot = _slot(graph, store, store.closed_slots, path.key, stops, np.int64(0))
+            slot = _slot(graph, store, store.closed_slots, path.key, stops, wide(0))
             rival = paths[store.closed_slots[slot]]
-            if not rival.site or path.travel + travel[here, 0] < rival.travel + travel[graph.owner[rival.site], 0]:
+            if (
+                not rival.site
+                or path.travel + travel[here, 0] < rival.travel + travel[graph.owner[rival.site], 0]
+            ):
                 store.closed_slots[slot] = index
         completion, legs = search.completion[buckets_left(graph, load)], graph.legs[path.site]
         for site in range(1, len(legs)):
@@ -108,8 +119,13 @@ def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> 
             if reduced + completion[site] >= search.threshold or store.site_of_owner[owner]:
                 continue
             for word in range(len(store.parity)):
-                reduced += bit_prices(store.parity[word] & graph.pairs.bits[site, word], word, graph.pairs.price)
-            if reduced + completion[site] >= search.threshold or load + graph.options.load[site] > graph.capacity:
+                reduced += bit_prices(
+                    store.parity[word] & graph.pairs.bits[site, word], word, graph.pairs.price
+                )
+            if (
+                reduced + completion[site] >= search.threshold
+                or load + graph.options.load[site] > graph.capacity
+            ):
                 continue
             key, store.site_of_owner[owner] = path.key ^ store.site_keys[site], site
             slot = _slot(graph, store, store.open_slots, key, stops + 1, site)

@@ -47,7 +47,9 @@ class Prices:
     def __init__(self, network: Network, table: RowTable, duals: Floats) -> None:
         self.network = network
         features = np.repeat(np.arange(len(network.site)), np.diff(table.starts))
-        self._features = network.cost - np.bincount(features, table.weights * duals[table.rows], len(network.site))
+        self._features = network.cost - np.bincount(
+            features, table.weights * duals[table.rows], len(network.site)
+        )
         priced = np.flatnonzero(duals[table.counting_rows])
         self._duals, self._counts = duals[table.counting_rows[priced]], table.counts[priced]
         self._marks = table.marks[:, priced]
@@ -84,12 +86,16 @@ class Prices:
     def _options(self, sites: slice) -> Options:
         network, count = self.network, sites.stop - sites.start
         if not network.has_items:
-            return Options(np.arange(count + 1), network.load[sites], np.zeros(count), np.zeros(count, np.int64))
+            return Options(
+                np.arange(count + 1), network.load[sites], np.zeros(count), np.zeros(count, np.int64)
+            )
         items = np.arange(network.first_items[sites.start], network.first_items[sites.stop])
         items = items[self._features[items] < 0]
         items = items[np.lexsort((self._features[items] / network.load[items], network.site[items]))]
         size = count + len(items)
-        options = Options(np.zeros(count + 1, np.int64), np.zeros(size), np.zeros(size), np.zeros(size, np.int64))
+        options = Options(
+            np.zeros(count + 1, np.int64), np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
+        )
         _accumulate(options, items, network.site[items] - sites.start, network.load, self._features)
         return options
 

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_kernel
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.pricing.graph import Graph
 from dtp_bench.solvers.exact.pricing.primitives import bit_prices, buckets_in, buckets_left
 
-_LABEL = np.dtype([("cost", "f8"), ("load", "f8"), ("site", "i4"), ("parent", "i4"), ("group", "i4")], align=True)
+_LABEL = np.dtype(
+    [("cost", "f8"), ("load", "f8"), ("site", "i4"), ("parent", "i4"), ("group", "i4")], align=True
+)
 _KEPT = np.dtype([("cost", "f8"), ("memory", "i8"), ("label", "i8")])
 
 
@@ -99,7 +101,11 @@ def _dominated(graph: Graph, search: Search, labels: Labels, label: int) -> bool
         for word in range(state.shape[1]):
             extra = state[rival, word] & ~state[label, word]
             if extra:
-                advantage -= np.inf if word < memory_words else bit_prices(extra, word - memory_words, graph.pairs.price)
+                advantage -= (
+                    np.inf
+                    if word < memory_words
+                    else bit_prices(extra, word - memory_words, graph.pairs.price)
+                )
                 if advantage < 0:
                     break
         if advantage >= 0:
@@ -116,18 +122,33 @@ def _keep(search: Search, labels: Labels, label: int) -> bool:
     while place and kept[place - 1].cost > record.cost:
         kept[place] = kept[place - 1]
         place -= 1
-    kept[place].cost, kept[place].memory, kept[place].label = record.cost, _folded_memory(search, labels, label), label
+    kept[place].cost, kept[place].memory, kept[place].label = (
+        record.cost,
+        _folded_memory(search, labels, label),
+        label,
+    )
     labels.num_kept[record.group] += 1
     return True
 
 
 @lean_kernel
 def _label(graph: Graph, search: Search, labels: Labels) -> int:
-    records, state, options, memory_words = labels.records, labels.state, graph.options, search.neighbourhoods.shape[1]
-    records[0].cost, records[0].load, records[0].site, records[0].parent, records[0].group = 0.0, 0.0, 0, -1, 0
+    records, state, options, memory_words = (
+        labels.records,
+        labels.state,
+        graph.options,
+        search.neighbourhoods.shape[1],
+    )
+    records[0].cost, records[0].load, records[0].site, records[0].parent, records[0].group = (
+        0.0,
+        0.0,
+        0,
+        -1,
+        0,
+    )
     for word in range(state.shape[1]):
         state[0, word] = 0
-    labels.heap[0], waiting, made = 0, np.int64(1), np.int64(1)
+    labels.heap[0], waiting, made = 0, wide(1), wide(1)
     while waiting:
         waiting -= 1
         label = _pop(labels, waiting)
@@ -159,7 +180,7 @@ def _label(graph: Graph, search: Search, labels: Labels) -> int:
                 new.cost, new.load = arrival + options.cost[option], load + brought
                 new.site, new.parent, new.group = site, label, 2 * site + (brought > 0)
                 # Forgetting nothing at a weightless stop keeps paths finite.
-                keep_all = -np.int64(buckets_in(graph, brought) == 0)
+                keep_all = -wide(buckets_in(graph, brought) == 0)
                 for word in range(memory_words):
                     state[made, word] = state[label, word] & (search.neighbourhoods[owner, word] | keep_all)
                 state[made, owner >> 6] |= 1 << (owner & 63)

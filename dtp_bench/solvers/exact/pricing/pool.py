@@ -21,6 +21,10 @@ class Pool:
         depots = routes.features[routes.starts[members]]
         self._periods = np.searchsorted(depots, network.depots)
 
+    @staticmethod
+    def of(network: Network, routes: Columns) -> "Pool":
+        return Pool(network, routes, np.arange(routes.size, dtype=np.int32))
+
     def __len__(self) -> int:
         return len(self.members)
 

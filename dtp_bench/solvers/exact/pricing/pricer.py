@@ -13,7 +13,7 @@ from dtp_bench.solvers.exact.pricing.graph import Cuts, Graph, Prices, pack
 from dtp_bench.solvers.exact.pricing.labelling import Labels, Search, find_labels, tighten_completion
 
 _NG_SIZE = 8
-_QUICK_SUCCESSORS = 16
+_QUICK_SUCCESSORS = 20
 _FIRST_ROOM = 1 << 14
 _LAST_ROOM = 1 << 22
 _CHEAP_LABELS = 1500
@@ -42,8 +42,8 @@ class LabelPricer:
         self._neighbourhoods = pack(remembered)
 
     def price(self, prices: Prices, exact: bool) -> Priced:
-        network, found, made, proven = self.network, [], 0, True
-        least, most = np.zeros(network.num_periods), 8 + len(network.planning.need) // 3
+        network, found, made, proven = self.network, list[Columns](), 0, True
+        least, most = np.zeros(network.num_periods), 20 + len(network.planning.need) // 4
         for period in range(network.num_periods):
             if self.halt[0]:
                 return Priced(join(found), least, False)
@@ -67,7 +67,7 @@ class LabelPricer:
         return (forward, backward), min(count, back_count)
 
     def search(self, graph: Graph, threshold: float, exact: bool) -> Search:
-        successors = _successors(graph, None if exact else _QUICK_SUCCESSORS)
+        successors = _successors(graph, self.network.planning.travel, None if exact else _QUICK_SUCCESSORS)
         completion = completion_bounds(graph, successors)
         search = Search(successors, self._neighbourhoods, completion, threshold, exact, self.halt)
         if exact and not graph.divisible and (threshold > 0 or len(graph.pairs.price)):
@@ -91,10 +91,17 @@ def mirror(graph: Graph) -> Graph:
     return graph._replace(legs=graph.legs.T.copy())
 
 
-def _successors(graph: Graph, width: int | None) -> Ints:
-    sites = len(graph.owner)
+def _successors(graph: Graph, travel: Floats, width: int | None) -> Ints:
+    """All sites, or the most promising next stops: near, and paying more than their load's haul."""
+    sites, options = len(graph.owner), graph.options
     if width is None or width >= sites - 1:
         return np.tile(np.arange(1, sites), (sites, 1))
-    # A site's own cost is mostly the price of its load, so it says little about being a good next stop.
-    savings = graph.legs[1:, 1:] - graph.legs[0, 1:]
-    return 1 + np.pad(np.argpartition(savings, width, axis=1)[:, :width], ((1, 0), (0, 0)))
+    out, back = travel[0, graph.owner], travel[graph.owner, 0]
+    haul = np.repeat(out + back, np.diff(options.starts)) * options.load / graph.capacity
+    appeal = (
+        np.minimum.reduceat(options.cost + haul, options.starts[:-1])
+        + (graph.legs[0] + graph.legs[:, 0] - out - back) / 2
+    )
+    return 1 + np.pad(
+        np.argpartition(graph.legs[1:, 1:] + appeal[1:], width, axis=1)[:, :width], ((1, 0), (0, 0))
+    )

@@ -1,9 +1,8 @@
 """Small pieces that the pricing kernels share."""
 
-import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from dtp_bench.model.compiled import lean_helper
+from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.pricing.graph import Graph, Options
 
@@ -19,13 +18,13 @@ def bit_prices(bits: int, word: int, price: Floats) -> float:
 
 @lean_helper
 def buckets_in(graph: Graph, load: float) -> int:
-    return np.int64(load / graph.bucket + 1e-10)
+    return wide(load / graph.bucket + 1e-10)
 
 
 @lean_helper
 def buckets_left(graph: Graph, load: float) -> int:
     """At least the sum of `buckets_in` over any stops that still fit, and one more for a part-load."""
-    return np.int64((graph.capacity - load) / graph.bucket + 1e-6) + graph.divisible
+    return wide((graph.capacity - load) / graph.bucket + 1e-6) + graph.divisible
 
 
 @lean_helper

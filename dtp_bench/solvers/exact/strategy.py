@@ -1,0 +1,89 @@
+"""Which method bounds an instance, and running it."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from dtp_bench.model import Clock
+from dtp_bench.solvers.exact.arc_flow import BranchAndCut
+from dtp_bench.solvers.exact.bracket import Bracket
+from dtp_bench.solvers.exact.branch_and_price import BranchAndPrice
+from dtp_bench.solvers.exact.layers import Layers
+from dtp_bench.solvers.exact.network import network_of_lots, network_of_stops
+from dtp_bench.solvers.exact.tree import Node, Relaxation, Tree
+
+Method = Literal["routes", "arcs"]
+
+_NAMES = {"routes": "branch-price-and-cut", "arcs": "arc-flow branch-and-cut"}
+# Beyond these a model would not fit in 4 GB, or not yield a bound in any useful time.
+_MAX_LAYERS = 15_000
+_MAX_ITEMS = 400_000
+_MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
+_MAX_SITES_A_PERIOD = 5_000
+# Stops a route from which labelling may be too slow to give a bound, and from which it usually is.
+_LONG_ROUTES = {"zio": (10.0, 16.0), "free": (6.0, 9.5)}
+_INSURANCE_SHARE = 0.2
+
+
+class Stage(NamedTuple):
+    method: Method
+    insurance: bool = False  # only the root, for a share of the time
+
+
+def stages_for(bracket: Bracket, layers: Layers) -> list[Stage]:
+    """The methods that fit, the more promising first."""
+    instance, items = bracket.instance, int((layers.latest - layers.earliest + 1).sum())
+    legs = instance.num_periods * (instance.num_retailers + 1) ** 2
+    stops, (long, very_long) = _stops_a_route(bracket), _LONG_ROUTES[instance.policy]
+    stages = [Stage("routes"), Stage("arcs")]
+    if stops >= very_long:
+        stages.reverse()
+    elif stops >= long:
+        stages.insert(0, Stage("arcs", insurance=True))
+
+    def fits(method: Method) -> bool:
+        itemised = (method, instance.policy) != ("routes", "zio")
+        return len(layers) <= _MAX_LAYERS and legs <= _MAX_LEGS[method] and items * itemised <= _MAX_ITEMS
+
+    return [stage for stage in stages if fits(stage.method)]
+
+
+def _stops_a_route(bracket: Bracket) -> float:
+    """The length of the route that a typical stop of the best plan is on."""
+    periods = bracket.plan.periods if bracket.plan else ()
+    lengths = np.array([len(route) for period in periods for route in period.routes])
+    return float(lengths @ lengths / max(1, lengths.sum()))
+
+
+def run(stage: Stage, bracket: Bracket, layers: Layers) -> None:
+    """Until the bracket closes, time is up, or the method can go no further."""
+    method, share = stage.method, _INSURANCE_SHARE if stage.insurance else 1.0
+    with _time_for(bracket.clock, share) as halt:
+        relaxation: Relaxation
+        if method == "arcs":
+            relaxation = BranchAndCut(network_of_stops(bracket.planning, layers), bracket)
+        else:
+            build = network_of_lots if bracket.instance.policy == "zio" else network_of_stops
+            network = build(bracket.planning, layers)
+            if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD or bracket.clock.expired:
+                return
+            relaxation = BranchAndPrice(network, bracket, halt)
+        tree = Tree(relaxation, bracket, lambda bound: bracket.raise_bound(bound, _NAMES[method]))
+        tree.search(Node(bracket.bound), root_only=stage.insurance)
+
+
+@contextmanager
+def _time_for(clock: Clock, share: float) -> Iterator[np.ndarray]:
+    """Cut the clock to a share of its remaining time. Yields a flag for the kernels, which cannot read it."""
+    halt, limit = np.zeros(1, np.bool_), clock.limit
+    clock.limit = min(limit, clock.elapsed + share * clock.remaining)
+    timer = threading.Timer(min(clock.remaining, threading.TIMEOUT_MAX), halt.fill, [True])
+    timer.start()
+    try:
+        yield halt
+    finally:
+        timer.cancel()
+        clock.limit = limit
