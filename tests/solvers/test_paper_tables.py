@@ -1,5 +1,7 @@
 """The schedule of the paper's table 3, and the routes of its table 4."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -8,11 +10,8 @@ from dtp_bench.model import check
 from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
 
 EXAMPLE = read_instance("chang-20x8")
-TABLE_3 = """
-    10111010 10011111 11111101 10111110 10010101 11010010 11110101 11111010 11111011 11000011
-    11110001 10100110 11001011 11011111 10101011 10101100 11011010 11100101 10011110
-"""
-RETAILER_20 = "1011101"  # our copy of the paper has lost one of its eight bits
+# Our copy of the paper has lost one of the last row's eight bits.
+*TABLE_3, RETAILER_20 = (Path(__file__).parents[2] / "reports/paper/table-3.txt").read_text("utf-8").split()
 TABLE_4 = [
     {
         (9, 1, 14): 87,
@@ -28,7 +27,7 @@ TABLE_4 = [
 
 
 def plan_with(last_row):
-    delivers = np.array([[bit == "1" for bit in row] for row in [*TABLE_3.split(), last_row]])
+    delivers = np.array([[bit == "1" for bit in row] for row in [*TABLE_3, last_row]])
     return route_lots(EXAMPLE, lot_sizes(EXAMPLE.net_demand, delivers), instance_links(EXAMPLE)).plan
 
 

@@ -1,0 +1,42 @@
+"""Solvers `exact` and `memetic` against the published bounds of the DIMACS inventory-routing set.
+
+The studies are those in reports/dimacs. About 35 minutes of one core.
+"""
+
+import sys
+
+import pandas as pd
+from harness import Bench
+
+
+def scored(bench: Bench, study: str) -> pd.DataFrame:
+    """The runs, each with the published bounds and its cost's excess over the upper one."""
+    published = pd.read_csv(
+        bench.data / "dimacs/bounds.csv", usecols=["instance", "upper_bound", "lower_bound"]
+    )
+    runs = bench.study(f"dimacs/{study}").runs.merge(published, on="instance", suffixes=("", "_published"))
+    return runs.assign(excess=runs["cost"] / runs["upper_bound"] - 1, proven=runs["status"] == "optimal")
+
+
+def exact(bench: Bench) -> None:
+    for study, share in (("exact-5", 1.0), ("exact-10", 0.9), ("exact-rest", None)):
+        runs = scored(bench, study)
+        claim = (
+            f"{study}: {runs['proven'].sum()} of {len(runs)} proven in {runs['time_limit'].max():.0f} s each"
+        )
+        if share is None:
+            print(claim)
+        else:
+            bench.target(f"{claim}, of {share:.0%}", runs["proven"].mean() >= share)
+
+
+def memetic(bench: Bench) -> None:
+    for study, target in (("memetic-small", 0.005), ("memetic-large", 0.02)):
+        excess = scored(bench, study)["excess"].mean(skipna=False)
+        bench.target(f"{study}: {excess:.2%} above the published plans, of {target:.1%}", excess <= target)
+
+
+PARTS = {"exact": exact, "memetic": memetic}
+
+if __name__ == "__main__":
+    sys.exit(Bench(__doc__, PARTS).run(PARTS))

@@ -1,0 +1,83 @@
+"""Remake the tables and figures of reports/paper. About 6 minutes of one core."""
+
+import shutil
+
+import numpy as np
+from harness import REPORTS, Bench, fill, money, table
+
+import dtp_bench as dtp
+from dtp_bench.model import Planning
+from dtp_bench.solvers.exact.layers import cut_layers
+from dtp_bench.solvers.exact.simple_bound import simple_bound
+from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
+
+PRINTED_COST = 187_260
+FIGURES = ("convergence", "routes", "losses")
+LABELS = {
+    "ga": "`ga`, as in the paper",
+    "ga-long": "`ga`, 3,200 generations",
+    "ga-calm": "`ga`, mutation rate 0.001",
+    "ga-calm-long": "`ga`, both changes",
+}
+
+
+def table_3_costs(instance: dtp.Instance) -> list[float]:
+    """One for each feasible way to restore the bit that the last row has lost."""
+    *rows, short = (REPORTS / "paper/table-3.txt").read_text(encoding="utf-8").split()
+    costs = []
+    for last in {short[:gap] + bit + short[gap:] for gap in range(1, 8) for bit in "01"}:
+        lots = lot_sizes(instance.net_demand, np.array([list(row) for row in [*rows, last]]) == "1")
+        if plan := route_lots(instance, lots, instance_links(instance)).plan:
+            costs.append(dtp.check(instance, plan).cost)
+    return costs
+
+
+def main() -> int:
+    bench = Bench(__doc__, needs_data=False)
+    findings, instance = bench.study("paper/study"), dtp.read_instance("chang-20x8")
+    runs, planning, recosted = findings.runs, Planning.of(instance), table_3_costs(instance)
+    optimum = runs.query("solver == 'exact' and status == 'optimal'")["cost"].item()
+    printed = [
+        ("As printed in the paper", f"{PRINTED_COST:,}"),
+        (
+            "Round-trip bound: no plan costs less",
+            f"{simple_bound(planning, cut_layers(planning, True)):,.0f}",
+        ),
+        ("Optimum under `zio`, proven by `exact`", money(optimum)),
+        ("The paper's table 3 at the paper's rates", f"{min(recosted):,.0f} to {max(recosted):,.0f}"),
+    ]
+    solvers = []
+    for solver, own in runs.groupby("solver", sort=False):
+        costs = own["cost"].quantile([0, 0.5, 1]).tolist()
+        plans = [findings.result(run).plan for run in own["run_id"]]
+        stops = np.mean([np.count_nonzero(plan.quantities(instance)) for plan in plans])
+        figures = f"{costs[1] / optimum - 1:.2%}", f"{own['holding_cost'].mean():,.0f}", f"{stops:.0f}"
+        solvers.append(
+            (LABELS.get(solver, f"`{solver}`"), len(own), *(f"{cost:,.0f}" for cost in costs), *figures)
+        )
+    losses = [
+        (
+            LABELS.get(row["solver"], f"`{row['solver']}`"),
+            *(interval(row, part) for part in ("routing", "timing", "policy")),
+        )
+        for _, row in findings.losses.iterrows()
+    ]
+    fill(
+        "paper",
+        printed=table(["", "cost"], printed),
+        solvers=table(
+            ["solver", "runs", "best", "median", "worst", "median gap", "mean holding", "mean stops"], solvers
+        ),
+        losses=table(["best plan of", "routing", "timing", "policy"], losses),
+    )
+    for figure in FIGURES:
+        shutil.copy(bench.arguments.out / f"paper/study/figures/{figure}.svg", REPORTS / "paper")
+    return int(bench.missed > 0)
+
+
+def interval(row: dict[str, float], part: str) -> str:
+    return " to ".join(dict.fromkeys(f"{row[f'{part}_{end}']:,.0f}" for end in ("low", "high")))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

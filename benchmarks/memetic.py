@@ -1,0 +1,66 @@
+"""Solver `memetic` against its targets, as means of 5 seeds. About 30 minutes of one core."""
+
+import sys
+
+import pandas as pd
+from harness import Bench, table
+
+import dtp_bench as dtp
+
+SEEDS = 5
+PAPER_OPTIMUM = 1_267_755.99
+SCALE_SECONDS = 12
+PEERS = ["every-period+pyvrp", "wagner-whitin+pyvrp"]
+
+
+def reference(bench: Bench) -> None:
+    runs = bench.compare("memetic-1s", "chang-20x8", ["memetic"], seeds=SEEDS, time_limit=1)
+    gap = runs["cost"].mean() / PAPER_OPTIMUM - 1
+    bench.target(f"chang-20x8 in 1 s: {gap:.3%}, of 1%", gap <= 0.01)
+    optima = pd.read_csv(bench.data / "reference/optima.csv").query("upper_bound == lower_bound")
+    for policy, rows in optima.groupby("policy"):
+        files = [bench.data / f"reference/{name}.json" for name in rows["instance"]]
+        runs = bench.compare(
+            f"memetic-{policy}", files, ["memetic"], policy=policy, seeds=SEEDS, time_limit=10
+        )
+        gaps = (
+            runs.groupby("instance")["cost"].mean(skipna=False) / rows.set_index("instance")["upper_bound"]
+            - 1
+        )
+        for name, gap in gaps.items():
+            target = 0.001 if name == "chang-20x8" else 0.003
+            bench.target(f"{name}, {policy}, in 10 s: {abs(gap):.3%}, of {target:.1%}", abs(gap) <= target)
+
+
+def scale(bench: Bench) -> None:
+    files = str(bench.data / "reference/scale-*.json")
+    runs = bench.compare("memetic-scale", files, ["memetic", *PEERS], seeds=SEEDS, time_limit=SCALE_SECONDS)
+    means = runs.groupby(["instance", "solver"])["cost"].mean(skipna=False).unstack()[["memetic", *PEERS]]
+    print(table(["instance", *means], [(name, *row.map("{:,.0f}".format)) for name, row in means.iterrows()]))
+    for name, row in means.iterrows():
+        saving = 1 - row["memetic"] / row[PEERS].min()
+        bench.target(f"{name}: {saving:.1%} cheaper than the better peer in {SCALE_SECONDS} s", saving > 0)
+
+
+def growth(bench: Bench) -> None:
+    iterations, sizes = 500, (20, 50, 100, 200)
+    instances = [dtp.generate(size, 12, 0) for size in sizes]
+    variants = {"memetic": {"params": {"iterations": iterations}, "time_limit": 120}}
+    runs = bench.compare("memetic-growth", instances, ["memetic"], seeds=SEEDS, variants=variants)
+    each = runs.groupby("retailers")["seconds"].mean() / iterations
+    print(table(["retailers", "ms an iteration"], [(size, f"{1000 * each[size]:.2f}") for size in sizes]))
+    ratio = each[200] / each[20]
+    bench.target(
+        f"ten times the retailers take {ratio:.1f} times as long an iteration, of at most 15", ratio <= 15
+    )
+    run = bench.compare("memetic-1000", dtp.generate(1000, 12, 0), ["memetic"], seeds=1, time_limit=20).iloc[
+        0
+    ]
+    fits = run["status"] == "feasible" and run["peak_memory_mb"] < 2000
+    bench.target(f"1,000 retailers by 12 periods in {run['peak_memory_mb']:.0f} MB, of 2,000", fits)
+
+
+PARTS = {part.__name__: part for part in (reference, scale, growth)}
+
+if __name__ == "__main__":
+    sys.exit(Bench(__doc__, PARTS).run(PARTS))

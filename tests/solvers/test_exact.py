@@ -1,0 +1,142 @@
+"""`exact` against brute force, `mip`, its own other method and the reference optima."""
+
+import csv
+from dataclasses import replace
+from functools import cache
+from itertools import count
+
+import pytest
+
+from dtp_bench import BoundError, Budget, check, generate, read_instance, solve
+from dtp_bench.model import Clock, Planning
+from dtp_bench.solvers.exact import Exact, branch_and_price, pool_search
+from dtp_bench.solvers.exact.bracket import Bracket
+from dtp_bench.solvers.exact.layers import cut_layers
+from dtp_bench.solvers.exact.simple_bound import simple_bound
+from tests.brute_force import optimum
+from tests.tiny import tiny_instance
+
+POLICIES = pytest.mark.parametrize("policy", ["zio", "free"])
+METHODS = pytest.mark.parametrize("method", ["routes", "arcs"])
+
+
+@cache
+def tiny(seed, policy):
+    instance = tiny_instance(seed, policy, rules=seed % 2 == 1)
+    return instance, optimum(instance)
+
+
+def proven_cost(instance, **params):
+    result = solve(instance, "exact", time_limit=120, params=params)
+    assert result.status == "optimal"
+    return result.cost
+
+
+@POLICIES
+@pytest.mark.parametrize("seed", range(40))
+def test_both_methods_agree_with_brute_force(seed, policy):
+    instance, best = tiny(seed, policy)
+    for params in ({}, {"method": "routes", "heuristic": False}, {"method": "arcs", "heuristic": False}):
+        result = solve(instance, "exact", params=params)
+        assert result.status == ("infeasible" if best is None else "optimal")
+        if best is not None:
+            assert (result.cost, result.lower_bound) == pytest.approx((best, best), rel=1e-6, abs=1e-9)
+
+
+@POLICIES
+@pytest.mark.parametrize("seed", range(4))
+def test_agrees_with_mip(seed, policy):
+    instance = generate(5, 3, seed, capacity=60, holding_cost=100).with_policy(policy)
+    peer = solve(instance, "mip", time_limit=120)
+    assert peer.status == "optimal"
+    assert proven_cost(instance) == pytest.approx(peer.cost, rel=1e-6)
+
+
+@POLICIES
+@METHODS
+@pytest.mark.parametrize("seed", range(8))
+def test_no_early_stop_gives_a_bound_above_the_optimum(seed, method, policy, monkeypatch):
+    instance, best = tiny(seed, policy)
+    Exact().warm_up()
+    for stop_at in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
+        # A clock that ticks once a reading stops the search at the same place on every machine.
+        monkeypatch.setattr(Clock, "elapsed", property(lambda _, ticks=count(): 100.0 * next(ticks)))  # noqa: B008
+        proposal = Exact(method=method, heuristic=False).solve(instance, Budget(100.0 * stop_at), 0)
+        if best is not None:
+            assert proposal.declined is None
+            bounds = [proposal.lower_bound, *(point.lower_bound for point in proposal.trace)]
+            assert max(bounds) <= best * (1 + 1e-9) + 1e-9
+        assert proposal.plan is None or check(instance, proposal.plan).valid
+
+
+@pytest.mark.parametrize(
+    "module, changes",
+    [
+        (pool_search, {"_MIP_ROUTES": 0}),
+        (pool_search, {"_MIP_ROUTES": 10**6}),
+        (branch_and_price, {"enumerate_routes": lambda *_: None}),
+        (branch_and_price, {"_LARGE_MASTER": 0}),
+    ],
+    ids=["pool-tree", "pool-mip", "no-enumeration", "dual-ascent"],
+)
+def test_every_way_to_finish_finds_the_same_optimum(module, changes, monkeypatch):
+    instance = generate(10, 4, 3, holding_cost=120)
+    expected = proven_cost(instance)
+    for name, value in changes.items():
+        monkeypatch.setattr(module, name, value)
+    assert proven_cost(instance, heuristic=False) == pytest.approx(expected, rel=1e-9)
+
+
+@POLICIES
+def test_the_methods_agree_beyond_brute_force(policy):
+    instance = replace(generate(7, 3, 5, holding_cost=150), vehicles=2, policy=policy)
+    by_routes, by_arcs = (proven_cost(instance, method=m, heuristic=False) for m in ("routes", "arcs"))
+    assert by_routes == pytest.approx(by_arcs, rel=1e-6)
+
+
+def test_proves_the_papers_example():
+    result = solve(read_instance("chang-20x8"), "exact", time_limit=300)
+    assert (result.status, result.method) == ("optimal", "branch-price-and-cut")
+    assert result.cost == pytest.approx(1_267_755.99, abs=0.01)
+
+
+def test_proves_the_closed_reference_rows(data):
+    with (data / "reference/optima.csv").open(encoding="utf-8") as lines:
+        rows = [row for row in csv.DictReader(lines) if "20x8" not in row["instance"]]
+    assert rows
+    for row in rows:
+        instance = read_instance(data / f"reference/{row['instance']}.json").with_policy(row["policy"])
+        assert proven_cost(instance) == pytest.approx(float(row["upper_bound"]), abs=0.011), row
+
+
+@pytest.mark.parametrize(
+    "file, published, method",
+    [
+        ("dimacs/instances/S_abs1n10_5_H3.dat", 5712.99, "branch-price-and-cut"),
+        ("dimacs/instances/S_abs1n15_2_L3.dat", 2203.37, None),
+        ("cvrplib/A/A-n32-k5.vrp", 784, None),
+    ],
+)
+def test_proves_published_optima(data, file, published, method):
+    result = solve(read_instance(data / file), "exact", time_limit=120)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(published, abs=0.005))
+    assert method in (None, result.method)
+
+
+def test_the_round_trip_bound_of_the_papers_example():
+    planning = Planning.of(read_instance("chang-20x8"))
+    assert simple_bound(planning, cut_layers(planning, zio=True)) == pytest.approx(676_410, abs=1)
+
+
+def test_a_moment_is_enough_for_a_plan_and_a_bound():
+    result = solve(generate(100, 12), "exact", time_limit=0.01)
+    assert result.status == "feasible"
+    assert 0 < result.lower_bound < result.cost
+
+
+def test_a_bound_above_a_plan_is_an_error():
+    instance = read_instance("chang-5x3")
+    bracket = Bracket(instance, Planning.of(instance), Clock(1))
+    bracket.offer(solve(instance, "every-period").plan)
+    with pytest.raises(BoundError):
+        bracket.raise_bound(bracket.cost * 1.001, "a faulty method")

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dtp_bench import generate, read_instance, solve
+from dtp_bench.model import Plan, Planning, check
+from dtp_bench.solvers.memetic.crossover import cross
+from dtp_bench.solvers.memetic.problem import make_problem
+from dtp_bench.solvers.memetic.reinsertion import make_planner, replan
+from dtp_bench.solvers.memetic.schedule import empty_schedule, node_routes
+from tests.brute_force import optimum
+from tests.tiny import tiny_instance
+
+POLICIES = pytest.mark.parametrize("policy", ["zio", "free"])
+
+
+def run(instance, iterations, seed=0, **params):
+    return solve(instance, "memetic", seed=seed, params={"iterations": iterations, **params})
+
+
+@POLICIES
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_finds_the_optimum_of_tiny_instances(seed, policy):
+    instance = tiny_instance(seed, policy, rules=seed % 2 == 1)
+    best, result = optimum(instance), run(instance, 500, education=5)
+    if best is None:
+        assert result.status in ("infeasible", "no_plan")
+    else:
+        assert result.cost == pytest.approx(best, rel=1e-6, abs=1e-9)
+
+
+@POLICIES
+@pytest.mark.parametrize("seed", range(20))
+def test_one_reinsertion_is_optimal_for_a_lone_retailer(seed, policy):
+    several = tiny_instance(seed, policy, rules=True)
+    instance = replace(several, retailers=several.retailers[:1], distances=None)
+    if (best := optimum(instance)) is None:
+        assert run(instance, 1).plan is None
+        return
+    planning = Planning.of(instance)
+    schedule = empty_schedule(planning)
+    assert replan(
+        make_problem(instance, planning), schedule, make_planner(instance.num_periods), np.array([1]), 1e6, 0
+    )
+    plan = Plan.from_routes(instance, node_routes(schedule), schedule.visits["quantity"].T[1:])
+    assert check(instance, plan).cost == pytest.approx(best, rel=1e-6, abs=1e-9)
+
+
+def test_a_child_has_each_parents_stops_where_it_inherits_them():
+    instance = generate(12, 4, holding_cost=50)
+    planning = Planning.of(instance)
+    problem, parents = make_problem(instance, planning), [empty_schedule(planning) for _ in range(2)]
+    for parent, order in zip(parents, (np.arange(1, 13), np.arange(12, 0, -1)), strict=True):
+        replan(problem, parent, make_planner(4), order, 1e6, 0)
+    inherited = np.zeros((4, 13), bool)
+    inherited[1:3, 1:] = True
+    child = node_routes(cross(problem, *parents, inherited)[0])
+    mother, father = map(node_routes, parents)
+    assert mother[1:3] != father[1:3]
+    assert list(map(sorted, child)) == list(map(sorted, [mother[0], *father[1:3], mother[3]]))
+
+
+@POLICIES
+def test_repeats_for_a_seed_and_an_iteration_limit(policy):
+    instance = generate(15, 5, holding_cost=100).with_policy(policy)
+    first, again, other = (run(instance, 300, seed, education=5) for seed in (1, 1, 2))
+    assert first.plan == again.plan != other.plan
+
+
+@POLICIES
+def test_the_trace_falls_to_the_checked_cost(policy):
+    result = run(generate(25, 6, holding_cost=100).with_policy(policy), 200)
+    seconds, costs, _ = zip(*result.trace, strict=True)
+    assert list(seconds) == sorted(seconds)
+    assert list(costs) == sorted(set(costs), reverse=True)
+    assert costs[-1] == pytest.approx(result.cost, rel=1e-9)
+
+
+def test_comes_close_on_the_papers_example():
+    assert run(read_instance("chang-20x8"), 3000).cost < 1.005 * 1_267_755.99
+
+
+def test_comes_close_with_a_fleet_and_stock_limits_in_whole_quantities(data):
+    instance = read_instance(data / "dimacs/instances/S_abs1n10_5_H6.dat")
+    result = run(instance, 3000)
+    assert result.cost < 1.015 * 13_449.08
+    assert not (result.plan.quantities(instance) % 1).any()
+
+
+def test_too_small_a_fleet_is_proven_infeasible():
+    result = run(replace(generate(20, 2), vehicles=1), 1)
+    assert (result.status, result.reason) == (
+        "infeasible",
+        "demand up to period 1 is more than what the fleet can carry",
+    )
