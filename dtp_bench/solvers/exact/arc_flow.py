@@ -91,7 +91,7 @@ def _linking_rows(network: Network, zio: bool) -> list[Row]:
         items = range(network.first_items[site], network.first_items[site + 1])
         if not network.owner[site]:
             loaded = np.flatnonzero((network.period == network.period[site]) & (network.load > 0))
-            weights = np.append(1.0, -network.load[loaded] / network.planning.capacity)
+            weights = np.append(1.0, -network.load[loaded] / network.linear_capacity)
             rows.append(Row(lower=0.0, features=np.append(site, loaded), weights=weights))
         elif zio and not items:
             rows.append(Row(upper=0.0, features=np.array([site])))

@@ -34,12 +34,14 @@ def cut_layers(planning: Planning, zio: bool) -> Layers:
         # More than the need only pays where stock is dearer at the depot.
         if not zio and planning.unit_cost[row, 0] < 0:
             top = max(top, min(most[-1], planning.capacity * periods, planning.supply[-1]))
-        levels = np.unique(np.concatenate([[0.0, top], least, [] if zio else most[most < top]]))
+        levels = np.unique(
+            np.concatenate([[0.0, top], least, [] if zio else most[(most > 0) & (most < top)]])
+        )
         levels = levels[np.diff(levels, prepend=-np.inf) > 1e-13 * top]
         tops = levels[1:]
         deadline = np.searchsorted(least, tops)
         latest, required = np.minimum(deadline, periods - 1), deadline < periods
-        earliest = np.searchsorted(most + (QUANTITY_TOLERANCE / 2 if zio else 1e-12 * top), tops)
+        earliest = np.searchsorted(most + QUANTITY_TOLERANCE / 2 + 1e-12 * top, tops)
         base_cost = planning.unit_cost[row, latest] * required
         owner = np.full(len(tops), row + 1)
         parts.append((owner, np.diff(levels), np.minimum(earliest, latest), latest, required, base_cost))

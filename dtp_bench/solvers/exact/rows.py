@@ -98,11 +98,12 @@ def rule_rows(network: Network) -> list[Row]:
     for period, depot in enumerate(network.depots[:-1]):
         if planning.vehicles is not None:
             rows.append(Row(upper=planning.vehicles, features=np.array([depot])))
-        supply = planning.supply[period]
-        if supply < network.layers.size[network.layers.earliest <= period].sum():
+        supply = max(0.0, network.linear_limit(planning.supply[period]))
+        wanted = network.layers.size[network.layers.earliest <= period].sum()
+        if supply < wanted:
             drawing = np.flatnonzero((network.period <= period) & (network.load > 0))
-            weights = network.load[drawing] / planning.capacity
-            rows.append(Row(upper=supply / planning.capacity, features=drawing, weights=weights))
+            unit = min(planning.capacity, wanted)  # HiGHS ignores tiny weights
+            rows.append(Row(upper=supply / unit, features=drawing, weights=network.load[drawing] / unit))
     return rows
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from dtp_bench.model import Planning
-from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats
+from dtp_bench.model.fields import Floats
+from dtp_bench.routing.deliveries import load_limit
 from dtp_bench.solvers.exact.layers import Layers, constant_cost
 
 
@@ -22,7 +23,7 @@ def layer_prices(planning: Planning, layers: Layers) -> Floats:
     round_trip = _shortest_from_depot(planning.travel) + _shortest_from_depot(planning.travel.T)
     rows = layers.owner - 1
     holding = np.minimum(planning.unit_cost[rows, layers.earliest], planning.unit_cost[rows, layers.latest])
-    share = round_trip[layers.owner] / (planning.capacity + QUANTITY_TOLERANCE)
+    share = round_trip[layers.owner] / load_limit(planning.capacity)
     prices = layers.size * (share + holding - layers.base_cost)
     return np.where(layers.required, prices, np.minimum(prices, 0.0))
 

@@ -13,7 +13,7 @@ def connectivity_cuts(flows: Flows, margin: float, most: int) -> list[Row]:
     network, found = flows.network, {}
     nodes = len(network.planning.travel)
     for period, visits in enumerate(flows.visits):
-        trucks = flows.quantities[period] / network.planning.capacity
+        trucks = flows.quantities[period] / network.linear_capacity
         sets, violation = np.zeros((2, nodes, nodes), np.bool_), np.zeros((2, nodes))
         _grow_all(flows.adjacency[period], np.stack([visits, trucks]), sets, violation, np.zeros((2, nodes)))
         for kind, seed in np.argwhere(violation > margin).tolist():
@@ -23,7 +23,7 @@ def connectivity_cuts(flows: Flows, margin: float, most: int) -> list[Row]:
         marked = network.sites_of(range(period, period + 1), np.flatnonzero(members))
         if by_load:
             items = np.flatnonzero((network.period == period) & members[network.owner] & (network.load > 0))
-            features, weights = items, -network.load[items] / network.planning.capacity
+            features, weights = items, -network.load[items] / network.linear_capacity
         else:
             features, weights = marked[[flows.usage[marked].argmax()]], -np.ones(1)
         rows.append(Row(lower=0.0, features=features, weights=weights, counts=ENTRIES, marked=marked))

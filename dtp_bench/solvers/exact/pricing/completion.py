@@ -25,7 +25,7 @@ def completion_bounds(graph: Graph, successors: Ints) -> Floats:
     stop_cost, lightest = np.full(shape, np.inf), np.zeros((2, shape[1]), np.int64)
     _fill_stop_costs(graph, stop_cost, lightest)
     # Weightless stops could be repeated for ever. Their gain is taken out and granted once to every route.
-    gain = np.minimum(stop_cost[0, 1:] + graph.legs[1:, 1:].min(axis=0), 0.0)
+    gain = np.minimum(stop_cost[0, 1:] + graph.legs[1:, 1:].min(axis=0, initial=np.inf), 0.0)
     stop_cost[0, 1:] -= gain
     arriving, leaving = np.zeros(shape, _WAYS), np.zeros(shape, _WAYS)
     _fill_ways(graph, successors, stop_cost, lightest, arriving, leaving)

@@ -79,7 +79,7 @@ class Prices:
         legs += (own_cost[:, None] + own_cost) / 2
         legs[owner[:, None] == owner] = np.inf
         pairs, touches = Cuts(pack(paired & 1), -pair_duals), Cuts(pack(touched), touch_duals)
-        capacity = network.planning.capacity if network.has_items else network.safe_capacity
+        capacity = network.linear_capacity if network.has_items else network.safe_capacity
         bucket = max(capacity / _MAX_BUCKETS, 1.0 if _MAX_BUCKETS / 4 < capacity < _MAX_BUCKETS else 0.0)
         return Graph(legs, owner, self._options(sites), pairs, touches, capacity, bucket, network.has_items)
 
