@@ -27,8 +27,10 @@ class Backend(Protocol):
 
 
 def soft_limit(clock: Clock) -> float:
-    """The seconds a backend is given, leaving it a little to write its answer."""
-    return max(0.97 * clock.remaining, 0.01)
+    """The seconds a backend is given, leaving it time to notice its limit and write its answer."""
+    left = clock.remaining
+    reserve = max(0.03 * left, min(0.2 * left, 1.5))  # CBC can go a second without looking at its clock
+    return max(left - reserve, 0.01)
 
 
 def hard_limit(clock: Clock) -> float:

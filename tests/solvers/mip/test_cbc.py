@@ -10,8 +10,10 @@ import psutil
 import pytest
 
 from dtp_bench import read_instance, solve
+from dtp_bench.model import Clock
 from dtp_bench.solvers.mip import solver
 from dtp_bench.solvers.mip.cbc import Cbc, logged_bound, read_answer
+from dtp_bench.solvers.mip.outcome import soft_limit
 
 ROOT_LINE = "Continuous objective value is 1234.57 - 0.01 seconds\n"
 NODE_LINE = "Cbc0010I After 9 nodes, 2 on tree, 1e+50 best solution, best possible 1300.1235 (0.5 seconds)\n"
@@ -127,3 +129,8 @@ def test_nothing_is_left_after_a_signal(scratch, name):
     assert not list(scratch.iterdir())
     assert errors == ("interrupted\n" if name == "SIGINT" else "")
     assert command.returncode == (130 if name == "SIGINT" else -getattr(signal, name))
+
+
+@pytest.mark.parametrize(("limit", "given"), [(1, 0.8), (10, 8.5), (1000, 970)])
+def test_a_backend_is_asked_to_stop_before_the_limit(limit, given):
+    assert soft_limit(Clock(limit)) == pytest.approx(given, abs=0.1)
