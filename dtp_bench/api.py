@@ -80,26 +80,35 @@ def run_study(
     study_file: str | Path,
     out: str | Path = DEFAULT_FOLDER,
     *,
+    time_limit: float | None = None,
+    policy: Policy | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
     progress: bool = False,
 ) -> Findings:
-    """Do the runs of a study file that `out` lacks, and write results.csv and the report there."""
+    """Do the runs of a study file that `out` lacks, and write results.csv and the report there.
+
+    `time_limit` and `policy` replace the keys of those names at the top of the file.
+    """
     execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
-    return _conduct(_agenda(Path(study_file)), Store(out), execution)
+    return _conduct(_agenda(Path(study_file), time_limit, policy), Store(out), execution)
 
 
 def estimate_study(
     study_file: str | Path,
     out: str | Path = DEFAULT_FOLDER,
     *,
+    time_limit: float | None = None,
+    policy: Policy | None = None,
     workers: int | None = None,
     retry_failed: bool = False,
 ) -> Estimate:
     """Validate a study file and say what `run_study` would have to do. Nothing is solved or written."""
     return estimate(
-        _agenda(Path(study_file)), Store(out), Execution(workers=workers, retry_failed=retry_failed)
+        _agenda(Path(study_file), time_limit, policy),
+        Store(out),
+        Execution(workers=workers, retry_failed=retry_failed),
     )
 
 
@@ -115,8 +124,10 @@ def _listed(value: object) -> list[object]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _agenda(study_file: Path) -> Agenda:
+def _agenda(study_file: Path, time_limit: float | None, policy: Policy | None) -> Agenda:
     study, options = read_study(study_file)
+    given = {"time_limit": time_limit, "policy": policy}
+    study = make_study(dict(study) | {key: value for key, value in given.items() if value is not None})
     with located(study_file):
         return make_agenda(study, study_file.parent, options)
 

@@ -11,6 +11,8 @@ from textwrap import dedent
 
 import pytest
 
+import dtp_bench
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -51,3 +53,11 @@ def test_the_examples_run(page, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:)([^)#\s]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("path", [*PAGES, *sorted(ROOT.glob("examples/*.py"))], ids=lambda path: path.name)
+def test_only_public_names_are_imported(path):
+    text = path.read_text(encoding="utf-8")
+    assert re.findall(r"(?:from|import) dtp_bench\.\w+", text) == []
+    imported = re.findall(r"\w+", " ".join(re.findall(r"from dtp_bench import (.*)", text)))
+    assert set(imported) <= set(dtp_bench.__all__)

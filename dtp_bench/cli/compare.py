@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers, split_names, with_read_flags
+from dtp_bench.cli.output import say
 from dtp_bench.cli.run import DEFAULT_OUT, Out, RetryFailed, Scheduler, conclude
 
 if TYPE_CHECKING:
     from dtp_bench.formats import ReadOptions
+
+_WORTH_EXPLAINING = 1e-4
 
 
 @with_read_flags
@@ -64,5 +67,7 @@ def compare(
         progress=True,
     )
     conclude(findings, out, as_json)
+    if not (explain or as_json) and (findings.runs["gap"] > _WORTH_EXPLAINING).any():
+        say("To see where the gaps come from, add --explain. Stored runs are not repeated.")
     if findings.runs["cost"].isna().all():
         raise typer.Exit(1)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dtp_bench.cli.options import Json, with_read_flags
+from dtp_bench.cli.options import Json, PolicyFlag, with_read_flags
 from dtp_bench.cli.output import print_written
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ def convert(
     instance: Annotated[
         str | None, typer.Option("--instance", metavar="INSTANCE", help="IN is a plan for this instance.")
     ] = None,
+    policy: PolicyFlag = None,
     as_json: Json = False,
     *,
     options: "ReadOptions",
@@ -26,5 +27,5 @@ def convert(
     """Translate an instance or a plan into another format."""
     from dtp_bench import formats
 
-    formats.convert(source, target, options, instance=instance)
+    formats.convert(source, target, options, instance=instance, policy=policy)
     print_written(target, as_json)

@@ -11,6 +11,7 @@ from dtp_bench.cli.options import (
     PolicyFlag,
     Seed,
     Settings,
+    Workers,
     parse_settings,
     with_read_flags,
 )
@@ -31,9 +32,14 @@ def explain(
     seed: Seed = 0,
     settings: Settings = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Limit for each of up to four steps. Default: 60.")
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Limit for each of up to four steps. Default: 60, and 10 for the policy loss.",
+        ),
     ] = None,
     policy: PolicyFlag = None,
+    workers: Workers = None,
     as_json: Json = False,
     *,
     options: "ReadOptions",
@@ -50,6 +56,7 @@ def explain(
         seed=seed,
         time_limit=time_limit,
         params=parse_settings(settings),
+        threads=workers or 1,
     )
     if as_json:
         print_json(explanation.to_json())

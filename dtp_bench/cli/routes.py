@@ -11,6 +11,7 @@ from dtp_bench.cli.options import (
     PolicyFlag,
     Seed,
     Settings,
+    Workers,
     parse_settings,
     split_names,
     with_read_flags,
@@ -37,6 +38,7 @@ def routes(
     seed: Seed = 0,
     settings: Settings = None,
     policy: PolicyFlag = None,
+    workers: Workers = None,
     as_json: Json = False,
     *,
     options: "ReadOptions",
@@ -53,6 +55,7 @@ def routes(
         time_limit=time_limit,
         seed=seed,
         params=parse_settings(settings),
+        threads=workers or 1,
     )
     if as_json:
         print_json(comparison.to_json())

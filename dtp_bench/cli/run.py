@@ -3,11 +3,11 @@
 from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dtp_bench.cli.options import Json, Workers
+from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers
 from dtp_bench.cli.output import console, print_facts, print_json, say
 
 if TYPE_CHECKING:
@@ -28,6 +28,8 @@ RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Repeat stored
 def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     out: Out = DEFAULT_OUT,
+    time_limit: TimeLimit = None,
+    policy: PolicyFlag = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     retry_failed: RetryFailed = False,
@@ -39,12 +41,16 @@ def run(
     """Run a study, or the part of it that is not stored yet."""
     from dtp_bench.api import estimate_study, run_study
 
+    flags: dict[str, Any] = {
+        "time_limit": time_limit,
+        "policy": policy,
+        "workers": workers,
+        "retry_failed": retry_failed,
+    }
     if dry_run:
-        _show_estimate(estimate_study(study, out, workers=workers, retry_failed=retry_failed), as_json)
+        _show_estimate(estimate_study(study, out, **flags), as_json)
         return
-    findings = run_study(
-        study, out, workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=True
-    )
+    findings = run_study(study, out, **flags, scheduler=scheduler, progress=True)
     conclude(findings, out, as_json)
 
 
@@ -58,7 +64,7 @@ def conclude(findings: "Findings", out: Path, as_json: bool) -> None:
         print_json({"format": 1, "out": str(out), **tables, **remarks})
     else:
         print_summary(findings, console)
-        say(f"Report: {out / 'report.html'}   Every run: {out / 'results.csv'}")
+        say(f"\nReport: {out / 'report.html'}   Every run: {out / 'results.csv'}")
     if findings.contradictions:
         raise typer.Exit(1)
 

@@ -17,7 +17,7 @@ from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import parse_instance, parse_plan, read_instance
 from dtp_bench.formats.tables.schedule import schedule_rows
 from dtp_bench.formats.tables.template import instance_csv, instance_workbook
-from dtp_bench.model import InputError, Instance, Period, Plan
+from dtp_bench.model import InputError, Instance, Period, Plan, Policy
 
 _Writer = TypeVar("_Writer")
 
@@ -64,13 +64,15 @@ def convert(
     options: ReadOptions | None = None,
     *,
     instance: Instance | str | Path | None = None,
+    policy: Policy | None = None,
 ) -> None:
-    """Translate an instance or, given the `instance` that it is for, a plan."""
+    """Translate an instance or, given the `instance` that it is for, a plan. `policy` replaces its own."""
     if instance is None:
-        write_instance(read_instance(source, options), target)
+        write_instance(read_instance(source, options).with_policy(policy), target)
         return
     if not isinstance(instance, Instance):
         instance = read_instance(instance, options)
+    instance = instance.with_policy(policy)
     write_plan(
         parse_plan(read_bytes(source), source, instance, options or ReadOptions()).plan, target, instance
     )

@@ -31,11 +31,13 @@ def failure_sentence(runs: pd.DataFrame) -> str:
     """Empty if nothing went wrong."""
     if runs.empty:
         return ""
-    failed, late = runs[has_failed(runs)], int(runs["over_limit"].eq(True).sum())
+    failed, late = runs[has_failed(runs)], runs["solver"][runs["over_limit"].eq(True)]
     causes = failed.groupby(["solver", "status"], sort=False).size().reset_index()
     culprits = listing(f"{solver} ({n:,} {status})" for solver, status, n in causes.to_numpy())
     sentences = [f"{len(failed):,} of {count(len(runs), 'run')} failed: {culprits}."] * bool(len(failed))
-    return " ".join(sentences + [f"{count(late, 'run')} went over the time limit."] * bool(late))
+    if len(late):
+        sentences.append(f"{count(len(late), 'run')} went over the time limit: {listing(late.unique())}.")
+    return " ".join(sentences)
 
 
 def _names(solvers: pd.Series) -> str:

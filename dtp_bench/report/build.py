@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from dtp_bench.formats.files import write_atomically
 from dtp_bench.report.answer import answer, failure_sentence
 from dtp_bench.report.document import Document, Section
 from dtp_bench.report.sections.comparison import comparison, failures, gaps
@@ -13,7 +14,6 @@ from dtp_bench.report.sections.routers import routers
 from dtp_bench.report.sections.statistics import statistics
 from dtp_bench.report.words import count
 from dtp_bench.report.writers import html, latex, markdown, sheets
-from dtp_bench.report.writers.folder import replace_files
 from dtp_bench.study.findings import Findings
 
 _RESULTS = {
@@ -45,7 +45,7 @@ def compose(findings: Findings) -> Document:
 
 
 def build_report(findings: Findings, folder: str | Path) -> list[Path]:
-    """Write report.html, report.md, tables/ and figures/ in place of an earlier report's; list the files."""
+    """Write report.html, report.md, tables/ and figures/, and list the files."""
     document = compose(findings)
     files: dict[str, str | bytes] = {"report.html": html.page(document), "report.md": markdown.page(document)}
     for table in document.tables:
@@ -58,4 +58,6 @@ def build_report(findings: Findings, folder: str | Path) -> list[Path]:
     for picture in document.pictures:
         files[f"figures/{picture.name}.svg"] = picture.svg
         files[f"figures/{picture.name}.pdf"] = picture.pdf
-    return replace_files(Path(folder), files)
+    for name, content in files.items():
+        write_atomically(Path(folder, name), content)
+    return [Path(folder, name) for name in files]

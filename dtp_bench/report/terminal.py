@@ -1,6 +1,7 @@
 """The comparison as a table for a terminal. A narrow one changes the layout, never the digits."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import pandas as pd
 from rich.cells import cell_len
@@ -11,10 +12,11 @@ from dtp_bench.report import columns, words
 from dtp_bench.report.answer import answer, failure_sentence
 from dtp_bench.report.document import Cell, Column, Row, gap_key
 from dtp_bench.report.stats.overall import overall_table
-from dtp_bench.report.stats.seeds import CASE, summary_table
+from dtp_bench.report.stats.seeds import CASE, has_failed, summary_table
 from dtp_bench.study.findings import Findings
 
 _MAX_INSTANCES = 12
+_CAUSES = ("routing", "timing", "policy")
 _ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "–": "-", "’": "'", "─": "-"})
 _STYLES = {"failed": "red", "bound": "italic", "best_known": "dim", "mixed": "dim"}
 _Grid = list[list[Cell]]
@@ -30,7 +32,7 @@ def print_summary(findings: Findings, console: Console) -> None:
     for contradiction in findings.contradictions:
         say(f"CONTRADICTION: {contradiction}", "bold red")
     printed: _Grid = []
-    for title, data, layout in _tables(summary):
+    for title, data, layout in chain(_tables(summary), _loss_tables(findings.losses)):
         rows = [[column.cell(record) for column in layout] for record in data.to_dict("records")]
         printed += rows
         say("")
@@ -44,7 +46,16 @@ def print_summary(findings: Findings, console: Console) -> None:
         pieces = words.spans(" ".join(paragraph))
         console.print(Text.assemble(*((_encodable(text, console), "bold" * name) for text, name in pieces)))
     if failures := failure_sentence(findings.runs):
+        say("")
         say(failures, "red")
+        for reason in _reasons(findings.runs):
+            say(reason)
+
+
+def _reasons(runs: pd.DataFrame) -> Iterator[str]:
+    """The first of each solver's kinds of failure. The report has the rest."""
+    for run in runs[has_failed(runs)].drop_duplicates(["solver", "status"]).to_dict("records"):
+        yield f"  {run['solver']} on {run['instance']}: {run['reason']}"
 
 
 def _encodable(text: str, console: Console) -> str:
@@ -73,7 +84,23 @@ def _tables(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Col
     layout += [columns.number("spread", "spread", words.percent), columns.number("bound", "bound")]
     layout += [columns.gap("gap", "gap"), time, Column("status", _status, numeric=False)]
     for case, rows in summary.groupby(CASE, sort=False):
-        yield "{}, policy {}".format(*case), rows, layout
+        yield "{}, policy {}".format(*case) + _yardstick(rows), rows, layout
+
+
+def _yardstick(rows: pd.DataFrame) -> str:
+    """The bound behind the gaps, where no row shows it."""
+    best = rows["best_bound"].max()
+    hidden = rows["gap_kind"].eq("bound").any() and not rows["bound"].max() >= best
+    return f", reference lower bound {words.amount(best)}" * bool(hidden)
+
+
+def _loss_tables(losses: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Column]]]:
+    if losses.empty or losses["instance"].nunique() > _MAX_INSTANCES:
+        return
+    layout = [columns.text("solver", "solver")]
+    layout += [columns.interval(cause, f"{cause}_low", f"{cause}_high") for cause in _CAUSES]
+    for case, rows in losses.groupby(CASE, sort=False):
+        yield "{}, policy {}: what each solver’s cheapest plan loses to".format(*case), rows, layout
 
 
 def _status(row: Row) -> Cell:

@@ -23,6 +23,7 @@ class Agenda:
     runs: list[Run]
     routes: list[RouteJob]
     reference: dict[str, Published]
+    free_reference: dict[str, Published]  # for the policy loss of `zio` cases
     notes: list[str]
 
     def manifest(self) -> Document:
@@ -40,6 +41,7 @@ class Agenda:
             "runs": [run.id for run in self.runs],
             "routes": [{"id": job.id, "labels": {"instance": job.case.name}} for job in self.routes],
             "losses": [],
+            "losses_to_list": self.study.explain,  # known only once the runs are done
             "notes": self.notes,
             "settings": self._settings(),
         }
@@ -59,7 +61,12 @@ class Agenda:
 def make_agenda(study: Study, home: Path, options: ReadOptions) -> Agenda:
     """Paths in `study` are relative to `home`."""
     cases = gather_cases(study, home, options)
-    reference, notes = match_reference(home / study.reference, cases) if study.reference else ({}, [])
+
+    def published(wanted: list[Case]) -> tuple[dict[str, Published], list[str]]:
+        return match_reference(home / study.reference, wanted, options) if study.reference else ({}, [])
+
+    reference, notes = published(cases)
+    relaxed = [case.with_policy("free") for case in cases if study.explain and case.policy == "zio"]
     if namesakes := sorted({case.own_name for case in cases if case.name != case.own_name}):
         notes.append(f"different instances share a name and are kept apart: {', '.join(namesakes)}")
     contenders = line_up(study, home.absolute(), cases)
@@ -81,6 +88,7 @@ def make_agenda(study: Study, home: Path, options: ReadOptions) -> Agenda:
         runs=runs,
         routes=routes,
         reference=reference,
+        free_reference=published(relaxed)[0] if relaxed else {},
         notes=notes,
     )
 

@@ -1,11 +1,12 @@
 """Everything a report is made from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from dtp_bench.model import Instance
+from dtp_bench.solvers import TracePoint
 from dtp_bench.study.result import Result
 
 
@@ -31,8 +32,9 @@ class Findings:
     runs: pd.DataFrame
     instance: Callable[[str], Instance]  # by name
     result: Callable[[str], Result]  # by run_id, with plan, trace and history
+    trace: Callable[[str], Sequence[TracePoint]]  # by run_id; quick, as the plan is not parsed
     routes: pd.DataFrame = field(default_factory=pd.DataFrame)
     losses: pd.DataFrame = field(default_factory=pd.DataFrame)
     contradictions: tuple[str, ...] = ()  # results at odds with the reference file or with each other
-    notes: tuple[str, ...] = ()  # what was left out, and why; also in `settings`
+    notes: tuple[str, ...] = ()  # what is unfinished or was left out, and why
     settings: Mapping[str, str] = field(default_factory=dict)  # how it was run, label to text

@@ -10,6 +10,7 @@ import pandas as pd
 from dtp_bench.formats.files import located, read_text
 from dtp_bench.formats.native import instance_from_json, parse_json
 from dtp_bench.model import Instance
+from dtp_bench.solvers import TracePoint
 from dtp_bench.study.findings import Findings
 from dtp_bench.study.result import Result
 from dtp_bench.study.runs import stored_result
@@ -54,16 +55,21 @@ def load_findings(folder: str | Path) -> Findings:
     losses, loss_failures = _side_table(store, manifest["losses"])
     failures = route_failures + loss_failures
     disputes = [failure["reason"] for failure in failures if failure["contradiction"]]
-    notes = [*manifest["notes"], *(f["reason"] for f in failures if not f["contradiction"])]
+    notes = [
+        *_unfinished(store, manifest, len(rows)),
+        *manifest["notes"],
+        *(f["reason"] for f in failures if not f["contradiction"]),
+    ]
     return Findings(
         runs=_frame(rows),
         instance=instance,
         result=result,
+        trace=lambda run_id: [TracePoint(*point) for point in store.trace(run_id)],
         routes=routes,
         losses=losses,
         contradictions=(*(text for s in standings.values() for text in s.contradictions), *disputes),
         notes=tuple(notes),
-        settings=_settings(manifest, rows, notes),
+        settings=_settings(manifest, rows),
     )
 
 
@@ -89,7 +95,18 @@ def _side_table(store: Store, jobs: list[Document]) -> tuple[pd.DataFrame, list[
     return frame.astype(dict.fromkeys(numbers, float)), failures
 
 
-def _settings(manifest: Document, rows: list[Document], notes: list[str]) -> dict[str, str]:
+def _unfinished(store: Store, manifest: Document, finished: int) -> list[str]:
+    analyses = *manifest["routes"], *manifest["losses"]
+    if finished < (planned := len(manifest["runs"])):
+        lack = f"only {finished:,} of {planned:,} runs are stored"
+    elif manifest.get("losses_to_list") or not all(store.summary(job["id"]) for job in analyses):
+        lack = "every run is stored, but not every router comparison or explanation"
+    else:
+        return []
+    return [f"the study is unfinished: {lack}; the command that started it does the rest"]
+
+
+def _settings(manifest: Document, rows: list[Document]) -> dict[str, str]:
     planned = len(manifest["runs"])
     runs = f"{planned:,}" if len(rows) == planned else f"only {len(rows):,} of {planned:,} have finished"
     seen: dict[str, dict[str, None]] = defaultdict(dict)
@@ -101,4 +118,4 @@ def _settings(manifest: Document, rows: list[Document], notes: list[str]) -> dic
     if facts:
         settings["Machine"] = f"{facts.pop('cpu')}; {facts.pop('system')}"
         settings["Versions"] = ", ".join(f"{name} {version}" for name, version in facts.items())
-    return settings | ({"Notes": "; ".join(notes)} if notes else {})
+    return settings

@@ -41,6 +41,8 @@ def publish(store: Store, write: Callable[[Path], list[Path]]) -> list[Path]:
         shutil.rmtree(draft, ignore_errors=True)
     for name in earlier.difference(names):
         (store.folder / name).unlink(missing_ok=True)
+        with suppress(OSError):  # only an empty folder goes
+            (store.folder / name).parent.rmdir()
     _note_published(store, set(names))
     return [store.folder / name for name in names]
 

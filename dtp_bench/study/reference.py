@@ -1,14 +1,12 @@
 """Published bounds: which row belongs to which instance, and how exact its figures are."""
 
-import csv
-from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from dtp_bench.formats import read_reference
-from dtp_bench.formats.files import FileError, read_text
+from dtp_bench.formats import ReadOptions, read_reference, read_reference_roundings
 from dtp_bench.formats.stated import Printed
 from dtp_bench.study.cases import Case
+from dtp_bench.study.losses import Bracket
 
 _LISTED = 3
 
@@ -25,6 +23,14 @@ class Published(NamedTuple):
     def of(upper: Printed | None, lower: Printed | None) -> "Published":
         return Published(upper, lower, _slack(upper), _slack(lower))
 
+    @property
+    def bracket(self) -> Bracket:
+        """Where the optimum lies, whichever way the figures were rounded."""
+        return Bracket.of(
+            None if self.lower is None else self.lower - self.lower_slack,
+            None if self.upper is None else self.upper + self.upper_slack,
+        )
+
 
 def _slack(figure: Printed | None) -> float:
     if figure is None:
@@ -33,9 +39,11 @@ def _slack(figure: Printed | None) -> float:
     return 0.5 if figure.decimals == 1 and figure.is_integer() else figure.slack
 
 
-def match_reference(path: Path, cases: list[Case]) -> tuple[dict[str, Published], list[str]]:
+def match_reference(
+    path: Path, cases: list[Case], options: ReadOptions
+) -> tuple[dict[str, Published], list[str]]:
     """The bounds by instance name, and notes on the instances that get none."""
-    rows, roundings = read_reference(path), _roundings(path)
+    rows, roundings = read_reference(path, options), read_reference_roundings(path, options)
     matched, left_out = {}, dict[str, list[str]]()
     for case in cases:
         key = case.own_name, case.policy
@@ -59,25 +67,6 @@ def _objection(case: Case, rounding: str | None) -> str | None:
     if altered == ["data"]:
         return "the data differ from the bundled instance of that name"
     return f"{' and '.join(altered)} changed from what the instance file says" if altered else None
-
-
-def _roundings(path: Path) -> Mapping[tuple[str, str], str]:
-    """The optional `rounding` column."""
-    lines = [] if path.suffix == ".xlsx" else read_text(path).splitlines()
-    header = lines[0].lower() if lines else ""
-    if "rounding" not in header:
-        return {}
-    delimiter = max(",;\t", key=header.count)
-    names = [name.strip(' "') for name in header.split(delimiter)]
-    found = {}
-    for line, row in enumerate(csv.DictReader(lines[1:], names, restval="", delimiter=delimiter), start=2):
-        instance, policy, rounding = (
-            row.get(name, "").strip() for name in ("instance", "policy", "rounding")
-        )
-        if rounding not in ("", "none", "nearest"):
-            raise FileError(f"{path}: row {line}: rounding should be 'none' or 'nearest', found '{rounding}'")
-        found[instance, policy.lower()] = rounding
-    return found
 
 
 def _listing(names: list[str]) -> str:

@@ -43,13 +43,14 @@ def compare_routers(
     time_limit: float | None = None,
     seed: int = 0,
     params: Mapping[str, object] | None = None,
+    threads: int = 1,
 ) -> RouterComparison:
     """Route a plan's deliveries, or else each period's demand, with every router.
 
     `time_limit` is for each router and period. Keys of `params` name their router: 'ortools.start'.
     """
     require_seed(seed)
-    budget, built = Budget(time_limit), _make_routers(routers, params)
+    budget, built = Budget(time_limit, threads), _make_routers(routers, params)
     if plan is not None:
         valid_cost(instance.with_policy("free"), plan)  # the policy has no bearing on routes
     for router in built.values():

@@ -129,9 +129,20 @@ class Store:
             return None
 
     def details(self, job_id: str) -> Document:
+        with self._details_text(job_id) as text:
+            return json.loads(text)
+
+    def trace(self, job_id: str) -> list[list[Any]]:
+        """`details["trace"]`, skipping the plan before it, which has no key of that name."""
+        key = '"trace":'
+        with self._details_text(job_id) as text:
+            return json.JSONDecoder().raw_decode(text, text.index(key) + len(key))[0]
+
+    @contextmanager
+    def _details_text(self, job_id: str) -> Iterator[str]:
         path = self._job_path(job_id)
         try:
-            return json.loads(Path(path).read_bytes().splitlines()[1])
+            yield Path(path).read_bytes().splitlines()[1].decode()
         except (OSError, ValueError, IndexError):
             raise FileError(f"{path}: damaged; delete it and run the study again") from None
 

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from dtp_bench import __version__, generate, read_instance, solve
+from dtp_bench.routing import cpsat
 
 SOLVE = "solve chang-5x3 --solver every-period"
 TABLE = "id,x,y,holding_cost,1,2\ndepot,0,0,,,\na,3,4,1,2,3\n"
@@ -104,3 +105,31 @@ def test_read_flags_reach_the_reader(cli):
     )
     assert ran.json["cost"] == 40
     assert ran.json["plan"]["periods"][0]["routes"] == [[{"retailer": "서울", "quantity": 2}]]
+
+
+def test_run_flags_replace_the_keys_of_the_study_file(cli):
+    text = 'solvers = "every-period"\ntime_limit = 30\ngenerate = {retailers = [2, 3], periods = 2}'
+    Path("study.toml").write_text(text, encoding="utf-8")
+    assert cli("run study.toml --time-limit 7 --dry-run --json").json["worst_case_seconds"] == 14
+    runs = cli("run study.toml --time-limit 7 --policy free --workers 1 --json").json["runs"]
+    assert {(run["policy"], run["time_limit"]) for run in runs} == {("free", 7)}
+    assert cli("run study.toml --time-limit 0").status == 2
+
+
+@pytest.mark.parametrize(
+    "line", ["routes chang-5x3 --routers cpsat", "explain chang-5x3 --solver every-period"]
+)
+def test_workers_reach_the_router(cli, monkeypatch, line):
+    made, threads = cpsat._solver, set()
+    monkeypatch.setattr(cpsat, "_solver", lambda seconds, n: threads.add(n) or made(seconds, n))
+    assert cli(f"{line} --workers 2").status == 0
+    assert 2 in threads
+
+
+def test_convert_sets_the_policy(cli):
+    cli("convert chang-5x3 free.json --policy free")
+    assert read_instance("free.json").policy == "free"
+
+
+def test_compare_points_to_explain(cli):
+    assert "add --explain" in cli("compare chang-5x3 --solvers every-period,exact --seeds 1 --no-routes").out

@@ -124,3 +124,12 @@ def test_a_schedule_may_not_change_direct_trips(save):
 def test_bad_schedules(save, old, new, message):
     with pytest.raises(InputError, match=message):
         read_plan(save(SCHEDULE.replace(old, new)), EXPECTED)
+
+
+def test_a_schedule_of_a_later_format_is_refused(tmp_path):
+    path, text = tmp_path / "plan.csv", "period,route,retailer,quantity,dtp_format\n1,1,a,5,{}\n"
+    path.write_text(text.format(1), encoding="utf-8")
+    assert read_plan(path, EXPECTED).periods[0].routes
+    path.write_text(text.format(2), encoding="utf-8")
+    with pytest.raises(InputError, match=r"row 2.*format 2"):
+        read_plan(path, EXPECTED)

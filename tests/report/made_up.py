@@ -49,7 +49,13 @@ def findings_of(results, instances=(), reference=(None, None), **extras):
     runs = pd.DataFrame(rows)
     if rows:
         runs = _with_gaps(runs, *reference)
-    return Findings(runs=runs, instance=known.__getitem__, result=lambda n: results[int(n)], **extras)
+    return Findings(
+        runs=runs,
+        instance=known.__getitem__,
+        result=lambda n: results[int(n)],
+        trace=lambda n: results[int(n)].trace,
+        **extras,
+    )
 
 
 def with_plans(results, instance):

@@ -96,6 +96,6 @@ def test_failures_are_counted():
     runs = findings_of(seeds("a", [1, "error", "error", "timeout"])).runs
     assert (
         failure_sentence(runs)
-        == "3 of 4 runs failed: a (2 error) and a (1 timeout). 1 run went over the time limit."
+        == "3 of 4 runs failed: a (2 error) and a (1 timeout). 1 run went over the time limit: a."
     )
     assert failure_sentence(findings_of([run("a", 1)]).runs) == ""

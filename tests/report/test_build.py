@@ -1,11 +1,10 @@
-"""What a report holds for unusual studies, and how it replaces an earlier one."""
+"""What a report holds for unusual studies."""
 
 import pytest
 
 from dtp_bench.model import generate
 from dtp_bench.report import build_report
 from dtp_bench.report.build import compose
-from dtp_bench.report.writers.folder import MANIFEST, replace_files
 from tests.report.made_up import across, findings_of, run, with_plans
 from tests.report.test_answer import CASES
 from tests.report.test_plots import without_coordinates
@@ -62,22 +61,3 @@ def test_file_names_stay_plain_and_distinct():
     instances = [generate(2, 1, name=name) for name in ("서울", "부산", "../A b")]
     results = [result for i in instances for result in with_plans([run("a", 5, i.name)], i)]
     assert pictures(results, instances) == {"gaps", "routes-instance", "routes-instance-2", "routes-a-b"}
-
-
-def test_stale_files_go_and_other_peoples_stay(tmp_path):
-    replace_files(tmp_path, {"tables/old.csv": "", "tables/kept.csv": "1", "figures/old.svg": ""})
-    (tmp_path / "tables/mine.csv").write_text("mine", encoding="utf-8")
-    replace_files(tmp_path, {"tables/kept.csv": "2"})
-    left = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
-    assert left == {MANIFEST, "tables", "tables/kept.csv", "tables/mine.csv"}
-
-
-@pytest.mark.parametrize(
-    "listing", ["{", "[]", '{"files": [1]}', '{"files": ["results.csv", "tables/../results.csv"]}']
-)
-def test_a_damaged_list_removes_nothing(tmp_path, listing):
-    (tmp_path / "tables").mkdir()
-    (tmp_path / "results.csv").touch()
-    (tmp_path / MANIFEST).write_text(listing, encoding="utf-8")
-    replace_files(tmp_path, {"report.md": ""})
-    assert (tmp_path / "results.csv").exists()

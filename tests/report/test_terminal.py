@@ -5,7 +5,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from dtp_bench.report import print_summary
-from tests.report.made_up import AWKWARD, across, findings_of, run, seeds
+from tests.report.made_up import AWKWARD, across, findings_of, losses_of, run, seeds
 
 
 def printed(findings, width=80, encoding="utf-8"):
@@ -45,3 +45,21 @@ def test_an_ascii_terminal():
 def test_many_instances_get_one_table():
     text = printed(findings_of(across("a", [10] * 50) + across("b", [11] * 50)))
     assert "50 instances, policy zio" in text and len(text.splitlines()) < 15
+
+
+def test_losses_are_shown_where_they_were_computed():
+    losses = losses_of("demo", "a", 960, routing=(5, 5), timing=(50, 155), policy=(0, 90))
+    lines = [line.split() for line in printed(findings_of([run("a", 960)], losses=losses)).splitlines()]
+    assert ["solver", "routing", "timing", "policy"] in lines
+    assert ["a", "5.00", "50.00", "to", "155.00", "0.00", "to", "90.00"] in lines
+
+
+def test_a_failure_gives_its_reason_and_an_overrun_its_solver():
+    text = printed(findings_of([run("a", 1), run("b", "timeout")]))
+    assert "b on demo: b gave up" in text and "went over the time limit: b." in text
+
+
+def test_a_gap_to_a_reference_bound_shows_that_bound():
+    results = [run("a", 110, lower_bound=50)]
+    assert "reference lower bound 100.00" in printed(findings_of(results, reference=(None, 100)))
+    assert "reference" not in printed(findings_of(results, reference=(None, 40)))

@@ -1,12 +1,15 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from dtp_bench.api import compare, write_report
-from dtp_bench.model import InputError
+from dtp_bench.formats import write_instance
+from dtp_bench.model import InputError, generate
+from dtp_bench.study import load_findings
 from dtp_bench.study.cases import gather_cases
 from dtp_bench.study.publishing import publish
 from dtp_bench.study.route_jobs import route_jobs
@@ -42,6 +45,31 @@ def test_compare_scores_explains_and_reports(bench):
     write_report(bench.out)
     assert "savings" in (bench.out / "report.md").read_text(encoding="utf-8")
     assert bench.stored() == before
+
+
+def test_explaining_takes_both_optima_from_the_reference(bench):
+    rows = "chang-5x3,zio,209975.38,209975.38\nchang-5x3,free,209921.35,209921.35\n"
+    bench.write("bounds.csv", f"instance,policy,upper_bound,lower_bound\n{rows}")
+    findings = bench.run('instances = "chang-5x3"\nsolvers = "ga"\nreference = "bounds.csv"\nexplain = true')
+    (loss,) = findings.losses.itertuples()
+    assert loss.policy_low == loss.policy_high == pytest.approx(54.03, abs=0.02)
+    assert loss.routing_low + loss.timing_low == pytest.approx(loss.cost - 209_975.38, abs=0.02)
+    assert len(bench.stored()) == 2  # the run and its explanation, and no search
+    assert findings.notes == ()
+
+    store = Store(bench.out)
+    for interrupted in ({"losses": [{"id": "missing"}]}, {"losses": [], "losses_to_list": True}):
+        store.write_manifest(store.manifest() | interrupted)
+        assert "unfinished" in load_findings(bench.out).notes[0]
+
+
+def test_a_trace_is_read_without_its_plan(bench):
+    instance = generate(2, 2)
+    retailers = [replace(r, id=id_) for r, id_ in zip(instance.retailers, ("trace", '"trace":'), strict=True)]
+    write_instance(replace(instance, retailers=retailers), bench.home / "odd.json")
+    findings = bench.run('instances = "odd.json"\nsolvers = "ga"')
+    (run_id,) = findings.runs["run_id"]
+    assert findings.trace(run_id) == list(findings.result(run_id).trace) != []
 
 
 def test_a_contradicted_reference_is_loud(bench):
@@ -87,6 +115,7 @@ def test_publishing_replaces_only_our_own_files(bench):
     def writing(*names):
         def write(draft):
             for name in names:
+                (draft / name).parent.mkdir(exist_ok=True)
                 (draft / name).write_text("ours", encoding="utf-8")
             return [draft / name for name in names]
 
@@ -94,10 +123,11 @@ def test_publishing_replaces_only_our_own_files(bench):
 
     store = Store(bench.out)
     with store.locked(print):
-        publish(store, writing("old.svg", "report.md"))
+        publish(store, writing("old.svg", "figures/old.pdf", "report.md"))
         for name in ("notes.txt", "new.svg"):
             (bench.out / name).write_text("theirs", encoding="utf-8")
         publish(store, writing("new.svg", "report.md"))
+    assert not (bench.out / "figures").exists()
     files = {path.name: path.read_text(encoding="utf-8") for path in bench.out.glob("*.*")}
     assert files == {
         "new.svg": "ours",
@@ -105,6 +135,16 @@ def test_publishing_replaces_only_our_own_files(bench):
         "new-kept-1.svg": "theirs",
         "notes.txt": "theirs",
     }
+
+
+@pytest.mark.parametrize("listing", ["{", "[]", '{"files": [1]}', '{"files": ["../out/notes.txt"]}'])
+def test_a_damaged_list_of_our_files_removes_nothing(bench, listing):
+    store = Store(bench.out)
+    with store.locked(print):
+        (bench.out / "notes.txt").touch()
+        (store.root / "published.json").write_text(listing, encoding="utf-8")
+        publish(store, lambda draft: [])
+    assert (bench.out / "notes.txt").exists()
 
 
 def test_router_validation_stays_within_its_allowance(bench):

@@ -92,6 +92,21 @@ def test_a_free_plan_where_zio_has_none():
         explain(instance, solver="exact")
 
 
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(None, {"zio": 60, "free": 10}), (30, {"zio": 30, "free": 30})]
+)
+def test_the_free_search_is_short_unless_a_limit_is_given(monkeypatch, limit, expected):
+    plan, limits = poor_plan(SMALL), {}
+
+    def noting(instance, solver, **options):
+        limits[instance.policy] = options["time_limit"]
+        return solve(instance, solver, **options)
+
+    monkeypatch.setitem(explain.__globals__, "solve", noting)
+    explain(SMALL, plan=plan, time_limit=limit)
+    assert limits == expected
+
+
 def test_a_false_bound_is_loud():
     with pytest.raises(BoundError):
         explain_against(SMALL, poor_plan(SMALL), {"free": (1e9, None)})

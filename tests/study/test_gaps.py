@@ -109,6 +109,12 @@ def test_a_changed_rounding_needs_a_reference_that_states_it(bench):
     assert not agenda(bench, 'instances = ["chang-5x3"]', stated).reference
 
 
+def test_a_reference_is_read_like_any_other_table(bench):
+    stated = "Bounds\nInstance;Policy;UB;LB;Rounding\nchang-5x3;zio;3,125;2,125;Nearest\n"
+    found = agenda(bench, 'instances = ["chang-5x3"]\nrounding = "nearest"\ndecimal = ","', stated)
+    assert found.reference["chang-5x3"][:2] == (3.125, 2.125)
+
+
 def test_namesakes_are_kept_apart_and_copies_are_merged(bench):
     for name, seed in (("one", 0), ("two", 1), ("twin", 1)):
         write_instance(generate(3, 2, seed, name="a"), bench.home / f"{name}.json")

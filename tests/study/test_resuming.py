@@ -47,9 +47,11 @@ def test_a_killed_study_leaves_nothing_and_resumes(bench, blow, status):
     wait_until(lambda: all(gone(process.pid) for process in family), 20)
     assert list(bench.temp.iterdir()) == []
     assert "only 2 of 4" in load_findings(bench.out).settings["Runs"]
+    assert "unfinished: only 2 of 4" in load_findings(bench.out).notes[0]
 
     (bench.home / "closed").unlink()
     assert list(bench.run().runs["status"]) == ["feasible"] * 4
+    assert load_findings(bench.out).notes == ()
     assert calls(bench) == [0, 1, 2, 2, 3]
     assert before.items() <= bench.stored().items()
 

@@ -1,4 +1,7 @@
-"""A plan as a delivery schedule: one row a stop."""
+"""A plan as a delivery schedule: one row a stop.
+
+Format 1 is unmarked, to keep the table plain. A later one will name itself in a `dtp_format` column.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -18,6 +21,7 @@ _FIELDS = Vocabulary(
         "retailer": "retailer " + ID.replace(" retailer ", " "),
         "quantity": "quantity qty delivered",
         "kind": "kind",
+        "format": "dtpformat",
     }
 )
 _Direct = dict[tuple[int, str], float]
@@ -44,6 +48,7 @@ def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     routes: dict[int, dict[str, list[Row]]] = {}
     direct: _Direct = {}
     for row in table.rows:
+        _require_known_format(table, row)
         if is_total(table.cell(row, "period")):
             continue
         period = table.whole(row, table.columns["period"], MAX_PERIODS)
@@ -70,6 +75,14 @@ def _find(sheets: list[Sheet]) -> Table:
         raise tables[1].sheet.error("several sheets hold routes; name the right one 'schedule'")
     tables[0].require("period", "retailer", "quantity")
     return tables[0]
+
+
+def _require_known_format(table: Table, row: Row) -> None:
+    column = table.columns.get("format")
+    if column is not None and row.text(column) and table.number(row, column) != 1:
+        raise table.error(
+            row, column, f"format {row.text(column)} is not one this dtp-bench reads; upgrade it"
+        )
 
 
 def _is_direct(table: Table, row: Row) -> bool:

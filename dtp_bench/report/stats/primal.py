@@ -5,21 +5,22 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from dtp_bench.solvers import TracePoint
 from dtp_bench.study.findings import Findings
 from dtp_bench.study.result import Result
 
 
 def incumbents(result: Result) -> list[tuple[float, float]]:
-    """(seconds, cost) of each improvement, ending in the checked plan; empty for a run without one.
+    """(seconds, cost) of each improvement, ending in the checked plan; empty for a run without one."""
+    return [] if result.cost is None else _improvements(result.trace, result.cost, result.seconds or 0.0)
 
-    A trace is the solver's own account, so it is never believed below the checked cost.
-    """
-    if result.cost is None:
-        return []
-    end, steps = result.seconds or 0.0, list[tuple[float, float]]()
-    traced = sorted((point.seconds, point.cost) for point in result.trace if point.cost is not None)
-    for seconds, cost in [*traced, (end, result.cost)]:
-        cost = max(cost, result.cost)
+
+def _improvements(trace: Iterable[TracePoint], checked: float, end: float) -> list[tuple[float, float]]:
+    """A trace is the solver's own account, so it is never believed below the checked cost."""
+    steps = list[tuple[float, float]]()
+    traced = sorted((point.seconds, point.cost) for point in trace if point.cost is not None)
+    for seconds, cost in [*traced, (end, checked)]:
+        cost = max(cost, checked)
         if cost < (steps[-1][1] if steps else math.inf):
             steps.append((min(max(seconds, 0.0), end), cost))
     return steps
@@ -42,11 +43,14 @@ def primal_integrals(findings: Findings, runs: pd.DataFrame) -> pd.Series:
     """
     longest = runs[["seconds", "time_limit"]].astype(float).max(axis=1)
     horizons = longest.groupby(runs["instance"]).transform("max")
+    facts = runs.assign(horizon=horizons, end=runs["seconds"].astype(float).fillna(0.0))
     areas = [
-        horizon if math.isnan(cost) else primal_integral(incumbents(findings.result(run_id)), best, horizon)
-        for run_id, cost, best, horizon in zip(
-            runs["run_id"], runs["cost"], runs["best_cost"], horizons, strict=True
-        )
+        horizon
+        if math.isnan(cost)
+        else primal_integral(_improvements(findings.trace(run_id), cost, end), best, horizon)
+        for run_id, cost, end, best, horizon in facts[
+            ["run_id", "cost", "end", "best_cost", "horizon"]
+        ].to_numpy()
     ]
     by_instance = runs.assign(area=areas).groupby(["instance", "solver"])["area"].mean().unstack()
     return by_instance.mean(skipna=False)
