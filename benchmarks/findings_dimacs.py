@@ -37,7 +37,8 @@ def main() -> int:
         exact=table(
             ["retailers × periods", "limit, s", "proven", "median s", "mean gap", "widest gap"], proofs
         ),
-        means=f"The mean is {means[False]:.2%} above the published plans up to 50 retailers, and {means[True]:.2%} at 100 and 200.\n",
+        means=f"The mean is {means[False]:.2%} above the published plans up to 50 retailers, "
+        f"and {means[True]:.2%} at 100 and 200.\n",
         memetic=table(["instance", "limit, s", "cost", "published", "above it"], plans),
         contradictions=f"Of {len(exact) + len(memetic)} runs, {bench.missed} contradict a published bound.\n",
     )

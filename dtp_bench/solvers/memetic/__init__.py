@@ -68,7 +68,7 @@ class Memetic:
                 search.trace.append(TracePoint(clock.elapsed, search.best_cost - saving))
         return Proposal(
             plan=Plan.from_routes(instance, routes, quantities),
-            method=f"{search.steps // search.steps_an_iteration} iterations",
+            method="hybrid genetic search",
             trace=search.trace,
         )
 
