@@ -13,7 +13,8 @@ def best_quantities(
     planning: Planning, routes: Sequence[Sequence[Sequence[int]]], seconds: float = np.inf
 ) -> Floats | None:
     """Retailers by periods, or None if none are found in time. Whole data give whole quantities."""
-    program, shape = LinearProgram(), planning.need.shape
+    cost_unit = float(np.abs(planning.unit_cost).max()) / 1024 or 1.0
+    program, shape = LinearProgram(cost_unit), planning.need.shape
     visited = np.zeros(shape)
     for period, period_routes in enumerate(routes):
         visited[[node - 1 for route in period_routes for node in route], period] = 1

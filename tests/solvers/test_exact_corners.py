@@ -1,5 +1,7 @@
 """Degenerate data on which `exact` once gave a wrong answer, or none."""
 
+from dataclasses import replace
+
 import pytest
 
 from dtp_bench.model import Budget, Depot, Instance, Retailer, check
@@ -76,3 +78,11 @@ def test_supply_binds_under_a_huge_capacity(method, policy):
 @pytest.mark.parametrize(("demand", "optimum"), [([0, 0], 0), ([1, 0], 10), ([0, 1], 10)])
 def test_periods_without_demand(method, policy, demand, optimum):
     assert_proves(at_one_site([{"demand": demand}] * 2, capacity=2, policy=policy), method, optimum)
+
+
+@each_method
+@pytest.mark.parametrize("rates", [(1e-8, 3e-8), (3e-8, 1e-8)])
+def test_tiny_holding_costs_still_decide_the_quantities(method, rates):
+    retailers = [{"demand": [1, 6], "holding_cost": rate} for rate in rates]
+    instance = replace(at_one_site(retailers, capacity=10, vehicles=1, policy="free"), cost_per_distance=1e-7)
+    assert_proves(instance, method, 2.02e-6)
