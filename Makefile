@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# Libraries are installed without bytecode, so without a cache every process would compile them anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: report test lint
 
 report: $(VENV)/.installed

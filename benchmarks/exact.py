@@ -51,7 +51,7 @@ def mip(bench: Bench) -> None:
 
 def generated(bench: Bench) -> None:
     rows = []
-    for retailers, count, limit in ((20, 10, 300), (25, 5, 120), (30, 5, 120)):
+    for retailers, count, limit in ((20, 10, 300), (25, 4, 120), (30, 4, 120)):
         instances = [dtp.generate(retailers, 8, seed) for seed in range(count)]
         runs = bench.compare(f"exact-{retailers}x8", instances, ["exact"], time_limit=limit)
         times = runs.query("status == 'optimal'")["seconds"]
