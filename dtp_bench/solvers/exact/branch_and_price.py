@@ -26,7 +26,7 @@ from dtp_bench.solvers.exact.tree import Node
 _EARLY_LIMITS = (1 << 19, 400_000)
 _LAST_LIMITS = (1 << 23, 3_000_000)
 _FEW_RETAILERS = 12
-_LARGE_MASTER = 300
+_LARGE_MASTER = 300  # rows
 _MAX_LABELS_FOR_SUBSET_ROWS = 100_000
 
 

@@ -99,11 +99,8 @@ class ColumnGeneration:
         """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
         master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
         near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
-        for smoothing in (
-            (0.0,)
-            if self._centre is None or near_the_end or len(duals) < _SMALL_MASTER
-            else (_SMOOTHING, 0.0)
-        ):
+        smoothed = self._centre is not None and not near_the_end and len(duals) >= _SMALL_MASTER
+        for smoothing in (_SMOOTHING, 0.0) if smoothed else (0.0,):
             mixed = duals if self._centre is None else smoothing * self._centre + (1 - smoothing) * duals
             mixed, value = usable_duals(mixed, *self._limits)
             prices, added = Prices(master.network, master.table, mixed), 0
@@ -112,9 +109,8 @@ class ColumnGeneration:
                 estimate = lagrangian_bound(master.network, value, priced.least)
                 added += master.add_improving(priced.columns, duals, tolerance)
                 if priced.proven:
-                    self._certify(
-                        Certificate(estimate, prices, dict(zip(master.rows, mixed.tolist(), strict=True)))
-                    )
+                    by_row = dict(zip(master.rows, mixed.tolist(), strict=True))
+                    self._certify(Certificate(estimate, prices, by_row))
                     break
                 # Exact pricing is for the last step, or for when it would raise the bound by much.
                 promising = estimate - self.node.bound > 0.5 * (objective - self.node.bound) > 0

@@ -61,13 +61,11 @@ def _maximise(matrix: sparse.csr_array, cost: Floats, lower: Floats, upper: Floa
         # The exponential continues as a parabola, so that a wild step cannot overflow.
         gain = matrix @ duals - cost
         above, weight = np.maximum(gain, 0.0), np.exp(np.clip(gain, -50.0, 0.0))
-        return float(weight.sum() + above @ (1 + above / 2) - upper @ duals), by_row @ (
-            weight + above
-        ) - upper
+        value = weight.sum() + above @ (1 + above / 2) - upper @ duals
+        return float(value), by_row @ (weight + above) - upper
 
     # The columns so far describe the dual only near the prices that they were found at.
     box = optimize.Bounds(start - _STEP, np.minimum(start + _STEP, np.where(lower == upper, np.inf, 0.0)))
     options = {"maxiter": _CLIMB_STEPS, "maxfun": 2 * _CLIMB_STEPS, "ftol": 0.0, "gtol": 1e-2}
-    return np.minimum(
-        optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=box, options=options).x, box.ub
-    )
+    found = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=box, options=options)
+    return np.minimum(found.x, box.ub)

@@ -34,9 +34,8 @@ def solve_in_integers(network: Network, rows: Sequence[Row], columns: Columns, b
     program.add_sparse_rows(coefficients(columns, tabulate(network, rows)).T.tocsr(), *limits(rows))
     values, bound = program.solve_in_integers(chosen, bracket.clock.remaining, cutoff - network.constant)
     if values is not None:
-        offer_flows(
-            bracket, flows_of(network, columns.take(values > 0.5), np.ones(int((values > 0.5).sum())))
-        )
+        used = columns.take(values > 0.5)
+        offer_flows(bracket, flows_of(network, used, np.ones(used.size)))
     return cutoff if bound >= cutoff - network.constant else network.constant + bound
 
 
@@ -51,15 +50,11 @@ class PoolRelaxation(RouteRelaxation):
         return cast(Pool, node.inherited)
 
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
-        master = self.constraints
-        support = master.support(solution.values)
-        added = master.add_violated(
-            capacity_cuts(self.network, support, TOUCHES, self.rng), solution.values, 0.02, 30
-        )
-        added += master.add_violated(window_cuts(flows, self.rng, 40), solution.values, 0.02, 20)
-        return added + master.add_violated(
-            subset_row_cuts(self.network, support, 60), solution.values, 0.02, 60
-        )
+        master, network, values = self.constraints, self.network, solution.values
+        support = master.support(values)
+        added = master.add_violated(capacity_cuts(network, support, TOUCHES, self.rng), values, 0.02, 30)
+        added += master.add_violated(window_cuts(flows, self.rng, 40), values, 0.02, 20)
+        return added + master.add_violated(subset_row_cuts(network, support, 60), values, 0.02, 60)
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         certificate, bracket, pool = solution.certificate, self.bracket, self.pricer(node)

@@ -12,7 +12,7 @@ from dtp_bench.solvers.exact.master import Master
 from dtp_bench.solvers.exact.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.tree import Node, offer_flows
 
-_SLACK = 0.01
+_SLACK = 0.01  # of the gap: pricing on for less would not change what to cut or branch on
 
 
 class RouteRelaxation(ABC):
@@ -59,9 +59,8 @@ class RouteRelaxation(ABC):
         centre, self.centre = self.centre, None
         if node.bound >= self.bracket.cutoff:
             return None
-        return ColumnGeneration(self.constraints, self.pricer(node), self.bracket, node).converge(
-            slack, centre
-        )
+        generation = ColumnGeneration(self.constraints, self.pricer(node), self.bracket, node)
+        return generation.converge(slack, centre)
 
     def _flows(self, solution: Solution) -> Flows:
         return flows_of(self.network, *self.constraints.support(solution.values))

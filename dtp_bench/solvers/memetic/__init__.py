@@ -41,9 +41,7 @@ class Memetic:
     education: Annotated[int, Field(ge=1)] = Settings.education
 
     def warm_up(self) -> None:
-        Memetic(iterations=40, population=2, education=1).solve(
-            generate(3, 2).with_policy("free"), Budget(), 0
-        )
+        _compile_kernels()
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start(np.inf if self.iterations else entry("memetic").default_time_limit or np.inf)
