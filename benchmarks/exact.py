@@ -1,4 +1,4 @@
-"""Solver `exact` against its targets, and beside `mip` with CBC and HiGHS. About 45 minutes of one core."""
+"""Solver `exact` against its targets, and beside `mip` with CBC and HiGHS. About 35 minutes of one core."""
 
 import sys
 

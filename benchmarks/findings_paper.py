@@ -1,4 +1,4 @@
-"""Remake the tables and figures of reports/paper. About 6 minutes of one core."""
+"""Remake the tables and figures of reports/paper. About 3 minutes of one core."""
 
 import shutil
 
@@ -12,7 +12,7 @@ from dtp_bench.solvers.exact.simple_bound import simple_bound
 from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
 
 PRINTED_COST = 187_260
-FIGURES = ("convergence", "routes", "losses")
+FIGURES = ("convergence", "routes")
 LABELS = {
     "ga": "`ga`, as in the paper",
     "ga-long": "`ga`, 3,200 generations",

@@ -1,4 +1,4 @@
-"""Remake the tables and figure of reports/sizes. About 6 minutes of one core."""
+"""Remake the tables and figure of reports/sizes. About 3 minutes of one core."""
 
 import pandas as pd
 from harness import Bench, draw_lines, fill, table
