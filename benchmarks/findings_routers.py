@@ -1,4 +1,4 @@
-"""Remake the tables and figure of reports/routers. About 6 minutes of one core."""
+"""Remake the tables and figure of reports/routers. About 4 minutes of one core."""
 
 import pandas as pd
 from harness import Bench, draw_lines, fill, table
