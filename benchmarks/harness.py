@@ -12,7 +12,7 @@ from typing import Any
 import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 import dtp_bench as dtp
 
@@ -109,7 +109,7 @@ def draw_lines(report: str, lines: pd.DataFrame, labels: tuple[str, str], log_x:
         axes.set(xlabel=labels[0], ylabel=labels[1], xscale="log" if log_x else "linear", ylim=0)
         axes.set_xticks(lines.index, map(str, lines.index))
         axes.minorticks_off()
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:g}%"))
         axes.grid(axis="y", color="0.9")
         axes.legend(frameon=False)
         figure.savefig(REPORTS / report / "gaps.svg", metadata={"Date": None, "Creator": None})
