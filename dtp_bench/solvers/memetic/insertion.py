@@ -6,13 +6,15 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.memetic.front import admit
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, detour
 
 _MAX_POSITIONS = 8
 _VISITED_NEIGHBOURS = 14
 _BLINK_RATE = 0.02
-_POSITION = np.dtype([("cost", "f8"), ("room", "f8"), ("route", "i8"), ("after", "i8")])
+# `amount` is the room left on the route.
+_POSITION = np.dtype([("cost", "f8"), ("amount", "f8"), ("route", "i8"), ("after", "i8")])
 
 
 class Choices(NamedTuple):
@@ -41,17 +43,11 @@ def make_choices(periods: int) -> Choices:
 
 @lean_helper
 def _offer(positions: np.ndarray, count: int, cost: float, room: float, route: int, after: int) -> int:
-    for index in range(count):
-        if positions[index].cost <= cost and positions[index].room >= room:
-            return count
-    kept = 0
-    for index in range(count):
-        if positions[index].cost < cost or positions[index].room > room:
-            positions[kept] = positions[index]
-            kept += 1
-    position = positions[min(kept, _MAX_POSITIONS - 1)]
-    position.cost, position.room, position.route, position.after = cost, room, route, after
-    return min(kept + 1, _MAX_POSITIONS)
+    place = admit(positions, count, cost, room)
+    if place < 0:
+        return count
+    positions[place].route, positions[place].after = route, after
+    return place + 1
 
 
 @lean_helper

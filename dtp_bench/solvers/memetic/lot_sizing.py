@@ -4,11 +4,12 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.memetic.front import admit
 from dtp_bench.solvers.memetic.insertion import Choices
 from dtp_bench.solvers.memetic.schedule import EPSILON
 
 _MAX_LABELS = 24
-_LABEL = np.dtype([("level", "f8"), ("cost", "f8"), ("parent", "i8"), ("position", "i8")])
+_LABEL = np.dtype([("amount", "f8"), ("cost", "f8"), ("parent", "i8"), ("position", "i8")])
 
 
 def make_labels(periods: int) -> np.ndarray:
@@ -37,10 +38,13 @@ def choose_lots(
             for index in range(choices.counts[start] if lot > 0 else 0):
                 position, reached = choices.positions[start, index], best[end + 1]
                 cost = (
-                    so_far + position.cost + unit_cost[start] * lot + penalty * max(0.0, lot - position.room)
+                    so_far
+                    + position.cost
+                    + unit_cost[start] * lot
+                    + penalty * max(0.0, lot - position.amount)
                 )
                 if cost < reached.cost:
-                    reached.cost, reached.parent, reached.position, reached.level = cost, start, index, lot
+                    reached.cost, reached.parent, reached.position, reached.amount = cost, start, index, lot
     if best[periods].cost == np.inf:
         return False
     for period in range(periods):
@@ -49,23 +53,17 @@ def choose_lots(
         label = best[periods]
         periods = label.parent
         if label.position >= 0:
-            choices.taken[periods], choices.quantities[periods] = label.position, label.level
+            choices.taken[periods], choices.quantities[periods] = label.position, label.amount
     return True
 
 
 @lean_helper
 def _add(labels: np.ndarray, count: int, level: float, cost: float, parent: int, position: int) -> int:
-    for index in range(count):
-        if labels[index].cost <= cost and labels[index].level >= level:
-            return count
-    kept = 0
-    for index in range(count):
-        if labels[index].cost < cost or labels[index].level > level:
-            labels[kept] = labels[index]
-            kept += 1
-    label = labels[min(kept, _MAX_LABELS - 1)]
-    label.level, label.cost, label.parent, label.position = level, cost, parent, position
-    return min(kept + 1, _MAX_LABELS)
+    place = admit(labels, count, cost, level)
+    if place < 0:
+        return count
+    labels[place].parent, labels[place].position = parent, position
+    return place + 1
 
 
 @lean_helper
@@ -84,21 +82,21 @@ def choose_quantities(
 ) -> bool:
     """Policy `free`. Stock that is cheaper here than at the depot comes as early as it can, and other
     stock as late as it can. The second case is the first with time reversed, so in both a label's
-    `level` is the total delivered in the steps so far, and a higher one is better.
+    `amount` is the total delivered in the steps so far, and a higher one is better.
     """
     periods, early, rate = len(least), unit_cost[-1] < 0, abs(unit_cost[-1])
-    labels[0, 0].level, labels[0, 0].cost, count = 0.0, 0.0, 1
+    labels[0, 0].amount, labels[0, 0].cost, count = 0.0, 0.0, 1
     for step in range(periods):
         period = step if early else periods - 1 - step
         low, high = _level_range(least, choices.ceiling, step, early)
         reached, new = labels[step + 1], wide(0)
         for parent in range(count):
-            level, cost = labels[step, parent].level, labels[step, parent].cost
+            level, cost = labels[step, parent].amount, labels[step, parent].cost
             if not choices.required[period] and level >= low - EPSILON:
                 new = _add(reached, new, level, cost - rate * level, parent, wide(-1))
             for index in range(choices.counts[period]):
                 position = choices.positions[period, index]
-                fits = top = max(level, min(high, level + position.room))
+                fits = top = max(level, min(high, level + position.amount))
                 if fits >= low - EPSILON:
                     new = _add(reached, new, fits, cost + position.cost - rate * fits, parent, index)
                 # An overload is only worth what it takes to last through some later step.
@@ -120,5 +118,5 @@ def choose_quantities(
         period, label = step if early else periods - 1 - step, labels[step + 1, chosen]
         chosen = label.parent
         choices.taken[period] = label.position
-        choices.quantities[period] = label.level - labels[step, chosen].level
+        choices.quantities[period] = label.amount - labels[step, chosen].amount
     return True

@@ -45,7 +45,7 @@ def put_back(
         choices.counts[period] = choices.required[period]
         if choices.required[period]:
             others = schedule.routes[period, visit.route].load - visit.quantity
-            positions[0].cost, positions[0].room = 0.0, max(0.0, problem.capacity - others)
+            positions[0].cost, positions[0].amount = 0.0, max(0.0, problem.capacity - others)
         elif window[0] <= period < window[1]:
             choices.counts[period] = find_positions(problem, schedule, period, node, positions)
             for index in range(choices.counts[period]):
