@@ -14,8 +14,7 @@ def quick_bound(deliveries: Deliveries) -> float:
 
 def _radial_bound(deliveries: Deliveries) -> float:
     """Every unit pays its share of the shortest way to its stop and back."""
-    round_trips = _from_depot(deliveries.distances) + _from_depot(deliveries.distances.T)
-    return float(deliveries.loads @ round_trips) / deliveries.max_load
+    return float(deliveries.loads @ shortest_round_trips(deliveries.distances)) / deliveries.max_load
 
 
 def _arrival_bound(deliveries: Deliveries) -> float:
@@ -23,6 +22,11 @@ def _arrival_bound(deliveries: Deliveries) -> float:
     links = deliveries.distances.copy()
     np.fill_diagonal(links, np.inf)
     return float(links[:, 1:].min(axis=0).sum() + np.sort(links[1:, 0])[: deliveries.min_routes].sum())
+
+
+def shortest_round_trips(distances: Floats) -> Floats:
+    """From the depot to each node and back, by any way."""
+    return _from_depot(distances) + _from_depot(distances.T)
 
 
 def _from_depot(distances: Floats) -> Floats:

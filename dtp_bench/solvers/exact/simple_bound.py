@@ -4,23 +4,14 @@ import numpy as np
 
 from dtp_bench.model import Planning
 from dtp_bench.model.fields import Floats
+from dtp_bench.routing.bounds import shortest_round_trips
 from dtp_bench.routing.deliveries import load_limit
 from dtp_bench.solvers.exact.layers import Layers, constant_cost
 
 
-def _shortest_from_depot(travel: Floats) -> Floats:
-    """Dijkstra. SciPy's would read a distance of zero as a missing road, or copy the matrix twice."""
-    distance, pending = travel[0].copy(), np.ones(len(travel), np.bool_)
-    for _ in range(len(travel)):
-        nearest = np.where(pending, distance, np.inf).argmin()
-        pending[nearest] = False
-        np.minimum(distance, distance[nearest] + travel[nearest], out=distance)
-    return distance
-
-
 def layer_prices(planning: Planning, layers: Layers) -> Floats:
     """The least that each layer adds to the constant cost."""
-    round_trip = _shortest_from_depot(planning.travel) + _shortest_from_depot(planning.travel.T)
+    round_trip = shortest_round_trips(planning.travel)
     rows = layers.owner - 1
     holding = np.minimum(planning.unit_cost[rows, layers.earliest], planning.unit_cost[rows, layers.latest])
     share = round_trip[layers.owner] / load_limit(planning.capacity)
