@@ -7,8 +7,8 @@ from harness import REPORTS, Bench, fill, money, table
 
 import dtp_bench as dtp
 from dtp_bench.model import Planning
-from dtp_bench.solvers.exact.layers import cut_layers
-from dtp_bench.solvers.exact.simple_bound import simple_bound
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
 
 PRINTED_COST = 187_260
@@ -41,7 +41,7 @@ def main() -> int:
         ("As printed in the paper", f"{PRINTED_COST:,}"),
         (
             "Round-trip bound: no plan costs less",
-            f"{simple_bound(planning, cut_layers(planning, True)):,.0f}",
+            f"{round_trip_bound(planning, cut_layers(planning, True)):,.0f}",
         ),
         ("Optimum under `zio`, proven by `exact`", money(optimum)),
         ("The paper's table 3 at the paper's rates", f"{min(recosted):,.0f} to {max(recosted):,.0f}"),

@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dtp_bench.formats import ReadOptions
-from dtp_bench.study import load_results
-from dtp_bench.study.agenda import make_agenda
-from dtp_bench.study.isolation.meters import Stopwatch
-from dtp_bench.study.runner import Execution, carry_out
-from dtp_bench.study.spec import make_study
-from dtp_bench.study.store import Store
+from dtp_bench.study.conduct import Execution, carry_out
+from dtp_bench.study.define.spec import make_study
+from dtp_bench.study.execute.isolation.meters import Stopwatch
+from dtp_bench.study.execute.jobs.job_list import list_jobs
+from dtp_bench.study.judge.loading import load_results
+from dtp_bench.study.store.folder import Store
 
 
 class Measure(NamedTuple):
@@ -37,7 +37,7 @@ def conduct(settings: dict[str, object], folder: Path, workers: int) -> Measure:
     """From the study's definition to its DataFrame. The report is not part of this."""
     stopwatch, store = Stopwatch(), Store(folder)
     with stopwatch, store.locked(print):
-        carry_out(make_agenda(make_study(settings), Path(), ReadOptions()), store, Execution(workers=workers))
+        carry_out(list_jobs(make_study(settings), Path(), ReadOptions()), store, Execution(workers=workers))
         runs = load_results(folder)
     if len(runs) != settings["seeds"] or runs["cost"].isna().any():
         raise RuntimeError(f"runs failed: {set(runs['reason'].dropna())}")

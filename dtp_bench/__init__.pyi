@@ -1,3 +1,8 @@
+from dtp_bench.analysis.explain import explain
+from dtp_bench.analysis.losses import Explanation
+from dtp_bench.analysis.result import Result
+from dtp_bench.analysis.routers import RouterComparison, compare_routers
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.api import compare, estimate_study, run_study, write_report
 from dtp_bench.formats import (
     ReadOptions,
@@ -39,10 +44,8 @@ from dtp_bench.report import (
     summary_table,
 )
 from dtp_bench.solvers import Proposal, Solver, TracePoint
-from dtp_bench.study import Findings, Result, load_findings, load_results, solve
-from dtp_bench.study.explain import explain
-from dtp_bench.study.losses import Explanation
-from dtp_bench.study.routes import RouterComparison, compare_routers
+from dtp_bench.study.judge.findings import Findings
+from dtp_bench.study.judge.loading import load_findings, load_results
 
 __version__: str
 __all__ = [

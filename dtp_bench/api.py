@@ -8,14 +8,14 @@ from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.cells import csv_text
 from dtp_bench.formats.files import located, write_atomically
 from dtp_bench.model import Instance, Policy
-from dtp_bench.study.agenda import Agenda, make_agenda
-from dtp_bench.study.findings import Findings
-from dtp_bench.study.loading import load_findings
+from dtp_bench.study.conduct import Estimate, Execution, carry_out, estimate
+from dtp_bench.study.define.spec import make_study, read_study
+from dtp_bench.study.execute.jobs.job_list import JobList, list_jobs
+from dtp_bench.study.judge.findings import Findings
+from dtp_bench.study.judge.loading import load_findings
 from dtp_bench.study.progress import notify
-from dtp_bench.study.publishing import RESULTS_FILE, publish, refuse_occupied
-from dtp_bench.study.runner import Estimate, Execution, carry_out, estimate
-from dtp_bench.study.spec import make_study, read_study
-from dtp_bench.study.store import Store
+from dtp_bench.study.store.folder import Store
+from dtp_bench.study.store.publishing import RESULTS_FILE, publish, refuse_occupied
 
 DEFAULT_FOLDER = "dtp-results"
 
@@ -71,9 +71,7 @@ def compare(
         "routes": routes,
         "explain": explain,
     }
-    return _conduct(
-        make_agenda(make_study(settings), Path(), options or ReadOptions()), Store(out), execution
-    )
+    return _conduct(list_jobs(make_study(settings), Path(), options or ReadOptions()), Store(out), execution)
 
 
 def run_study(
@@ -92,7 +90,7 @@ def run_study(
     `time_limit` and `policy` replace the keys of those names at the top of the file.
     """
     execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
-    return _conduct(_agenda(Path(study_file), time_limit, policy), Store(out), execution)
+    return _conduct(_job_list(Path(study_file), time_limit, policy), Store(out), execution)
 
 
 def estimate_study(
@@ -106,7 +104,7 @@ def estimate_study(
 ) -> Estimate:
     """Validate a study file and say what `run_study` would have to do. Nothing is solved or written."""
     return estimate(
-        _agenda(Path(study_file), time_limit, policy),
+        _job_list(Path(study_file), time_limit, policy),
         Store(out),
         Execution(workers=workers, retry_failed=retry_failed),
     )
@@ -124,19 +122,19 @@ def _listed(value: object) -> list[object]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _agenda(study_file: Path, time_limit: float | None, policy: Policy | None) -> Agenda:
+def _job_list(study_file: Path, time_limit: float | None, policy: Policy | None) -> JobList:
     study, options = read_study(study_file)
     given = {"time_limit": time_limit, "policy": policy}
     study = make_study(dict(study) | {key: value for key, value in given.items() if value is not None})
     with located(study_file):
-        return make_agenda(study, study_file.parent, options)
+        return list_jobs(study, study_file.parent, options)
 
 
-def _conduct(agenda: Agenda, store: Store, execution: Execution) -> Findings:
+def _conduct(job_list: JobList, store: Store, execution: Execution) -> Findings:
     refuse_occupied(store)
     with store.locked(notify):
         store.require_writable_format()
-        carry_out(agenda, store, execution)
+        carry_out(job_list, store, execution)
         return _report(store)
 
 

@@ -7,16 +7,16 @@ from typing import Annotated, NoReturn
 import typer
 
 from dtp_bench import __version__
-from dtp_bench.cli.check import check
-from dtp_bench.cli.compare import compare
-from dtp_bench.cli.convert import convert
-from dtp_bench.cli.explain import explain
-from dtp_bench.cli.generate import generate
+from dtp_bench.cli.commands.check import check
+from dtp_bench.cli.commands.compare import compare
+from dtp_bench.cli.commands.convert import convert
+from dtp_bench.cli.commands.explain import explain
+from dtp_bench.cli.commands.generate import generate
+from dtp_bench.cli.commands.report import report
+from dtp_bench.cli.commands.routes import routes
+from dtp_bench.cli.commands.run import run
+from dtp_bench.cli.commands.solve import solve
 from dtp_bench.cli.output import say, tolerate_any_terminal, warn
-from dtp_bench.cli.report import report
-from dtp_bench.cli.routes import routes
-from dtp_bench.cli.run import run
-from dtp_bench.cli.solve import solve
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -55,8 +55,8 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
 
 def _diagnose(error: Exception) -> tuple[int, str]:
     """Anything not named here is our bug, and keeps its traceback."""
+    from dtp_bench.analysis.plan_checks import PlanError
     from dtp_bench.model import BoundError, InputError
-    from dtp_bench.study.plans import PlanError
 
     match error:
         case typer.TyperException():

@@ -10,13 +10,14 @@ from dtp_bench.formats.cvrplib import instance as vrp
 from dtp_bench.formats.cvrplib import solution as sol
 from dtp_bench.formats.decoding import decode
 from dtp_bench.formats.files import located, read_bytes
+from dtp_bench.formats.grid import delimited, workbook
+from dtp_bench.formats.grid.sheet import Sheet
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.stated import StatedPlan
-from dtp_bench.formats.tables import delimited, schedule, workbook
+from dtp_bench.formats.tables import schedule
 from dtp_bench.formats.tables.instance import build_instance
 from dtp_bench.formats.tables.parts import sort_sheets
 from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
-from dtp_bench.formats.tables.sheet import Sheet
 from dtp_bench.model import InputError, Instance, Plan, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".

@@ -4,12 +4,12 @@ import math
 
 import pandas as pd
 
+from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE, closes, contradicts
 from dtp_bench.report.stats.overall import overall_table, shared_instances, solvable
 from dtp_bench.report.stats.routers import router_table
 from dtp_bench.report.stats.seeds import has_failed
 from dtp_bench.report.words import amount, count, listing, named, one_line, percent
-from dtp_bench.study.findings import Findings
-from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE, closes, contradicts
+from dtp_bench.study.judge.findings import Findings
 
 _YARDSTICKS = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
 _HEDGES = {"bound": "at most ", "best_known": "at least "}

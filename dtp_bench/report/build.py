@@ -14,7 +14,7 @@ from dtp_bench.report.sections.routers import routers
 from dtp_bench.report.sections.statistics import statistics
 from dtp_bench.report.words import count
 from dtp_bench.report.writers import html, latex, markdown, sheets
-from dtp_bench.study.findings import Findings
+from dtp_bench.study.judge.findings import Findings
 
 _RESULTS = {
     "Comparison": comparison,

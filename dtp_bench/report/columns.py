@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from dtp_bench.analysis.scoring import closes
 from dtp_bench.report import words
 from dtp_bench.report.document import Cell, Column, Row
-from dtp_bench.study.scoring import closes
 
 
 def _number(row: Row, key: str) -> float:

@@ -13,7 +13,7 @@ from dtp_bench.report.answer import answer, failure_sentence
 from dtp_bench.report.document import Cell, Column, Row, gap_key
 from dtp_bench.report.stats.overall import overall_table
 from dtp_bench.report.stats.seeds import CASE, has_failed, summary_table
-from dtp_bench.study.findings import Findings
+from dtp_bench.study.judge.findings import Findings
 
 _MAX_INSTANCES = 12
 _CAUSES = ("routing", "timing", "policy")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
 
 UNKNOWN = "–"
 _NAME_MARK = "\x1f"

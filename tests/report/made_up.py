@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from dtp_bench.analysis.result import Result
 from dtp_bench.model import Period, Plan, Stop, generate
-from dtp_bench.study.findings import Findings
-from dtp_bench.study.result import Result
+from dtp_bench.study.judge.findings import Findings
 
 AWKWARD = ["<b>x</b>&amp;", "_a_b%", "$x^{$", "a|b", "=1+1", "유전 해법", "[red]*\\y~#"]
 

@@ -4,10 +4,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Budget, Depot, InputError, Planning, check, generate
 from dtp_bench.solvers import lots, make_solver
-from dtp_bench.study.scoring import solve
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance
 

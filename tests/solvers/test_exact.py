@@ -9,10 +9,11 @@ import pytest
 
 from dtp_bench import BoundError, Budget, check, generate, read_instance, solve
 from dtp_bench.model import Clock, Planning
-from dtp_bench.solvers.exact import Exact, branch_and_price, pool_search
-from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.layers import cut_layers
-from dtp_bench.solvers.exact.simple_bound import simple_bound
+from dtp_bench.solvers.exact import Exact
+from dtp_bench.solvers.exact.route_model import branch_and_price, pool_search
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance
 
@@ -125,7 +126,7 @@ def test_proves_published_optima(data, file, published, method):
 
 def test_the_round_trip_bound_of_the_papers_example():
     planning = Planning.of(read_instance("chang-20x8"))
-    assert simple_bound(planning, cut_layers(planning, zio=True)) == pytest.approx(676_410, abs=1)
+    assert round_trip_bound(planning, cut_layers(planning, zio=True)) == pytest.approx(676_410, abs=1)
 
 
 def test_a_moment_is_enough_for_a_plan_and_a_bound():
@@ -136,7 +137,7 @@ def test_a_moment_is_enough_for_a_plan_and_a_bound():
 
 def test_a_bound_above_a_plan_is_an_error():
     instance = read_instance("chang-5x3")
-    bracket = Bracket(instance, Planning.of(instance), Clock(1))
-    bracket.offer(solve(instance, "every-period").plan)
+    incumbent = Incumbent(instance, Planning.of(instance), Clock(1))
+    incumbent.offer(solve(instance, "every-period").plan)
     with pytest.raises(BoundError):
-        bracket.raise_bound(bracket.cost * 1.001, "a faulty method")
+        incumbent.raise_bound(incumbent.cost * 1.001, "a faulty method")

@@ -5,6 +5,7 @@ from itertools import accumulate, product
 import numpy as np
 import pytest
 
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Depot, Planning, check, generate
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population, is_feasible
@@ -12,7 +13,6 @@ from dtp_bench.solvers.ga.fitness import Rates, population_costs
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.twin import PlainFitness
 from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
-from dtp_bench.study.scoring import solve
 from tests.tiny import tiny_instance
 
 EXAMPLE = read_instance("chang-20x8")

@@ -3,12 +3,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pytest
 
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Budget, InputError, check
 from dtp_bench.routing import Routing, make_router
 from dtp_bench.solvers import Proposal, entry, make_solver
 from dtp_bench.solvers.rerouted import Rerouted
-from dtp_bench.study.scoring import solve
 from tests.brute_force import best_plan
 from tests.tiny import tiny_instance
 

@@ -8,11 +8,11 @@ from textwrap import dedent
 
 import psutil
 
-from dtp_bench.study import load_findings
-from dtp_bench.study.agenda import make_agenda
-from dtp_bench.study.runner import Execution, carry_out
-from dtp_bench.study.spec import read_study
-from dtp_bench.study.store import Store
+from dtp_bench.study.conduct import Execution, carry_out
+from dtp_bench.study.define.spec import read_study
+from dtp_bench.study.execute.jobs.job_list import list_jobs
+from dtp_bench.study.judge.loading import load_findings
+from dtp_bench.study.store.folder import Store
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -38,7 +38,7 @@ class Bench:
         settings, options = read_study(self.study)
         store = Store(self.out)
         with store.locked(print):
-            carry_out(make_agenda(settings, self.home, options), store, Execution(**execution))
+            carry_out(list_jobs(settings, self.home, options), store, Execution(**execution))
         return load_findings(self.out)
 
     def start(self, *flags):

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from dtp_bench.model import InputError
-from dtp_bench.study import load_results
+from dtp_bench.study.judge.loading import load_results
 from tests.study.bench import gone, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -113,7 +113,7 @@ def test_a_cluster_that_loses_its_client_and_then_a_worker_gives_the_local_costs
 
 
 def test_an_unreachable_scheduler_is_bad_input(bench, monkeypatch):
-    monkeypatch.setattr("dtp_bench.study.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("dtp_bench.study.execute.dask_pool._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed, pytest.raises(InputError, match="cannot connect"):
         closed.bind(("127.0.0.1", 0))  # ours, and not listening
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

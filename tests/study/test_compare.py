@@ -9,12 +9,12 @@ import pytest
 from dtp_bench.api import compare, write_report
 from dtp_bench.formats import write_instance
 from dtp_bench.model import InputError, generate
-from dtp_bench.study import load_findings
-from dtp_bench.study.cases import gather_cases
-from dtp_bench.study.publishing import publish
-from dtp_bench.study.route_jobs import route_jobs
-from dtp_bench.study.spec import read_study
-from dtp_bench.study.store import Store
+from dtp_bench.study.define.instances import gather_instances
+from dtp_bench.study.define.spec import read_study
+from dtp_bench.study.execute.jobs.router_comparison import route_jobs
+from dtp_bench.study.judge.loading import load_findings
+from dtp_bench.study.store.folder import Store
+from dtp_bench.study.store.publishing import publish
 
 
 def python(bench, *arguments):
@@ -150,6 +150,6 @@ def test_a_damaged_list_of_our_files_removes_nothing(bench, listing):
 def test_router_validation_stays_within_its_allowance(bench):
     text = 'solvers = ["ga"]\ngenerate = {retailers = [300, 20], periods = [400, 8], seeds = 3}'
     study, options = read_study(bench.write("study.toml", text))
-    jobs = route_jobs(gather_cases(study, bench.home, options))
-    assert {(job.case.retailers, job.case.periods) for job in jobs} == {(20, 8)}
+    jobs = route_jobs(gather_instances(study, bench.home, options))
+    assert {(job.instance.retailers, job.instance.periods) for job in jobs} == {(20, 8)}
     assert sum(job.seconds for job in jobs) <= 120

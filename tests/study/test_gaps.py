@@ -1,14 +1,15 @@
 import pytest
 
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance, write_instance
 from dtp_bench.formats.stated import Printed
 from dtp_bench.model import generate
 from dtp_bench.solvers import Proposal
-from dtp_bench.study import gaps, solve
-from dtp_bench.study.agenda import make_agenda
-from dtp_bench.study.isolation.contract import Outcome
-from dtp_bench.study.reference import Published
-from dtp_bench.study.spec import read_study
+from dtp_bench.study.define.reference import Published
+from dtp_bench.study.define.spec import read_study
+from dtp_bench.study.execute.isolation.contract import Outcome
+from dtp_bench.study.execute.jobs.job_list import list_jobs
+from dtp_bench.study.judge import gaps
 
 
 def judge(runs, figures=(None, None)):
@@ -35,18 +36,18 @@ def run(cost=None, bound=None, status="feasible", **others):
     ],
 )
 def test_a_gap_names_its_yardstick(others, published, gap, kind):
-    standing = judge([run(110.0), *others], published)
-    assert standing.contradictions == ()
-    assert (standing.gaps(110.0)["gap"], standing.gaps(110.0)["gap_kind"]) == (pytest.approx(gap), kind)
+    known = judge([run(110.0), *others], published)
+    assert known.contradictions == ()
+    assert (known.gaps(110.0)["gap"], known.gaps(110.0)["gap_kind"]) == (pytest.approx(gap), kind)
 
 
 @pytest.mark.parametrize(
     ("cost", "figure"), [(1373.406, 1373.41), (1373.414, 1373.41), (51180.64, 51180.6), (584.64, 585.0)]
 )
 def test_the_rounding_of_a_published_figure_is_no_contradiction(cost, figure):
-    standing = judge([run(cost, cost, "optimal")], (figure, figure))
-    assert standing.contradictions == ()
-    assert (standing.gaps(cost)["gap"], standing.gaps(cost)["gap_kind"]) == (0.0, "optimum")
+    known = judge([run(cost, cost, "optimal")], (figure, figure))
+    assert known.contradictions == ()
+    assert (known.gaps(cost)["gap"], known.gaps(cost)["gap_kind"]) == (0.0, "optimum")
 
 
 def test_a_coarse_figure_proves_nothing_finer_than_itself():
@@ -67,24 +68,26 @@ def test_a_coarse_figure_proves_nothing_finer_than_itself():
 )
 def test_a_contradiction_is_reported_and_proves_nothing(runs, published, words):
     bound = runs[0]["lower_bound"]
-    standing = judge(runs, published)
-    (message,) = standing.contradictions
+    known = judge(runs, published)
+    (message,) = known.contradictions
     assert words in message
-    assert (standing.proven, standing.best_bound) == (False, None)
+    assert (known.proven, known.best_bound) == (False, None)
     assert runs[0]["status"] in ("feasible", "error")
     assert runs[0]["lower_bound"] == bound
 
 
-def agenda(bench, study, reference="instance,policy,upper_bound,lower_bound\nchang-5x3,zio,3,2\na,zio,5,4\n"):
+def job_list(
+    bench, study, reference="instance,policy,upper_bound,lower_bound\nchang-5x3,zio,3,2\na,zio,5,4\n"
+):
     bench.write("bounds.csv", reference)
     settings, options = read_study(
         bench.write("study.toml", f'solvers = ["ga"]\nreference = "bounds.csv"\n{study}')
     )
-    return make_agenda(settings, bench.home, options)
+    return list_jobs(settings, bench.home, options)
 
 
 def test_a_bound_above_its_own_plan_is_stored_as_a_contradiction(bench):
-    (job,) = agenda(bench, 'instances = ["chang-5x3"]').runs
+    (job,) = job_list(bench, 'instances = ["chang-5x3"]').runs
     plan = solve(read_instance("chang-5x3"), "every-period").plan
     summary = job.record(Outcome(value=Proposal(plan=plan, lower_bound=1e9), seconds=1.0)).summary
     assert summary["status"] == "error"
@@ -96,7 +99,7 @@ def test_a_bound_above_its_own_plan_is_stored_as_a_contradiction(bench):
     [("", True), ("capacity = 100", True), ("capacity = 90", False), ('policy = "free"', False)],
 )
 def test_a_reference_row_is_used_only_for_its_own_instance_and_policy(bench, setting, used):
-    found = agenda(bench, f'instances = ["chang-5x3"]\n{setting}')
+    found = job_list(bench, f'instances = ["chang-5x3"]\n{setting}')
     assert found.reference == ({"chang-5x3": (3, 2, 0.5, 0.5)} if used else {})
     assert bool(found.notes) != used
 
@@ -104,14 +107,14 @@ def test_a_reference_row_is_used_only_for_its_own_instance_and_policy(bench, set
 def test_a_changed_rounding_needs_a_reference_that_states_it(bench):
     study = 'instances = ["chang-5x3"]\nrounding = "nearest"'
     stated = "instance,policy,upper_bound,lower_bound,rounding\nchang-5x3,zio,3,2,nearest\n"
-    assert not agenda(bench, study).reference
-    assert agenda(bench, study, stated).reference
-    assert not agenda(bench, 'instances = ["chang-5x3"]', stated).reference
+    assert not job_list(bench, study).reference
+    assert job_list(bench, study, stated).reference
+    assert not job_list(bench, 'instances = ["chang-5x3"]', stated).reference
 
 
 def test_a_reference_is_read_like_any_other_table(bench):
     stated = "Bounds\nInstance;Policy;UB;LB;Rounding\nchang-5x3;zio;3,125;2,125;Nearest\n"
-    found = agenda(bench, 'instances = ["chang-5x3"]\nrounding = "nearest"\ndecimal = ","', stated)
+    found = job_list(bench, 'instances = ["chang-5x3"]\nrounding = "nearest"\ndecimal = ","', stated)
     assert found.reference["chang-5x3"][:2] == (3.125, 2.125)
 
 
@@ -119,6 +122,6 @@ def test_namesakes_are_kept_apart_and_copies_are_merged(bench):
     for name, seed in (("one", 0), ("two", 1), ("twin", 1)):
         write_instance(generate(3, 2, seed, name="a"), bench.home / f"{name}.json")
     write_instance(generate(5, 3, name="chang-5x3"), bench.home / "zzz.json")
-    found = agenda(bench, 'instances = ["*.json"]')
-    assert [case.name for case in found.cases] == ["a (one)", "a (twin)", "chang-5x3"]
+    found = job_list(bench, 'instances = ["*.json"]')
+    assert [case.name for case in found.instances] == ["a (one)", "a (twin)", "chang-5x3"]
     assert found.reference == {}

@@ -10,7 +10,7 @@ import pytest
 from dtp_bench.api import estimate_study
 from dtp_bench.formats import write_instance
 from dtp_bench.model import InputError, check, generate
-from dtp_bench.study import load_findings, load_results
+from dtp_bench.study.judge.loading import load_findings, load_results
 from tests.study.bench import gone, wait_until
 
 GATED = """

@@ -2,10 +2,10 @@ import re
 
 import pytest
 
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.api import estimate_study
 from dtp_bench.formats import read_instance, write_plan
 from dtp_bench.model import InputError
-from dtp_bench.study import solve
 
 ONE = 'instances = ["chang-5x3"]\n'
 GA = ONE + 'solvers = ["ga"]\n'

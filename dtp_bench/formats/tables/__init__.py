@@ -1,1 +1,1 @@
-"""CSV files and workbooks, as people save them."""
+"""What a table means: demand, sites, distances, parameters, a schedule or published bounds."""

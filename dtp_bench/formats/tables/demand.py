@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from dtp_bench.formats.tables.headings import is_total, key
+from dtp_bench.formats.grid.headings import is_total, key
+from dtp_bench.formats.grid.numbers import is_number
+from dtp_bench.formats.grid.sheet import Row
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.tables.layout import AMOUNTS, is_long
-from dtp_bench.formats.tables.numbers import is_number
 from dtp_bench.formats.tables.periods import PeriodError, chronological
-from dtp_bench.formats.tables.sheet import Row
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model.fields import MAX_PERIODS
 
 ROLES = ("depot", "retailer", "production")

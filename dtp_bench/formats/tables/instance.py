@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.tables import layout
 from dtp_bench.formats.tables.demand import demand_cells, drop_totals
 from dtp_bench.formats.tables.matrix import great_circles, read_matrix
 from dtp_bench.formats.tables.parts import Parts
 from dtp_bench.formats.tables.sites import Site, find_depot, gather
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_RETAILERS

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import Literal, NamedTuple
 
-from dtp_bench.formats.tables.headings import folded, without_units
+from dtp_bench.formats.grid.headings import folded, without_units
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 
-from dtp_bench.formats.tables.headings import SITES, is_aside, key
+from dtp_bench.formats.grid.headings import SITES, is_aside, key
+from dtp_bench.formats.grid.sheet import UNCOMPUTED, Sheet
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.tables.labels import readings
 from dtp_bench.formats.tables.periods import PeriodError, chronological
-from dtp_bench.formats.tables.sheet import UNCOMPUTED, Sheet
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model.errors import suggest
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from dtp_bench.formats.tables.body import body_rows
-from dtp_bench.formats.tables.headings import SITES, Vocabulary, key
-from dtp_bench.formats.tables.numbers import is_number
-from dtp_bench.formats.tables.sheet import Row, Sheet
+from dtp_bench.formats.grid.body import body_rows
+from dtp_bench.formats.grid.headings import SITES, Vocabulary, key
+from dtp_bench.formats.grid.numbers import is_number
+from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.tables.sites import names_depot
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model.errors import suggest
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 

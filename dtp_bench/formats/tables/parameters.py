@@ -6,11 +6,11 @@ from difflib import get_close_matches
 from itertools import pairwise
 from typing import Any, get_args
 
+from dtp_bench.formats.grid.headings import Vocabulary, key
+from dtp_bench.formats.grid.numbers import is_number
+from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.native import require_known_version
-from dtp_bench.formats.tables.headings import Vocabulary, key
-from dtp_bench.formats.tables.numbers import is_number
-from dtp_bench.formats.tables.sheet import Row, Sheet
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model import Policy, Rounding
 
 _NAMES = Vocabulary(

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.sheet import Sheet
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.tables import layout, matrix, parameters
-from dtp_bench.formats.tables.headings import key
-from dtp_bench.formats.tables.sheet import Sheet
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model import InputError
 
 _NO_DEMAND = (

@@ -2,10 +2,10 @@
 
 from typing import get_args
 
+from dtp_bench.formats.grid.headings import Vocabulary
+from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.stated import Printed
-from dtp_bench.formats.tables.headings import Vocabulary
-from dtp_bench.formats.tables.sheet import Row, Sheet
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model import InputError, Policy, Rounding
 
 Reference = dict[tuple[str, str], tuple[Printed | None, Printed | None]]

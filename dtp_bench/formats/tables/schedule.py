@@ -6,10 +6,10 @@ Format 1 is unmarked, to keep the table plain. A later one will name itself in a
 from collections.abc import Iterator
 from functools import partial
 
+from dtp_bench.formats.grid.headings import ID, Vocabulary, is_total, key
+from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.stated import StatedPlan
-from dtp_bench.formats.tables.headings import ID, Vocabulary, is_total, key
-from dtp_bench.formats.tables.sheet import Row, Sheet
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
 from dtp_bench.model.fields import MAX_PERIODS, exceeds
 

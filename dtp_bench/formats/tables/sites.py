@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from dtp_bench.formats.files import FileError
+from dtp_bench.formats.grid.headings import folded, key
+from dtp_bench.formats.grid.numbers import readings
+from dtp_bench.formats.grid.sheet import Row
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.tables.demand import ROLES, Cells, rows_by_site
-from dtp_bench.formats.tables.headings import folded, key
 from dtp_bench.formats.tables.layout import AMOUNTS
-from dtp_bench.formats.tables.numbers import readings
-from dtp_bench.formats.tables.sheet import Row
-from dtp_bench.formats.tables.table import Table
 from dtp_bench.model.errors import suggest
 
 _DEPOT = r"depot|dépôt|warehouse|dc|distribution cent(?:re|er)|물류센터|창고|차고지"

@@ -1,8 +1,8 @@
 """An instance as tables, ready to be edited and read again."""
 
 from dtp_bench.formats.cells import csv_text, xlsx_bytes
+from dtp_bench.formats.grid.headings import is_total, key
 from dtp_bench.formats.native import FORMAT
-from dtp_bench.formats.tables.headings import is_total, key
 from dtp_bench.model import InputError, Instance
 
 _Rows = list[list[object]]

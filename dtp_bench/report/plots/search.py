@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from dtp_bench.analysis.result import Result
 from dtp_bench.report.plots import style
 from dtp_bench.report.stats.primal import incumbents
-from dtp_bench.study.result import Result
 
 Yardstick = tuple[str, float]  # a label and the cost at which to draw it
 GA_SERIES = {

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dtp_bench.report.plots.style import looks_for
 from dtp_bench.report.stats.seeds import summary_table
-from dtp_bench.study.findings import Findings
+from dtp_bench.study.judge.findings import Findings
 
 DETAILED = 3
 

@@ -7,6 +7,8 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dtp_bench.analysis.result import Result
+from dtp_bench.analysis.scoring import closes
 from dtp_bench.model import Instance
 from dtp_bench.report.document import Block, Picture, Section
 from dtp_bench.report.plots import panels
@@ -14,8 +16,6 @@ from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.search import GA_SERIES, Yardstick, plot_convergence, plot_progress
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.words import amount, count
-from dtp_bench.study.result import Result
-from dtp_bench.study.scoring import closes
 
 
 def details(context: Context) -> Iterator[Section]:

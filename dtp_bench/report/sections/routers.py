@@ -6,13 +6,13 @@ from functools import partial
 
 import pandas as pd
 
+from dtp_bench.analysis.scoring import closes
 from dtp_bench.report import columns, words
 from dtp_bench.report.document import Block, Cell, Column, Row, Table, tabulate
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.causes import plot_routers
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.stats.routers import router_table
-from dtp_bench.study.scoring import closes
 
 
 def routers(context: Context) -> Iterator[Block]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
 
 
 def combined_kind(kinds: Iterable[str]) -> str:

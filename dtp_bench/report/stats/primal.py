@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from dtp_bench.analysis.result import Result
 from dtp_bench.solvers import TracePoint
-from dtp_bench.study.findings import Findings
-from dtp_bench.study.result import Result
+from dtp_bench.study.judge.findings import Findings
 
 
 def incumbents(result: Result) -> list[tuple[float, float]]:

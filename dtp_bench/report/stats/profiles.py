@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
 
 
 def performance_profile(costs: pd.DataFrame) -> pd.DataFrame:

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
 from dtp_bench.report.stats.overall import combined_kind
-from dtp_bench.study.scoring import OPTIMALITY_TOLERANCE
 
 
 def router_table(routes: pd.DataFrame) -> pd.DataFrame:

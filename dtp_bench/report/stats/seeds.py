@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from dtp_bench.study.findings import Findings
-from dtp_bench.study.scoring import closes
+from dtp_bench.analysis.scoring import closes
+from dtp_bench.study.judge.findings import Findings
 
 CASE = ["instance", "policy"]
 ENTRY = [*CASE, "solver"]

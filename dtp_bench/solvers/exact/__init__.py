@@ -10,11 +10,11 @@ from threadpoolctl import ThreadpoolController
 
 from dtp_bench.model import Budget, Instance, Planning
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.layers import cut_layers
-from dtp_bench.solvers.exact.scout import Scout
-from dtp_bench.solvers.exact.simple_bound import simple_bound
+from dtp_bench.solvers.exact.primal_heuristic import PrimalHeuristic
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 from dtp_bench.solvers.exact.strategy import run, stages_for
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.warm_up import compile_kernels
 from dtp_bench.solvers.infeasibility import evident_infeasibility
 from dtp_bench.solvers.memetic import Memetic, too_large
@@ -42,29 +42,32 @@ class Exact:
         planning = Planning.of(instance)
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
-        bracket = Bracket(instance, planning, clock)
+        incumbent = Incumbent(instance, planning, clock)
         with _thread_pools().limit(limits=budget.threads):
-            self._narrow(bracket, seed)
-        if bracket.plan is None and bracket.closed:
-            return Proposal(declined="infeasible", reason=f"{bracket.bound_method} ruled out every plan")
+            self._narrow(incumbent, seed)
+        if incumbent.plan is None and incumbent.closed:
+            return Proposal(declined="infeasible", reason=f"{incumbent.bound_method} ruled out every plan")
         return Proposal(
-            plan=bracket.plan,
-            lower_bound=bracket.bound,
+            plan=incumbent.plan,
+            lower_bound=incumbent.bound,
             reason=None
-            if bracket.plan
+            if incumbent.plan
             else "found no plan that fits the fleet, and no proof that there is none",
-            method=bracket.bound_method,
-            trace=bracket.trace,
+            method=incumbent.bound_method,
+            trace=incumbent.trace,
         )
 
-    def _narrow(self, bracket: Bracket, seed: int) -> None:
-        layers, scout = cut_layers(bracket.planning, bracket.instance.policy == "zio"), Scout(bracket, seed)
-        bracket.raise_bound(simple_bound(bracket.planning, layers), "round-trip bound")
+    def _narrow(self, incumbent: Incumbent, seed: int) -> None:
+        layers, primal = (
+            cut_layers(incumbent.planning, incumbent.instance.policy == "zio"),
+            PrimalHeuristic(incumbent, seed),
+        )
+        incumbent.raise_bound(round_trip_bound(incumbent.planning, layers), "round-trip bound")
         if self.heuristic:
-            scout.find_first_plan()
-            bracket.seek_plans = scout.search_if_due
-        for stage in stages_for(bracket, layers):
-            if self.method in ("auto", stage.method) and not bracket.proven and not bracket.clock.expired:
-                run(stage, bracket, layers)
-        if self.heuristic and not bracket.proven:
-            scout.use_remaining_time()
+            primal.find_first_plan()
+            incumbent.seek_plans = primal.search_if_due
+        for stage in stages_for(incumbent, layers):
+            if self.method in ("auto", stage.method) and not incumbent.proven and not incumbent.clock.expired:
+                run(stage, incumbent, layers)
+        if self.heuristic and not incumbent.proven:
+            primal.use_remaining_time()

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from dtp_bench.model import Clock
-from dtp_bench.solvers.exact.arc_flow import BranchAndCut
-from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.branch_and_price import BranchAndPrice
-from dtp_bench.solvers.exact.layers import Layers
-from dtp_bench.solvers.exact.network import network_of_lots, network_of_stops
-from dtp_bench.solvers.exact.tree import Node, Relaxation, Tree
+from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
+from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
+from dtp_bench.solvers.exact.shared.layers import Layers
+from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.exact.tree.search import Node, Relaxation, Tree
 
 Method = Literal["routes", "arcs"]
 
@@ -33,11 +33,11 @@ class Stage(NamedTuple):
     insurance: bool = False  # only the root, for a share of the time
 
 
-def stages_for(bracket: Bracket, layers: Layers) -> list[Stage]:
+def stages_for(incumbent: Incumbent, layers: Layers) -> list[Stage]:
     """The methods that fit, the more promising first."""
-    instance, items = bracket.instance, int((layers.latest - layers.earliest + 1).sum())
+    instance, items = incumbent.instance, int((layers.latest - layers.earliest + 1).sum())
     legs = instance.num_periods * (instance.num_retailers + 1) ** 2
-    stops, (long, very_long) = _stops_a_route(bracket), _LONG_ROUTES[instance.policy]
+    stops, (long, very_long) = _stops_a_route(incumbent), _LONG_ROUTES[instance.policy]
     stages = [Stage("routes"), Stage("arcs")]
     if stops >= very_long:
         stages.reverse()
@@ -51,28 +51,28 @@ def stages_for(bracket: Bracket, layers: Layers) -> list[Stage]:
     return [stage for stage in stages if fits(stage.method)]
 
 
-def _stops_a_route(bracket: Bracket) -> float:
+def _stops_a_route(incumbent: Incumbent) -> float:
     """The length of the route that a typical stop of the best plan is on."""
-    periods = bracket.plan.periods if bracket.plan else ()
+    periods = incumbent.plan.periods if incumbent.plan else ()
     lengths = np.array([len(route) for period in periods for route in period.routes])
     return float(lengths @ lengths / max(1, lengths.sum()))
 
 
-def run(stage: Stage, bracket: Bracket, layers: Layers) -> None:
-    """Until the bracket closes, time is up, or the method can go no further."""
+def run(stage: Stage, incumbent: Incumbent, layers: Layers) -> None:
+    """Until the gap closes, time is up, or the method can go no further."""
     method, share = stage.method, _INSURANCE_SHARE if stage.insurance else 1.0
-    with _time_for(bracket.clock, share) as halt:
+    with _time_for(incumbent.clock, share) as halt:
         relaxation: Relaxation
         if method == "arcs":
-            relaxation = BranchAndCut(network_of_stops(bracket.planning, layers), bracket)
+            relaxation = BranchAndCut(network_of_stops(incumbent.planning, layers), incumbent)
         else:
-            build = network_of_lots if bracket.instance.policy == "zio" else network_of_stops
-            network = build(bracket.planning, layers)
-            if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD or bracket.clock.expired:
+            build = network_of_lots if incumbent.instance.policy == "zio" else network_of_stops
+            network = build(incumbent.planning, layers)
+            if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD or incumbent.clock.expired:
                 return
-            relaxation = BranchAndPrice(network, bracket, halt)
-        tree = Tree(relaxation, bracket, lambda bound: bracket.raise_bound(bound, _NAMES[method]))
-        tree.search(Node(bracket.bound), root_only=stage.insurance)
+            relaxation = BranchAndPrice(network, incumbent, halt)
+        tree = Tree(relaxation, incumbent, lambda bound: incumbent.raise_bound(bound, _NAMES[method]))
+        tree.search(Node(incumbent.bound), root_only=stage.insurance)
 
 
 @contextmanager

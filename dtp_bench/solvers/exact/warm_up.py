@@ -5,19 +5,19 @@ from functools import cache
 import numpy as np
 
 from dtp_bench.model import Clock, Planning, generate
-from dtp_bench.solvers.exact.bracket import Bracket
-from dtp_bench.solvers.exact.branch_and_price import BranchAndPrice
-from dtp_bench.solvers.exact.columns import flows_of
-from dtp_bench.solvers.exact.cuts.capacity import capacity_cuts
-from dtp_bench.solvers.exact.cuts.connectivity import connectivity_cuts
-from dtp_bench.solvers.exact.cuts.windows import window_cuts
-from dtp_bench.solvers.exact.layers import cut_layers
-from dtp_bench.solvers.exact.network import network_of_lots, network_of_stops
-from dtp_bench.solvers.exact.pricing.enumeration import enumerate_routes
-from dtp_bench.solvers.exact.pricing.graph import Prices
-from dtp_bench.solvers.exact.pricing.pool import Pool
-from dtp_bench.solvers.exact.rows import ENTRIES
-from dtp_bench.solvers.exact.tree import Node
+from dtp_bench.solvers.exact.arc_model.connectivity_cuts import connectivity_cuts
+from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
+from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
+from dtp_bench.solvers.exact.route_model.columns import flows_of
+from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
+from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
+from dtp_bench.solvers.exact.route_model.pricing.pool import RoutePool
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
+from dtp_bench.solvers.exact.shared.rows import ENTRIES
+from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.exact.tree.search import Node
 
 
 @cache
@@ -26,8 +26,8 @@ def compile_kernels() -> None:
     planning = Planning.of(instance)
     for build in (network_of_stops, network_of_lots):
         network = build(planning, cut_layers(planning, zio=True))
-        model = BranchAndPrice(network, Bracket(instance, planning, Clock(np.inf)), np.zeros(1, np.bool_))
-        master, pricer = model.constraints, model.pricer(Node(0.0))
+        model = BranchAndPrice(network, Incumbent(instance, planning, Clock(np.inf)), np.zeros(1, np.bool_))
+        master, pricer = model.lp, model.pricer(Node(0.0))
         prices = Prices(network, master.table, np.zeros(len(master.rows)))
         pricer.price(prices, exact=True)
     support = master.columns, np.full(master.columns.size, 0.5)
@@ -36,4 +36,4 @@ def compile_kernels() -> None:
     connectivity_cuts(flows_of(network, *support), 1.0, 0)
     routes = enumerate_routes(pricer, prices, 1e6, (1000, 1000))
     assert routes is not None
-    Pool.of(network, routes).price(prices, exact=True)
+    RoutePool.of(network, routes).price(prices, exact=True)

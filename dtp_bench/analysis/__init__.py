@@ -1,0 +1,1 @@
+"""One run or one plan, in this process: solve and score, explain, and routers side by side."""

@@ -1,0 +1,132 @@
+"""Why a plan costs more than it must: routing, timing and policy."""
+
+from collections.abc import Mapping
+
+from dtp_bench.analysis.losses import Bracket, Explanation, drop, tighten
+from dtp_bench.analysis.plan_checks import PlanError, require_seed, valid_cost
+from dtp_bench.analysis.result import Result
+from dtp_bench.analysis.scoring import closes, contradicts, solve
+from dtp_bench.model import BoundError, Budget, InputError, Instance, Plan, Policy, check
+from dtp_bench.routing import Deliveries, make_router
+from dtp_bench.routing.bounds import quick_bound
+from dtp_bench.routing.registry import warm_up
+from dtp_bench.solvers.rerouted import period_distance, reroute
+
+# Without a time limit. A step ends at its proof, but the `free` search behind a `zio` plan seldom has
+# one, and gains little after its first seconds.
+STEP_SECONDS = 60.0
+POLICY_STEP_SECONDS = 10.0
+
+# Each router in turn gets this share of the time left, for the periods not yet proven. The first
+# pass leaves time for the hard periods, and OR-Tools finds shorter routes where no proof is near.
+_PASSES = (("cpsat", 0.5), ("ortools", 0.2), ("cpsat", 1.0))
+
+
+def explain(
+    instance: Instance,
+    *,
+    solver: str | None = None,
+    plan: Plan | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    policy: Policy | None = None,
+    params: Mapping[str, object] | None = None,
+    threads: int = 1,
+) -> Explanation:
+    """Split the excess cost of a solver's plan, or of a given one, into its causes.
+
+    `time_limit` applies to each step: the solver, re-routing the plan, and `exact` under each policy.
+    """
+    if (solver is None) == (plan is None):
+        raise InputError("explain needs either a solver or a plan, and not both")
+    if params and solver is None:
+        raise InputError("parameters are for a solver, and a plan was given")
+    require_seed(seed)
+    budget = Budget(time_limit, threads)
+    instance, own_bound = instance.with_policy(policy), None
+    if solver is not None:
+        result = solve(instance, solver, seed=seed, time_limit=time_limit, params=params, threads=threads)
+        if result.cost is None:
+            raise PlanError(f"{solver} gave no plan to explain ({result.status}): {result.reason}")
+        plan, own_bound = result.plan, result.lower_bound
+    assert plan is not None
+    known = Bracket.of(own_bound, valid_cost(instance, plan))
+    optima = _find_optima(instance, known, seed, budget)
+    return explain_against(instance, plan, optima, time_limit=time_limit, threads=threads)
+
+
+def explain_against(
+    instance: Instance,
+    plan: Plan,
+    optima: Mapping[Policy, tuple[float | None, float | None]],
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+) -> Explanation:
+    """Explain a plan from what is already known, solving nothing but its routes.
+
+    `optima` gives (lower bound, best cost) by policy. Either may be None, and a policy may be missing.
+    """
+    budget, cost = Budget(time_limit, threads), valid_cost(instance, plan)
+    zio, free = Bracket.of(*optima.get("zio", (None, None))), Bracket.of(*optima.get("free", (None, None)))
+    own = zio if instance.policy == "zio" else free.meet(Bracket(high=zio.high))
+    is_optimal = closes(max(own.low, free.low), cost)
+    rerouted = Bracket() if is_optimal else _rerouted_cost(instance, plan, budget)
+    planned, rerouted, own, free = tighten([Bracket(cost, cost), rerouted, own, free])
+    return Explanation(
+        instance=instance.name,
+        plan_policy=instance.policy,
+        cost=cost,
+        routing=drop(planned, rerouted),
+        timing=drop(rerouted, own),
+        policy=drop(own, free) if instance.policy == "zio" else Bracket(0.0, 0.0),
+        excess=drop(planned, free),
+    )
+
+
+def _find_optima(instance: Instance, known: Bracket, seed: int, budget: Budget) -> dict[Policy, Bracket]:
+    """`known` brackets the optimum under the instance's own policy."""
+    optima = {instance.policy: known}
+    if not closes(known.low, known.high):
+        own = _exact(instance, seed, budget, STEP_SECONDS)
+        optima[instance.policy] = known.meet(Bracket.of(own.lower_bound, own.cost))
+    if instance.policy == "zio":
+        free = _exact(instance.with_policy("free"), seed, budget, POLICY_STEP_SECONDS)
+        optima["free"] = Bracket.of(free.lower_bound, free.cost)
+        if free.plan is not None:  # it may happen to keep the zio rule
+            optima["zio"] = optima["zio"].meet(Bracket.of(None, check(instance, free.plan).cost))
+    return optima
+
+
+def _exact(instance: Instance, seed: int, budget: Budget, usual_limit: float) -> Result:
+    result = solve(
+        instance, "exact", seed=seed, time_limit=budget.time_limit or usual_limit, threads=budget.threads
+    )
+    if result.status == "infeasible":
+        raise BoundError(f"exact calls {instance.name} infeasible under {instance.policy}, yet it has a plan")
+    return result
+
+
+def _rerouted_cost(instance: Instance, plan: Plan, budget: Budget) -> Bracket:
+    """The cost of the same stops and quantities on optimal routes. Stock and direct trips do not change."""
+    routers = {name: make_router(name) for name, _ in _PASSES}
+    for router in routers.values():
+        warm_up(router)
+    clock, periods = budget.start(STEP_SECONDS), list(plan.periods)
+    bounds = [quick_bound(Deliveries.in_period(instance, period)) for period in periods]
+    for name, share in _PASSES:
+        unproven = [
+            t for t, bound in enumerate(bounds) if not closes(bound, period_distance(instance, periods[t]))
+        ]
+        seconds = Budget(max(share * clock.remaining, 1e-6), budget.threads)
+        for index, better, bound in reroute(
+            instance, [periods[t] for t in unproven], routers[name], seconds, 0
+        ):
+            periods[unproven[index]] = better
+            bounds[unproven[index]] = max(bounds[unproven[index]], bound or 0.0)
+
+    distances = [period_distance(instance, period) for period in periods]
+    if any(map(contradicts, bounds, distances)):
+        raise BoundError(f"{instance.name}: bounds {bounds} on the periods' distances exceed {distances}")
+    best = valid_cost(instance, Plan(tuple(periods)))
+    return Bracket(best - instance.cost_per_distance * (sum(distances) - sum(bounds)), best)

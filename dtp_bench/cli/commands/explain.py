@@ -1,0 +1,72 @@
+"""The explain command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dtp_bench.cli.options import (
+    InstanceArgument,
+    Json,
+    PolicyFlag,
+    Seed,
+    Settings,
+    Workers,
+    parse_settings,
+    with_read_flags,
+)
+from dtp_bench.cli.output import amount, console, new_table, print_json
+
+if TYPE_CHECKING:
+    from dtp_bench.analysis.losses import Explanation
+    from dtp_bench.formats import ReadOptions
+
+
+@with_read_flags
+def explain(
+    source: InstanceArgument,
+    solver: Annotated[str | None, typer.Option(metavar="NAME", help="Explain this solver's plan.")] = None,
+    plan: Annotated[
+        Path | None, typer.Option("--plan", metavar="PLAN", help="Explain this plan file.")
+    ] = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Limit for each of up to four steps. Default: 60, and 10 for the policy loss.",
+        ),
+    ] = None,
+    policy: PolicyFlag = None,
+    workers: Workers = None,
+    as_json: Json = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Split a plan's excess cost into routing, timing and policy."""
+    from dtp_bench.analysis.explain import explain as explain_plan
+    from dtp_bench.formats import read_instance, read_plan
+
+    instance = read_instance(source, options).with_policy(policy)
+    explanation = explain_plan(
+        instance,
+        solver=solver,
+        plan=read_plan(plan, instance, options) if plan else None,
+        seed=seed,
+        time_limit=time_limit,
+        params=parse_settings(settings),
+        threads=workers or 1,
+    )
+    if as_json:
+        print_json(explanation.to_json())
+    else:
+        _show(explanation)
+
+
+def _show(explanation: "Explanation") -> None:
+    table = new_table("Loss", "At least", "At most", "Proven")
+    for cause, loss in (explanation.losses | {"total": explanation.excess}).items():
+        table.add_row(cause, amount(loss.low), amount(loss.high), "yes" if loss.proven else "no")
+    console.print(table)
+    console.print(f"\n{explanation.sentence}")

@@ -1,0 +1,88 @@
+"""The routes command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dtp_bench.cli.options import (
+    InstanceArgument,
+    Json,
+    PolicyFlag,
+    Seed,
+    Settings,
+    Workers,
+    parse_settings,
+    split_names,
+    with_read_flags,
+)
+from dtp_bench.cli.output import amount, console, new_table, print_json, say
+
+if TYPE_CHECKING:
+    from dtp_bench.formats import ReadOptions
+
+
+@with_read_flags
+def routes(
+    source: InstanceArgument,
+    plan: Annotated[
+        Path | None,
+        typer.Option("--plan", metavar="PLAN", help="Route its deliveries, not each period's demand."),
+    ] = None,
+    routers: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Default: savings,sweep,ortools,cpsat. Also: pyvrp.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Limit for each router and period.")
+    ] = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    policy: PolicyFlag = None,
+    workers: Workers = None,
+    as_json: Json = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Compare routers on each period's deliveries."""
+    from dtp_bench.analysis.routers import DEFAULT_ROUTERS, compare_routers
+    from dtp_bench.formats import read_instance, read_plan
+
+    instance = read_instance(source, options).with_policy(policy)
+    comparison = compare_routers(
+        instance,
+        plan=read_plan(plan, instance, options) if plan else None,
+        routers=DEFAULT_ROUTERS if routers is None else split_names(routers),
+        time_limit=time_limit,
+        seed=seed,
+        params=parse_settings(settings),
+        threads=workers or 1,
+    )
+    if as_json:
+        print_json(comparison.to_json())
+    else:
+        _show(comparison.rows)
+    routed = {row["period"] for row in comparison.rows if row["distance"] is not None}
+    if len(routed) < instance.num_periods:
+        raise typer.Exit(1)
+
+
+def _show(rows: list[dict[str, Any]]) -> None:
+    from dtp_bench.report.words import GAP_MEANINGS, gap
+
+    table = new_table("Period", "Router", "Distance", "Vehicles", "Bound", "Gap", "Seconds")
+    for row in rows:
+        table.add_row(
+            str(row["period"]) if row["router"] == rows[0]["router"] else "",
+            row["router"],
+            amount(row["distance"]),
+            "-" if row["vehicles"] is None else str(row["vehicles"]),
+            amount(row["lower_bound"]),
+            "-" if row["gap"] is None else gap(row["gap"], row["gap_kind"]),
+            amount(row["seconds"]),
+        )
+    console.print(table)
+    for kind in dict.fromkeys(row["gap_kind"] for row in rows if row["gap_kind"]):
+        say(GAP_MEANINGS[kind])
+    for row in rows:
+        if row["reason"]:
+            say(f"Period {row['period']}, {row['router']}: {row['reason']}")

@@ -1,0 +1,97 @@
+"""The run command, and what it shares with compare."""
+
+from dataclasses import asdict
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers
+from dtp_bench.cli.output import console, print_facts, print_json, say
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from dtp_bench.study.conduct import Estimate
+    from dtp_bench.study.judge.findings import Findings
+
+DEFAULT_OUT = Path("dtp-results")
+
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where runs are stored and the report goes.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Repeat stored runs that failed.")]
+
+
+def run(
+    study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
+    out: Out = DEFAULT_OUT,
+    time_limit: TimeLimit = None,
+    policy: PolicyFlag = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry_failed: RetryFailed = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only check the study, and count its runs and their time.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Run a study, or the part of it that is not stored yet."""
+    from dtp_bench.api import estimate_study, run_study
+
+    flags: dict[str, Any] = {
+        "time_limit": time_limit,
+        "policy": policy,
+        "workers": workers,
+        "retry_failed": retry_failed,
+    }
+    if dry_run:
+        _show_estimate(estimate_study(study, out, **flags), as_json)
+        return
+    findings = run_study(study, out, **flags, scheduler=scheduler, progress=True)
+    conclude(findings, out, as_json)
+
+
+def conclude(findings: "Findings", out: Path, as_json: bool) -> None:
+    """Print a study's outcome. A contradiction is a failure."""
+    from dtp_bench.report import print_summary
+
+    if as_json:
+        tables = {name: _records(getattr(findings, name)) for name in ("runs", "routes", "losses")}
+        remarks = {"contradictions": findings.contradictions, "notes": findings.notes}
+        print_json({"format": 1, "out": str(out), **tables, **remarks})
+    else:
+        print_summary(findings, console)
+        say(f"\nReport: {out / 'report.html'}   Every run: {out / 'results.csv'}")
+    if findings.contradictions:
+        raise typer.Exit(1)
+
+
+def _records(table: "DataFrame") -> object:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _show_estimate(estimate: "Estimate", as_json: bool) -> None:
+    if as_json:
+        print_json({"format": 1, **asdict(estimate)})
+        return
+    total, wall = estimate.worst_case_seconds, estimate.worst_case_wall_seconds
+    worst = (
+        f"{_duration(total)} of solving ({total:,.0f} s); {_duration(wall)} with --workers {estimate.workers}"
+    )
+    print_facts(
+        {
+            "Instances": estimate.instances,
+            "Solvers": estimate.solvers,
+            "Runs": f"{estimate.runs:,}, of which {estimate.to_do:,} are still to do",
+            "Worst case": worst,
+            "Not counted": f"{estimate.unlimited:,} runs with no time limit" if estimate.unlimited else None,
+            "Notes": "; ".join(estimate.notes) or None,
+        }
+    )
+
+
+def _duration(seconds: float) -> timedelta:
+    return timedelta(seconds=round(seconds))

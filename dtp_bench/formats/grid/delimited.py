@@ -1,0 +1,69 @@
+"""CSV text as a sheet, whatever its delimiter."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+
+from dtp_bench.formats.cells import unescape_text
+from dtp_bench.formats.files import FileError
+from dtp_bench.formats.grid.sheet import MAX_COLUMNS, MAX_ROWS, Row, Sheet, trimmed
+
+# Ties go to the first, because commas also occur inside numbers.
+_DELIMITERS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+def parse_sheet(text: str, source: str, decimal: str | None = None) -> Sheet:
+    if declared := _DECLARED.match(text):
+        text, delimiter = text[declared.end() - 1 :], declared[1]
+    else:
+        delimiter = max(_DELIMITERS, key=partial(_regularity, text[:500_000]))
+    return Sheet(source, partial(_scan, text, delimiter, source), delimiter=delimiter, decimal=decimal)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _regularity(sample: str, delimiter: str) -> int:
+    """How many delimiters lie in the first rows that agree on their width."""
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        for cells in islice(filter(None, csv.reader(_lines(sample), delimiter=delimiter)), 60):
+            widths[len(cells)] += 1
+    return max(((width - 1) * count for width, count in widths.items()), default=0)
+
+
+def _scan(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    number = 0
+
+    def narrow(line: str) -> str:
+        if line.count(delimiter) >= MAX_COLUMNS:
+            raise FileError(f"{source}: row {number + 1}: more columns than the limit of {MAX_COLUMNS:,}")
+        return line
+
+    # Strict, or an unclosed quote would swallow the rows below it.
+    reader = csv.reader(map(narrow, _lines(text)), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if number > MAX_ROWS:
+                raise FileError(f"{source}: more rows than the limit of {MAX_ROWS:,}")
+            if any(cells):
+                yield Row(number, [_value(cell) for cell in cells])
+    except csv.Error as error:
+        raise FileError(
+            f"{source}: row {number + 1}: a quote is misplaced or never closed ({error})"
+        ) from None
+
+
+def _value(cell: str) -> str:
+    cell = trimmed(cell)
+    if not cell.startswith(("=", "'")):
+        return cell
+    kept = _KEPT_AS_TEXT.fullmatch(cell)
+    return kept[1] if kept else unescape_text(cell)

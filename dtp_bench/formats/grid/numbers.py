@@ -1,0 +1,48 @@
+"""Numbers typed as text: either decimal mark, thousands separators and currency signs."""
+
+import re
+from collections.abc import Iterable
+
+from dtp_bench.formats.grid.sheet import Value
+
+_CURRENCY = r"[$€£¥₩￦\\원]|USD|EUR|GBP|KRW|CHF"
+_DRESSING = re.compile(rf"^'?(?:{_CURRENCY})?\s*|\s*(?:{_CURRENCY})$")
+_LOOKALIKES = str.maketrans("０１２３４５６７８９．，−\xa0\u202f\u2009’", "0123456789.,-   '")
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<by>[{other} '])\d{{3}}(?:(?P=by)\d{{3}})*"
+    return re.compile(
+        rf"[+-]?(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d{{1,3}})?", re.ASCII
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+# Most cells: digits, with a fraction that cannot be a group of thousands.
+is_plain = re.compile(r"[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{1,20})?").fullmatch
+
+
+def readings(text: str) -> dict[str, str]:
+    """For each decimal mark under which `text` is a number, that number in plain notation."""
+    bare = _DRESSING.sub("", text.translate(_LOOKALIKES)) if len(text) < 100 else ""
+    return {
+        mark: re.sub(rf"[^\deE+\-{mark}]", "", bare).replace(",", ".")
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(bare)
+    }
+
+
+def is_number(value: Value) -> bool:
+    return not isinstance(value, str) or bool(readings(value))
+
+
+def decimal_mark(values: Iterable[Value], delimiter: str | None) -> str | None:
+    """The mark that settles a cell like 1.234, if the cells that can be read only one way agree on it."""
+    marks = {"."} if delimiter == "," else set()
+    for text in {value for value in values if isinstance(value, str) and not value.isdigit()}:
+        if len(found := ["."] if is_plain(text) else list(readings(text))) == 1:
+            marks.update(found)
+            if len(marks) > 1:
+                return None
+    return marks.pop() if marks else None

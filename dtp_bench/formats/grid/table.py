@@ -1,0 +1,135 @@
+"""A header and the rows below it. Every complaint names its row and column."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from dtp_bench.formats.files import FileError
+from dtp_bench.formats.grid.body import body_rows
+from dtp_bench.formats.grid.headings import Vocabulary
+from dtp_bench.formats.grid.numbers import decimal_mark, is_number, is_plain, readings
+from dtp_bench.formats.grid.sheet import UNCOMPUTED, Row, Sheet, Value, column_name
+from dtp_bench.model.fields import MAX_MAGNITUDE
+
+
+@dataclass
+class Table:
+    """`numeric` are the columns whose cells may tell which decimal mark the table uses."""
+
+    sheet: Sheet
+    header: Row
+    columns: dict[str, int] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    numeric: Iterable[int] = ()
+
+    @staticmethod
+    def find(sheet: Sheet, vocabulary: Vocabulary) -> "Table | None":
+        """The header is the row near the top that names the most fields. No rows are loaded yet."""
+
+        def score(row: Row) -> tuple[int, int]:
+            return len({vocabulary.field(row.text(column)) for column in row.filled} - {None}), len(
+                row.filled
+            )
+
+        header = max((row for row in sheet.top if len(row.filled) > 1), key=score, default=None)
+        if header is None or not score(header)[0]:
+            return None
+        table = Table(sheet, header)
+        meanings = [(found, c) for c in header.filled if (found := vocabulary.meaning(header.text(c)))]
+        for (name, _), column in sorted(meanings):
+            table.columns.setdefault(name, column)
+        return table
+
+    def load(self, vocabulary: Vocabulary, distinct: Mapping[str, tuple[int, str]] | None = None) -> None:
+        """Read the rows. `distinct` limits a field's different values, and names that limit."""
+        self._refuse_twins(vocabulary)
+        watched = [(self.columns[name], set[Value](), *limit) for name, limit in (distinct or {}).items()]
+        for row in body_rows(self.sheet, self.header):
+            self.rows.append(row)
+            for column, seen, most, what in watched:
+                seen.add(row.at(column))
+                if len(seen) > most:
+                    raise self.error(row, column, f"more than the limit of {what}")
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if name not in self.columns:
+                raise self.sheet.error(f"there is no '{name}' column", self.header)
+
+    def error(self, row: Row, column: int, cause: str) -> FileError:
+        return self.sheet.error(cause, row, column_name(column, self.header.text(column)))
+
+    def cell(self, row: Row, name: str) -> str:
+        """The text of a field that may be blank or absent."""
+        return row.text(self.columns[name]) if name in self.columns else ""
+
+    def label(self, row: Row, column: int) -> str:
+        if row.at(column) == UNCOMPUTED:
+            raise self.error(
+                row, column, "a formula with no saved result; recalculate the workbook and save it"
+            )
+        if row.at(column) == "":
+            raise self.error(row, column, "the cell is blank")
+        return row.text(column)
+
+    def digits(self, row: Row, column: int) -> str:
+        """The cell's number in plain notation."""
+        text = self.label(row, column)
+        if not isinstance(row.at(column), str) or is_plain(text):
+            return text
+        found = readings(text)
+        if not found:
+            raise self.error(row, column, f"should be a number, found {text[:40]!r}")
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        if self._mark is None:
+            raise self.error(
+                row,
+                column,
+                f"{text!r} is ambiguous: {found['.']} with --decimal . and {found[',']} with --decimal ,",
+            )
+        return found[self._mark]
+
+    def number(self, row: Row, column: int, *, signed: bool = False) -> float:
+        value = float(self.digits(row, column))
+        if not abs(value) <= MAX_MAGNITUDE:
+            raise self.error(
+                row, column, f"{value:g} is beyond the largest number supported, {MAX_MAGNITUDE:g}"
+            )
+        if value < 0 and not signed:
+            raise self.error(row, column, f"should be 0 or more, found {row.text(column)}")
+        return value
+
+    def whole(self, row: Row, column: int, high: int) -> int:
+        value = self.number(row, column)
+        if not value.is_integer() or not 1 <= value <= high:
+            raise self.error(
+                row, column, f"should be a whole number from 1 to {high:,}, found {row.text(column)}"
+            )
+        return int(value)
+
+    def choice(self, row: Row, column: int, allowed: tuple[str, ...]) -> str:
+        text = self.label(row, column)
+        if text.lower() not in allowed:
+            raise self.error(row, column, f"should be {' or '.join(allowed)}, found {text[:40]!r}")
+        return text.lower()
+
+    def holds_numbers(self, column: int) -> bool:
+        return any(is_number(row.at(column)) or row.at(column) == UNCOMPUTED for row in self.rows)
+
+    @cached_property
+    def _mark(self) -> str | None:
+        values = (row.at(column) for column in self.numeric for row in self.rows)
+        return self.sheet.decimal or decimal_mark(values, self.sheet.delimiter)
+
+    def _refuse_twins(self, vocabulary: Vocabulary) -> None:
+        """An id beside a name is usual. Any other field named twice leaves a choice we cannot make."""
+        for column in self.header.filled:
+            meaning = vocabulary.meaning(self.header.text(column))
+            if meaning is None or (chosen := self.columns.get(meaning[0], column)) == column:
+                continue
+            if meaning[0] not in ("id", "retailer") or meaning == vocabulary.meaning(
+                self.header.text(chosen)
+            ):
+                other = column_name(chosen, self.header.text(chosen))
+                raise self.error(self.header, column, f"means the same as {other}; put # before one of them")

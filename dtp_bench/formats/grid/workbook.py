@@ -1,0 +1,105 @@
+"""An xlsx workbook as sheets."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from dtp_bench.formats.files import MAX_FILE_BYTES, FileError
+from dtp_bench.formats.grid.sheet import UNCOMPUTED, Row, Sheet, Value, trimmed
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MAX_ROWS = 1_048_576
+
+
+def recognises(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_OFFICE))
+
+
+def parse_sheets(data: bytes, source: str, decimal: str | None = None) -> list[Sheet]:
+    """Hidden sheets come too: a lookup table is often hidden."""
+    if data.startswith(_OLD_OFFICE):
+        raise FileError(f"{source}: an old .xls or a password-protected workbook; save it as a plain .xlsx")
+    with _reading(source):
+        book = _Book(data, source)
+    return [Sheet(source, partial(book.scan, title), title, decimal=decimal) for title in book.titles]
+
+
+@contextmanager
+def _reading(source: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            yield
+    except FileError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of zip, XML and its own classes through
+        raise FileError(f"{source}: not a readable .xlsx workbook ({str(error)[:80]})") from None
+
+
+class _Book:
+    def __init__(self, data: bytes, source: str) -> None:
+        from openpyxl import load_workbook
+
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            # zipfile never unpacks more than an entry declares.
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
+                raise FileError(f"{source}: unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB")
+            if "xl/workbook.xml" not in archive.namelist():
+                raise FileError(f"{source}: a zip archive, but no .xlsx workbook; save it as .xlsx or CSV")
+            # Programs that cannot compute formulas store 0 for each and ask for a recalculation.
+            self._stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+        self._source = source
+        self._open = partial(load_workbook, io.BytesIO(data), read_only=True, keep_links=False)
+        self._formulas = self._open()
+        self._results: Any = None
+        self.titles = [sheet.title for sheet in self._formulas.worksheets]
+
+    def scan(self, title: str) -> Iterator[Row]:
+        rows, results = _rows(self._formulas, title), self._result_rows(title)
+        while True:
+            with _reading(self._source):
+                number, cells = next(rows, (0, ()))
+                if not number:
+                    return
+                if number > _MAX_ROWS:
+                    raise ValueError(f"more than {_MAX_ROWS:,} rows")
+                values = [_value(cell) for cell in cells]
+                if formulas := [column for column, cell in enumerate(cells) if cell.data_type == "f"]:
+                    saved = next(found for position, found in results if position == number)
+                    for column in formulas:
+                        values[column] = self._result(saved[column])
+            yield Row(number, values)
+
+    def _result_rows(self, title: str) -> Iterator[tuple[int, Any]]:
+        """A second pass, begun only if the sheet has a formula."""
+        self._results = self._results or self._open(data_only=True)
+        yield from _rows(self._results, title)
+
+    def _result(self, cell: Any) -> Value:
+        absent = cell.value is None and cell.data_type != "str"
+        return UNCOMPUTED if absent or (self._stale and cell.value == 0) else _value(cell)
+
+
+def _rows(book: Any, title: str) -> Iterator[tuple[int, Any]]:
+    sheet = book[title]
+    sheet.reset_dimensions()  # the declared size is often wrong, and may be huge
+    yield from enumerate(sheet.iter_rows(), start=1)
+
+
+def _value(cell: Any) -> Value:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return trimmed(str(value))
+    if isinstance(value, int) and cell.has_style and re.fullmatch("00+", cell.number_format):
+        return str(value).zfill(len(cell.number_format))  # the id 7, shown as 007
+    return float(value)

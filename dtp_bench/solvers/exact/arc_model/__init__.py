@@ -1,0 +1,1 @@
+"""Branch and cut with a variable for each leg, for routes too long to price."""

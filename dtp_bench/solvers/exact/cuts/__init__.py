@@ -1,1 +1,0 @@
-"""Separation: each function proposes rows that every plan keeps and the fractional one may break."""

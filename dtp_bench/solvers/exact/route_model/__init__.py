@@ -1,0 +1,1 @@
+"""Branch, price and cut with a variable for each route."""

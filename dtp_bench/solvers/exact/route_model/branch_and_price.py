@@ -1,0 +1,81 @@
+"""The route-based model with routes priced by labelling: lots under `zio`, stops under `free`."""
+
+import math
+
+import numpy as np
+
+from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
+from dtp_bench.solvers.exact.route_model.column_generation import Centre, Solution
+from dtp_bench.solvers.exact.route_model.dual_ascent import climb
+from dtp_bench.solvers.exact.route_model.first_columns import first_columns
+from dtp_bench.solvers.exact.route_model.master import Master
+from dtp_bench.solvers.exact.route_model.pool_search import search_pool
+from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
+from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
+from dtp_bench.solvers.exact.route_model.relaxation import RouteRelaxation
+from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
+from dtp_bench.solvers.exact.shared.flows import Flows
+from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.exact.shared.round_trip_bound import layer_prices
+from dtp_bench.solvers.exact.shared.rows import ENTRIES, one_stop_rows, rule_rows
+from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.exact.tree.search import Node
+
+# Paths in one period, and routes in all: while cuts still narrow the gap, and before branching.
+_EARLY_LIMITS = (1 << 19, 400_000)
+_LAST_LIMITS = (1 << 23, 3_000_000)
+_FEW_RETAILERS = 12
+_LARGE_MASTER = 300  # rows
+_MAX_LABELS_FOR_SUBSET_ROWS = 100_000
+
+
+class BranchAndPrice(RouteRelaxation):
+    def __init__(self, network: Network, incumbent: Incumbent, halt: np.ndarray) -> None:
+        rules = rule_rows(network) + (one_stop_rows(network) if network.has_items else [])
+        artificial_cost = 10 * max(abs(incumbent.cutoff - network.constant), network.typical_route)
+        super().__init__(Master(network, rules, artificial_cost), incumbent)
+        self.lp.add_columns(first_columns(network, incumbent))
+        self._pricer = LabelPricer(network, halt)
+        # A gap of a few whole routes excludes hardly any, which matters unless there are few to begin with.
+        hopeless = 2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
+        self._gap_too_wide = {_EARLY_LIMITS: hopeless, _LAST_LIMITS: 2 * hopeless}
+
+    def solve(self, node: Node) -> Flows | None:
+        if not node.depth:
+            network, master = self.network, self.lp
+            prices = layer_prices(network.planning, network.layers)
+            self.centre = Centre(
+                dict(zip(master.rows, prices.tolist(), strict=False)), network.constant + prices.sum()
+            )
+            if len(master.rows) > _LARGE_MASTER:
+                duals = np.pad(prices, (0, len(master.rows) - len(prices)))
+                self.centre = climb(master, self._pricer, duals, node, self.incumbent.clock)
+        return super().solve(node)
+
+    def pricer(self, node: Node) -> LabelPricer:
+        return self._pricer
+
+    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
+        master, network, values = self.lp, self.network, solution.values
+        most = 25 + len(network.layers) // 20
+        added = master.add_violated(window_cuts(flows, self.rng, 2 * most), values, 0.02, most)
+        if network.has_items:
+            return added
+        support = master.support(values)
+        added += master.add_violated(capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most)
+        if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
+            added += master.add_violated(subset_row_cuts(network, support, 2 * most), values, 0.05, 2 * most)
+        return added
+
+    def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
+        dual_bound, limits = solution.dual_bound, _LAST_LIMITS if last_round else _EARLY_LIMITS
+        gap = self.incumbent.cutoff - dual_bound.bound
+        if self.network.has_items or gap > 0.7 * self._gap_too_wide[limits]:
+            return False
+        routes = enumerate_routes(self._pricer, dual_bound.prices, gap, limits)
+        if routes is None:
+            self._gap_too_wide[limits] = gap
+            return False
+        search_pool(self.lp, routes, dual_bound, self.incumbent, node)
+        return True

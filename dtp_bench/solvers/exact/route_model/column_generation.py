@@ -1,0 +1,128 @@
+"""Stabilised column generation, and the Lagrangian bound that it yields at every exact pricing."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.exact.route_model.master import Master
+from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
+from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
+from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.exact.shared.rows import Row, limits, usable_duals
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.exact.tree.search import Node
+
+_SMOOTHING = 0.6
+_SMALL_MASTER = 100  # rows; its duals settle sooner unsmoothed
+_MAX_ARTIFICIAL_COST = 1e13  # in cost units
+
+
+@dataclass(frozen=True)
+class Centre:
+    """A first guess at the duals, and the bound that they gave."""
+
+    duals: dict[Row, float]
+    value: float
+
+
+@dataclass(frozen=True)
+class DualBound:
+    """A plan that uses a route costs at least `bound` plus that route's reduced cost at `prices`."""
+
+    bound: float
+    prices: Prices
+    duals: dict[Row, float]
+
+
+@dataclass(frozen=True)
+class Solution:
+    objective: float
+    values: Floats
+    dual_bound: DualBound
+
+
+def lagrangian_bound(network: Network, dual_value: float, least: Floats) -> float:
+    """As if a plan had as many routes as it may, each with the least reduced cost of its period."""
+    taken_before = network.routes_a_period * np.arange(len(least))
+    routes = np.clip(network.routes_in_all - taken_before, 0, network.routes_a_period)
+    return network.constant + dual_value + float(np.sort(least) @ routes)
+
+
+class ColumnGeneration:
+    def __init__(self, master: Master, pricer: Pricer, incumbent: Incumbent, node: Node) -> None:
+        self.master, self.pricer, self.incumbent, self.node = master, pricer, incumbent, node
+        self._limits = limits(master.rows)
+        self._centre: Floats | None = None
+        self._centre_value = -math.inf
+        self._dual_bound: DualBound | None = None
+
+    def converge(self, slack: float, centre: Centre | None) -> Solution | None:
+        """Stops when what is left to gain is under `slack` times the gap. None if the node is
+        closed, or if time or memory ran out."""
+        master, incumbent, network = self.master, self.incumbent, self.master.network
+        if centre is not None:
+            self._centre = np.array([centre.duals.get(row, 0.0) for row in master.rows])
+            self._centre_value = centre.value
+        while self._solve_master():
+            objective, values = network.constant + master.program.objective, master.program.values
+            added = self._price(master.program.duals, objective)
+            if self.node.bound >= incumbent.cutoff or incumbent.clock.expired:
+                return None
+            proven = -math.inf if self._dual_bound is None else self._dual_bound.bound
+            if added and objective - proven >= slack * (incumbent.cutoff - objective):
+                continue
+            if values[0] > 1e-9:
+                if master.artificial_cost > _MAX_ARTIFICIAL_COST * network.cost_unit:
+                    return None
+                master.raise_artificial_cost()
+            elif self._dual_bound is not None:
+                return Solution(objective, np.append(values, np.zeros(added)), self._dual_bound)
+            else:
+                return None
+        return None
+
+    def _solve_master(self) -> bool:
+        master, clock = self.master, self.incumbent.clock
+        if not master.program.solve(clock.remaining):
+            master.program.forget_basis()
+            if clock.expired or not master.program.solve(clock.remaining):
+                return False
+        keep = 300 + 2 * len(master.rows)
+        if master.columns.size > 2 * keep:
+            master.drop_dear_columns(keep)
+            return master.program.solve(clock.remaining)
+        return True
+
+    def _price(self, duals: Floats, objective: float) -> int:
+        """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
+        master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
+        near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
+        smoothed = self._centre is not None and not near_the_end and len(duals) >= _SMALL_MASTER
+        for smoothing in (_SMOOTHING, 0.0) if smoothed else (0.0,):
+            mixed = duals if self._centre is None else smoothing * self._centre + (1 - smoothing) * duals
+            mixed, value = usable_duals(mixed, *self._limits)
+            prices, added = Prices(master.network, master.table, mixed), 0
+            for exact in (False, True):
+                priced = self.pricer.price(prices, exact)
+                estimate = lagrangian_bound(master.network, value, priced.least)
+                added += master.add_improving(priced.columns, duals, tolerance)
+                if priced.proven:
+                    by_row = dict(zip(master.rows, mixed.tolist(), strict=True))
+                    self._note_bound(DualBound(estimate, prices, by_row))
+                    break
+                # Exact pricing is for the last step, or for when it would raise the bound by much.
+                promising = estimate - self.node.bound > 0.5 * (objective - self.node.bound) > 0
+                if (added or smoothing) and not (promising and self.node.depth == 0):
+                    break
+            if estimate > self._centre_value:
+                self._centre, self._centre_value = mixed, estimate
+            if added or self.node.bound >= self.incumbent.cutoff:
+                return added
+        return 0
+
+    def _note_bound(self, dual_bound: DualBound) -> None:
+        if self._dual_bound is None or dual_bound.bound > self._dual_bound.bound:
+            self._dual_bound = dual_bound
+        self.node.raise_to(dual_bound.bound)

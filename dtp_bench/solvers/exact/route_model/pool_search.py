@@ -1,0 +1,90 @@
+"""The end game for lots: all useful routes are listed, so stronger cuts are cheap and a MIP can finish."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+from weakref import WeakSet
+
+import numpy as np
+
+from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
+from dtp_bench.solvers.exact.route_model.column_generation import Centre, DualBound, Solution
+from dtp_bench.solvers.exact.route_model.columns import Columns, coefficients, flows_of
+from dtp_bench.solvers.exact.route_model.master import Master
+from dtp_bench.solvers.exact.route_model.pricing.pool import RoutePool
+from dtp_bench.solvers.exact.route_model.relaxation import RouteRelaxation
+from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
+from dtp_bench.solvers.exact.shared.flows import Flows
+from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.exact.shared.rows import ENTRIES, TOUCHES, Row, limits, tabulate
+from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.exact.tree.search import Node, Tree, offer_flows
+from dtp_bench.solvers.linear import LinearProgram
+
+# Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.
+_MIP_ROUTES = 500
+_MAX_ROUTES_HELD = 200_000_000  # by all open nodes together
+
+
+def solve_in_integers(network: Network, rows: Sequence[Row], columns: Columns, incumbent: Incumbent) -> float:
+    """Offers the best plan made of these routes. The result bounds only such plans."""
+    program, cutoff = LinearProgram(network.cost_unit), incumbent.cutoff
+    chosen = program.add_columns(columns.cost, 0.0, 1.0)
+    program.add_sparse_rows(coefficients(columns, tabulate(network, rows)).T.tocsr(), *limits(rows))
+    values, bound = program.solve_in_integers(chosen, incumbent.clock.remaining, cutoff - network.constant)
+    if values is not None:
+        used = columns.take(values > 0.5)
+        offer_flows(incumbent, flows_of(network, used, np.ones(used.size)))
+    return cutoff if bound >= cutoff - network.constant else network.constant + bound
+
+
+class PoolRelaxation(RouteRelaxation):
+    """Each node inherits the routes that are still within its gap."""
+
+    def __init__(self, master: Master, incumbent: Incumbent) -> None:
+        super().__init__(master, incumbent)
+        self._pools: WeakSet[RoutePool] = WeakSet()
+
+    def pricer(self, node: Node) -> RoutePool:
+        return cast(RoutePool, node.inherited)
+
+    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
+        master, network, values = self.lp, self.network, solution.values
+        support = master.support(values)
+        added = master.add_violated(capacity_cuts(network, support, TOUCHES, self.rng), values, 0.02, 30)
+        added += master.add_violated(window_cuts(flows, self.rng, 40), values, 0.02, 20)
+        return added + master.add_violated(subset_row_cuts(network, support, 60), values, 0.02, 60)
+
+    def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
+        dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)
+        if not last_round:
+            if sum(map(len, self._pools)) < _MAX_ROUTES_HELD:
+                node.inherited = pool = pool.within(dual_bound.prices, incumbent.cutoff - dual_bound.bound)
+                self._pools.add(pool)
+            return False
+        if not 0 < len(pool) <= _MIP_ROUTES:
+            return False
+        rows = [row for row in self.lp.rows if np.isfinite([row.lower, row.upper]).any()]
+        routes = pool.routes.take(pool.members)
+        node.raise_to(solve_in_integers(self.network, rows, routes, incumbent))
+        return True
+
+
+def search_pool(
+    source: Master, routes: Columns, dual_bound: DualBound, incumbent: Incumbent, node: Node
+) -> None:
+    """Settle `node`, all of whose useful routes these are."""
+    network, cuts = source.network, source.cut_pool
+    master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
+    copies = {cut: replace(cut, counts=TOUCHES if cut.counts == ENTRIES else cut.counts) for cut in cuts}
+    master.add_rows(list(copies.values()))
+    pool, relaxation = RoutePool.of(network, routes), PoolRelaxation(master, incumbent)
+    cheapest = np.argsort(pool.reduced_costs(dual_bound.prices), kind="stable")
+    master.add_columns(routes.take(cheapest[: 200 + 3 * len(master.rows)]))
+    duals = {copies.get(row, row): dual for row, dual in dual_bound.duals.items()}
+    relaxation.centre = Centre(duals, dual_bound.bound)
+    # The list has one order for each set of lots, so decisions on legs cannot be kept.
+    decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
+    tree = Tree(relaxation, incumbent, node.raise_to)
+    tree.search(Node(node.bound, decisions, inherited=pool))

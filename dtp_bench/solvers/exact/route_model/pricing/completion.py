@@ -1,0 +1,98 @@
+"""Completion bounds: the least that a route can cost from its arrival at a site on.
+
+They hold for routes that visit no retailer twice. Loads are rounded down and the cuts that only
+add cost are left out.
+"""
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.exact.route_model.pricing.graph import Graph
+from dtp_bench.solvers.exact.route_model.pricing.primitives import buckets_in, cost_of_bringing
+
+# The best two ways on that lead to different retailers, so that no way turns straight back.
+_WAYS = np.dtype([("best", "f8"), ("second", "f8"), ("via", "i8")])
+
+
+def num_buckets(graph: Graph) -> int:
+    return int(graph.capacity / graph.bucket + 1e-6) + 2
+
+
+def completion_bounds(graph: Graph, successors: Ints) -> Floats:
+    """Buckets of room by sites."""
+    shape = num_buckets(graph), len(graph.owner)
+    stop_cost, lightest = np.full(shape, np.inf), np.zeros((2, shape[1]), np.int64)
+    _fill_stop_costs(graph, stop_cost, lightest)
+    # Weightless stops could be repeated for ever. Their gain is taken out and granted once to every route.
+    gain = np.minimum(stop_cost[0, 1:] + graph.legs[1:, 1:].min(axis=0, initial=np.inf), 0.0)
+    stop_cost[0, 1:] -= gain
+    arriving, leaving = np.zeros(shape, _WAYS), np.zeros(shape, _WAYS)
+    _fill_ways(graph, successors, stop_cost, lightest, arriving, leaving)
+    return np.asarray(arriving["best"] + gain.sum())
+
+
+@lean_kernel
+def _fill_stop_costs(graph: Graph, stop_cost: Floats, span: Ints) -> None:
+    options = graph.options
+    for site in range(1, len(graph.owner)):
+        for option in range(options.starts[site], options.starts[site + 1]):
+            weight = min(buckets_in(graph, options.load[option]), len(stop_cost) - 1)
+            stop_cost[weight, site] = min(stop_cost[weight, site], options.cost[option])
+            span[0, site], span[1, site] = (0 if graph.divisible else weight), weight + 1
+        if graph.divisible:
+            span[1, site] = min(span[1, site] + 1, len(stop_cost))
+            for weight in range(1, span[1, site]):
+                stop_cost[weight, site] = min(
+                    stop_cost[weight, site], cost_of_bringing(options, site, weight * graph.bucket)
+                )
+
+
+@lean_helper
+def _consider(ways: np.ndarray, site: int, cost: float, via: int) -> bool:
+    way = ways[site]
+    if cost < way.best:
+        if via != way.via:
+            way.second = way.best
+        way.best, way.via = cost, via
+        return True
+    if cost < way.second and via != way.via:
+        way.second = cost
+        return True
+    return False
+
+
+@lean_kernel
+def _fill_ways(
+    graph: Graph, successors: Ints, stop_cost: Floats, span: Ints, arriving: np.ndarray, leaving: np.ndarray
+) -> None:
+    sites, weightless = len(graph.owner), False
+    for site in range(1, sites):
+        weightless |= span[0, site] == 0
+    for room in range(len(stop_cost)):
+        arrive, leave = arriving[room], leaving[room]
+        for site in range(sites):
+            arrive[site].best = arrive[site].second = leave[site].second = np.inf
+            leave[site].best, leave[site].via = graph.legs[site, 0], 0
+            if room:
+                leave[site] = leaving[room - 1, site]
+            for weight in range(max(1, span[0, site]), min(span[1, site], room + 1)):
+                then = leaving[room - weight, site]
+                _consider(arrive, site, stop_cost[weight, site] + then.best, then.via)
+                _consider(arrive, site, stop_cost[weight, site] + then.second, wide(-1))
+        for _ in range(sites if weightless else 1):
+            changed = False
+            for site in range(1, sites):
+                legs, limit = graph.legs[site], leave[site].second
+                for signed in successors[site]:
+                    following = np.uint64(signed)  # spares numba's check for a negative index
+                    if legs[following] + arrive[following].best < limit:
+                        way = arrive[following]
+                        onward = way.second if way.via == graph.owner[site] else way.best
+                        _consider(leave, site, legs[following] + onward, graph.owner[following])
+                        limit = leave[site].second
+                if span[0, site] == 0:
+                    changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].best, leave[site].via)
+                    changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].second, wide(-1))
+            if not changed:
+                break

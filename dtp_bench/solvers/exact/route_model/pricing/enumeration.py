@@ -1,0 +1,145 @@
+"""List every set of lots that some route serves within a given reduced cost, each in a cheapest order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.exact.route_model.columns import Columns, join, make_columns
+from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
+from dtp_bench.solvers.exact.route_model.pricing.labelling import Search
+from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
+from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices, buckets_left
+from dtp_bench.solvers.exact.shared.network import Network
+
+_FIRST_ROOM = 1 << 13
+_PATH = np.dtype(
+    [("reduced", "f8"), ("travel", "f8"), ("key", "i8"), ("parent", "i4"), ("site", "i2"), ("stops", "i2")]
+)
+
+
+class _Store(NamedTuple):
+    paths: np.ndarray
+    open_slots: np.ndarray  # hash table of paths, by their sites and their last one
+    closed_slots: np.ndarray  # of paths that may end a route, by their sites alone
+    site_keys: Ints
+    site_of_owner: Ints  # on the path in hand; 0 for none
+    parity: Ints
+
+
+def enumerate_routes(
+    pricer: LabelPricer, prices: Prices, gap: float, limits: tuple[int, int]
+) -> Columns | None:
+    """None if that takes more than `limits`: paths in one period, and routes in all."""
+    network, found, (most_paths, most_routes) = pricer.network, [], limits
+    room = min(most_paths, _FIRST_ROOM)
+    for period in range(network.num_periods):
+        graph = prices.graph(period)
+        search = pricer.search(graph, gap, exact=True)
+        while (columns := _enumerate_period(network, period, graph, search, room)) is None:
+            if room >= most_paths or pricer.halt[0]:
+                return None
+            room = min(most_paths, 8 * room)
+        found.append(columns)
+        if sum(part.size for part in found) > most_routes * min(1.0, (period + 2) / network.num_periods):
+            return None
+    return join(found)
+
+
+def _enumerate_period(
+    network: Network, period: int, graph: Graph, search: Search, room: int
+) -> Columns | None:
+    slots = 2 << (room - 1).bit_length()
+    store = _Store(
+        np.zeros(room, _PATH),
+        np.zeros(slots, np.int32),
+        np.zeros(slots, np.int32),
+        np.random.default_rng(0).integers(2**62, size=len(graph.owner)),
+        np.zeros(len(network.planning.travel), np.int64),
+        np.zeros(graph.pairs.bits.shape[1], np.int64),
+    )
+    if not _extend_all(graph, search, network.planning.travel, store):
+        return None
+    ends = store.closed_slots[store.closed_slots > 0]
+    starts = np.append(0, np.cumsum(store.paths["stops"][ends] + 1, dtype=np.int64))
+    sites, places = np.zeros(starts[-1], np.int64), starts[1:] - 1
+    while len(ends):
+        sites[places], ends = store.paths["site"][ends], store.paths["parent"][ends]
+        places, ends = places[ends > 0] - 1, ends[ends > 0]
+    return make_columns(network, starts, sites + network.depots[period], np.ones(len(sites)))
+
+
+@lean_helper
+def _slot(graph: Graph, store: _Store, slots: np.ndarray, key: int, stops: int, last: int) -> int:
+    """Where the path in hand belongs. `last` is 0 if its last site does not matter."""
+    slot = (key + 7919 * last) & (len(slots) - 1)
+    while slots[slot]:
+        path = store.paths[slots[slot]]
+        same = path.key == key and path.stops == stops and (not last or path.site == last)
+        while same and path.site:
+            same, path = store.site_of_owner[graph.owner[path.site]] == path.site, store.paths[path.parent]
+        if same:
+            break
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot
+
+
+@lean_helper
+def _take_up(graph: Graph, store: _Store, index: int) -> float:
+    """Make this the path in hand, or put it down again. Returns its load."""
+    load = 0.0
+    while index:
+        site, index = store.paths[index].site, store.paths[index].parent
+        store.site_of_owner[graph.owner[site]] ^= site
+        load += graph.options.load[site]
+        for word in range(len(store.parity)):
+            store.parity[word] ^= graph.pairs.bits[site, word]
+    return load
+
+
+@lean_kernel
+def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> bool:
+    """Breadth first, so all the orders of one set have been merged before it is extended."""
+    paths, made, index = store.paths, 1, wide(0)
+    while index < made:
+        path, load = paths[index], _take_up(graph, store, index)
+        here, stops = graph.owner[path.site], wide(path.stops)
+        if path.reduced + graph.legs[path.site, 0] < search.threshold:
+            slot = _slot(graph, store, store.closed_slots, path.key, stops, wide(0))
+            rival = paths[store.closed_slots[slot]]
+            if (
+                not rival.site
+                or path.travel + travel[here, 0] < rival.travel + travel[graph.owner[rival.site], 0]
+            ):
+                store.closed_slots[slot] = index
+        completion, legs = search.completion[buckets_left(graph, load)], graph.legs[path.site]
+        for site in range(1, len(legs)):
+            reduced, owner = path.reduced + legs[site], graph.owner[site]
+            if reduced + completion[site] >= search.threshold or store.site_of_owner[owner]:
+                continue
+            for word in range(len(store.parity)):
+                reduced += bit_prices(
+                    store.parity[word] & graph.pairs.bits[site, word], word, graph.pairs.price
+                )
+            if (
+                reduced + completion[site] >= search.threshold
+                or load + graph.options.load[site] > graph.capacity
+            ):
+                continue
+            key, store.site_of_owner[owner] = path.key ^ store.site_keys[site], site
+            slot = _slot(graph, store, store.open_slots, key, stops + 1, site)
+            store.site_of_owner[owner] = 0
+            if not store.open_slots[slot]:
+                if made == len(paths) or search.halt[0]:
+                    return False
+                store.open_slots[slot], new, made = made, paths[made], made + 1
+                new.reduced, new.travel, new.key, new.site, new.stops = np.inf, np.inf, key, site, stops + 1
+            # The shortest order is kept, under the least reduced cost of any order.
+            new = paths[store.open_slots[slot]]
+            new.reduced = min(new.reduced, reduced)
+            if path.travel + travel[here, owner] < new.travel:
+                new.travel, new.parent = path.travel + travel[here, owner], index
+        _take_up(graph, store, index)
+        index += 1
+    return True

@@ -1,0 +1,67 @@
+"""Pricing by inspection, once every route that could be in a better plan has been listed."""
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_kernel
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.exact.route_model.columns import Columns
+from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
+from dtp_bench.solvers.exact.route_model.pricing.pricer import Priced
+from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices
+from dtp_bench.solvers.exact.shared.network import Network
+
+_COLUMNS_A_PERIOD = 25
+
+
+class RoutePool:
+    """Some of `routes`, which are sorted by period."""
+
+    def __init__(self, network: Network, routes: Columns, members: np.ndarray) -> None:
+        self.network, self.routes, self.members = network, routes, members
+        depots = routes.features[routes.starts[members]]
+        self._periods = np.searchsorted(depots, network.depots)
+
+    @staticmethod
+    def of(network: Network, routes: Columns) -> "RoutePool":
+        return RoutePool(network, routes, np.arange(routes.size, dtype=np.int32))
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def reduced_costs(self, prices: Prices) -> Floats:
+        reduced = np.zeros(len(self.members))
+        for period, depot in enumerate(self.network.depots[:-1]):
+            part = slice(self._periods[period], self._periods[period + 1])
+            _inspect(prices.graph(period), self.routes, self.members[part], depot, reduced[part])
+        return reduced
+
+    def within(self, prices: Prices, gap: float) -> "RoutePool":
+        return RoutePool(self.network, self.routes, self.members[self.reduced_costs(prices) < gap])
+
+    def price(self, prices: Prices, exact: bool) -> Priced:
+        reduced, least, chosen = self.reduced_costs(prices), np.zeros(self.network.num_periods), []
+        for period, (first, end) in enumerate(zip(self._periods, self._periods[1:], strict=False)):
+            negative = first + np.flatnonzero(reduced[first:end] < 0)
+            chosen.append(negative[np.argsort(reduced[negative])[:_COLUMNS_A_PERIOD]])
+            least[period] = reduced[chosen[-1]].min(initial=0.0)
+        return Priced(self.routes.take(self.members[np.concatenate(chosen)]), least, True)
+
+
+@lean_kernel
+def _inspect(graph: Graph, routes: Columns, members: np.ndarray, depot: int, reduced: Floats) -> None:
+    for index in range(len(members)):
+        stops = routes.features[routes.starts[members[index]] + 1 : routes.starts[members[index] + 1]]
+        cost, here = 0.0, 0
+        for site in stops:
+            cost, here = cost + graph.legs[here, site - depot], site - depot
+        for word in range(graph.pairs.bits.shape[1]):
+            parity = 0
+            for site in stops:
+                cost += bit_prices(parity & graph.pairs.bits[site - depot, word], word, graph.pairs.price)
+                parity ^= graph.pairs.bits[site - depot, word]
+        for word in range(graph.touches.bits.shape[1]):
+            touched = 0
+            for site in stops:
+                touched |= graph.touches.bits[site - depot, word]
+            cost -= bit_prices(touched, word, graph.touches.price)
+        reduced[index] = cost + graph.legs[here, 0]

@@ -1,0 +1,37 @@
+"""Small pieces that the pricing kernels share."""
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from dtp_bench.model.compiled import lean_helper, wide
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Options
+
+
+@lean_helper
+def bit_prices(bits: int, word: int, price: Floats) -> float:
+    total = 0.0
+    while bits:
+        total += price[64 * word + trailing_zeros(bits)]
+        bits &= bits - 1
+    return total
+
+
+@lean_helper
+def buckets_in(graph: Graph, load: float) -> int:
+    return wide(load / graph.bucket + 1e-10)
+
+
+@lean_helper
+def buckets_left(graph: Graph, load: float) -> int:
+    """At least the sum of `buckets_in` over any stops that still fit, and one more for a part-load."""
+    return wide((graph.capacity - load) / graph.bucket + 1e-6) + graph.divisible
+
+
+@lean_helper
+def cost_of_bringing(options: Options, site: int, room: float) -> float:
+    """The least cost of a stop whose items may be split, given this much room."""
+    for option in range(options.starts[site] + 1, options.starts[site + 1]):
+        if options.load[option] > room:
+            share = (room - options.load[option - 1]) / (options.load[option] - options.load[option - 1])
+            return options.cost[option - 1] + share * (options.cost[option] - options.cost[option - 1])
+    return options.cost[options.starts[site + 1] - 1]

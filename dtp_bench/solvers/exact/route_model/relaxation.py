@@ -1,0 +1,71 @@
+"""A node of the route-based model: price, cut, and repeat while that pays."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from dtp_bench.solvers.exact.route_model.column_generation import Centre, ColumnGeneration, Solution
+from dtp_bench.solvers.exact.route_model.columns import flows_of
+from dtp_bench.solvers.exact.route_model.master import Master
+from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
+from dtp_bench.solvers.exact.shared.flows import Flows
+from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.exact.tree.search import Node, offer_flows
+
+_SLACK = 0.01  # of the gap: pricing on for less would not change what to cut or branch on
+
+
+class RouteRelaxation(ABC):
+    def __init__(self, master: Master, incumbent: Incumbent) -> None:
+        self.lp, self.incumbent, self.network = master, incumbent, master.network
+        self.rng = np.random.default_rng(0)
+        self.centre: Centre | None = None
+
+    @abstractmethod
+    def pricer(self, node: Node) -> Pricer: ...
+
+    @abstractmethod
+    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int: ...
+
+    def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
+        """A chance to settle the node without branching."""
+        return False
+
+    def solve(self, node: Node) -> Flows | None:
+        master, objectives = self.lp, list[float]()
+        if node.depth:
+            self.centre = None
+        while (solution := self._converge(node, _SLACK)) is not None:
+            flows = self._flows(solution)
+            if flows.integral:
+                offer_flows(self.incumbent, flows)
+                if (solution := self._converge(node, 0.0)) is None:
+                    return None
+                if (flows := self._flows(solution)).integral:
+                    offer_flows(self.incumbent, flows)
+                    return None
+            objectives.append(solution.objective)
+            self.centre = Centre(solution.dual_bound.duals, solution.dual_bound.bound)
+            self.incumbent.seek_plans()
+            if node.bound >= self.incumbent.cutoff or self.finish(node, solution, last_round=False):
+                return None
+            master.program.solve(self.incumbent.clock.remaining)
+            master.drop_idle_rows()
+            if self._stalled(node, objectives) or not self.add_cuts(node, solution, flows):
+                return None if self.finish(node, solution, last_round=True) else flows
+        return None
+
+    def _converge(self, node: Node, slack: float) -> Solution | None:
+        centre, self.centre = self.centre, None
+        if node.bound >= self.incumbent.cutoff:
+            return None
+        generation = ColumnGeneration(self.lp, self.pricer(node), self.incumbent, node)
+        return generation.converge(slack, centre)
+
+    def _flows(self, solution: Solution) -> Flows:
+        return flows_of(self.network, *self.lp.support(solution.values))
+
+    def _stalled(self, node: Node, objectives: list[float]) -> bool:
+        rounds, share = (4, 0.05) if node.depth == 0 else (1, 0.1)
+        gap = self.incumbent.cutoff - objectives[-1]
+        return len(objectives) > rounds and objectives[-1] - objectives[-1 - rounds] < share * gap

@@ -1,0 +1,88 @@
+"""A fractional plan: how much of each feature and of each leg a relaxation uses."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.exact.shared.network import Network
+
+INTEGRALITY = 1e-6
+
+
+def fractionality(values: Floats) -> Floats:
+    return np.asarray(np.abs(values - np.round(values)))
+
+
+@dataclass(frozen=True)
+class Flows:
+    network: Network
+    usage: Floats  # by feature
+    origin: Ints  # sites
+    target: Ints
+    weight: Floats
+
+    def _by_stop(self, features: slice, amounts: Floats) -> Floats:
+        network, nodes = self.network, len(self.network.planning.travel)
+        stops = network.period[features] * nodes + network.owner[features]
+        return (
+            np.bincount(stops, amounts[features], network.num_periods * nodes)
+            .reshape(-1, nodes)
+            .astype(float)
+        )
+
+    @cached_property
+    def visits(self) -> Floats:
+        """Periods by nodes. The depot's entry is the number of routes."""
+        return self._by_stop(slice(self.network.num_sites), self.usage)
+
+    @cached_property
+    def quantities(self) -> Floats:
+        """Periods by nodes."""
+        return self._by_stop(slice(None), self.usage * self.network.load)
+
+    @cached_property
+    def legs(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """Period, two nodes and weight. On a symmetric matrix both directions are one leg."""
+        network, nodes = self.network, len(self.network.planning.travel)
+        origin, target = network.owner[self.origin], network.owner[self.target]
+        if network.symmetric:
+            origin, target = np.minimum(origin, target), np.maximum(origin, target)
+        keys, leg = np.unique(
+            (network.period[self.origin] * nodes + origin) * nodes + target, return_inverse=True
+        )
+        weights = np.bincount(leg, self.weight, len(keys)).astype(float)
+        return keys // nodes**2, keys // nodes % nodes, keys % nodes, weights
+
+    @cached_property
+    def adjacency(self) -> Floats:
+        """Periods by nodes by nodes, counting both directions."""
+        period, origin, target, weight = self.legs
+        matrix = np.zeros((self.network.num_periods, *self.network.planning.travel.shape))
+        matrix[period, origin, target] = weight
+        return matrix + matrix.transpose(0, 2, 1)
+
+    @cached_property
+    def integral(self) -> bool:
+        return bool((fractionality(np.append(self.visits, self.legs[3])) <= INTEGRALITY).all())
+
+    def routes(self) -> list[list[list[int]]]:
+        """Of integral flows. Stops on a cycle that misses the depot are left out."""
+        leaving: list[dict[int, list[int]]] = [{0: []} for _ in range(self.network.num_periods)]
+        for period, origin, target, weight in zip(*(part.tolist() for part in self.legs), strict=True):
+            leaving[period].setdefault(origin, []).extend([target] * round(weight))
+            if self.network.symmetric:
+                leaving[period].setdefault(target, []).extend([origin] * round(weight))
+        return [self._follow(period) for period in leaving]
+
+    def _follow(self, leaving: dict[int, list[int]]) -> list[list[int]]:
+        routes = []
+        while leaving[0]:
+            route = [0]
+            while len(route) == 1 or route[-1]:
+                route.append(leaving[route[-1]].pop())
+                if self.network.symmetric:
+                    leaving[route[-1]].remove(route[-2])
+            routes.append(route[1:-1])
+        return routes

@@ -1,0 +1,166 @@
+"""What routes are made of: a network of lots, whose sites fix their layers, or of stops, with items."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from dtp_bench.model import Planning
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.routing.deliveries import load_limit
+from dtp_bench.solvers.exact.shared.layers import Layers, constant_cost
+
+
+@dataclass(frozen=True)
+class Network:
+    """Features are sites first, by period with the depot leading, then items, by site."""
+
+    planning: Planning
+    layers: Layers
+    site: Ints  # of each feature
+    period: Ints
+    owner: Ints
+    covers: sparse.csr_array  # features by layers
+    num_sites: int
+
+    @property
+    def has_items(self) -> bool:
+        return len(self.site) > self.num_sites
+
+    @property
+    def num_periods(self) -> int:
+        return len(self.planning.supply)
+
+    @cached_property
+    def depots(self) -> Ints:
+        """Each period's first site, and at the end the number of sites."""
+        return np.searchsorted(self.period[: self.num_sites], np.arange(self.num_periods + 1))
+
+    @cached_property
+    def first_items(self) -> Ints:
+        """Each site's first item, and at the end the number of features."""
+        return self.num_sites + np.searchsorted(self.site[self.num_sites :], np.arange(self.num_sites + 1))
+
+    @cached_property
+    def load(self) -> Floats:
+        return np.asarray(self.covers @ self.layers.size)
+
+    @cached_property
+    def cost(self) -> Floats:
+        """Holding cost beyond the constant."""
+        spent = self.load * self.planning.unit_cost[self.owner - 1, self.period]
+        return np.asarray(spent - self.covers @ (self.layers.size * self.layers.base_cost))
+
+    @cached_property
+    def constant(self) -> float:
+        return constant_cost(self.planning, self.layers)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return bool(np.array_equal(self.planning.travel, self.planning.travel.T))
+
+    @cached_property
+    def safe_capacity(self) -> float:
+        """With the checker's tolerance, so that no bound excludes a load that the checker allows."""
+        return load_limit(self.planning.capacity)
+
+    @cached_property
+    def _round_amounts(self) -> bool:
+        supply = self.planning.supply
+        amounts = np.concatenate([[self.planning.capacity], self.layers.size, supply[np.isfinite(supply)]])
+        return bool((np.abs(amounts - amounts.round(4)) < 1e-9).all())
+
+    def linear_limit(self, limit: float) -> float:
+        """A limit on amounts that may be split. Round amounts never miss one by as little as the checker's
+        tolerance, which would then only blur the solutions."""
+        return limit if self._round_amounts else load_limit(limit)
+
+    @cached_property
+    def linear_capacity(self) -> float:
+        return self.linear_limit(self.planning.capacity)
+
+    @cached_property
+    def typical_route(self) -> float:
+        """A positive cost of the right magnitude."""
+        travel = self.planning.travel
+        return float(
+            np.median(travel[0, 1:] + travel[1:, 0]) or travel.max() or np.abs(self.cost).max() or 1.0
+        )
+
+    @cached_property
+    def cost_unit(self) -> float:
+        """Makes a typical route cost a few thousand units in the linear programs."""
+        return float(2.0 ** np.round(np.log2(self.typical_route / 4096)))
+
+    @cached_property
+    def routes_a_period(self) -> int:
+        return min(self.planning.vehicles or len(self.planning.need), len(self.planning.need))
+
+    @cached_property
+    def routes_in_all(self) -> int:
+        """Some optimal plan has no more routes than this."""
+        travel, most = self.planning.travel, self.routes_a_period * self.num_periods
+        # If joining two routes never costs, at most one route a period is half empty.
+        if (travel <= (travel[:, :1] + travel[:1]) * (1 + 1e-12)).all():
+            return min(most, int(2 * self.layers.size.sum() / self.planning.capacity) + self.num_periods)
+        return most
+
+    def sites_of(self, periods: range, owners: Ints | list[int]) -> Ints:
+        first, end = self.depots[periods.start], self.depots[periods.stop]
+        wanted = np.zeros(len(self.planning.travel), np.bool_)
+        wanted[owners] = True
+        return first + np.flatnonzero(wanted[self.owner[first:end]])
+
+
+def _covers(first: Ints, end: Ints, num_layers: int) -> sparse.csr_array:
+    starts = np.append(0, np.cumsum(end - first))
+    layers = np.arange(starts[-1]) + np.repeat(first - starts[:-1], end - first)
+    return sparse.csr_array((np.ones(len(layers)), layers, starts), shape=(len(first), num_layers))
+
+
+def network_of_stops(planning: Planning, layers: Layers) -> Network:
+    nodes, periods = len(planning.travel), np.arange(len(planning.supply))
+    period, layer = np.nonzero((layers.earliest <= periods[:, None]) & (periods[:, None] <= layers.latest))
+    sites = np.arange(nodes * len(periods))
+    site, none = np.append(sites, period * nodes + layers.owner[layer]), np.zeros_like(sites)
+    covers = _covers(np.append(none, layer), np.append(none, layer + 1), len(layers))
+    return Network(planning, layers, site, site // nodes, site % nodes, covers, len(sites))
+
+
+def network_of_lots(planning: Planning, layers: Layers) -> Network:
+    lots = []
+    for period in range(len(planning.supply)):
+        lots.append((period, 0, 0, 0))
+        due = np.flatnonzero(layers.latest >= period)
+        for first in due[np.diff(layers.owner[due], prepend=0) > 0].tolist():
+            ends = range(first + 1, _end_of_longest_lot(planning, layers, period, first) + 1)
+            lots += [(period, int(layers.owner[first]), first, end) for end in ends]
+    periods, owners, firsts, lasts = np.array(lots).T.copy()
+    return Network(
+        planning,
+        layers,
+        np.arange(len(lots)),
+        periods,
+        owners,
+        _covers(firsts, lasts, len(layers)),
+        len(lots),
+    )
+
+
+def _end_of_longest_lot(planning: Planning, layers: Layers, period: int, first: int) -> int:
+    """A lot must fit the vehicle and the store. With an unlimited fleet it is in no optimal plan if
+    holding its tail costs more than a trip of its own would."""
+    owner = layers.owner[first]
+    trip = planning.travel[0, owner] + planning.travel[owner, 0] if planning.vehicles is None else np.inf
+    end, load, tail_savings = first, 0.0, np.zeros(0)
+    unit_cost = planning.unit_cost[owner - 1, period]
+    while end < len(layers) and layers.owner[end] == owner and layers.earliest[end] <= period:
+        load += layers.size[end]
+        if end > first:
+            tail_savings = np.append(tail_savings, 0.0)
+            tail_savings += (unit_cost - layers.base_cost[first + 1 : end + 1]) * layers.size[end]
+        if load > load_limit(planning.capacity) or (tail_savings > trip * (1 + 1e-9) + 1e-9).any():
+            break
+        end += 1
+    return end

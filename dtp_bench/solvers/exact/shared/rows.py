@@ -1,0 +1,119 @@
+"""Constraints, written so that routes and arcs alike can be given their coefficients."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.exact.shared.network import Network
+
+# What a row counts along a route, beside its weights on features. Each marks some sites with a number.
+NOTHING = 0
+ENTRIES = 1  # how often the route enters the marked sites
+TOUCHES = 2  # whether it meets them at all
+PAIRS = 3  # half the sum of the marks, rounded down
+ARCS = 4  # steps from a site marked 1 to one marked 2
+EDGES = 5  # steps between the two, either way
+
+
+def _none() -> Ints:
+    return np.zeros(0, np.int64)
+
+
+@dataclass(eq=False, kw_only=True)
+class Row:
+    lower: float = -math.inf
+    upper: float = math.inf
+    features: Ints = field(default_factory=_none)
+    weights: Floats | float = 1.0
+    counts: int = NOTHING
+    marked: Ints = field(default_factory=_none)
+    marks: Ints | int = 1
+    idle_rounds: int = 0
+
+
+class RowTable(NamedTuple):
+    """Rows as the kernels read them: weights by feature, and marks by site for the rows that count."""
+
+    num_rows: int
+    starts: Ints
+    rows: Ints
+    weights: Floats
+    counting_rows: Ints
+    counts: Ints
+    marks: np.ndarray
+
+
+def routes_needed(trucks: float) -> int:
+    return math.ceil(trucks - 1e-9)
+
+
+def weight_matrix(network: Network, rows: Sequence[Row]) -> sparse.csr_array:
+    starts = np.cumsum([0, *(len(row.features) for row in rows)])
+    features, weights = np.zeros(starts[-1], np.int64), np.zeros(starts[-1])
+    for row, start, end in zip(rows, starts.tolist(), starts[1:].tolist(), strict=False):
+        features[start:end], weights[start:end] = row.features, row.weights
+    return sparse.csr_array((weights, features, starts), shape=(len(rows), len(network.site)))
+
+
+def tabulate(network: Network, rows: Sequence[Row]) -> RowTable:
+    by_feature = weight_matrix(network, rows).tocsc()
+    counting = [index for index, row in enumerate(rows) if row.counts != NOTHING]
+    marks = np.zeros((network.num_sites, len(counting)), np.int8)
+    for column, index in enumerate(counting):
+        marks[rows[index].marked, column] = rows[index].marks
+    return RowTable(
+        len(rows),
+        by_feature.indptr.astype(np.int64),
+        by_feature.indices.astype(np.int64),
+        by_feature.data,
+        np.array(counting, np.int64),
+        np.array([rows[index].counts for index in counting], np.int64),
+        marks,
+    )
+
+
+def limits(rows: Sequence[Row]) -> tuple[Floats, Floats]:
+    return np.array([row.lower for row in rows], np.float64), np.array(
+        [row.upper for row in rows], np.float64
+    )
+
+
+def usable_duals(duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float]:
+    """The duals less those of the wrong sign, and their product with the right-hand sides."""
+    side = np.where(duals > 0, lower, upper)
+    finite = np.isfinite(side)
+    return np.where(finite, duals, 0.0), float(duals[finite] @ side[finite])
+
+
+def rule_rows(network: Network) -> list[Row]:
+    """The problem's own rules. The first rows are the layers, in order."""
+    planning, by_layer = network.planning, network.covers.tocsc()
+    rows = [
+        Row(lower=1.0 if required else -math.inf, upper=1.0, features=by_layer.indices[start:end])
+        for required, start, end in zip(
+            network.layers.required, by_layer.indptr, by_layer.indptr[1:], strict=False
+        )
+    ]
+    for period, depot in enumerate(network.depots[:-1]):
+        if planning.vehicles is not None:
+            rows.append(Row(upper=planning.vehicles, features=np.array([depot])))
+        supply = max(0.0, network.linear_limit(planning.supply[period]))
+        wanted = network.layers.size[network.layers.earliest <= period].sum()
+        if supply < wanted:
+            drawing = np.flatnonzero((network.period <= period) & (network.load > 0))
+            unit = min(planning.capacity, wanted)  # HiGHS ignores tiny weights
+            rows.append(Row(upper=supply / unit, features=drawing, weights=network.load[drawing] / unit))
+    return rows
+
+
+def one_stop_rows(network: Network) -> list[Row]:
+    """For a network of stops. Two lots in one period would share a layer, so lots need no such rows."""
+    return [
+        Row(upper=1.0, features=np.array([site]))
+        for site in np.flatnonzero(network.owner[: network.num_sites])
+    ]

@@ -1,0 +1,119 @@
+"""Rounded capacity cuts for stops, over a window of periods.
+
+Layers due in the window arrive either on routes that enter their retailers during it, or earlier.
+With n = ceil(size / capacity) and r the load left for the n-th truck, mixed-integer rounding gives
+entries + (amount brought earlier) / r >= n.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_kernel
+from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.exact.shared.flows import Flows
+from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.exact.shared.rows import ENTRIES, Row, routes_needed
+
+_LONGEST_WINDOW = 6
+_MIN_VIOLATION = 0.02
+_MIN_REMAINDER = 0.02
+_CUTS_A_WINDOW = 4
+_MAX_STARTS = 20
+
+
+def window_cuts(flows: Flows, rng: np.random.Generator, most: int) -> list[Row]:
+    network, found = flows.network, {}
+    nodes = len(network.planning.travel)
+    for window, due, early in _windows(flows):
+        trucks = np.bincount(network.layers.owner, due * network.layers.size, nodes) / network.safe_capacity
+        stock = (
+            np.bincount(network.layers.owner, due * early * network.layers.size, nodes)
+            / network.safe_capacity
+        )
+        centres = 1 + rng.permutation(nodes - 1)[:_MAX_STARTS]
+        sets = np.vstack([centres[:, None] == np.arange(nodes), trucks > 0])
+        violation, adjacency = np.zeros(len(sets)), flows.adjacency[window.start : window.stop].sum(axis=0)
+        scratch = np.zeros(nodes), np.zeros(nodes, np.int64)
+        _walk_all(adjacency, np.stack([trucks, stock, adjacency.sum(axis=1)]), sets, violation, scratch)
+        for index in np.argsort(-violation, kind="stable")[: 2 * _CUTS_A_WINDOW]:
+            if violation[index] > _MIN_VIOLATION:
+                layers = due & sets[index][network.layers.owner]
+                found[window, sets[index].tobytes(), layers.tobytes()] = violation[index], sets[index], layers
+    best = sorted(found.items(), key=lambda entry: -entry[1][0])[:most]
+    return [_row(network, key[0], members, layers) for key, (_, members, layers) in best]
+
+
+def _windows(flows: Flows) -> Iterator[tuple[range, Bools, Floats]]:
+    """A window, a choice of the layers due in it, and the share of each layer that comes before it."""
+    network, layers = flows.network, flows.network.layers
+    for first in range(network.num_periods):
+        early = network.covers.T @ (flows.usage * (network.period < first))
+        for last in range(
+            first, min(first + _LONGEST_WINDOW, network.num_periods) if first else network.num_periods
+        ):
+            due = layers.required & (first <= layers.latest) & (layers.latest <= last)
+            choices = {
+                (due & (early < share)).tobytes(): due & (early < share) for share in (0.05, 0.6, 0.999)
+            }
+            yield from (
+                (range(first, last + 1), choice, early) for choice in choices.values() if choice.any()
+            )
+
+
+def _row(network: Network, window: range, members: Bools, layers: Bools) -> Row:
+    trucks = network.layers.size[layers].sum() / network.safe_capacity
+    needed = routes_needed(trucks)
+    brought = network.covers @ (layers * network.layers.size)
+    earlier = np.flatnonzero((brought > 0) & (network.period < window.start))
+    weights = brought[earlier] / network.safe_capacity / (trucks - needed + 1)
+    marked = network.sites_of(window, np.flatnonzero(members))
+    if not network.has_items:
+        # A lot comes whole, on one route.
+        weights, marked = np.minimum(weights, 1.0), marked[brought[marked] > 0]
+    return Row(lower=needed, features=earlier, weights=weights, counts=ENTRIES, marked=marked)
+
+
+@lean_kernel
+def _walk_all(
+    adjacency: Floats, nodes: Floats, sets: Bools, violation: Floats, scratch: tuple[Floats, Ints]
+) -> None:
+    """From each set, flip each retailer once, least slack first, and end at the most violated set met."""
+    trucks, stock, degree = nodes[0], nodes[1], nodes[2]
+    pull, flipped_at = scratch
+    for start in range(len(sets)):
+        chosen, entries, load, early, best_step, best_flip = sets[start], 0.0, 0.0, 0.0, 0, 0
+        for node in range(len(trucks)):
+            pull[node], flipped_at[node] = 0.0, len(trucks)
+            for other in range(len(trucks)):
+                pull[node] += adjacency[node, other] * chosen[other]
+            if chosen[node]:
+                entries, load, early = (
+                    entries + (degree[node] - pull[node]) / 2,
+                    load + trucks[node],
+                    early + stock[node],
+                )
+        for step in range(len(trucks)):
+            flip, least_slack = 0, np.inf
+            for node in range(len(trucks)):
+                # The depot stands for flipping nothing.
+                sign = 0.0 if not node else -1.0 if chosen[node] else 1.0
+                after = load + sign * trucks[node]
+                left, before = entries + sign * (degree[node] / 2 - pull[node]), early + sign * stock[node]
+                remainder = after - np.ceil(after - 1e-9) + 1
+                if after > 1e-9 and (remainder > _MIN_REMAINDER or before < 1e-9):
+                    excess = np.ceil(after - 1e-9) - left - before / remainder
+                    if excess > violation[start] + 1e-6 and remainder > 1e-4:
+                        violation[start], best_step, best_flip = excess, step, node
+                if node and flipped_at[node] > step and after > 1e-9 and left + before - after < least_slack:
+                    flip, least_slack = node, left + before - after
+            if not flip:
+                break
+            sign = -1.0 if chosen[flip] else 1.0
+            entries += sign * (degree[flip] / 2 - pull[flip])
+            load, early = load + sign * trucks[flip], early + sign * stock[flip]
+            chosen[flip], flipped_at[flip] = not chosen[flip], step
+            for node in range(len(trucks)):
+                pull[node] += sign * adjacency[flip, node]
+        for node in range(1, len(trucks)):
+            chosen[node] ^= (best_step <= flipped_at[node] < len(trucks)) ^ (node == best_flip)

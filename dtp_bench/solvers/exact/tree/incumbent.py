@@ -1,0 +1,70 @@
+"""The incumbent, which is the best checked plan so far, and the best bound beside it."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from dtp_bench.model import BoundError, Clock, Instance, Plan, Planning, check
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.base import TracePoint
+
+# The search stops looking for plans that save less than this share of the cost.
+_NEGLIGIBLE = 1e-9
+_CONTRADICTION = 1e-6
+
+
+class Incumbent:
+    def __init__(self, instance: Instance, planning: Planning, clock: Clock) -> None:
+        self.instance, self.planning, self.clock = instance, planning, clock
+        self.plan: Plan | None = None
+        self.cost = math.inf
+        self.bound = 0.0
+        self.bound_method = "round-trip bound"
+        self.trace: list[TracePoint] = []
+        self.seek_plans: Callable[[], None] = lambda: None  # called between the steps of a search
+        legs = planning.need.size * (planning.travel.max() + planning.travel[0].max())
+        holding = planning.capacity * np.maximum(planning.unit_cost, 0).sum()
+        # No plan costs this much, so a bound that reaches it proves that there is none.
+        self._ceiling = 1.01 * float(planning.fixed_cost + legs + holding) + 1.0
+
+    @property
+    def cutoff(self) -> float:
+        """Only plans cheaper than this are still of interest."""
+        return self._ceiling if self.plan is None else self.cost * (1 - _NEGLIGIBLE)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cutoff
+
+    @property
+    def proven(self) -> bool:
+        """Closed, or so nearly that another method has nothing to add."""
+        return self.closed or self.bound >= self.cost * (1 - _CONTRADICTION / 2) - 1e-9
+
+    def offer(self, plan: Plan, steps: Sequence[TracePoint] = ()) -> None:
+        """`steps` are the improvements that led to the plan."""
+        cost = check(self.instance, plan).cost
+        if cost is not None and cost < self.cost:
+            self.trace += [
+                step._replace(lower_bound=self.bound) for step in steps if cost < (step.cost or 0) < self.cost
+            ]
+            self.plan, self.cost = plan, cost
+            self._record()
+
+    def offer_routes(self, routes: Sequence[Sequence[Sequence[int]]], quantities: Floats) -> None:
+        self.offer(Plan.from_routes(self.instance, routes, quantities))
+
+    def raise_bound(self, bound: float, method: str) -> None:
+        if bound > self.bound:
+            self.bound, self.bound_method = float(bound), method
+            self._record()
+
+    def _record(self) -> None:
+        if self.bound > self.cost * (1 + _CONTRADICTION) + 1e-9:
+            raise BoundError(f"{self.bound_method} gave the bound {self.bound}, but a plan costs {self.cost}")
+        point = TracePoint(self.clock.elapsed, None if self.plan is None else self.cost, self.bound)
+        # A tree raises the bound thousands of times; a point for each 1% of the time draws the same curve.
+        if len(self.trace) > 1 and self.trace[-2].cost == point.cost and point[0] < 1.01 * self.trace[-2][0]:
+            self.trace.pop()
+        self.trace.append(point)

@@ -1,0 +1,113 @@
+"""A node's linear program: rules that stay, and the cut pool and branching decisions, which come and go."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.exact.shared.rows import Row, limits
+from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_row
+from dtp_bench.solvers.linear import LinearProgram
+
+_IDLE_ROUNDS = 3
+_PROBE_ITERATIONS = 100
+_UNLIMITED = (-math.inf, math.inf)
+
+
+class NodeProgram(ABC):
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.program = LinearProgram(network.cost_unit)
+        self.rows: list[Row] = []
+        self.num_rules = 0
+        self._branching_rows: dict[Branching, Row] = {}
+        self._decisions: Decisions = {}
+
+    @abstractmethod
+    def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
+        """These rows by the program's columns."""
+
+    def rows_changed(self) -> None:  # noqa: B027
+        """For what a subclass derives from the rows."""
+
+    def add_rows(self, rows: Sequence[Row], entries: sparse.csr_array | None = None) -> None:
+        self.program.add_sparse_rows(self.entries(rows) if entries is None else entries, *limits(rows))
+        self.rows += rows
+        self.rows_changed()
+
+    def add_violated(self, candidates: Sequence[Row], values: Floats, margin: float, most: int) -> int:
+        """Add the most violated of these cuts, and say how many that was."""
+        if not candidates:
+            return 0
+        entries, (lower, upper) = self.entries(candidates), limits(candidates)
+        activity = entries @ values
+        violation = np.maximum(lower - activity, activity - upper)
+        chosen = np.argsort(-violation, kind="stable")[: min(most, int((violation > margin).sum()))]
+        if len(chosen):
+            self.add_rows([candidates[index] for index in chosen], entries[chosen])
+        return len(chosen)
+
+    @property
+    def cut_pool(self) -> list[Row]:
+        decisions = set(self._branching_rows.values())
+        return [row for row in self.rows[self.num_rules :] if row not in decisions]
+
+    def drop_idle_rows(self) -> None:
+        """Call after a solve. The solution stays optimal, but must be computed again."""
+        decided = {self._branching_rows[branching] for branching in self._decisions}
+        slack, idle = self.program.basic()[1].tolist(), []
+        for index, row in enumerate(self.rows[self.num_rules :], start=self.num_rules):
+            row.idle_rounds = row.idle_rounds + 1 if slack[index] and row not in decided else 0
+            if row.idle_rounds >= _IDLE_ROUNDS:
+                idle.append(index)
+        if idle:
+            self.program.delete_rows(np.array(idle))
+            self.rows = [row for row in self.rows if row.idle_rounds < _IDLE_ROUNDS]
+            self._branching_rows = {
+                key: row for key, row in self._branching_rows.items() if row.idle_rounds < _IDLE_ROUNDS
+            }
+            self.rows_changed()
+
+    def decide(self, decisions: Decisions) -> None:
+        self._ensure_rows(list(decisions))
+        for branching in {**self._decisions, **decisions}:
+            if self._decisions.get(branching) != decisions.get(branching):
+                self.set_limits(self._branching_rows[branching], *decisions.get(branching, _UNLIMITED))
+        self._decisions = decisions
+
+    def set_limits(self, row: Row, lower: float, upper: float) -> None:
+        row.lower, row.upper = lower, upper
+        self.program.set_row_limits(self.rows.index(row), lower, upper)
+
+    def probe(self, branchings: Sequence[tuple[Branching, float]], seconds: float) -> list[list[float]]:
+        """Estimates, not bounds, of how much rounding each value down and up adds to the objective."""
+        program, gains = self.program, []
+        self._ensure_rows([branching for branching, _ in branchings])
+        program.solve(seconds)
+        objective, basis = program.objective, program.basis
+        for branching, value in branchings:
+            row = self._branching_rows[branching]
+            lower, upper, pair = row.lower, row.upper, []
+            for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
+                self.set_limits(row, *child)
+                program.basis = basis
+                program.solve(seconds / (2 * len(branchings)), _PROBE_ITERATIONS)
+                pair.append(math.inf if program.infeasible else max(0.0, program.objective - objective))
+            self.set_limits(row, lower, upper)
+            gains.append(pair)
+        program.basis = basis
+        return gains
+
+    def _ensure_rows(self, branchings: Sequence[Branching]) -> None:
+        new = {
+            branching: branching_row(self.network, branching)
+            for branching in branchings
+            if branching not in self._branching_rows
+        }
+        if new:
+            self._branching_rows |= new
+            self.add_rows(list(new.values()))

@@ -1,0 +1,119 @@
+"""Doing what a study's folder still lacks."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TypeVar
+
+from dtp_bench.model import InputError
+from dtp_bench.study.execute.jobs.job import Job
+from dtp_bench.study.execute.jobs.job_list import JobList
+from dtp_bench.study.execute.local_pool import LocalPool, Pool
+from dtp_bench.study.explaining import explain_best_plans, loss_seconds
+from dtp_bench.study.progress import progress_bar
+from dtp_bench.study.store.folder import Store
+
+FAILED = ("error", "timeout", "invalid", "no_plan")
+
+_Job = TypeVar("_Job", bound=Job)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """How and where to run. None of it changes which stored results count."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    retry_failed: bool = False
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and (not isinstance(self.workers, int) or self.workers < 1):
+            raise InputError(f"workers: should be 1 or more, found {self.workers}")
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("workers: cannot be combined with a scheduler, whose cluster sets their number")
+
+    def local_workers(self, threads: int) -> int:
+        from loky import cpu_count  # it knows of affinity and container limits
+
+        return self.workers or max(1, cpu_count() // threads)
+
+    def pool(self, threads: int) -> Pool:
+        if self.scheduler is None:
+            return LocalPool(self.local_workers(threads))
+        from dtp_bench.study.execute.dask_pool import DaskPool
+
+        return DaskPool(self.scheduler)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """What a study would do. The times have every job use its whole limit, and leave out `unlimited` runs."""
+
+    instances: int
+    solvers: int
+    runs: int
+    to_do: int
+    unlimited: int
+    workers: int
+    worst_case_seconds: float  # one after another
+    worst_case_wall_seconds: float  # on `workers`
+    notes: tuple[str, ...]
+
+
+def estimate(job_list: JobList, store: Store, execution: Execution) -> Estimate:
+    runs = _missing(job_list.runs, store, execution)
+    limits = [run.budget.time_limit for run in runs if run.budget.time_limit is not None]
+    unlimited = len(runs) - len(limits)
+    limits += [job.seconds for job in _missing(job_list.routes, store, execution)]
+    if job_list.study.explain:
+        limits += loss_seconds(job_list)
+    workers = execution.local_workers(job_list.study.threads)
+    total, longest = math.fsum(limits), max(limits, default=0.0)
+    return Estimate(
+        instances=len(job_list.instances),
+        solvers=len(job_list.solvers),
+        runs=len(job_list.runs),
+        to_do=len(runs),
+        unlimited=unlimited,
+        workers=workers,
+        worst_case_seconds=total,
+        worst_case_wall_seconds=(total - longest) / workers + longest,  # Graham's bound for a queue
+        notes=tuple(job_list.notes),
+    )
+
+
+def carry_out(job_list: JobList, store: Store, execution: Execution) -> None:
+    """The caller holds the store's lock."""
+    pool = execution.pool(job_list.study.threads)
+
+    def complete(jobs: Sequence[Job], title: str) -> None:
+        if not (missing := _missing(jobs, store, execution)):
+            return
+        bar = progress_bar(title, len(jobs) - len(missing), len(jobs), shown=execution.progress)
+        with bar as advance, closing(pool.complete(missing)) as finished:
+            for job, record in finished:
+                if code := job.needs.code:
+                    code.require_unchanged()
+                store.write(record)
+                advance()
+
+    for instance in job_list.instances:
+        store.write_instance(instance.hash, instance.text)
+    manifest = job_list.manifest()
+    store.write_manifest(manifest)
+    # Longest first, so that no worker is left with a long job at the end.
+    complete(
+        sorted([*job_list.runs, *job_list.routes], key=lambda job: -(job.needs.kill_after or 0)), "Solving"
+    )
+    if job_list.study.explain:
+        explain_best_plans(job_list, store, manifest, complete)
+
+
+def _missing(jobs: Sequence[_Job], store: Store, execution: Execution) -> list[_Job]:
+    def done(job: Job) -> bool:
+        summary = store.summary(job.id)
+        return summary is not None and not (execution.retry_failed and summary["status"] in FAILED)
+
+    return [job for job in jobs if not done(job)]

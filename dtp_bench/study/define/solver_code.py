@@ -1,0 +1,120 @@
+"""The files that make up a user's solver: finding them, hashing them, and carrying them elsewhere."""
+
+import ast
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib.machinery import all_suffixes
+from pathlib import Path
+
+from dtp_bench.model import InputError
+from dtp_bench.study.records import digest
+
+Bundle = dict[str, tuple[bytes, int]]  # content and mode, by path from the study's folder
+
+
+@dataclass(frozen=True)
+class Code:
+    """`own` files are named from `home` and travel with the solver. Installed ones only count in `hash`."""
+
+    home: Path
+    hash: str
+    own: tuple[str, ...]
+    stamps: Mapping[str, tuple[int, int] | None] = field(compare=False, repr=False)
+
+    @staticmethod
+    def of(home: Path, what: object, own: Iterable[Path], installed: Iterable[Path] = ()) -> "Code":
+        """`what` tells apart solvers that have the same files."""
+        named = {Path(os.path.relpath(path, home)).as_posix(): path for path in own}
+        others = sorted(set(installed))
+        programs = [path for path in (*named.values(), *others) if _is_program(path)]
+        stamps = {str(path): _stamp(path) for path in programs}
+        hashes = {name: _file_hash(path) for name, path in named.items()}
+        return Code(home, digest([what, hashes, sorted(map(_file_hash, others))]), tuple(named), stamps)
+
+    def require_unchanged(self) -> None:
+        """A run by edited code must not be stored under the hash of the code before."""
+        for path, stamp in self.stamps.items():
+            if _stamp(Path(path)) != stamp:
+                raise InputError(f"{path}: changed while the study was running; start the study again")
+
+    def bundle(self) -> Bundle:
+        paths = {name: self.home / name for name in self.own}
+        return {name: (path.read_bytes(), path.stat().st_mode) for name, path in paths.items()}
+
+
+def unpack(bundle: Bundle, folder: Path) -> Path:
+    """Returns the new home, which lies deep enough in `folder` for names that begin with '..'."""
+    home = folder.joinpath(*["_"] * max((Path(name).parts.count("..") for name in bundle), default=0))
+    home.mkdir(parents=True)
+    for name, (content, mode) in bundle.items():
+        path = Path(os.path.normpath(home / name))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+        path.chmod(mode & 0o777)
+    return home
+
+
+def module_files(name: str, root: Path) -> Iterator[Path]:
+    """The files under `root` that importing `name` would run: its packages' and its own."""
+    for part in name.split("."):
+        if not part.isidentifier() or part == "dtp_bench":
+            return
+        candidates = [root / part / "__init__.py", *(root / (part + suffix) for suffix in all_suffixes())]
+        yield from filter(os.path.isfile, candidates)
+        root = root / part
+
+
+def with_imports(files: Iterable[Path], root: Path, package: str | None = None) -> set[Path]:
+    """Add all that these files import from `root` (or just from its `package`), however indirectly."""
+    found, waiting = set(), list(files)
+    while waiting:
+        if (file := waiting.pop()) in found:
+            continue
+        found.add(file)
+        for level, name in _imports(file):
+            if 0 < level <= len(file.parents):
+                waiting += module_files(name, file.parents[level - 1])
+            elif package in (None, name.partition(".")[0]):
+                waiting += module_files(name, root)
+    return found
+
+
+def _imports(file: Path) -> Iterator[tuple[int, str]]:
+    """Each import's leading dots and name. A literal given to `import_module` counts too."""
+    try:
+        with open(file, "rb") as stream:
+            if file.suffix != ".py" and b"python" not in stream.readline(200):
+                return
+        tree = ast.parse(file.read_bytes())
+    except (OSError, SyntaxError, ValueError):
+        return
+    for node in ast.walk(tree):
+        match node:
+            case ast.Import(names=names):
+                yield from ((0, alias.name) for alias in names)
+            case ast.ImportFrom(module=module, names=names, level=level):
+                yield from ((level, f"{module}.{alias.name}" if module else alias.name) for alias in names)
+            case ast.Call(args=[ast.Constant(value=str(name)), *_]) if "import" in ast.unparse(node.func):
+                yield 0, name
+
+
+def _is_program(path: Path) -> bool:
+    return path.suffix in (".py", ".sh", ".jl", ".R", ".js", ".jar") or os.access(path, os.X_OK)
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def _file_hash(path: Path) -> str:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None

@@ -1,1 +1,0 @@
-"""The kinds of solver that a study can run: ours, functions, commands and plan files."""

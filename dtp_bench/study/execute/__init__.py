@@ -1,0 +1,1 @@
+"""Step 2, running it: solvers become jobs, and a pool does each job in isolation."""

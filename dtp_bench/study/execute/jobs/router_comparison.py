@@ -1,0 +1,69 @@
+"""Savings against OR-Tools and the proven optimum on each period's demand, as stored work."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from dtp_bench.analysis.routers import compare_routers
+from dtp_bench.routing import make_router
+from dtp_bench.solvers import warm_up
+from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.execute.isolation.contract import Needs, Outcome
+from dtp_bench.study.execute.isolation.meters import Stopwatch
+from dtp_bench.study.execute.jobs.job import kill_after, table_record
+from dtp_bench.study.records import Document, Record, digest
+
+_ROUTERS = ("savings", "ortools", "cpsat")
+_SEARCHING_ROUTERS = 2
+_SECONDS_A_STUDY = 120.0
+_SECONDS_AN_INSTANCE = 48.0
+_SECONDS_A_RETAILER = 0.15
+_SHORTEST_LIMIT = 0.5
+_MOST_RETAILERS = 200
+
+
+@dataclass(frozen=True)
+class RouteJob:
+    instance: StudyInstance
+
+    @property
+    def time_limit(self) -> float:
+        """For each router and period. It depends on the instance alone, so that stored work stays valid."""
+        share = _SECONDS_AN_INSTANCE / (_SEARCHING_ROUTERS * self.instance.periods)
+        return max(_SHORTEST_LIMIT, min(share, _SECONDS_A_RETAILER * self.instance.retailers))
+
+    @property
+    def seconds(self) -> float:
+        return self.time_limit * _SEARCHING_ROUTERS * self.instance.periods
+
+    @property
+    def id(self) -> str:
+        return digest(["routes", self.instance.hash, _ROUTERS, self.time_limit])
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(setup="routes", kill_after=kill_after(self.seconds, trusted=True))
+
+    def load(self) -> None:
+        warm_up_routers()
+
+    def perform(self, stopwatch: Stopwatch) -> list[Document]:
+        return list(compare_routers(self.instance.parsed, routers=_ROUTERS, time_limit=self.time_limit).rows)
+
+    def record(self, outcome: Outcome) -> Record:
+        return table_record(self.id, f"comparing routers on {self.instance.name}", outcome)
+
+
+@cache
+def warm_up_routers() -> None:
+    for name in _ROUTERS:
+        warm_up(make_router(name))
+
+
+def route_jobs(instances: list[StudyInstance]) -> list[RouteJob]:
+    """The first instances that fit into a fixed allowance of time."""
+    jobs, left = [], _SECONDS_A_STUDY
+    for job in map(RouteJob, instances):
+        if job.instance.retailers <= _MOST_RETAILERS and job.seconds <= left:
+            jobs.append(job)
+            left -= job.seconds
+    return jobs

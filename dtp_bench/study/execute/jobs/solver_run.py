@@ -1,0 +1,115 @@
+"""One solver on one instance with one seed: doing it, scoring it, and its stored form."""
+
+import json
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+from dtp_bench.analysis.result import Result
+from dtp_bench.analysis.scoring import score
+from dtp_bench.formats.native import plan_from_json, plan_to_json
+from dtp_bench.model import BoundError, Budget
+from dtp_bench.solvers import Proposal, TracePoint
+from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.execute.isolation.contract import Needs, Outcome
+from dtp_bench.study.execute.isolation.meters import Stopwatch, machine
+from dtp_bench.study.execute.jobs.job import kill_after
+from dtp_bench.study.execute.solvers.adapter import Adapter
+from dtp_bench.study.execute.solvers.answers import finite
+from dtp_bench.study.records import Document, Record, digest
+
+_DETAILS = ("plan", "trace", "history")
+_SUMMARY = [field.name for field in fields(Result) if field.name not in _DETAILS]
+_LONGEST_REASON = 500
+
+
+@dataclass(frozen=True)
+class Run:
+    instance: StudyInstance
+    solver: str
+    adapter: Adapter
+    seed: int
+    budget: Budget
+
+    @cached_property
+    def id(self) -> str:
+        limits = [self.budget.time_limit, self.budget.threads]
+        return digest(["run", self.instance.hash, self.solver, self.adapter.identity, self.seed, limits])
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(
+            setup=f"{self.solver} {self.instance.hash}",
+            code=self.adapter.code,
+            threads=self.budget.threads,
+            kill_after=kill_after(self.budget.time_limit, self.adapter.trusted),
+        )
+
+    def load(self) -> None:
+        self.adapter.load()
+        # Otherwise the first seed would pay for the arrays that the others find ready.
+        _ = self.instance.parsed.distance_matrix, self.instance.parsed.net_demand
+
+    def perform(self, stopwatch: Stopwatch) -> Proposal:
+        return self.adapter.propose(self.instance.parsed, self.budget, self.seed, stopwatch)
+
+    def record(self, outcome: Outcome) -> Record:
+        result, contradiction = self._scored(outcome)
+        limit, seconds = self.budget.time_limit, outcome.seconds
+        summary = {name: getattr(result, name) for name in _SUMMARY}
+        summary |= {
+            "reason": result.reason and " ".join(result.reason.split())[:_LONGEST_REASON],
+            "lower_bound": finite(result.lower_bound),
+            "highest_bound": _highest_bound(result),
+            "contradiction": contradiction,
+            "cpu_seconds": outcome.cpu_seconds,
+            "peak_memory_mb": outcome.peak_bytes and outcome.peak_bytes / 2**20,
+            "time_limit": limit,
+            "over_limit": limit is not None and seconds is not None and seconds > 1.05 * limit + 0.1,
+            "threads": self.budget.threads,
+            "instance_hash": self.instance.hash,
+            "definition": self.adapter.identity,
+            "machine": machine(),
+        }
+        return Record(self.id, summary, _details(result), outcome.log)
+
+    def _scored(self, outcome: Outcome) -> tuple[Result, str | None]:
+        """The result, and the contradiction if its bound is above its own plan's cost."""
+        instance, trusted = self.instance.parsed, self.adapter.trusted
+
+        def scored(proposal: Proposal) -> Result:
+            result = score(instance, proposal, solver=self.solver, seed=self.seed, seconds=0, trusted=trusted)
+            return replace(result, seconds=outcome.seconds)
+
+        if outcome.failure:
+            return replace(scored(Proposal()), status=outcome.failure, reason=outcome.reason), None
+        try:
+            return scored(outcome.value), None
+        except BoundError as error:
+            return replace(scored(Proposal()), status="error", reason=str(error)), str(error)
+
+
+def _highest_bound(result: Result) -> float | None:
+    bounds = [finite(result.lower_bound), *(finite(point.lower_bound) for point in result.trace)]
+    return max((bound for bound in bounds if bound is not None), default=None)
+
+
+def _details(result: Result) -> str:
+    details = {
+        "plan": result.plan and plan_to_json(result.plan),
+        "trace": [list(map(finite, point)) for point in result.trace if math.isfinite(point[0])],
+        "history": {name: list(map(finite, series)) for name, series in result.history.items()},
+    }
+    return json.dumps(details, separators=(",", ":"))
+
+
+def stored_result(summary: Document, details: Document) -> Result:
+    return Result(
+        **{name: summary[name] for name in _SUMMARY if name in summary},
+        plan=details["plan"] and plan_from_json(details["plan"]),
+        trace=tuple(TracePoint(*point) for point in details["trace"]),
+        history={
+            name: [math.nan if value is None else value for value in series]
+            for name, series in details["history"].items()
+        },
+    )

@@ -1,0 +1,31 @@
+"""What the harness needs of any kind of solver."""
+
+from abc import ABC, abstractmethod
+
+from dtp_bench.model import Budget, Instance
+from dtp_bench.solvers import Proposal
+from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.define.solver_code import Code
+from dtp_bench.study.execute.isolation.meters import Stopwatch
+
+
+class Adapter(ABC):
+    trusted = False  # whether its bounds and proofs count
+    seeded = True
+    default_time_limit: float | None = 60.0
+    code: Code | None = None
+
+    @property
+    @abstractmethod
+    def identity(self) -> dict[str, object]:
+        """All that decides its answers. A stored run is reused only while this stays the same."""
+
+    def for_run(self, instance: StudyInstance, seed: int) -> "Adapter":
+        return self
+
+    def load(self) -> None:  # noqa: B027
+        """Import and compile, in the sandbox."""
+
+    @abstractmethod
+    def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:
+        """Solve, in the sandbox, with only the solver's own work inside `with stopwatch`."""

@@ -1,0 +1,35 @@
+"""One of our own solvers."""
+
+from collections.abc import Mapping
+
+from dtp_bench.model import Budget, Instance
+from dtp_bench.solvers import Proposal, entry, make_solver, warm_up
+from dtp_bench.study.execute.isolation.meters import Stopwatch
+from dtp_bench.study.execute.solvers.adapter import Adapter
+from dtp_bench.study.records import digest
+
+_warm: set[str] = set()
+
+
+class Builtin(Adapter):
+    trusted = True
+
+    def __init__(self, name: str, params: Mapping[str, object]) -> None:
+        self.name, self.params = name, dict(params)
+        self.seeded, self.default_time_limit = entry(name).seeded, entry(name).default_time_limit
+        if params or "+" in name:  # nothing else can be wrong, and importing a solver is slow
+            make_solver(name, params)
+
+    @property
+    def identity(self) -> dict[str, object]:
+        return {"solver": self.name, "params": self.params}
+
+    def load(self) -> None:
+        if (key := digest(self.identity)) not in _warm:
+            warm_up(make_solver(self.name, self.params))
+            _warm.add(key)
+
+    def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:
+        solver = make_solver(self.name, self.params)
+        with stopwatch:
+            return solver.solve(instance, budget, seed)

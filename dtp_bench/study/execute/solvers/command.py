@@ -1,0 +1,114 @@
+"""Any program that writes a plan file. It is given an argument list, never a shell."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from dtp_bench.formats import write_instance
+from dtp_bench.model import Budget, InputError, Instance
+from dtp_bench.model.errors import suggest
+from dtp_bench.solvers import Proposal
+from dtp_bench.study.define.solver_code import Code, module_files, with_imports
+from dtp_bench.study.define.spec import Variant
+from dtp_bench.study.execute.isolation.contract import RunFailure
+from dtp_bench.study.execute.isolation.meters import Stopwatch
+from dtp_bench.study.execute.solvers.adapter import Adapter
+from dtp_bench.study.execute.solvers.plan_files import proposal_in
+
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_OUTPUTS = (".log", ".out")  # a file that the program writes must not count as a change to it
+_SUPPLIED = ("instance", "plan", "seed", "time_limit", "threads", "python")
+
+
+class Command(Adapter):
+    code: Code
+
+    def __init__(self, arguments: Sequence[str], variant: Variant, home: Path, extra: Iterable[Path]) -> None:
+        self.arguments, self.params = list(arguments), variant.params
+        self.instance_format = variant.instance_format or "json"
+        used = {name for argument in arguments for name in _PLACEHOLDER.findall(argument)}
+        _check_placeholders(used, arguments, self.params)
+        self.seeded = "seed" in used
+        self.code = _code([_filled(argument, self.params) for argument in arguments], home, extra)
+
+    @property
+    def identity(self) -> dict[str, object]:
+        given = {"command": self.arguments, "params": self.params, "instance_format": self.instance_format}
+        return {**given, "code": self.code.hash}
+
+    def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            source, plan = Path(folder, f"instance.{self.instance_format}"), Path(folder, "plan.json")
+            try:
+                write_instance(instance, source)
+            except InputError as error:
+                raise RunFailure(str(error).replace(f"{folder}{os.sep}", ""), "unsupported") from None
+            supplied = (source, plan, seed, f"{budget.time_limit:.12g}", budget.threads, sys.executable)
+            values = {**self.params, **dict(zip(_SUPPLIED, supplied, strict=True))}
+            arguments = [_filled(argument, values) for argument in self.arguments]
+            environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder)
+            with stopwatch:
+                status = subprocess.run(arguments, env=environment, check=False).returncode
+            stopwatch.peak_bytes = None  # the memory that counts is the program's, not its launcher's
+            if status < 0:
+                raise RunFailure(f"the program died of signal {-status} ({signal.strsignal(-status)})")
+            if status:
+                raise RunFailure(f"the program ended with exit status {status}")
+            if not plan.is_file():
+                return Proposal(reason="the program wrote no plan file")
+            return proposal_in(plan, instance)
+
+
+def _filled(argument: str, values: Mapping[str, object]) -> str:
+    """Other braces stay as they are, since a program may need them."""
+    return _PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), argument)
+
+
+def _check_placeholders(used: set[str], arguments: Sequence[str], params: Mapping[str, object]) -> None:
+    known = [*_SUPPLIED, *params]
+    for name in sorted(used.difference(known)):
+        if any(argument.rpartition("=")[2] == f"{{{name}}}" for argument in arguments):
+            raise InputError(f"unknown placeholder {{{name}}}{suggest(name, known)}")
+    if "plan" not in used:
+        raise InputError("no argument has {plan}, the file that the program is to write")
+    for name in params:
+        if name in _SUPPLIED:
+            raise InputError(f"'{name}' is set by the study, not by params")
+        if name not in used:
+            raise InputError(f"no argument has {{{name}}}, so that parameter would do nothing")
+
+
+def _code(arguments: Sequence[str], home: Path, extra: Iterable[Path]) -> Code:
+    """The program, every file that an argument names, and what Python scripts among them import."""
+    own, installed = set(extra), _program(arguments[0], home)
+    for argument in arguments:
+        for name in {argument, argument.rpartition("=")[2]}:
+            if os.path.isfile(path := home / name) and path.suffix not in _OUTPUTS:
+                files = with_imports([path], path.parent)
+                (installed if Path(name).is_absolute() else own).update(files)
+    for flag, module in pairwise(arguments):
+        if flag == "-m":
+            own |= with_imports(module_files(f"{module}.__main__", home), home)
+    return Code.of(home, "command", own, installed)
+
+
+def _program(name: str, home: Path) -> set[Path]:
+    """Refuses a program that cannot be run, and returns it if it comes from the PATH."""
+    if name == "{python}":
+        return set()
+    if os.path.dirname(name):
+        if not shutil.which(home / name):
+            cause = "is not executable" if os.path.exists(home / name) else "does not exist"
+            raise InputError(f"the program '{name}' {cause} in {home}")
+        return set()
+    if found := shutil.which(name):
+        return {Path(found)}
+    hint = f"; for the file beside the study, write './{name}'" * os.path.isfile(home / name)
+    raise InputError(f"the program '{name}' is not on the PATH{hint}")

@@ -1,0 +1,129 @@
+"""One instance's runs held against each other and against its published bounds."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from dtp_bench.analysis.scoring import closes, contradicts
+from dtp_bench.study.define.reference import Published
+from dtp_bench.study.records import Document
+from dtp_bench.study.store.folder import Store
+
+# Published figures may be coarser, but only agreement to the cent counts as the same cost.
+_HALF_CENT = 0.005
+
+
+@dataclass(frozen=True)
+class BestKnown:
+    """The best that is known of an instance under one policy, leaving out whatever is contradicted."""
+
+    best_cost: float | None
+    best_bound: float | None
+    proven: bool
+    contradictions: tuple[str, ...]
+
+    def gaps(self, cost: float | None) -> Document:
+        to_bound, to_best = _excess(cost, self.best_bound), _excess(cost, self.best_cost)
+        gap, kind = (to_best, "best_known") if to_bound is None else (to_bound, "bound")
+        if self.proven:
+            gap, kind = to_best, "optimum"
+        return {
+            "gap": gap,
+            "gap_kind": None if gap is None else kind,
+            "gap_to_bound": to_bound,
+            "gap_to_best": to_best,
+            "best_cost": self.best_cost,
+            "best_bound": self.best_bound,
+        }
+
+
+def judged_runs(store: Store, manifest: Document) -> tuple[list[Document], dict[str, BestKnown]]:
+    """A row for each finished run, and what is known of each instance, by name."""
+    by_hash = defaultdict(list)
+    for run_id in manifest["runs"]:
+        if summary := store.summary(run_id):
+            by_hash[summary["instance_hash"]].append({**summary, "run_id": run_id})
+    rows, best_known = [], {}
+    for instance in manifest["instances"]:
+        labels = {
+            "instance": instance["name"],
+            "retailers": instance["retailers"],
+            "periods": instance["periods"],
+        }
+        runs = [run | labels for run in by_hash[instance["hash"]]]
+        known = best_known[instance["name"]] = judge(runs, Published(*instance["reference"] or ()))
+        rows += [run | known.gaps(run["cost"]) for run in runs]
+    return rows, best_known
+
+
+def judge(runs: list[Document], published: Published) -> BestKnown:
+    """`runs` share one instance and policy. A run whose claim is contradicted loses its status, in place."""
+    planned = [run for run in runs if run["cost"] is not None]
+    cheapest = min(planned, key=lambda run: run["cost"], default=None)
+    cost, (upper, lower, upper_slack, lower_slack) = cheapest["cost"] if cheapest else None, published
+    found = [run["contradiction"] for run in runs if run["contradiction"]]
+    if cheapest and lower is not None and contradicts(lower - lower_slack, cheapest["cost"]):
+        found.append(f"{_who(cheapest)}: cost {cost:,.2f} is below the reference lower bound {lower:,.2f}")
+        published = Published()
+
+    bounds = []
+    for run in runs:
+        objection = None
+        if cheapest:
+            objection = _objection(run, cheapest["cost"], f"the checked cost of {cheapest['solver']}")
+        if not objection and upper is not None:
+            objection = _objection(run, upper, "the reference upper bound", upper_slack)
+            published = Published() if objection else published
+        if objection:
+            found.append(f"{_who(run)}: {objection}")
+            demoted = {"optimal": "feasible", "infeasible": "error"}.get(run["status"], run["status"])
+            run.update(status=demoted, reason=f"contradicted: {objection}")
+        elif run["lower_bound"] is not None:
+            bounds.append(run["lower_bound"])
+    return _best_known(cost, max(bounds, default=None), published, tuple(found))
+
+
+def _who(run: Document) -> str:
+    return f"{run['instance']} ({run['policy']}), {run['solver']}, seed {run['seed']}"
+
+
+def _objection(run: Document, cost: float, source: str, slack: float = 0.0) -> str | None:
+    if run["status"] == "infeasible":
+        return f"says that no plan exists, but {source} is {cost:,.2f}"
+    if run["highest_bound"] is not None and contradicts(run["highest_bound"], cost + slack):
+        return f"bound {run['highest_bound']:,.2f} is above {source}, {cost:,.2f}"
+    return None
+
+
+def _best_known(
+    cost: float | None, bound: float | None, published: Published, found: tuple[str, ...]
+) -> BestKnown:
+    upper, lower = published.upper, published.lower
+    if upper is not None and _improves(upper, cost, bound):
+        cost = upper
+    if cost is None:
+        return BestKnown(None, max((b for b in (bound, lower) if b is not None), default=None), False, found)
+    proven = bound is not None and closes(bound, cost)
+    if lower is not None:
+        if contradicts(lower - _HALF_CENT, cost):
+            lower -= published.lower_slack  # it was rounded up, past a real plan
+        else:
+            proven = proven or closes(lower + _HALF_CENT, cost)
+        bound = lower if bound is None else max(bound, lower)
+    # What is left above the cost here is rounding: contradictions were taken out before.
+    return BestKnown(cost, None if bound is None else min(bound, cost), proven, found)
+
+
+def _improves(upper: float, cost: float | None, bound: float | None) -> bool:
+    """Whether a published plan beats ours, rather than being one like it, rounded down."""
+    if cost is None:
+        return True
+    below_our_bound = bound is not None and contradicts(bound, upper)
+    return not closes(upper + _HALF_CENT, cost) and not below_our_bound
+
+
+def _excess(cost: float | None, yardstick: float | None) -> float | None:
+    if cost is None or yardstick is None:
+        return None
+    if yardstick <= 0:
+        return 0.0 if cost == 0 else None
+    return cost / yardstick - 1

@@ -1,0 +1,122 @@
+"""A study's folder as DataFrames. Nothing here solves or writes."""
+
+import json
+from collections import defaultdict
+from functools import lru_cache
+from pathlib import Path
+
+import pandas as pd
+
+from dtp_bench.analysis.result import Result
+from dtp_bench.formats.files import located, read_text
+from dtp_bench.formats.native import instance_from_json, parse_json
+from dtp_bench.model import Instance
+from dtp_bench.solvers import TracePoint
+from dtp_bench.study.execute.jobs.solver_run import stored_result
+from dtp_bench.study.judge.findings import Findings
+from dtp_bench.study.judge.gaps import judged_runs
+from dtp_bench.study.records import Document
+from dtp_bench.study.store.folder import Store
+
+_COLUMNS: dict[str, type] = {
+    **{"instance": str, "solver": str, "seed": int, "policy": str, "status": str},
+    **dict.fromkeys(("cost", "lower_bound", "seconds", "gap"), float),
+    "gap_kind": str,
+    **dict.fromkeys(("gap_to_bound", "gap_to_best", "best_cost", "best_bound"), float),
+    **dict.fromkeys(("transport_cost", "holding_cost", "claimed_bound"), float),
+    **dict.fromkeys(("cpu_seconds", "peak_memory_mb", "time_limit"), float),
+    **{"over_limit": bool, "threads": int, "retailers": int, "periods": int},
+    **dict.fromkeys(("rounding", "method", "reason", "log", "params", "instance_hash", "run_id"), str),
+}
+_TEXT_COLUMNS = ("instance", "policy", "solver", "router", "gap_kind", "reason")
+
+
+def load_results(folder: str | Path) -> pd.DataFrame:
+    """A row for each finished run of the study stored in `folder`, as in its results.csv."""
+    return load_findings(folder).runs
+
+
+def load_findings(folder: str | Path) -> Findings:
+    """All that is stored in `folder` of the study as it was last defined."""
+    store = Store(folder)
+    manifest = store.manifest()
+    rows, best_known = judged_runs(store, manifest)
+    by_id = {row["run_id"]: row for row in rows}
+    paths = {listed["name"]: store.instance_path(listed["hash"]) for listed in manifest["instances"]}
+
+    @lru_cache(maxsize=8)
+    def instance(name: str) -> Instance:
+        with located(paths[name]):
+            return instance_from_json(parse_json(read_text(paths[name], "utf-8")) | {"name": name})
+
+    def result(run_id: str) -> Result:
+        return stored_result(by_id[run_id], store.details(run_id))
+
+    routes, route_failures = _side_table(store, manifest["routes"])
+    losses, loss_failures = _side_table(store, manifest["losses"])
+    failures = route_failures + loss_failures
+    disputes = [failure["reason"] for failure in failures if failure["contradiction"]]
+    notes = [
+        *_unfinished(store, manifest, len(rows)),
+        *manifest["notes"],
+        *(f["reason"] for f in failures if not f["contradiction"]),
+    ]
+    return Findings(
+        runs=_frame(rows),
+        instance=instance,
+        result=result,
+        trace=lambda run_id: [TracePoint(*point) for point in store.trace(run_id)],
+        routes=routes,
+        losses=losses,
+        contradictions=(*(text for s in best_known.values() for text in s.contradictions), *disputes),
+        notes=tuple(notes),
+        settings=_settings(manifest, rows),
+    )
+
+
+def _frame(rows: list[Document]) -> pd.DataFrame:
+    for row in rows:
+        params = row["definition"].get("params")
+        row["params"] = json.dumps(params, ensure_ascii=False) if params else None
+    frame = pd.DataFrame(rows, columns=list(_COLUMNS))
+    return frame.astype({name: kind for name, kind in _COLUMNS.items() if kind is not str})
+
+
+def _side_table(store: Store, jobs: list[Document]) -> tuple[pd.DataFrame, list[Document]]:
+    """The rows of the routing or the loss jobs, and the jobs that failed."""
+    rows, failures = [], []
+    for job in jobs:
+        if (summary := store.summary(job["id"])) is None:
+            continue
+        rows += [row | job["labels"] for row in summary["rows"]]
+        if summary["reason"]:
+            failures.append(summary)
+    frame = pd.DataFrame(rows)
+    numbers = [name for name in frame if name not in _TEXT_COLUMNS and frame[name].dtype == object]
+    return frame.astype(dict.fromkeys(numbers, float)), failures
+
+
+def _unfinished(store: Store, manifest: Document, finished: int) -> list[str]:
+    analyses = *manifest["routes"], *manifest["losses"]
+    if finished < (planned := len(manifest["runs"])):
+        lack = f"only {finished:,} of {planned:,} runs are stored"
+    elif manifest.get("losses_to_list") or not all(store.summary(job["id"]) for job in analyses):
+        lack = "every run is stored, but not every router comparison or explanation"
+    else:
+        return []
+    return [f"the study is unfinished: {lack}; the command that started it does the rest"]
+
+
+def _settings(manifest: Document, rows: list[Document]) -> dict[str, str]:
+    planned = len(manifest["runs"])
+    runs = f"{planned:,}" if len(rows) == planned else f"only {len(rows):,} of {planned:,} have finished"
+    seen: dict[str, dict[str, None]] = defaultdict(dict)
+    for row in rows:
+        for name, value in row["machine"].items():
+            seen[name][value] = None
+    facts = {name: " / ".join(values) for name, values in seen.items()}
+    settings = {"Runs": runs, **manifest["settings"]}
+    if facts:
+        settings["Machine"] = f"{facts.pop('cpu')}; {facts.pop('system')}"
+        settings["Versions"] = ", ".join(f"{name} {version}" for name, version in facts.items())
+    return settings

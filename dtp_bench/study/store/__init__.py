@@ -1,0 +1,1 @@
+"""Step 3, keeping it: the output folder."""

@@ -1,0 +1,65 @@
+"""Putting results.csv and a report into a folder without harm to anyone else's files."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from dtp_bench.formats.files import FileError, write_atomically
+from dtp_bench.study.progress import notify
+from dtp_bench.study.store.folder import FORMAT, Store
+
+RESULTS_FILE = "results.csv"
+
+
+def refuse_occupied(store: Store) -> None:
+    """Before the first run, while it costs nothing to choose another folder."""
+    if store.root.is_dir():
+        return
+    for name in (RESULTS_FILE, "report.md", "report.html"):
+        if os.path.lexists(path := store.folder / name):
+            raise FileError(f"{path}: exists, and dtp-bench did not write it; choose another output folder")
+
+
+def publish(store: Store, write: Callable[[Path], list[Path]]) -> list[Path]:
+    """Have `write` fill a draft folder, then move the files it lists into place. Hold the lock."""
+    draft, earlier = store.root / "draft", _published(store)
+    shutil.rmtree(draft, ignore_errors=True)
+    try:
+        draft.mkdir()
+        names = [path.relative_to(draft).as_posix() for path in write(draft)]
+        for name in set(names) - earlier:
+            _make_way(store.folder / name)
+        _note_published(store, earlier.union(names))
+        for name in names:
+            (store.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(draft / name, store.folder / name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    for name in earlier.difference(names):
+        (store.folder / name).unlink(missing_ok=True)
+        with suppress(OSError):  # only an empty folder goes
+            (store.folder / name).parent.rmdir()
+    _note_published(store, set(names))
+    return [store.folder / name for name in names]
+
+
+def _make_way(path: Path) -> None:
+    if os.path.lexists(path):
+        spares = (path.with_stem(f"{path.stem}-kept-{number}") for number in count(1))
+        spare = path.rename(next(spare for spare in spares if not os.path.lexists(spare)))
+        notify(f"{path} was not written by dtp-bench; it is now {spare.name}")
+
+
+def _published(store: Store) -> set[str]:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        names = json.loads((store.root / "published.json").read_bytes())["files"]
+        return {name for name in names if not Path(name).anchor and ".." not in Path(name).parts}
+    return set()
+
+
+def _note_published(store: Store, names: set[str]) -> None:
+    write_atomically(store.root / "published.json", json.dumps({"format": FORMAT, "files": sorted(names)}))
