@@ -14,6 +14,7 @@ _PUBLIC = {
         "Budget",
         "Depot",
         "InputError",
+        "InputWarning",
         "Instance",
         "Period",
         "Plan",

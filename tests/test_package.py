@@ -14,7 +14,8 @@ import dtp_bench
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = """
-BoundError Budget Depot Explanation Findings InputError Instance Period Plan Policy Proposal ReadOptions
+BoundError Budget Depot Explanation Findings InputError InputWarning Instance
+Period Plan Policy Proposal ReadOptions
 Result Retailer RouterComparison Solver Stop TracePoint Verdict Violation bundled_names check check_file
 compare compare_routers convert estimate_study explain generate load_findings load_results plot_calendar
 plot_convergence plot_gaps plot_gaps_by_size plot_losses plot_profile plot_progress plot_routers

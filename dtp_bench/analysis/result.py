@@ -13,8 +13,29 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan", "unsupported", 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Costs are the checker's. `lower_bound` comes only from a built-in solver; an outside
-    solver's goes to `claimed_bound`, which certifies nothing."""
+    """One run of one solver, as the checker scored it. Unknown values are None.
+
+    Attributes:
+        instance: The instance's name.
+        solver: The solver's name.
+        policy: The policy that the cost and the bound belong to.
+        seed: The seed that it ran with.
+        status: 'optimal' (proven), 'feasible', 'infeasible' (proven), 'no_plan', 'unsupported' or 'invalid';
+            in a study also 'timeout' or 'error'.
+        cost: `transport_cost` plus `holding_cost`.
+        transport_cost: The cost of driving, with the fixed cost of each route.
+        holding_cost: The cost of stock.
+        lower_bound: A cost that no plan is below, from a built-in solver.
+        claimed_bound: The bound that an outside solver claims. It certifies nothing.
+        seconds: Wall-clock time, without imports and compilation.
+        rounding: How the instance rounds distances.
+        reason: Why there is no valid plan, or what to know about this one.
+        method: What produced the answer.
+        plan: The solver's plan.
+        trace: Its best cost and bound over time.
+        history: Series that the solver kept, such as a GA's costs by generation.
+        warm_start: The solver whose plan this is, if the search found nothing better than its start.
+    """
 
     instance: str
     solver: str
@@ -33,9 +54,14 @@ class Result:
     plan: Plan | None = field(default=None, repr=False)
     trace: Sequence[TracePoint] = field(default=(), repr=False)
     history: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
+    warm_start: str | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """The document that `solve --json` prints. Unknown values are None."""
+        """The result as plain values.
+
+        Returns:
+            The document that `solve --json` prints.
+        """
         return {
             "format": 1,
             "instance": self.instance,
@@ -51,5 +77,6 @@ class Result:
             "rounding": self.rounding,
             "reason": self.reason,
             "method": self.method,
+            "warm_start": self.warm_start,
             "plan": None if self.plan is None else plan_to_json(self.plan),
         }

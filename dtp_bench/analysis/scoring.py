@@ -40,6 +40,7 @@ def score(
         plan=proposal.plan,
         trace=tuple(proposal.trace) if trusted else (),
         history=proposal.history,
+        warm_start=proposal.warm_start,
     )
     if proposal.plan is None:
         reason = proposal.reason or "the solver found no plan"
@@ -60,6 +61,7 @@ def score(
     return replace(
         result,
         status="optimal" if bound is not None and closes(bound, verdict.cost) else "feasible",
+        reason=proposal.reason,
         cost=verdict.cost,
         transport_cost=verdict.transport_cost,
         holding_cost=verdict.holding_cost,

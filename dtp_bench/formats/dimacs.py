@@ -2,6 +2,7 @@
 
 import re
 from itertools import islice
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -33,7 +34,7 @@ def parse_instance(text: str, name: str) -> Instance:
         raise header.error(f"{num_sites} sites are declared, but {len(rows)} follow")
     if extra := next(lines, None):
         raise extra.expected(f"the end of the file after {num_sites} sites")
-    depot = rows[0].fields(_DEPOT)
+    depot: dict[str, Any] = rows[0].fields(_DEPOT)
     first_id = depot.pop("id")
     if first_id not in (0, 1):
         raise rows[0].error(f"the depot's id should be 0 or 1, found {first_id:g}")
@@ -50,7 +51,7 @@ def parse_instance(text: str, name: str) -> Instance:
 
 
 def _retailer(line: Line, node: int, first_id: float, num_periods: int) -> Retailer:
-    values = line.fields(_RETAILER)
+    values: dict[str, Any] = line.fields(_RETAILER)
     if values.pop("id") != first_id + node:
         raise line.expected(f"site {first_id + node:g}")
     try:

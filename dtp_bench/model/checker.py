@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,42 +10,7 @@ import numpy as np
 from dtp_bench.model.fields import Floats, exceeds
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken rule. Periods count from 1."""
-
-    rule: str
-    message: str
-    period: int | None = None
-    retailer: str | None = None
-
-    def __str__(self) -> str:
-        place = [f"period {self.period}"] * (self.period is not None)
-        place += [f"retailer {self.retailer}"] * (self.retailer is not None)
-        return f"{', '.join(place)}: {self.message}" if place else self.message
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """Costs include direct trips, and are None for an invalid plan. `holding_cost` includes the depot's."""
-
-    violations: tuple[Violation, ...] = ()
-    distance: float | None = None
-    transport_cost: float | None = None
-    holding_cost: float | None = None
-    depot_holding_cost: float | None = None
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
-
-    @property
-    def cost(self) -> float | None:
-        if self.transport_cost is None or self.holding_cost is None:
-            return None
-        return self.transport_cost + self.holding_cost
+from dtp_bench.model.verdict import Verdict, Violation
 
 
 def route_distance(distances: Floats, route: Sequence[int]) -> float:
@@ -53,32 +18,66 @@ def route_distance(distances: Floats, route: Sequence[int]) -> float:
     return float(sum(distances[origin, target] for origin, target in pairwise((0, *route, 0))))
 
 
+def route_duration(instance: Instance, route: Sequence[int]) -> float:
+    """Driving and service time, from the depot through the nodes of `route` and back."""
+    return route_distance(instance.duration_matrix, route) + float(instance.service_times[list(route)].sum())
+
+
 def stock_levels(instance: Instance, quantities: Floats) -> Floats:
     """End-of-period stock, retailers by periods, for these planned deliveries."""
     initial = np.array([retailer.initial_stock for retailer in instance.retailers])
     change = quantities + instance.direct_trips * instance.capacity - instance.demand
-    return initial[:, None] + np.cumsum(change, axis=1)
+    handled = initial[:, None] + np.cumsum(instance.demand, axis=1)
+    return _without_dust(initial[:, None] + np.cumsum(change, axis=1), handled)
+
+
+def _without_dust(stock: Floats, handled: Floats) -> Floats:
+    """What adding up decimals leaves behind is no stock. A huge holding cost would make money of it."""
+    return np.where(np.abs(stock) > 1e-13 * handled, stock, 0.0)
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
-    """Cost `plan` under the instance's policy, or list every rule it breaks."""
+    """Cost a plan, or list every rule that it breaks.
+
+    Args:
+        instance: The problem. Its policy is one of the rules.
+        plan: The plan, which may be invalid in any way.
+
+    Returns:
+        The verdict. An invalid plan raises nothing: read `valid`.
+    """
     violations, plan = _fit(instance, plan)
     quantities = plan.quantities(instance)
     stock = stock_levels(instance, quantities)
     depot_stock = _depot_stock(instance, quantities)
     violations += _route_violations(instance, plan)
+    violations += _closed_violations(instance, plan)
+    violations += _duration_violations(instance, plan)
     violations += _stock_violations(instance, stock, depot_stock)
     if instance.policy == "zio":
         violations += _zio_violations(instance, plan, quantities)
     if violations:
-        return Verdict(tuple(sorted(violations, key=lambda violation: violation.period or 0)))
+        violations.sort(key=lambda violation: violation.period or 0)
+        return Verdict(tuple(_labelled(instance, violation) for violation in violations))
 
-    routes = (route for period in plan.node_routes(instance) for route in period)
+    routes = [route for period in plan.node_routes(instance) for route in period]
     distance = instance.direct_distance + sum(route_distance(instance.distance_matrix, r) for r in routes)
     rates = np.array([retailer.holding_cost for retailer in instance.retailers])
     at_depot = instance.depot.holding_cost * float(np.maximum(depot_stock, 0).sum())
     at_retailers = float(rates @ np.maximum(stock, 0).sum(axis=1))
-    return Verdict((), distance, instance.cost_per_distance * distance, at_retailers + at_depot, at_depot)
+    trips = len(routes) + float(instance.direct_trips.sum())
+    transport = instance.cost_per_distance * distance + instance.cost_per_route * trips
+    return Verdict((), distance, transport, at_retailers + at_depot, at_depot)
+
+
+def _labelled(instance: Instance, violation: Violation) -> Violation:
+    labels, period = instance.period_labels or (), violation.period or 0
+    node = instance.node_of.get(violation.retailer or "")
+    return replace(
+        violation,
+        period_label=labels[period - 1] if 0 < period <= len(labels) else None,
+        retailer_name=instance.retailers[node - 1].name if node else None,
+    )
 
 
 def _fit(instance: Instance, plan: Plan) -> tuple[list[Violation], Plan]:
@@ -107,7 +106,8 @@ def _depot_stock(instance: Instance, quantities: Floats) -> Floats:
     if not instance.depot.keeps_stock:
         return np.zeros(instance.num_periods)
     shipped = (quantities + instance.direct_trips * instance.capacity).sum(axis=0)
-    return (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production - shipped)
+    stock = (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production - shipped)
+    return _without_dust(stock, np.cumsum(shipped))
 
 
 def _route_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
@@ -126,6 +126,32 @@ def _route_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
         for retailer, count in Counter(stop.retailer for route in period.routes for stop in route).items():
             if count > 1:
                 yield Violation("one_stop", f"{count} stops in one period", number, retailer)
+
+
+def _closed_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    for number, routes in enumerate(plan.node_routes(instance), start=1):
+        if routes and number in instance.closed_periods:
+            yield Violation("closed", "this period is closed, but it has routes", number)
+            continue
+        for retailer in (instance.retailers[node - 1] for route in routes for node in route):
+            if number in retailer.closed_periods:
+                yield Violation("closed", "it is closed, but a route stops there", number, retailer.id)
+
+
+def _duration_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    if (limit := instance.max_duration) is None:
+        return
+    for number, period in enumerate(plan.periods, start=1):
+        for position, route in enumerate(period.routes, start=1):
+            duration = route_duration(instance, [instance.node_of[stop.retailer] for stop in route])
+            if exceeds(duration, limit):
+                stops = ", ".join(stop.retailer for stop in route)
+                message = f"route {position} ({stops}) takes {duration:.10g}, above max_duration {limit:.10g}"
+                yield Violation("duration", message, number)
+    for row, index in np.argwhere(instance.direct_trips).tolist():
+        if exceeds(duration := route_duration(instance, [row + 1]), limit):
+            message = f"its direct trip takes {duration:.10g}, above max_duration {limit:.10g}"
+            yield Violation("duration", message, index + 1, instance.retailers[row].id)
 
 
 def _stock_violations(instance: Instance, stock: Floats, depot_stock: Floats) -> Iterator[Violation]:

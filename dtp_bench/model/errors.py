@@ -1,4 +1,4 @@
-"""The two errors users meet, and validation failures put into one plain sentence."""
+"""The errors and the warning that users meet, and validation failures put into one plain sentence."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -10,6 +10,13 @@ _UNKNOWN_KEY = ("unexpected_keyword_argument", "extra_forbidden")
 
 class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """A reader guessed, assumed or skipped something that could change the answer.
+
+    The message names the place and the remedy. `ReadOptions(strict=True)` raises `InputError` instead.
+    """
 
 
 class BoundError(RuntimeError):

@@ -27,11 +27,21 @@ Rounding = Literal["none", "nearest"]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False), AfterValidator(_within_range)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0), AfterValidator(_within_range)]
 Name = Annotated[str, Field(min_length=1)]
+Matrix = tuple[tuple[Amount, ...], ...]
+Periods = Annotated[
+    tuple[Annotated[int, Field(strict=True, ge=1)], ...],
+    AfterValidator(lambda given: tuple(sorted(set(given)))),
+]
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 
+def with_tolerance(limit: float) -> float:
+    """The most that the checker lets pass."""
+    return limit + QUANTITY_TOLERANCE + 1e-12 * abs(limit)
+
+
 def exceeds(amount: float, limit: float) -> bool:
-    return amount > limit + QUANTITY_TOLERANCE + 1e-12 * abs(limit)
+    return amount > with_tolerance(limit)

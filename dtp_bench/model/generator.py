@@ -5,7 +5,8 @@ from pydantic import ValidationError
 
 from dtp_bench.model.errors import InputError, describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS, Floats
-from dtp_bench.model.instance import Depot, Instance, Retailer
+from dtp_bench.model.instance import Instance
+from dtp_bench.model.sites import Depot, Retailer
 
 _AREA = np.array([150.0, 100.0])
 _CLUSTER_SPREAD = 8.0
@@ -22,9 +23,25 @@ def generate(
     clusters: int = 0,
     name: str | None = None,
 ) -> Instance:
-    """Whole-number sites on 150 by 100 around a central depot, and demand U[20,50] × U[0.2,0.8], rounded.
+    """Make a random instance by the paper's recipe.
 
-    Sites are uniform, or normal around `clusters` uniform centres.
+    Sites are whole numbers on 150 by 100 around a central depot. Demand is U[20,50] × U[0.2,0.8], rounded.
+
+    Args:
+        num_retailers: From 1 to 5,000.
+        num_periods: From 1 to 1,000.
+        seed: The same seed gives the same instance.
+        capacity: The most that a truck carries.
+        cost_per_distance: The cost of driving one unit of distance.
+        holding_cost: The cost of holding one unit for one period, at every retailer.
+        clusters: With 0, sites are uniform. Otherwise they are normal around this many uniform centres.
+        name: The instance's name. By default it tells the size and the seed.
+
+    Returns:
+        The instance, under policy 'zio'.
+
+    Raises:
+        InputError: An argument is out of range.
     """
     for option, value, low, high in (
         ("retailers", num_retailers, 1, MAX_RETAILERS),

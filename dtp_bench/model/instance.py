@@ -3,77 +3,70 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, get_args
+from typing import Annotated, TypeVar, get_args
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 from pydantic.dataclasses import dataclass
 
 from dtp_bench.model.errors import InputError
 from dtp_bench.model.fields import (
     CONFIG,
+    MAX_MAGNITUDE,
     MAX_PERIODS,
     MAX_RETAILERS,
     Amount,
+    Bools,
     Floats,
+    Matrix,
     Name,
-    Number,
+    Periods,
     Policy,
     Rounding,
 )
+from dtp_bench.model.sites import Depot, Retailer
+
+_Array = TypeVar("_Array", Floats, Bools)
 
 
-def _as_series(value: object) -> object:
-    return (value,) if isinstance(value, int | float | np.number) else value
-
-
-def _read_only(array: Floats) -> Floats:
+def _read_only(array: _Array) -> _Array:
     array.flags.writeable = False
     return array
 
 
-@dataclass(frozen=True, kw_only=True, config=CONFIG)
-class Depot:
-    """With neither `initial_stock` nor `production`, the depot never runs out.
-
-    `production` is one number for all periods, or one for each.
-    """
-
-    x: Number | None = None
-    y: Number | None = None
-    initial_stock: Amount | None = None
-    production: Annotated[tuple[Amount, ...], BeforeValidator(_as_series)] | None = None
-    holding_cost: Amount = 0.0
-
-    def __post_init__(self) -> None:
-        if self.holding_cost and not self.keeps_stock:
-            raise InputError("holding_cost needs the depot's initial_stock or production")
-
-    @property
-    def keeps_stock(self) -> bool:
-        return self.initial_stock is not None or self.production is not None
-
-
-@dataclass(frozen=True, kw_only=True, config=CONFIG)
-class Retailer:
-    id: Name
-    x: Number | None = None
-    y: Number | None = None
-    holding_cost: Amount
-    demand: tuple[Amount, ...]
-    initial_stock: Amount = 0.0
-    min_stock: Amount = 0.0
-    max_stock: Amount | None = None
-
-    def __post_init__(self) -> None:
-        for name, level in (("initial_stock", self.initial_stock), ("min_stock", self.min_stock)):
-            if self.max_stock is not None and level > self.max_stock:
-                raise InputError(f"{name} {level:g} of '{self.id}' is above its max_stock {self.max_stock:g}")
+def _without_diagonal(rows: Matrix) -> Floats:
+    matrix = np.array(rows, dtype=np.float64)
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
 
 
 @dataclass(frozen=True, kw_only=True, config=CONFIG)
 class Instance:
-    """In every array, retailers keep their order; in distance matrices the depot comes first."""
+    """A delivery problem. In arrays, retailers keep their order; in matrices the depot comes first.
+
+    Attributes:
+        name: Its name in results.
+        capacity: The most that a truck carries.
+        cost_per_distance: The cost of driving one unit of distance.
+        depot: Where routes start and end.
+        retailers: The places with demand. Their `demand` sets the number of periods.
+        policy: 'zio' if a stop happens only at zero stock and brings exactly the demand up to the next
+            stop; 'free' for any quantities.
+        rounding: 'nearest' to round each distance to a whole number, or 'none'.
+        distances: A square matrix with rows as origins, or None for Euclidean distances.
+        vehicles: The most routes in a period, or None for no limit.
+        cost_per_route: Charged for each route with a stop, and for each direct trip.
+        closed_periods: Periods, from 1, with no routes and no direct trips. Demand goes on.
+        max_duration: The limit on a route's driving and service time, or None for no limit.
+        durations: A matrix of driving times, laid out like `distances`.
+        speed: Without `durations`, driving time is distance / speed. None means 1.
+        period_labels: A date or a name for each period. They change no result.
+        geographic: Whether `x` and `y` are longitude and latitude. They then serve only for maps, and
+            `distances` is needed.
+
+    Raises:
+        pydantic.ValidationError: A value is out of range, or the sizes do not fit together.
+    """
 
     name: Name = "instance"
     capacity: Annotated[Amount, Field(gt=0)]
@@ -82,11 +75,19 @@ class Instance:
     retailers: tuple[Retailer, ...]
     policy: Policy = "zio"
     rounding: Rounding = "none"
-    distances: tuple[tuple[Amount, ...], ...] | None = None
+    distances: Matrix | None = None
     vehicles: Annotated[int, Field(strict=True, ge=1)] | None = None
+    cost_per_route: Amount = 0.0
+    closed_periods: Periods = ()
+    max_duration: Annotated[Amount, Field(gt=0)] | None = None
+    durations: Matrix | None = None
+    speed: Annotated[Amount, Field(ge=1 / MAX_MAGNITUDE)] | None = None
+    period_labels: tuple[Name, ...] | None = None
+    geographic: Annotated[bool, Field(strict=True)] = False
 
     def __post_init__(self) -> None:
         self._validate_sizes()
+        self._validate_calendar()
         self._validate_geography()
         repeated, count = Counter(retailer.id for retailer in self.retailers).most_common(1)[0]
         if count > 1:
@@ -108,25 +109,77 @@ class Instance:
         if production is not None and len(production) not in (1, periods):
             raise InputError(f"depot.production: found {len(production)} values for {periods} periods")
 
+    def _validate_calendar(self) -> None:
+        periods, labels = self.num_periods, self.period_labels
+        for index, closed in enumerate((self.closed_periods, *(r.closed_periods for r in self.retailers))):
+            if closed and closed[-1] > periods:
+                place = f"retailers[{index - 1}]." if index else ""
+                raise InputError(
+                    f"{place}closed_periods: found {closed[-1]}, but the last period is {periods}"
+                )
+        if labels is not None and len(labels) != periods:
+            raise InputError(f"period_labels: found {len(labels)} labels for {periods} periods")
+
     def _validate_geography(self) -> None:
-        sites = self.num_retailers + 1
         if self.distances is None:
+            if self.geographic:
+                raise InputError("geographic: latitude and longitude need a matrix of distances beside them")
             for index, site in enumerate(self._sites):
                 if site.x is None or site.y is None:
                     place = f"retailers[{index - 1}]" if index else "depot"
                     raise InputError(f"{place}: x and y are required when there is no distance matrix")
-            return
-        if len(self.distances) != sites:
-            raise InputError(f"distances: found {len(self.distances)} rows, need {sites} (depot first)")
-        for index, row in enumerate(self.distances):
-            if len(row) != sites:
-                raise InputError(f"distances[{index}]: found {len(row)} values, need {sites}")
+        if self.durations is not None and self.speed is not None:
+            raise InputError("speed: give either a speed or a matrix of durations, not both")
+        sites = self.num_retailers + 1
+        for key, matrix in (("distances", self.distances), ("durations", self.durations)):
+            if matrix is not None and len(matrix) != sites:
+                raise InputError(f"{key}: found {len(matrix)} rows, need {sites} (depot first)")
+            for index, row in enumerate(matrix or ()):
+                if len(row) != sites:
+                    raise InputError(f"{key}[{index}]: found {len(row)} values, need {sites}")
 
     def with_policy(self, policy: Policy | None) -> "Instance":
-        """This instance under `policy`; None keeps its own."""
+        """This instance under another policy.
+
+        Args:
+            policy: 'zio' or 'free'. None keeps the instance's own.
+
+        Returns:
+            A copy, or the instance itself if nothing changes.
+
+        Raises:
+            InputError: The policy is unknown.
+        """
         if policy not in (None, *get_args(Policy)):
             raise InputError(f"policy: should be 'zio' or 'free', found {policy!r}")
         return self if policy is None or policy == self.policy else replace(self, policy=policy)
+
+    def without_labels(self) -> "Instance":
+        """This instance without what is only for display.
+
+        Returns:
+            The same problem with no period labels, no names of sites and no `geographic` mark.
+        """
+        if not (self.period_labels or self.geographic or any(site.name for site in self._sites)):
+            return self
+        return replace(
+            self,
+            depot=replace(self.depot, name=None),
+            retailers=tuple(replace(retailer, name=None) for retailer in self.retailers),
+            period_labels=None,
+            geographic=False,
+        )
+
+    def period_name(self, number: int) -> str:
+        """How messages name a period.
+
+        Args:
+            number: The period, from 1.
+
+        Returns:
+            'period 3', or with a label 'period 3 (2026-01-07)'.
+        """
+        return f"period {number}" + (f" ({self.period_labels[number - 1]})" if self.period_labels else "")
 
     @property
     def _sites(self) -> tuple[Depot | Retailer, ...]:
@@ -134,10 +187,12 @@ class Instance:
 
     @property
     def num_retailers(self) -> int:
+        """K, in the manual."""
         return len(self.retailers)
 
     @property
     def num_periods(self) -> int:
+        """T, in the manual."""
         return len(self.retailers[0].demand)
 
     @cached_property
@@ -147,20 +202,41 @@ class Instance:
 
     @cached_property
     def coordinates(self) -> Floats | None:
+        """Each site's x and y, or None if a site has none."""
         if any(site.x is None or site.y is None for site in self._sites):
             return None
         return _read_only(np.array([(site.x, site.y) for site in self._sites], dtype=np.float64))
 
     @cached_property
     def distance_matrix(self) -> Floats:
+        """Origins by destinations, after any rounding."""
         if self.distances is not None:
-            matrix = np.array(self.distances, dtype=np.float64)
-            np.fill_diagonal(matrix, 0.0)
+            matrix = _without_diagonal(self.distances)
         else:
             assert self.coordinates is not None
             x, y = self.coordinates.T
             matrix = np.hypot(x[:, None] - x, y[:, None] - y)
         return _read_only(np.floor(matrix + 0.5) if self.rounding == "nearest" else matrix)
+
+    @cached_property
+    def duration_matrix(self) -> Floats:
+        """Driving times, origins by destinations."""
+        if self.durations is not None:
+            return _read_only(_without_diagonal(self.durations))
+        return _read_only(self.distance_matrix / (self.speed or 1.0))
+
+    @cached_property
+    def service_times(self) -> Floats:
+        """The time at each site, which is 0 at the depot."""
+        return _read_only(np.array([0.0, *(retailer.service_time for retailer in self.retailers)]))
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """Retailers by periods: whether a truck may stop there then."""
+        allowed: Bools = np.ones(self.demand.shape, dtype=bool)
+        for row, retailer in enumerate(self.retailers):
+            allowed[row, [number - 1 for number in (*self.closed_periods, *retailer.closed_periods)]] = False
+        return _read_only(allowed)
 
     @cached_property
     def demand(self) -> Floats:
@@ -169,23 +245,28 @@ class Instance:
 
     @cached_property
     def production(self) -> Floats:
+        """What the depot gains in each period."""
         return _read_only(np.zeros(self.num_periods) + (self.depot.production or 0.0))
 
     @cached_property
     def direct_trips(self) -> Floats:
         """Full trucks that go out and back for demand above capacity, retailers by periods."""
-        oversize = (self.demand > self.capacity) & (self.vehicles is None)
+        oversize = (self.demand > self.capacity) & self.is_open & (self.vehicles is None)
         # The nudge makes 0.3 / 0.1 three trucks.
         return _read_only(np.where(oversize, np.floor(self.demand / self.capacity + 1e-12), 0.0))
 
     @cached_property
     def direct_distance(self) -> float:
+        """The distance that all direct trips drive."""
         round_trips = self.distance_matrix[0, 1:] + self.distance_matrix[1:, 0]
         return float(self.direct_trips.sum(axis=1) @ round_trips)
 
     @cached_property
     def net_demand(self) -> Floats:
-        """What planned stops must bring by each period: demand less direct trips and usable initial stock."""
+        """What planned stops must bring by each period: demand less direct trips and usable initial stock.
+
+        That of a closed period falls due in the last open one before it, if there is one.
+        """
         net = self.demand - self.direct_trips * self.capacity
         usable = np.array([retailer.initial_stock - retailer.min_stock for retailer in self.retailers])
         dust = 1e-12 * (self.demand + np.abs(usable)[:, None])
@@ -193,4 +274,9 @@ class Instance:
             used = np.minimum(usable, net[:, period])
             net[:, period] -= used
             usable = usable - used
-        return _read_only(np.where(net > dust, net, 0.0))
+        net = np.where(net > dust, net, 0.0)
+        last_open = np.maximum.accumulate(np.where(self.is_open, np.arange(self.num_periods), -1), axis=1)
+        rows, closed = np.nonzero(~self.is_open & (last_open >= 0))
+        np.add.at(net, (rows, last_open[rows, closed]), net[rows, closed])
+        net[rows, closed] = 0.0
+        return _read_only(net)

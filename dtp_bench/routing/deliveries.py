@@ -7,14 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dtp_bench.model import Instance, Period, Stop, route_distance
-from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats
+from dtp_bench.model.fields import Floats, with_tolerance
 
 Routes = list[list[int]]
-
-
-def load_limit(capacity: float) -> float:
-    """The heaviest load that the checker lets pass."""
-    return capacity + QUANTITY_TOLERANCE + 1e-12 * capacity
 
 
 def is_directed(instance: Instance) -> bool:
@@ -45,7 +40,7 @@ class Deliveries:
             distances=instance.distance_matrix[np.ix_(nodes, nodes)],
             directed=is_directed(instance),
             coordinates=None if instance.coordinates is None else instance.coordinates[nodes],
-            max_load=load_limit(instance.capacity),
+            max_load=with_tolerance(instance.capacity),
             vehicles=instance.vehicles,
         )
 

@@ -8,7 +8,13 @@ from dtp_bench.model import Budget, Instance, Plan
 
 
 class TracePoint(NamedTuple):
-    """The best cost and bound a solver held at one moment."""
+    """The best cost and bound that a solver held at one moment.
+
+    Attributes:
+        seconds: The time since the solver started.
+        cost: The cost of its best plan by then, or None if it had none.
+        lower_bound: Its best bound by then, or None.
+    """
 
     seconds: float
     cost: float | None = None
@@ -19,8 +25,16 @@ class TracePoint(NamedTuple):
 class Proposal:
     """A plan and/or a bound under the instance's policy. It has no cost: the checker scores it.
 
-    `declined` is 'infeasible' only with a proof. `reason` says why there is no plan, `method` what
-    produced the answer, and `history` holds equally long series, such as the GA's costs by generation.
+    Attributes:
+        plan: The best plan found, if any.
+        lower_bound: A cost that no plan is below. Only that of a built-in solver counts as proof.
+        declined: 'unsupported' for an instance that the solver cannot handle; 'infeasible' with a proof
+            that there is no plan.
+        reason: Why there is no plan, or what a reader should know about this one.
+        method: What produced the answer.
+        trace: The solver's progress over time.
+        history: Equally long series by name, such as a GA's costs by generation.
+        warm_start: The solver whose plan this is, if the search found nothing better than its start.
     """
 
     plan: Plan | None = None
@@ -30,7 +44,20 @@ class Proposal:
     method: str | None = None
     trace: Sequence[TracePoint] = ()
     history: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    warm_start: str | None = None
 
 
 class Solver(Protocol):
-    def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal: ...
+    """Anything with this `solve` method is a solver."""
+
+    def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
+        """Search for a plan, a bound or both.
+
+        Args:
+            instance: The problem, with the policy to keep.
+            budget: The seconds and cores that the search may use.
+            seed: For any random choices.
+
+        Returns:
+            What was found, for the checker to score.
+        """

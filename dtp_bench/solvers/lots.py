@@ -3,10 +3,10 @@
 import numpy as np
 
 from dtp_bench.model import Clock, Instance, Period, Plan, Planning, check
-from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints
+from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints, with_tolerance
 from dtp_bench.routing import Deliveries, Routing
 from dtp_bench.routing.base import best_of, without_search
-from dtp_bench.routing.deliveries import is_directed, load_limit
+from dtp_bench.routing.deliveries import is_directed
 from dtp_bench.routing.fleet import fit_fleet
 from dtp_bench.routing.savings import Links, join_routes, rank_links
 from dtp_bench.solvers.base import Proposal
@@ -46,7 +46,7 @@ def savings_period(instance: Instance, links: Links, lots: Floats) -> Period | s
     nodes = (np.flatnonzero(lots > 0) + 1).tolist()
     routing: Routing | None = without_search(deliveries)
     if routing is None:
-        routes = join_routes(links, np.append(0.0, lots), nodes, load_limit(instance.capacity))
+        routes = join_routes(links, np.append(0.0, lots), nodes, with_tolerance(instance.capacity))
         local = {node: index for index, node in enumerate(nodes, start=1)}
         routing = best_of(deliveries, fit_fleet(deliveries, [[local[n] for n in route] for route in routes]))
     return str(routing.reason) if routing.routes is None else deliveries.as_period(routing.routes)

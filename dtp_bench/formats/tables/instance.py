@@ -118,7 +118,7 @@ def _depot(site: Site, axes: tuple[str, str], production: list[tuple[float, ...]
     series = [*production, (site.values["production"],)] if "production" in site.values else production
     if len(series) > 1:
         raise site.error("the depot's production is given twice", "production")
-    stock = {name: site.values[name] for name in _STOCK if name in site.values}
+    stock: dict[str, Any] = {name: site.values[name] for name in _STOCK if name in site.values}
     try:
         return Depot(production=series[0] if series else None, **stock, **_place(site, axes))
     except ValidationError as error:
@@ -130,7 +130,9 @@ def _retailer(
 ) -> Retailer:
     if site.values.get("production"):
         raise site.error("only the depot produces; leave it blank", "production")
-    stock = {name: site.values[name] for name in (*_STOCK, "min_stock", "max_stock") if name in site.values}
+    stock: dict[str, Any] = {
+        name: site.values[name] for name in (*_STOCK, "min_stock", "max_stock") if name in site.values
+    }
     if holding_cost is not None:
         stock.setdefault("holding_cost", holding_cost)
     if "holding_cost" not in stock:

@@ -8,8 +8,15 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock, InputError, Instance, Planning, generate
-from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, QUANTITY_TOLERANCE, Bools, Floats, Ints
-from dtp_bench.routing.deliveries import load_limit
+from dtp_bench.model.fields import (
+    CONFIG,
+    MAX_MAGNITUDE,
+    QUANTITY_TOLERANCE,
+    Bools,
+    Floats,
+    Ints,
+    with_tolerance,
+)
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population
 from dtp_bench.solvers.ga.fitness import Rates, population_costs
@@ -79,7 +86,7 @@ class GeneticAlgorithm:
         if self.population * planning.need.size > _MAX_GENES:
             return f"a population of {self.population} has more than {_MAX_GENES:,} genes on this instance"
         for rule, broken in (
-            ("capacity", planning.need > load_limit(planning.capacity)),
+            ("capacity", planning.need > with_tolerance(planning.capacity)),
             ("max_stock", planning.least > planning.most + QUANTITY_TOLERANCE),
         ):
             if broken.any():

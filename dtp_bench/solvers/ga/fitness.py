@@ -12,8 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dtp_bench.model import Instance, Planning
 from dtp_bench.model.compiled import kernel
-from dtp_bench.model.fields import Bools, Floats
-from dtp_bench.routing.deliveries import load_limit
+from dtp_bench.model.fields import Bools, Floats, with_tolerance
 from dtp_bench.routing.savings import Links
 
 _LANES = 64
@@ -37,7 +36,7 @@ class Rates(NamedTuple):
             planning.travel[0, 1:] + planning.travel[1:, 0],
             planning.fixed_cost,
             float(instance.cost_per_distance),
-            load_limit(instance.capacity),
+            with_tolerance(instance.capacity),
         )
 
 

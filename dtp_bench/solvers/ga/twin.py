@@ -3,7 +3,8 @@
 from itertools import combinations, pairwise, permutations
 
 from dtp_bench.model import Instance
-from dtp_bench.routing.deliveries import is_directed, load_limit
+from dtp_bench.model.fields import with_tolerance
+from dtp_bench.routing.deliveries import is_directed
 from dtp_bench.routing.savings import TIE_DECIMALS
 
 
@@ -14,7 +15,7 @@ class PlainFitness:
         self.need: list[list[float]] = instance.net_demand.tolist()
         self.direct_loads: list[list[float]] = (instance.direct_trips * instance.capacity).tolist()
         self.directed = is_directed(instance)
-        self.max_load = load_limit(instance.capacity)
+        self.max_load = with_tolerance(instance.capacity)
 
     def cost(self, chromosome: list[list[bool]]) -> float:
         lots = [self._lots(need, bits) for need, bits in zip(self.need, chromosome, strict=True)]

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dtp_bench.model import Planning
-from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.routing.deliveries import load_limit
+from dtp_bench.model.fields import Floats, Ints, with_tolerance
 from dtp_bench.solvers.exact.shared.layers import Layers, constant_cost
 
 
@@ -63,7 +62,7 @@ class Network:
     @cached_property
     def safe_capacity(self) -> float:
         """With the checker's tolerance, so that no bound excludes a load that the checker allows."""
-        return load_limit(self.planning.capacity)
+        return with_tolerance(self.planning.capacity)
 
     @cached_property
     def _round_amounts(self) -> bool:
@@ -74,7 +73,7 @@ class Network:
     def linear_limit(self, limit: float) -> float:
         """A limit on amounts that may be split. Round amounts never miss one by as little as the checker's
         tolerance, which would then only blur the solutions."""
-        return limit if self._round_amounts else load_limit(limit)
+        return limit if self._round_amounts else with_tolerance(limit)
 
     @cached_property
     def linear_capacity(self) -> float:
@@ -160,7 +159,7 @@ def _end_of_longest_lot(planning: Planning, layers: Layers, period: int, first: 
         if end > first:
             tail_savings = np.append(tail_savings, 0.0)
             tail_savings += (unit_cost - layers.base_cost[first + 1 : end + 1]) * layers.size[end]
-        if load > load_limit(planning.capacity) or (tail_savings > trip * (1 + 1e-9) + 1e-9).any():
+        if load > with_tolerance(planning.capacity) or (tail_savings > trip * (1 + 1e-9) + 1e-9).any():
             break
         end += 1
     return end

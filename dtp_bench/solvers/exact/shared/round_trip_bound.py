@@ -3,9 +3,8 @@
 import numpy as np
 
 from dtp_bench.model import Planning
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.fields import Floats, with_tolerance
 from dtp_bench.routing.bounds import shortest_round_trips
-from dtp_bench.routing.deliveries import load_limit
 from dtp_bench.solvers.exact.shared.layers import Layers, constant_cost
 
 
@@ -14,7 +13,7 @@ def layer_prices(planning: Planning, layers: Layers) -> Floats:
     round_trip = shortest_round_trips(planning.travel)
     rows = layers.owner - 1
     holding = np.minimum(planning.unit_cost[rows, layers.earliest], planning.unit_cost[rows, layers.latest])
-    share = round_trip[layers.owner] / load_limit(planning.capacity)
+    share = round_trip[layers.owner] / with_tolerance(planning.capacity)
     prices = layers.size * (share + holding - layers.base_cost)
     return np.where(layers.required, prices, np.minimum(prices, 0.0))
 

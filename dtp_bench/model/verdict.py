@@ -1,0 +1,62 @@
+"""What the checker says of a plan."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. `str()` gives it as one line.
+
+    Attributes:
+        rule: The rule's short name, such as 'capacity'.
+        message: What is wrong, with the quantities.
+        period: Where it happens, from 1, or None if no single period is at fault.
+        retailer: The id of the retailer concerned, if there is one.
+        period_label: The period's date or name, if the instance has one.
+        retailer_name: The retailer's name, if it has one beside its id.
+    """
+
+    rule: str
+    message: str
+    period: int | None = None
+    retailer: str | None = None
+    period_label: str | None = None
+    retailer_name: str | None = None
+
+    def __str__(self) -> str:
+        parts = (("period", self.period, self.period_label), ("retailer", self.retailer, self.retailer_name))
+        place = [
+            f"{kind} {key}" + f" ({label})" * bool(label) for kind, key, label in parts if key is not None
+        ]
+        return f"{', '.join(place)}: {self.message}" if place else self.message
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A plan's costs, or the rules that it breaks. Costs include direct trips, and are None if it breaks any.
+
+    Attributes:
+        violations: Every broken rule, in the order of periods.
+        distance: The distance driven.
+        transport_cost: The cost of that distance, and the fixed cost of each route.
+        holding_cost: The cost of all stock, the depot's included.
+        depot_holding_cost: The depot's part of `holding_cost`.
+    """
+
+    violations: tuple[Violation, ...] = ()
+    distance: float | None = None
+    transport_cost: float | None = None
+    holding_cost: float | None = None
+    depot_holding_cost: float | None = None
+
+    @property
+    def valid(self) -> bool:
+        """Whether the plan keeps every rule."""
+        return not self.violations
+
+    @property
+    def cost(self) -> float | None:
+        """Transport plus holding, or None for an invalid plan."""
+        if self.transport_cost is None or self.holding_cost is None:
+            return None
+        return self.transport_cost + self.holding_cost
