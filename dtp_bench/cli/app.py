@@ -1,4 +1,4 @@
-"""The dtp-bench command, and how each kind of failure ends."""
+"""The dtp-bench command."""
 
 import sys
 from collections.abc import Sequence
@@ -16,13 +16,12 @@ from dtp_bench.cli.commands.report import report
 from dtp_bench.cli.commands.routes import routes
 from dtp_bench.cli.commands.run import run
 from dtp_bench.cli.commands.solve import solve
+from dtp_bench.cli.conduct import INTERRUPTED, Command, Group, conducted, diagnose
 from dtp_bench.cli.output import say, tolerate_any_terminal, warn
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (compare, solve, check, routes, explain, run, report, generate, convert):
-    app.command()(command)
+    app.command(cls=Command)(conducted(command))
 
 
 @app.callback(invoke_without_command=True)
@@ -46,25 +45,8 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     except KeyboardInterrupt:
         status = INTERRUPTED
     except Exception as error:
-        status, message = _diagnose(error)
+        status, message = diagnose(error)
         warn(f"error: {message}")
     if status == INTERRUPTED:
         warn("interrupted")
     sys.exit(status)
-
-
-def _diagnose(error: Exception) -> tuple[int, str]:
-    """Anything not named here is our bug, and keeps its traceback."""
-    from dtp_bench.analysis.plan_checks import PlanError
-    from dtp_bench.model import BoundError, InputError
-
-    match error:
-        case typer.TyperException():
-            return BAD_INPUT, " ".join(error.format_message().split())
-        case PlanError() | BoundError():
-            return FAILED, str(error)
-        case InputError():
-            return BAD_INPUT, str(error)
-        case OSError():
-            return BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    raise error

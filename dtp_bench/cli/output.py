@@ -4,19 +4,28 @@ import ctypes
 import json
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TextIO
+from typing import IO, Any, TextIO
 
 from rich.console import Console
 from rich.table import Table
 
-console = Console(markup=False, emoji=False, highlight=False)
-errors = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Whoever read the output has gone, but files are still to be written."""
+        _discard(self.file)
+
+
+console = _Console(markup=False, emoji=False, highlight=False)
+errors = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
+_warnings: ContextVar[list[str]] = ContextVar("warnings")
 
 
 def say(line: str) -> None:
@@ -28,8 +37,44 @@ def warn(line: str) -> None:
     errors.print(line, soft_wrap=True)
 
 
-def print_json(document: object) -> None:
-    print(json.dumps(document, allow_nan=False), file=_json_stream.get() or sys.stdout, flush=True)
+def print_json(document: dict[str, Any]) -> None:
+    """Every document lists the command's warnings, after any of its own."""
+    listed = list(dict.fromkeys([*document.get("warnings", ()), *_warnings.get([])]))
+    text = json.dumps(document | {"warnings": listed}, allow_nan=False)
+    stream = _json_stream.get() or sys.stdout
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        _discard(stream)
+
+
+def _discard(stream: IO[str]) -> None:
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+@contextmanager
+def input_warnings_shown() -> Iterator[None]:
+    """Print each `InputWarning` once, as one line on stderr, and keep it for `print_json`."""
+    from dtp_bench.model import InputWarning
+
+    seen, show_other = list[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place)
+        elif str(message) not in seen:
+            seen.append(str(message))
+            warn(f"warning: {message}")
+
+    token = _warnings.set(seen)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show  # type: ignore[assignment]
+            yield
+    finally:
+        _warnings.reset(token)
 
 
 def print_written(path: Path, as_json: bool) -> None:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from dtp_bench import BoundError, ReadOptions, generate, study, write_instance
+from dtp_bench import BoundError, ReadOptions, generate, write_instance
+from dtp_bench.analysis import scoring
 
 SOLVE = "solve chang-5x3 --solver every-period"
 
@@ -63,14 +64,17 @@ def test_an_impossible_output_is_refused_before_solving(cli, out, message):
     ("error", "expected"),
     [
         (KeyboardInterrupt(), (130, "", "interrupted\n")),
-        (BoundError("too high"), (1, "", "error: too high\n")),
+        (
+            BoundError("too high"),
+            (1, '{"format": 1, "error": "too high", "warnings": []}\n', "error: too high\n"),
+        ),
     ],
 )
 def test_interrupts_and_false_bounds(cli, monkeypatch, error, expected):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(study, "solve", fail)
+    monkeypatch.setattr(scoring, "solve", fail)
     assert cli(f"{SOLVE} --json") == expected
 
 
@@ -97,13 +101,14 @@ def python(*arguments, **environment):
 def test_json_is_alone_on_stdout_whatever_libraries_print():
     script = f"""
 import ctypes, os
-from dtp_bench import cli, study
-def noisy(*arguments, solve=study.solve, **keywords):
+from dtp_bench import cli
+from dtp_bench.analysis import scoring
+def noisy(*arguments, solve=scoring.solve, **keywords):
     print("python")
     os.system("echo child")
     ctypes.CDLL(None).puts(b"native")
     return solve(*arguments, **keywords)
-study.solve = noisy
+scoring.solve = noisy
 cli.main("{SOLVE} --json".split())
 """
     ran = python("-c", script)
