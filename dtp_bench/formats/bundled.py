@@ -2,11 +2,21 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from dtp_bench.formats.files import FileError
+from dtp_bench.formats.options import ReadOptions
 from dtp_bench.model.errors import suggest
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+
+
+class Found(NamedTuple):
+    """Where an instance is, how messages call it, and how to read it."""
+
+    path: Path
+    label: str | Path
+    options: ReadOptions
 
 
 def _folder() -> Path:
@@ -20,12 +30,12 @@ def bundled_names() -> list[str]:
     return [path.stem for path in sorted(_folder().glob("*.json"), key=lambda p: (p.stat().st_size, p.name))]
 
 
-def find_instance(source: str | Path) -> Path:
+def find_instance(source: str | Path, options: ReadOptions) -> Found:
     """A file of that name comes before a bundled instance."""
     names = bundled_names()
     if str(source) in names and not os.path.isfile(source):
-        return _folder() / f"{source}.json"
+        return Found(_folder() / f"{source}.json", source, options)
     if not os.path.exists(source) and str(source) == Path(source).stem:
         hint = suggest(str(source), names) or f" (bundled: {', '.join(names)})"
         raise FileError(f"{source}: no such file or bundled instance{hint}")
-    return Path(source)
+    return Found(Path(source), source, options)

@@ -26,7 +26,8 @@ _JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"])', re.D
 
 def read_instance(source: str | Path, options: ReadOptions | None = None) -> Instance:
     """From a path or a bundled name. An instance with no name of its own takes the file's stem."""
-    return parse_instance(read_bytes(find_instance(source)), source, options or ReadOptions())
+    found = find_instance(source, options or ReadOptions())
+    return parse_instance(read_bytes(found.path), found.label, found.options)
 
 
 def read_plan(path: str | Path, instance: Instance, options: ReadOptions | None = None) -> Plan:

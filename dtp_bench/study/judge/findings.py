@@ -2,12 +2,25 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
 from dtp_bench.analysis.result import Result
 from dtp_bench.model import Instance
 from dtp_bench.solvers import TracePoint
+
+
+class NewBest(NamedTuple):
+    """A checked plan that is cheaper than a set's best known one. `file` is relative to the output folder."""
+
+    instance: str
+    policy: str
+    solver: str
+    seed: int
+    cost: float
+    previous_cost: float
+    file: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,3 +51,5 @@ class Findings:
     contradictions: tuple[str, ...] = ()  # results at odds with the reference file or with each other
     notes: tuple[str, ...] = ()  # what is unfinished or was left out, and why
     settings: Mapping[str, str] = field(default_factory=dict)  # how it was run, label to text
+    warnings: tuple[str, ...] = ()  # what the readers guessed, assumed or skipped
+    new_bests: tuple[NewBest, ...] = ()
