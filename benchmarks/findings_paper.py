@@ -9,7 +9,7 @@ import dtp_bench as dtp
 from dtp_bench.model import Planning
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
-from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
+from dtp_bench.solvers.lots import lot_sizes, route_lots
 
 PRINTED_COST = 187_260
 FIGURES = ("convergence", "routes")
@@ -27,7 +27,7 @@ def table_3_costs(instance: dtp.Instance) -> list[float]:
     costs = []
     for last in {short[:gap] + bit + short[gap:] for gap in range(1, 8) for bit in "01"}:
         lots = lot_sizes(instance.net_demand, np.array([list(row) for row in [*rows, last]]) == "1")
-        if plan := route_lots(instance, lots, instance_links(instance)).plan:
+        if plan := route_lots(instance, lots).plan:
             costs.append(dtp.check(instance, plan).cost)
     return costs
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Planning
+from dtp_bench.routing.links import rank_links
 from dtp_bench.solvers.ga import GeneticAlgorithm
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population
 from dtp_bench.solvers.ga.fitness import Rates, population_costs
 from dtp_bench.solvers.ga.twin import PlainFitness
-from dtp_bench.solvers.lots import instance_links
 
 TARGET = 300
 CHROMOSOMES = 1_000
@@ -33,12 +33,12 @@ def seconds_each(evaluate_all: Callable[[], object], repeats: int) -> float:
 def main() -> int:
     instance, settings = read_instance("chang-20x8"), GeneticAlgorithm()
     planning, rng = Planning.of(instance), np.random.default_rng(0)
-    rates, links, twin = Rates.of(instance, planning), instance_links(instance), PlainFitness(instance)
+    rates, links, twin = Rates.of(planning), rank_links(instance.roads), PlainFitness(instance)
     chromosomes = draw_population(deadlines(planning), CHROMOSOMES, settings.start_probability, rng)
     populations, lists = np.split(chromosomes, CHROMOSOMES // settings.population), chromosomes.tolist()
 
     def compiled() -> list[np.ndarray]:
-        return [population_costs(population, rates, links) for population in populations]
+        return [population_costs(population, rates, links)[0] for population in populations]
 
     def plain() -> list[float]:
         return [twin.cost(chromosome) for chromosome in lists]

@@ -5,6 +5,7 @@ tried. Under `free` every sequence of layouts is listed and a small LP picks its
 LP's duals rule out the sequences that cannot be feasible or cheaper.
 """
 
+from dataclasses import replace
 from functools import cache, reduce
 from itertools import combinations, pairwise, permutations, product
 
@@ -23,10 +24,29 @@ def optimum(instance: Instance) -> float | None:
     return None if plan is None else check(instance, plan).cost
 
 
+def optimum_beside_huge_numbers(instance: Instance) -> float | None:
+    """The LP cannot take 1e15. A tiny instance has the same best plan with 1e4 for capacity and 1e6 for
+    holding, unless that trades against a huge road; the result is then only a plan's cost."""
+
+    def tamed(site):
+        return replace(site, holding_cost=min(site.holding_cost, 1e6))
+
+    retailers = [tamed(retailer) for retailer in instance.retailers]
+    plan = best_plan(
+        replace(
+            instance, capacity=min(instance.capacity, 1e4), depot=tamed(instance.depot), retailers=retailers
+        )
+    )
+    if plan is None:
+        return None
+    tidy = Plan.from_routes(instance, plan.node_routes(instance), plan.quantities(instance).round(8))
+    return check(instance, tidy).cost
+
+
 def best_plan(instance: Instance) -> Plan | None:
     stock = _Stock(instance)
     search = _best_zio if instance.policy == "zio" else _best_free
-    found = search(instance, stock, _layouts(instance))
+    found = search(instance, stock, _layouts(instance)) if stock.direct_trips_in_time else None
     if found is None:
         return None
     cost, routes, quantities = found
@@ -46,6 +66,16 @@ class _Stock:
         trucks = np.zeros((count, horizon))
         if instance.vehicles is None:
             trucks = np.where(instance.demand > instance.capacity, instance.demand // instance.capacity, 0)
+        self.open = np.array(
+            [
+                [t not in instance.closed_periods + r.closed_periods for t in range(1, horizon + 1)]
+                for r in retailers
+            ]
+        )
+        trucks = trucks * self.open
+        self.direct_trips_in_time = all(
+            _in_time(instance, [row + 1]) for row in trucks.any(axis=1).nonzero()[0]
+        )
         direct = trucks * instance.capacity
         idle = np.array([[r.initial_stock] for r in retailers]) + np.cumsum(direct - instance.demand, axis=1)
         self.missing = np.array([[r.min_stock] for r in retailers]) - idle
@@ -56,6 +86,7 @@ class _Stock:
         round_trips = instance.distance_matrix[0, 1:] + instance.distance_matrix[1:, 0]
         self.rates = holding @ so_far
         self.base_cost = holding @ idle.ravel() + instance.cost_per_distance * (round_trips @ trucks).sum()
+        self.base_cost += instance.cost_per_route * trucks.sum()
         if depot.keeps_stock:
             shipped = np.tile(np.tri(horizon), count)
             at_depot = (depot.initial_stock or 0) + np.cumsum(instance.production - direct.sum(axis=0))
@@ -66,12 +97,22 @@ class _Stock:
         self.rows, self.limits = rows[np.isfinite(limits)], limits[np.isfinite(limits)]
 
 
+def _in_time(instance, route):
+    driving = instance.durations or instance.distance_matrix / (instance.speed or 1)
+    legs = sum(driving[origin][target] for origin, target in pairwise((0, *route, 0)))
+    service = sum(instance.retailers[node - 1].service_time for node in route)
+    return instance.max_duration is None or legs + service <= instance.max_duration + _TOLERANCE
+
+
 def _layouts(instance):
     """Every way to put some retailers on routes, as (travel cost, routes), cheapest first."""
 
     def travel(route):
         legs = pairwise((0, *route, 0))
-        return instance.cost_per_distance * sum(instance.distance_matrix[leg] for leg in legs)
+        cost = instance.cost_per_route + instance.cost_per_distance * sum(
+            instance.distance_matrix[leg] for leg in legs
+        )
+        return cost if _in_time(instance, route) else np.inf
 
     groupings = [[]]
     for node in range(1, instance.num_retailers + 1):
@@ -80,7 +121,7 @@ def _layouts(instance):
         groupings += alone + joined
     allowed = [groups for groups in groupings if len(groups) <= (instance.vehicles or len(groups))]
     ordered = [[min(permutations(group), key=travel) for group in groups] for groups in allowed]
-    return sorted((sum(map(travel, routes)), routes) for routes in ordered)
+    return sorted((cost, routes) for routes in ordered if (cost := sum(map(travel, routes))) < np.inf)
 
 
 def _zio_rows(missing):
@@ -108,6 +149,8 @@ def _best_zio(instance, stock, layouts):
     for rows in product(*map(_zio_rows, stock.missing)):
         quantities = np.ravel(rows)
         travel, routes = zip(*map(cheapest, zip(*rows, strict=True)), strict=True)
+        if quantities[~stock.open.ravel()].any():
+            continue
         if sum(travel) < np.inf and (stock.rows @ quantities <= stock.limits + _TOLERANCE).all():
             candidates.append((sum(travel) + stock.rates @ quantities, routes, quantities))
     return min(candidates, key=lambda candidate: candidate[0], default=None)
@@ -122,7 +165,7 @@ def _holding_alone(instance, stock, layouts, node):
     for stops in np.ndindex(least.shape):
         sizes = [(0, instance.capacity * stop) for stop in stops]
         answer = linprog(stock.rates[own], stock.rows[applies, own], stock.limits[applies], bounds=sizes)
-        least[stops] = answer.fun if answer.success else np.inf
+        least[stops] = answer.fun if answer.success and (stops <= stock.open[node - 1]).all() else np.inf
     visited = [int(node in set().union(*routes)) for _, routes in layouts]
     return least[np.ix_(*[visited] * horizon)]
 

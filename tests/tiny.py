@@ -1,8 +1,9 @@
 """Seeded instances small enough for brute force, full of the cases that solvers get wrong."""
 
+from dataclasses import replace
 from random import Random
 
-from dtp_bench.model import Depot, Instance, Policy, Retailer
+from dtp_bench.model import Depot, Instance, Policy, Retailer, route_duration
 
 
 def tiny_instance(seed: int, policy: Policy, rules: bool = False) -> Instance:
@@ -39,6 +40,52 @@ def tiny_instance(seed: int, policy: Policy, rules: bool = False) -> Instance:
         distances=_matrix(rng, count + 1),
         vehicles=vehicles,
     )
+
+
+def with_planners_rules(instance: Instance, seed: int) -> Instance:
+    """A route cost, closed periods and a limit on duration, each by chance. Some instances have no plan."""
+    rng, sites = Random(f"planner {seed}"), instance.num_retailers + 1
+
+    def closed(chance):
+        return [
+            t for t in range(1, instance.num_periods + 1) if rng.random() < (chance if t > 1 else chance / 8)
+        ]
+
+    chance, times = rng.choice([0, 0.15, 0.3]), _matrix(rng, sites)
+    retailers = [
+        replace(retailer, closed_periods=closed(chance), service_time=rng.choice([0, 1, 4.5]))
+        for retailer in instance.retailers
+    ]
+    driving = {"durations": times} if times else {"speed": rng.choice([None, 0.8, 2])}
+    rules = {"cost_per_route": rng.choice([0, 0, 3, 40]), "closed_periods": closed(chance / 2)}
+    instance = replace(instance, retailers=retailers, **rules, **driving)
+    longest_trip = max(route_duration(instance, [node]) for node in range(1, sites))
+    limit = longest_trip * rng.choice([0.8, 1, 1, 1.1, 1.3]) + rng.choice([0, 1])
+    return replace(instance, max_duration=limit if limit and rng.random() < 0.8 else None)
+
+
+def with_huge_numbers(instance: Instance, seed: int) -> Instance:
+    """From 1e6 to 1e15 for some roads, the capacity, a holding cost or several of these."""
+    rng = Random(f"huge {seed}")
+    kinds = rng.choice([["roads"], ["roads"], ["capacity"], ["holding"], ["roads", "capacity", "holding"]])
+
+    def huge():
+        return rng.choice([10.0 ** rng.randint(6, 15), 10.0 ** rng.randint(7, 15) - 1])
+
+    if "roads" in kinds:
+        matrix, usual, both_ways = instance.distance_matrix.copy(), huge(), rng.random() < 0.5
+        for _ in range(rng.randint(1, len(matrix))):
+            origin, target = rng.sample(range(len(matrix)), 2)
+            matrix[origin, target] = usual if rng.random() < 0.8 else huge()
+            matrix[target, origin] = matrix[origin, target] if both_ways else matrix[target, origin]
+        instance = replace(instance, distances=matrix.tolist())
+    if "holding" in kinds and instance.depot.keeps_stock and rng.random() < 0.3:
+        instance = replace(instance, depot=replace(instance.depot, holding_cost=huge()))
+    elif "holding" in kinds:
+        dear = rng.choice(instance.retailers)
+        retailers = [replace(r, holding_cost=huge()) if r is dear else r for r in instance.retailers]
+        instance = replace(instance, retailers=retailers)
+    return replace(instance, capacity=huge()) if "capacity" in kinds else instance
 
 
 def _site(rng):

@@ -1,16 +1,18 @@
 """Why a plan costs more than it must: routing, timing and policy."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from dtp_bench.analysis.losses import Bracket, Explanation, drop, tighten
 from dtp_bench.analysis.plan_checks import PlanError, require_seed, valid_cost
 from dtp_bench.analysis.result import Result
 from dtp_bench.analysis.scoring import closes, contradicts, solve
-from dtp_bench.model import BoundError, Budget, InputError, Instance, Plan, Policy, check
+from dtp_bench.model import BoundError, Budget, InputError, Instance, Period, Plan, Policy, check
+from dtp_bench.model.progress import begin_step, report_bound, report_plan
 from dtp_bench.routing import Deliveries, make_router
 from dtp_bench.routing.bounds import quick_bound
 from dtp_bench.routing.registry import warm_up
-from dtp_bench.solvers.rerouted import period_distance, reroute
+from dtp_bench.solvers.rerouted import period_length, reroute
 
 # Without a time limit. A step ends at its proof, but the `free` search behind a `zio` plan seldom has
 # one, and gains little after its first seconds.
@@ -25,7 +27,7 @@ _PASSES = (("cpsat", 0.5), ("ortools", 0.2), ("cpsat", 1.0))
 def explain(
     instance: Instance,
     *,
-    solver: str | None = None,
+    solver: str | Callable[..., object] | None = None,
     plan: Plan | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -35,7 +37,23 @@ def explain(
 ) -> Explanation:
     """Split the excess cost of a solver's plan, or of a given one, into its causes.
 
-    `time_limit` applies to each step: the solver, re-routing the plan, and `exact` under each policy.
+    Args:
+        instance: The problem.
+        solver: The solver whose plan is explained, as for `solve`. Give either this or `plan`.
+        plan: A valid plan to explain.
+        seed: For the solver and the searches.
+        time_limit: Seconds for each step: the solver, re-routing the plan, and `exact` under each policy.
+            A short limit makes the intervals wider, never wrong.
+        policy: 'zio' or 'free', in place of the instance's own.
+        params: The solver's parameters.
+        threads: The cores that each step may use.
+
+    Returns:
+        An interval for each of the losses to routing, timing and policy.
+
+    Raises:
+        InputError: An argument is wrong, the plan is invalid, or the solver found none.
+        BoundError: A bound lies above the checked cost of a plan.
     """
     if (solver is None) == (plan is None):
         raise InputError("explain needs either a solver or a plan, and not both")
@@ -45,14 +63,16 @@ def explain(
     budget = Budget(time_limit, threads)
     instance, own_bound = instance.with_policy(policy), None
     if solver is not None:
+        begin_step("the plan to explain", instance)
         result = solve(instance, solver, seed=seed, time_limit=time_limit, params=params, threads=threads)
         if result.cost is None:
             raise PlanError(f"{solver} gave no plan to explain ({result.status}): {result.reason}")
         plan, own_bound = result.plan, result.lower_bound
     assert plan is not None
     known = Bracket.of(own_bound, valid_cost(instance, plan))
-    optima = _find_optima(instance, known, seed, budget)
-    return explain_against(instance, plan, optima, time_limit=time_limit, threads=threads)
+    optima, best_plan = _find_optima(instance, known, seed, budget)
+    explanation = explain_against(instance, plan, optima, time_limit=time_limit, threads=threads)
+    return replace(explanation, plan=plan, best_plan=best_plan or plan)
 
 
 def explain_against(
@@ -81,24 +101,29 @@ def explain_against(
         timing=drop(rerouted, own),
         policy=drop(own, free) if instance.policy == "zio" else Bracket(0.0, 0.0),
         excess=drop(planned, free),
+        lower_bound=own.low,
     )
 
 
-def _find_optima(instance: Instance, known: Bracket, seed: int, budget: Budget) -> dict[Policy, Bracket]:
-    """`known` brackets the optimum under the instance's own policy."""
-    optima = {instance.policy: known}
+def _find_optima(
+    instance: Instance, known: Bracket, seed: int, budget: Budget
+) -> tuple[dict[Policy, Bracket], Plan | None]:
+    """`known` brackets the optimum under the instance's own policy. Also returns a cheaper plan under it."""
+    optima, better = {instance.policy: known}, None
     if not closes(known.low, known.high):
         own = _exact(instance, seed, budget, STEP_SECONDS)
         optima[instance.policy] = known.meet(Bracket.of(own.lower_bound, own.cost))
+        better = own.plan if own.cost is not None and own.cost < known.high else None
     if instance.policy == "zio":
         free = _exact(instance.with_policy("free"), seed, budget, POLICY_STEP_SECONDS)
         optima["free"] = Bracket.of(free.lower_bound, free.cost)
         if free.plan is not None:  # it may happen to keep the zio rule
             optima["zio"] = optima["zio"].meet(Bracket.of(None, check(instance, free.plan).cost))
-    return optima
+    return optima, better
 
 
 def _exact(instance: Instance, seed: int, budget: Budget, usual_limit: float) -> Result:
+    begin_step(f"the optimum under {instance.policy}", instance)
     result = solve(
         instance, "exact", seed=seed, time_limit=budget.time_limit or usual_limit, threads=budget.threads
     )
@@ -109,6 +134,7 @@ def _exact(instance: Instance, seed: int, budget: Budget, usual_limit: float) ->
 
 def _rerouted_cost(instance: Instance, plan: Plan, budget: Budget) -> Bracket:
     """The cost of the same stops and quantities on optimal routes. Stock and direct trips do not change."""
+    begin_step("the best routes for the plan's deliveries", instance)
     routers = {name: make_router(name) for name, _ in _PASSES}
     for router in routers.values():
         warm_up(router)
@@ -116,7 +142,7 @@ def _rerouted_cost(instance: Instance, plan: Plan, budget: Budget) -> Bracket:
     bounds = [quick_bound(Deliveries.in_period(instance, period)) for period in periods]
     for name, share in _PASSES:
         unproven = [
-            t for t, bound in enumerate(bounds) if not closes(bound, period_distance(instance, periods[t]))
+            t for t, bound in enumerate(bounds) if not closes(bound, period_length(instance, periods[t]))
         ]
         seconds = Budget(max(share * clock.remaining, 1e-6), budget.threads)
         for index, better, bound in reroute(
@@ -124,9 +150,15 @@ def _rerouted_cost(instance: Instance, plan: Plan, budget: Budget) -> Bracket:
         ):
             periods[unproven[index]] = better
             bounds[unproven[index]] = max(bounds[unproven[index]], bound or 0.0)
+        best = _costs(instance, periods, bounds)
+        report_plan(instance, best.high)
+        report_bound(instance, best.low)
+    return best
 
-    distances = [period_distance(instance, period) for period in periods]
+
+def _costs(instance: Instance, periods: list[Period], bounds: list[float]) -> Bracket:
+    distances = [period_length(instance, period) for period in periods]
     if any(map(contradicts, bounds, distances)):
         raise BoundError(f"{instance.name}: bounds {bounds} on the periods' distances exceed {distances}")
     best = valid_cost(instance, Plan(tuple(periods)))
-    return Bracket(best - instance.cost_per_distance * (sum(distances) - sum(bounds)), best)
+    return Bracket(best - instance.roads.cost_per_length * (sum(distances) - sum(bounds)), best)

@@ -8,12 +8,12 @@ The last step holds because every `zio` plan is a `free` plan.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from dtp_bench.analysis.scoring import closes, contradicts
-from dtp_bench.model import BoundError, Policy
+from dtp_bench.model import BoundError, Plan, Policy
 
 
 class Bracket(NamedTuple):
@@ -36,8 +36,20 @@ class Bracket(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """Each loss is (low, high), equal once proven. `excess` is their total, the cost above the `free`
-    optimum; it is often known more closely than the parts."""
+    """Why a plan costs more than it must. Each loss is a pair (low, high), equal once it is proven.
+
+    Attributes:
+        instance: The instance's name.
+        plan_policy: The policy that the plan was held to.
+        cost: The plan's cost.
+        routing: What the best routes for the same deliveries would save.
+        timing: What the best deliveries under the plan's policy would save beyond that.
+        policy: What policy 'free' would save beyond that.
+        excess: The three together, which is often known more closely than the parts.
+        lower_bound: A cost that no plan under the plan's policy is below.
+        plan: The plan that was explained.
+        best_plan: The cheapest plan found under the plan's policy, which may be that one.
+    """
 
     instance: str
     plan_policy: Policy
@@ -46,13 +58,18 @@ class Explanation:
     timing: Bracket
     policy: Bracket
     excess: Bracket
+    lower_bound: float = 0.0
+    plan: Plan | None = field(default=None, repr=False, compare=False)
+    best_plan: Plan | None = field(default=None, repr=False, compare=False)
 
     @property
     def losses(self) -> dict[str, Bracket]:
+        """The three losses by name."""
         return {"routing": self.routing, "timing": self.timing, "policy": self.policy}
 
     @property
     def sentence(self) -> str:
+        """The explanation in words."""
         opening = f"The plan costs {self.cost:,.2f}"
         if self.excess.high == 0:
             return f"{opening} and is proven optimal: no plan under either policy costs less."
@@ -64,6 +81,11 @@ class Explanation:
         return f"{opening}, which is {_amount(self.excess)} above the best possible: {causes} ({proof})."
 
     def to_json(self) -> dict[str, Any]:
+        """The explanation as plain values.
+
+        Returns:
+            The document that `explain --json` prints.
+        """
         return {
             "format": 1,
             "instance": self.instance,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any, Literal
 
 from dtp_bench.formats.native import plan_to_json
@@ -9,6 +10,12 @@ from dtp_bench.model import Plan, Policy, Rounding
 from dtp_bench.solvers import TracePoint
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "unsupported", "invalid", "timeout", "error"]
+
+
+_SHOWN = (
+    *("instance", "solver", "policy", "seed", "status", "reason", "cost", "transport_cost", "holding_cost"),
+    *("lower_bound", "claimed_bound", "method", "seconds"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +62,13 @@ class Result:
     trace: Sequence[TracePoint] = field(default=(), repr=False)
     history: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
     warm_start: str | None = None
+
+    def _repr_html_(self) -> str:
+        """For Jupyter."""
+        known = {name: value for name in _SHOWN if (value := getattr(self, name)) is not None}
+        cells = {name: f"{v:,.2f}" if isinstance(v, float) else str(v) for name, v in known.items()}
+        rows = "".join(f"<tr><th>{name}</th><td>{escape(cell)}</td></tr>" for name, cell in cells.items())
+        return f"<table>{rows}</table>"
 
     def to_json(self) -> dict[str, Any]:
         """The result as plain values.

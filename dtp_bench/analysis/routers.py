@@ -9,7 +9,9 @@ import numpy as np
 
 from dtp_bench.analysis.plan_checks import require_seed, valid_cost
 from dtp_bench.analysis.scoring import closes, contradicts
-from dtp_bench.model import BoundError, Budget, InputError, Instance, Plan
+from dtp_bench.model import BoundError, Budget, InputError, Instance, Plan, route_distance
+from dtp_bench.model.fields import Floats
+from dtp_bench.model.progress import begin_step, report_bound, report_plan, stop_requested
 from dtp_bench.routing import Deliveries, Router, make_router
 from dtp_bench.routing.registry import split_params, warm_up
 
@@ -20,13 +22,25 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class RouterComparison:
-    """A row for each period and router: instance, period, router, distance, vehicles, lower_bound, gap,
-    gap_kind, seconds, reason. Unknown values are None. Distance, vehicles and bound include direct trips."""
+    """Routers side by side.
+
+    Attributes:
+        instance: The instance's name.
+        rows: A dict for each period and router, with `instance`, `period`, `router`, `distance`, `vehicles`,
+            `cost`, `lower_bound`, `gap`, `gap_kind`, `seconds` and `reason`. Unknown values are None, and
+            direct trips are included. `lower_bound` is on the distance. Where routes have a fixed cost
+            there is none, and `gap` is on `cost`.
+    """
 
     instance: str
     rows: list[Row]
 
     def to_json(self) -> dict[str, Any]:
+        """The comparison as plain values.
+
+        Returns:
+            The document that `routes --json` prints.
+        """
         periods: dict[int, dict[str, Row]] = {}
         for row in self.rows:
             facts = {key: value for key, value in row.items() if key not in ("instance", "period", "router")}
@@ -47,7 +61,21 @@ def compare_routers(
 ) -> RouterComparison:
     """Route a plan's deliveries, or else each period's demand, with every router.
 
-    `time_limit` is for each router and period. Keys of `params` name their router: 'ortools.start'.
+    Args:
+        instance: The problem.
+        plan: A valid plan whose stops and quantities are to be routed.
+        routers: Names from 'savings', 'sweep', 'ortools', 'cpsat' and 'pyvrp'.
+        time_limit: Seconds for each router and period. With None, each router has its own default.
+        seed: For a router that makes random choices.
+        params: Parameters, each under its router's name, as in {'ortools.start': 'cold'}.
+        threads: The cores that a router may use.
+
+    Returns:
+        A row for each period and router.
+
+    Raises:
+        InputError: A router or parameter is unknown, or the plan is invalid.
+        BoundError: A router's bound lies above another's routes.
     """
     require_seed(seed)
     budget, built = Budget(time_limit, threads), _make_routers(routers, params)
@@ -58,11 +86,17 @@ def compare_routers(
     rows = []
     for index in range(instance.num_periods):
         deliveries = _deliveries(instance, plan, index)
-        place = {"instance": instance.name, "period": index + 1}
-        period = [{**place, "router": name, **_run(built[name], deliveries, budget, seed)} for name in built]
-        _add_direct_trips(period, instance, index)
+        place, period = {"instance": instance.name, "period": index + 1}, list[Row]()
+        for name, router in built.items():
+            begin_step(f"period {index + 1} of {instance.num_periods}, {name}", instance)
+            _report(instance, period)
+            period.append(
+                {**place, "router": name, **_run(instance, index, router, deliveries, budget, seed)}
+            )
+        if stop_requested():  # a router that was cut short must not be judged
+            break
         _add_gaps(period)
-        rows += period
+        rows += [_published(instance, row) for row in period]
     return RouterComparison(instance.name, rows)
 
 
@@ -86,43 +120,59 @@ def _deliveries(instance: Instance, plan: Plan | None, index: int) -> Deliveries
     return Deliveries.of_quantities(instance, np.where(remainder > 1e-12 * demand, remainder, 0.0))
 
 
-def _run(router: Router, deliveries: Deliveries, budget: Budget, seed: int) -> Row:
+def _run(
+    instance: Instance, index: int, router: Router, deliveries: Deliveries, budget: Budget, seed: int
+) -> Row:
+    """`length` is what the router minimised, and `lower_bound` is on that."""
     started = time.perf_counter()
     routing = router.route(deliveries, budget, seed)
-    return {
-        "distance": None if routing.routes is None else deliveries.distance(routing.routes),
-        "vehicles": None if routing.routes is None else len(routing.routes),
-        "lower_bound": routing.lower_bound,
-        "gap": None,
-        "gap_kind": None,
-        "seconds": time.perf_counter() - started,
-        "reason": routing.reason,
-    }
+    row: Row = dict.fromkeys(("distance", "vehicles", "length", "lower_bound", "gap", "gap_kind"))
+    row |= {"seconds": time.perf_counter() - started, "reason": routing.reason}
+    trips = instance.direct_trips[:, index]
+
+    def direct(legs: Floats) -> float:
+        return float(trips @ (legs[0, 1:] + legs[1:, 0]))
+
+    if routing.lower_bound is not None:
+        row["lower_bound"] = routing.lower_bound + direct(instance.roads.lengths)
+    if routing.routes is not None:
+        [routes] = Plan((deliveries.as_period(routing.routes),)).node_routes(instance)
+        driven = sum(route_distance(instance.distance_matrix, route) for route in routes)
+        row["distance"] = driven + direct(instance.distance_matrix)
+        row["length"] = deliveries.length(routing.routes) + direct(instance.roads.lengths)
+        row["vehicles"] = len(routes) + int(trips.sum())
+    return row
 
 
-def _add_direct_trips(rows: list[Row], instance: Instance, index: int) -> None:
-    trips, matrix = instance.direct_trips[:, index], instance.distance_matrix
-    distance = float(trips @ (matrix[0, 1:] + matrix[1:, 0]))
+def _report(instance: Instance, rows: list[Row]) -> None:
+    price = instance.roads.cost_per_length
     for row in rows:
-        for key, extra in (("distance", distance), ("lower_bound", distance), ("vehicles", int(trips.sum()))):
-            if row[key] is not None:
-                row[key] += extra
+        if row["length"] is not None:
+            report_plan(instance, price * row["length"])
+        if row["lower_bound"] is not None:
+            report_bound(instance, price * row["lower_bound"])
+
+
+def _published(instance: Instance, row: Row) -> Row:
+    length = row.pop("length")
+    row["cost"] = None if length is None else instance.roads.cost_per_length * length
+    return row | {"lower_bound": None} if instance.cost_per_route else row
 
 
 def _add_gaps(rows: list[Row]) -> None:
     """Against the period's proven optimum, else its best bound, else its best routes."""
-    routed = [row for row in rows if row["distance"] is not None]
+    routed = [row for row in rows if row["length"] is not None]
     if not routed:
         return
-    best = min(row["distance"] for row in routed)
+    best = min(row["length"] for row in routed)
     bound = max((row["lower_bound"] for row in rows if row["lower_bound"] is not None), default=None)
     if bound is not None and contradicts(bound, best):
         place = f"{rows[0]['instance']}, period {rows[0]['period']}"
-        raise BoundError(f"{place}: bound {bound} is above routes of distance {best}")
+        raise BoundError(f"{place}: bound {bound} is above routes of length {best}")
     if bound is not None and closes(bound, best):
         yardstick, kind = best, "optimum"
     else:
         yardstick, kind = (bound, "bound") if bound else (best, "best_known")
     for row in routed:
-        if yardstick or not row["distance"]:
-            row.update(gap=row["distance"] / yardstick - 1 if yardstick else 0.0, gap_kind=kind)
+        if yardstick or not row["length"]:
+            row.update(gap=row["length"] / yardstick - 1 if yardstick else 0.0, gap_kind=kind)

@@ -3,19 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from dtp_bench.model.fields import Floats, exceeds
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
+from dtp_bench.model.roads import route_distance
 from dtp_bench.model.verdict import Verdict, Violation
-
-
-def route_distance(distances: Floats, route: Sequence[int]) -> float:
-    """From the depot through the nodes of `route` and back."""
-    return float(sum(distances[origin, target] for origin, target in pairwise((0, *route, 0))))
 
 
 def route_duration(instance: Instance, route: Sequence[int]) -> float:

@@ -1,6 +1,6 @@
 """Number types, size limits and the tolerance shared by the model."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,8 +37,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+_Limit = TypeVar("_Limit", float, Floats)
 
-def with_tolerance(limit: float) -> float:
+
+def with_tolerance(limit: _Limit) -> _Limit:
     """The most that the checker lets pass."""
     return limit + QUANTITY_TOLERANCE + 1e-12 * abs(limit)
 

@@ -24,6 +24,7 @@ from dtp_bench.model.fields import (
     Policy,
     Rounding,
 )
+from dtp_bench.model.roads import NO_DURATIONS, Roads, with_route_cost, with_service
 from dtp_bench.model.sites import Depot, Retailer
 
 _Array = TypeVar("_Array", Floats, Bools)
@@ -229,6 +230,16 @@ class Instance:
     def service_times(self) -> Floats:
         """The time at each site, which is 0 at the depot."""
         return _read_only(np.array([0.0, *(retailer.service_time for retailer in self.retailers)]))
+
+    @cached_property
+    def roads(self) -> Roads:
+        """The legs as the built-in solvers read them. Not part of the public interface."""
+        lengths, price = with_route_cost(self.distance_matrix, self.cost_per_distance, self.cost_per_route)
+        durations, limit = NO_DURATIONS, np.inf
+        if self.max_duration is not None:
+            durations, limit = with_service(self.duration_matrix, self.service_times, self.max_duration)
+        one_way = self.distances is not None and not np.array_equal(lengths, lengths.T)
+        return Roads(lengths, price, durations, limit, one_way or not np.array_equal(durations, durations.T))
 
     @cached_property
     def is_open(self) -> Bools:

@@ -1,12 +1,17 @@
-"""An instance as solvers see it: every stock rule as a limit on cumulative deliveries."""
+"""An instance as solvers see it: stock rules as limits on cumulative deliveries, and no outsize numbers."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from dtp_bench.model.checker import stock_levels
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.conditioning import CAP_RATIO, cost_scale, typical_need, useful_capacity
+from dtp_bench.model.fields import Bools, Floats
 from dtp_bench.model.instance import Instance
+from dtp_bench.model.plan import Plan
+from dtp_bench.model.roads import Roads, route_distance
+
+_LEAST_GROWTH = 30.0
 
 
 @dataclass(frozen=True)
@@ -17,41 +22,75 @@ class Planning:
 
     Under `zio` a stop in period t whose lot lasts through period e also brings
     exactly `need[k, t:e + 1].sum()`, which must be positive.
+
+    Costs far above `scale` are cut short, and `capped` says whether any was. No plan then costs more here
+    than it really does, so bounds hold, and a plan that pays no capped cost is costed exactly.
     """
 
     capacity: float
     vehicles: int | None
-    travel: Floats  # cost, not distance; depot first
+    roads: Roads
+    is_open: Bools
+    travel: Floats  # cost, with that of the route on the depot's legs; depot first
     need: Floats
     least: Floats  # running total of need
     most: Floats  # never falls over time; inf without max_stock
     supply: Floats  # inf where the depot keeps no stock
     unit_cost: Floats  # negative where stock is dearer at the depot
     fixed_cost: float
+    scale: float  # positive, and not far above the optimum unless that is 0
+    capped: bool
 
     @staticmethod
-    def of(instance: Instance) -> "Planning":
-        depot, horizon = instance.depot, instance.num_periods
-        unserved_stock = stock_levels(instance, np.zeros(instance.demand.shape))
+    def of(instance: Instance, scale: float | None = None) -> "Planning":
+        """An infinite `scale` caps no cost."""
+        depot, roads, need = instance.depot, instance.roads, instance.net_demand.copy()
+        unserved_stock = stock_levels(instance, np.zeros(need.shape))
         ceilings = np.array([np.inf if r.max_stock is None else r.max_stock for r in instance.retailers])
         room = ceilings[:, None] - unserved_stock - instance.demand
-        rates = np.array([retailer.holding_cost for retailer in instance.retailers])
-        fixed_cost = instance.cost_per_distance * instance.direct_distance + rates @ unserved_stock.sum(
-            axis=1
-        )
-        supply = np.full(horizon, np.inf)
+        most = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1].copy()
+        supply = np.full(instance.num_periods, np.inf)
         if depot.keeps_stock:
             direct_loads = instance.capacity * instance.direct_trips.sum(axis=0)
             supply = (depot.initial_stock or 0.0) + np.cumsum(instance.production - direct_loads)
-            fixed_cost += depot.holding_cost * supply.sum()
-        return Planning(
-            capacity=instance.capacity,
-            vehicles=instance.vehicles,
-            travel=instance.cost_per_distance * instance.distance_matrix,
-            need=instance.net_demand.copy(),
-            least=np.cumsum(instance.net_demand, axis=1),
-            most=np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1].copy(),
-            supply=supply,
-            unit_cost=np.outer(rates - depot.holding_cost, np.arange(horizon, 0, -1.0)),
-            fixed_cost=float(fixed_cost),
+
+        scale = scale or cost_scale(instance, most, supply)
+        travel, longest = roads.cost_per_length * roads.lengths, CAP_RATIO * scale
+        true_rates = np.array(
+            [depot.holding_cost, *(retailer.holding_cost for retailer in instance.retailers)]
         )
+        all_rates = np.minimum(true_rates, longest / typical_need(need))
+        depot_rate, rates = all_rates[0], all_rates[1:]
+        capped = bool(travel.max() > longest or (all_rates < true_rates).any())
+
+        fixed_cost = instance.cost_per_distance * instance.direct_distance + rates @ unserved_stock.sum(
+            axis=1
+        )
+        fixed_cost += instance.cost_per_route * instance.direct_trips.sum()
+        # The stock that every plan holds is charged in full.
+        fixed_cost += (true_rates[1:] - rates) @ np.maximum(stock_levels(instance, need), 0).sum(axis=1)
+        if depot.keeps_stock:
+            fixed_cost += depot_rate * supply.sum()
+        return Planning(
+            capacity=useful_capacity(instance, rates < depot_rate, most, supply),
+            vehicles=instance.vehicles,
+            roads=roads,
+            is_open=instance.is_open.copy(),
+            travel=np.minimum(travel, longest, out=travel),
+            need=need,
+            least=np.cumsum(need, axis=1),
+            most=most,
+            supply=supply,
+            unit_cost=np.outer(rates - depot_rate, np.arange(instance.num_periods, 0, -1.0)),
+            fixed_cost=float(fixed_cost),
+            scale=scale,
+            capped=capped,
+        )
+
+    def with_higher_caps(self, instance: Instance, lower_bound: float) -> "Planning":
+        """For when the optimum under these caps pays a capped cost, and so is not the true one."""
+        return Planning.of(instance, max(_LEAST_GROWTH * self.scale, lower_bound))
+
+    def capped_cost(self, instance: Instance, plan: Plan) -> float:
+        driving = (route_distance(self.travel, r) for routes in plan.node_routes(instance) for r in routes)
+        return self.fixed_cost + float(np.vdot(self.unit_cost, plan.quantities(instance))) + sum(driving)

@@ -9,7 +9,7 @@ from dtp_bench.routing.deliveries import Deliveries, Routes
 
 @dataclass(frozen=True)
 class Routing:
-    """Routes that keep capacity and fleet, or the `reason` for none. The bound is on their distance."""
+    """Routes that keep the rules, or the `reason` for none. The bound is on `Deliveries.length`."""
 
     routes: Routes | None = None
     lower_bound: float | None = None
@@ -29,6 +29,11 @@ def without_search(deliveries: Deliveries) -> Routing | None:
     if deliveries.min_routes > deliveries.max_routes:
         needed, fleet = deliveries.min_routes, deliveries.vehicles
         return Routing(reason=f"the loads need at least {needed} vehicles, and the fleet has {fleet}")
+    if (roads := deliveries.roads).timed:
+        quickest = roads.quickest.sum(axis=0)
+        if quickest.max() > roads.longest_allowed:
+            stop = deliveries.stops[int(quickest.argmax()) - 1]
+            return Routing(reason=f"every route to retailer {stop.retailer} takes longer than max_duration")
     if deliveries.num_stops <= 1:
         return Routing([[1]] if deliveries.stops else [])
     return None
@@ -38,5 +43,10 @@ def best_of(deliveries: Deliveries, *candidates: Routes | None) -> Routing:
     routes = deliveries.shortest(*candidates)
     if routes is not None:
         return Routing(routes)
-    within = f" for a fleet of {deliveries.vehicles} vehicles" if deliveries.vehicles else " in time"
-    return Routing(reason=f"found no routes{within}")
+    return Routing(reason=f"found no routes {limits_of(deliveries) or 'in time'}")
+
+
+def limits_of(deliveries: Deliveries) -> str:
+    """The rules that can leave loads without any routes, in words."""
+    fleet = [f"for a fleet of {deliveries.vehicles} vehicles"] * bool(deliveries.vehicles)
+    return " ".join(fleet + ["within max_duration"] * deliveries.roads.timed)

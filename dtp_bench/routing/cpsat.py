@@ -1,7 +1,7 @@
-"""CP-SAT's multiple-circuit model: proves a period's routes optimal, or bounds their distance."""
+"""CP-SAT's multiple-circuit model: proves a period's routes optimal, or bounds their length."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from itertools import accumulate, pairwise, permutations
 from typing import Any
@@ -11,7 +11,8 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock
 from dtp_bench.model.fields import CONFIG
-from dtp_bench.routing.base import Routing, best_of, without_search
+from dtp_bench.model.progress import stop_requested
+from dtp_bench.routing.base import Routing, best_of, limits_of, without_search
 from dtp_bench.routing.bounds import quick_bound
 from dtp_bench.routing.deliveries import Deliveries, Routes
 from dtp_bench.routing.savings import compile_savings, savings_start
@@ -32,13 +33,16 @@ class CpSat:
         clock, best = budget.start(DEFAULT_TIME_LIMIT), savings_start(deliveries)
         bound = quick_bound(deliveries)
         while deliveries.num_stops <= MAX_STOPS and clock.remaining > _SET_UP * deliveries.num_stops**2:
-            found = _search(deliveries, best, clock, budget.threads)
+            found = _search(
+                deliveries, Scaled.of(deliveries, best, _DIGITS, bound), best, clock, budget.threads
+            )
             if found.reason and best is None:
                 return found
-            start, best = best, deliveries.shortest(best, found.routes)
+            start, best, before = best, deliveries.shortest(best, found.routes), bound
             bound = max(bound, found.lower_bound or 0.0)
-            # The start sets the scale. After a very poor one, rounding leaves a gap that a rerun closes.
-            if best is None or best is start or bound >= deliveries.distance(best) * (1 - _CLOSED):
+            # The start and the bound set the scale. Where they were far off, a rerun closes the gap.
+            unchanged = best is start and bound <= 2 * before
+            if best is None or unchanged or bound >= deliveries.length(best) * (1 - _CLOSED):
                 break
         return _bounded(deliveries, best_of(deliveries, best), bound)
 
@@ -46,15 +50,18 @@ class CpSat:
         compile_savings()
 
 
-def _search(deliveries: Deliveries, start: Routes | None, clock: Clock, threads: int) -> Routing:
+def _search(
+    deliveries: Deliveries, problem: Scaled, start: Routes | None, clock: Clock, threads: int
+) -> Routing:
     """Routes not yet checked against the true loads, and a bound; a reason only if none exist."""
-    problem = Scaled.of(deliveries, start, _DIGITS)
     circuits = _Circuits(problem, deliveries.min_routes, deliveries.max_routes)
     if start is not None:
         circuits.hint(start)
     solver = _solver(clock.remaining, threads)
     status = _solve(solver, circuits.model)
     if status == cp_model.INFEASIBLE:
+        if deliveries.roads.timed:
+            return Routing(reason=f"there are provably no routes {limits_of(deliveries)}")
         return Routing(reason=f"the loads provably do not fit in {deliveries.vehicles} vehicles")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Routing()
@@ -63,7 +70,7 @@ def _search(deliveries: Deliveries, start: Routes | None, clock: Clock, threads:
 
 def _bounded(deliveries: Deliveries, routing: Routing, bound: float) -> Routing:
     """A bound that differs from the distance by floating-point noise alone is that distance."""
-    distance = math.inf if routing.routes is None else deliveries.distance(routing.routes)
+    distance = math.inf if routing.routes is None else deliveries.length(routing.routes)
     return replace(routing, lower_bound=distance if math.isclose(bound, distance, rel_tol=1e-12) else bound)
 
 
@@ -86,10 +93,21 @@ class _Circuits:
         for (origin, target), used in self.links.items():
             if origin and target:
                 model.add(self.carried[target] >= self.carried[origin] + loads[target]).only_enforce_if(used)
+        if problem.durations is not None:
+            self._limit_durations(problem.durations.tolist(), problem.max_duration)
         departures = sum(self.links[0, node] for node in self.carried)
         model.add_linear_constraint(departures, min_routes, max_routes)
         lengths = [int(problem.distances[link]) for link in self.links]
         model.minimize(cp_model.LinearExpr.weighted_sum(list(self.links.values()), lengths))
+
+    def _limit_durations(self, durations: list[list[int]], limit: int) -> None:
+        arrival = [0, *(self.model.new_int_var(0, limit, "") for _ in self.carried)]
+        for (origin, target), used in self.links.items():
+            then = arrival[target] if target else limit
+            self.model.add(arrival[origin] + durations[origin][target] <= then).only_enforce_if(used)
+        # Implied, but it tells the LP how many routes the work takes.
+        driven = sum(durations[origin][target] * used for (origin, target), used in self.links.items())
+        self.model.add(driven <= limit * sum(self.links[0, node] for node in self.carried))
 
     def hint(self, routes: Routes) -> None:
         driven = {link for route in routes for link in pairwise([0, *route, 0])}
@@ -129,6 +147,10 @@ def _solve(solver: Any, model: Any) -> Any:
     """On a thread of its own, so that Ctrl-C is felt at once."""
     with ThreadPoolExecutor(1) as pool:
         try:
-            return pool.submit(solver.solve, model).result()
+            search = pool.submit(solver.solve, model)
+            while not wait([search], 0.1).done:
+                if stop_requested():
+                    solver.stop_search()
+            return search.result()
         finally:
             solver.stop_search()

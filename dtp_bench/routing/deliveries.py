@@ -8,13 +8,9 @@ import numpy as np
 
 from dtp_bench.model import Instance, Period, Stop, route_distance
 from dtp_bench.model.fields import Floats, with_tolerance
+from dtp_bench.model.roads import Roads
 
 Routes = list[list[int]]
-
-
-def is_directed(instance: Instance) -> bool:
-    matrix = instance.distance_matrix
-    return instance.distances is not None and not np.array_equal(matrix, matrix.T)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +19,7 @@ class Deliveries:
 
     stops: tuple[Stop, ...]
     loads: Floats
-    distances: Floats
-    directed: bool
+    roads: Roads
     coordinates: Floats | None
     max_load: float
     vehicles: int | None
@@ -34,13 +29,13 @@ class Deliveries:
         # The instance's order, so that ties do not depend on how a plan lists its stops.
         ordered = tuple(sorted(stops, key=lambda stop: instance.node_of[stop.retailer]))
         nodes = [0, *(instance.node_of[stop.retailer] for stop in ordered)]
+        loads = np.array([0.0, *(stop.quantity for stop in ordered)])
         return Deliveries(
             stops=ordered,
-            loads=np.array([0.0, *(stop.quantity for stop in ordered)]),
-            distances=instance.distance_matrix[np.ix_(nodes, nodes)],
-            directed=is_directed(instance),
+            loads=loads,
+            roads=instance.roads.among(nodes),
             coordinates=None if instance.coordinates is None else instance.coordinates[nodes],
-            max_load=with_tolerance(instance.capacity),
+            max_load=with_tolerance(min(instance.capacity, 2 * float(loads.sum()) or 1.0)),
             vehicles=instance.vehicles,
         )
 
@@ -70,21 +65,23 @@ class Deliveries:
         """Vehicles to give a local search: room beyond the `known` routes, as idle ones slow it down."""
         return self.max_routes if known is None else min(self.max_routes, len(known) * 5 // 4 + 3)
 
-    def distance(self, routes: Routes) -> float:
-        return float(sum(route_distance(self.distances, route) for route in routes))
+    def length(self, routes: Routes) -> float:
+        """What routers minimise: the distance, with any fixed cost of a route as extra distance."""
+        return float(sum(route_distance(self.roads.lengths, route) for route in routes))
 
     def allows(self, routes: Routes) -> bool:
-        """Whether the routes make every stop once, within capacity and fleet."""
+        """Whether the routes make every stop once, within capacity, fleet and duration."""
         return (
             sorted(node for route in routes for node in route) == list(range(1, self.num_stops + 1))
             and len(routes) <= self.max_routes
             and all(self.loads[route].sum() <= self.max_load for route in routes)
+            and all(map(self.roads.in_time, routes))
         )
 
     def shortest(self, *candidates: Routes | None) -> Routes | None:
-        """The shortest candidate that keeps the rules, by true distances and loads."""
+        """The shortest candidate that keeps the rules, by true lengths and loads."""
         allowed = (routes for routes in candidates if routes is not None and self.allows(routes))
-        return min(allowed, key=self.distance, default=None)
+        return min(allowed, key=self.length, default=None)
 
     def as_period(self, routes: Routes) -> Period:
         return Period(tuple(tuple(self.stops[node - 1] for node in route) for route in routes))

@@ -1,9 +1,11 @@
-"""Repacking a construction heuristic's routes when they outnumber the fleet."""
+"""Repacking a construction heuristic's routes when they outnumber the fleet or take too long."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from dtp_bench.model import route_distance
+from dtp_bench.model.fields import Floats
 from dtp_bench.routing.deliveries import Deliveries, Routes
 
 # Scores putting a stop on a route from the detour and the route's load; the lowest wins.
@@ -11,11 +13,11 @@ Preference = Callable[[float, float], float]
 
 
 def fit_fleet(deliveries: Deliveries, routes: Routes) -> Routes | None:
-    """Spread the lightest routes over the others; failing that, pack all stops afresh by best fit."""
-    fleet = deliveries.max_routes
-    if len(routes) <= fleet:
+    """Spread the lightest and any overlong routes over the others; failing that, pack afresh by best fit."""
+    fleet, in_time = deliveries.max_routes, list(filter(deliveries.roads.in_time, routes))
+    if len(in_time) == len(routes) <= fleet:
         return routes
-    heaviest = sorted(routes, key=lambda route: -deliveries.loads[route].sum())[:fleet]
+    heaviest = sorted(in_time, key=lambda route: -deliveries.loads[route].sum())[:fleet]
     spread = _complete(deliveries, [list(route) for route in heaviest], lambda detour, load: detour)
     return spread or _complete(deliveries, [[] for _ in range(fleet)], lambda detour, load: -load)
 
@@ -30,7 +32,8 @@ def _complete(deliveries: Deliveries, routes: Routes, preference: Preference) ->
         for index, load in enumerate(carried):
             if load + loads[node] <= deliveries.max_load:
                 detour, position = _cheapest_insertion(deliveries, routes[index], node)
-                options.append((preference(detour, load), index, position))
+                if detour < np.inf:
+                    options.append((preference(detour, load), index, position))
         if not options:
             return None
         _, index, position = min(options)
@@ -40,6 +43,15 @@ def _complete(deliveries: Deliveries, routes: Routes, preference: Preference) ->
 
 
 def _cheapest_insertion(deliveries: Deliveries, route: list[int], node: int) -> tuple[float, int]:
-    distances, tour = deliveries.distances, np.array([0, *route, 0])
-    detours = distances[tour[:-1], node] + distances[node, tour[1:]] - distances[tour[:-1], tour[1:]]
+    """The detour is infinite if the route would take too long wherever the stop went."""
+    roads, tour = deliveries.roads, np.array([0, *route, 0])
+
+    def added(legs: Floats) -> Floats:
+        return legs[tour[:-1], node] + legs[node, tour[1:]] - legs[tour[:-1], tour[1:]]
+
+    detours = added(roads.lengths)
+    if roads.timed:
+        detours[route_distance(roads.durations, route) + added(roads.durations) > roads.longest_allowed] = (
+            np.inf
+        )
     return float(detours.min()), int(detours.argmin())

@@ -8,6 +8,7 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock
 from dtp_bench.model.fields import CONFIG
+from dtp_bench.model.progress import stop_requested
 from dtp_bench.routing.base import Routing, best_of, without_search
 from dtp_bench.routing.deliveries import Deliveries, Routes
 from dtp_bench.routing.savings import compile_savings, savings_start
@@ -46,6 +47,11 @@ class _Search:
         model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(problem.distances.tolist()))
         loads = model.RegisterUnaryTransitVector(problem.loads.tolist())
         model.AddDimension(loads, 0, problem.capacity, True, "load")
+        if problem.durations is not None:
+            durations = model.RegisterTransitMatrix(problem.durations.tolist())
+            model.AddDimension(durations, 0, problem.max_duration, True, "time")
+        # This also lets another thread run now and then, which the library would not.
+        model.AddAtSolutionCallback(lambda: stop_requested() and model.CancelSearch())
 
     def run(self, start: Routes | None, clock: Clock) -> Routes | None:
         if start is None:

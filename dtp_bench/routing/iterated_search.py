@@ -65,11 +65,14 @@ def _problem_data(problem: Scaled, num_vehicles: int) -> Any:
 
     loads = problem.loads.tolist()
     distances: Any = problem.distances  # PyVRP's stubs misstate the array type
+    durations: Any = np.zeros_like(distances) if problem.durations is None else problem.durations
     return ProblemData(
         locations=[Location(0, 0) for _ in loads],
         clients=[Client(node, delivery=[loads[node]]) for node in range(1, len(loads))],
         depots=[Depot(0)],
-        vehicle_types=[VehicleType(num_vehicles, capacity=[problem.capacity])],
+        vehicle_types=[
+            VehicleType(num_vehicles, capacity=[problem.capacity], shift_duration=problem.max_duration)
+        ],
         distance_matrices=[distances],
-        duration_matrices=[np.zeros_like(distances)],
+        duration_matrices=[durations],
     )

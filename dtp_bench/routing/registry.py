@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from dtp_bench.model import InputError
 from dtp_bench.model.errors import describe, suggest
+from dtp_bench.model.progress import compiling
 from dtp_bench.routing.base import Router
 
 Params = Mapping[str, object]
@@ -65,4 +66,5 @@ def split_params(params: Params | None, owner: str) -> tuple[Params, Params]:
 
 def warm_up(algorithm: object) -> None:
     """Import and compile before the clock starts, for a solver or router that has a `warm_up` method."""
-    getattr(algorithm, "warm_up", lambda: None)()
+    with compiling():
+        getattr(algorithm, "warm_up", lambda: None)()

@@ -1,30 +1,16 @@
 """Parallel savings (Clarke and Wright): join route ends, the largest saving first."""
 
-from typing import NamedTuple
-
 import numpy as np
 from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget
 from dtp_bench.model.compiled import kernel
 from dtp_bench.model.fields import CONFIG, Floats, Ints
+from dtp_bench.model.roads import NO_DURATIONS, Roads
 from dtp_bench.routing.base import Routing, best_of, without_search
 from dtp_bench.routing.deliveries import Deliveries, Routes
 from dtp_bench.routing.fleet import fit_fleet
-
-TIE_DECIMALS = 9
-
-
-class Links(NamedTuple):
-    """The links with a saving of zero or more, in the order they are tried.
-
-    The order depends on distances alone, so one list serves every period and chromosome.
-    """
-
-    origins: Ints
-    targets: Ints
-    savings: Floats
-    directed: bool
+from dtp_bench.routing.links import Links, rank_links, saving
 
 
 @dataclass(frozen=True, config=CONFIG)
@@ -37,34 +23,14 @@ class Savings:
 
 
 def compile_savings() -> None:
-    join_routes(rank_links(np.zeros((2, 2)), directed=False), np.ones(2), [1], 1.0)
+    join_routes(rank_links(Roads(np.zeros((2, 2)), 1.0, NO_DURATIONS, np.inf, False)), np.ones(2), [1], 1.0)
 
 
 def savings_start(deliveries: Deliveries) -> Routes | None:
-    """Savings routes, repacked if they outnumber the fleet."""
-    links = rank_links(deliveries.distances, deliveries.directed)
+    """Savings routes, repacked if they outnumber the fleet or take too long."""
+    links = rank_links(deliveries.roads)
     stops = list(range(1, deliveries.num_stops + 1))
     return fit_fleet(deliveries, join_routes(links, deliveries.loads, stops, deliveries.max_load))
-
-
-def rank_links(distances: Floats, directed: bool) -> Links:
-    """Ties go to the shorter link, then to the larger indices."""
-    savings = distances[:, :1] + distances[:1, :] - distances
-    ranks = -savings.round(TIE_DECIMALS)
-    wanted = ranks <= 0 if directed else np.triu(ranks <= 0)
-    wanted[0] = wanted[:, 0] = False
-    np.fill_diagonal(wanted, False)
-
-    cells = np.flatnonzero(wanted)
-    cells = cells[np.argsort(ranks.take(cells))]
-    # Sorting on several keys is slow, so only the tied cells get it.
-    repeats = np.flatnonzero(np.diff(ranks.take(cells)) == 0)
-    is_tied = np.zeros(len(cells), dtype=bool)
-    is_tied[repeats] = is_tied[repeats + 1] = True
-    tied = cells[is_tied]
-    cells[is_tied] = tied[np.lexsort((-tied, distances.take(tied).round(TIE_DECIMALS), ranks.take(tied)))]
-    origins, targets = np.divmod(cells, len(distances))
-    return Links(origins, targets, savings.take(cells), directed)
 
 
 def join_routes(links: Links, loads: Floats, stops: list[int], max_load: float) -> Routes:
@@ -98,12 +64,20 @@ def _join(links: Links, loads: Floats, max_load: float) -> Ints:
     at_first = loads.copy() if links.directed else at_last
     far_end = np.arange(len(loads))
     neighbours = np.zeros((len(loads), 2), dtype=np.int64)
+    took = np.zeros(len(loads))  # a route's duration, also kept at both ends
+    for node in range(len(links.durations)):
+        took[node] = saving(links.durations, node, node)
     for link in range(len(links.savings)):
         origin, target = links.origins[link], links.targets[link]
         load = at_last[origin] + at_first[target]
         if load > max_load or far_end[origin] == target:
             continue
         first, last = far_end[origin], far_end[target]
+        if len(links.durations):
+            duration = took[origin] + took[target] - saving(links.durations, origin, target)
+            if duration > links.max_duration:
+                continue
+            took[first] = took[last] = duration
         at_last[origin] = at_first[target] = np.inf
         at_first[first] = at_last[last] = load
         far_end[first], far_end[last] = last, first

@@ -1,6 +1,6 @@
 """Whole-number copies of a routing problem, for libraries that take nothing else.
 
-Distances and loads are rounded down, so every feasible routing stays feasible and gets no longer:
+Lengths, loads and durations are rounded down, so every feasible routing stays feasible and gets no longer:
 a bound on the copy holds for the original. Routes found on the copy must be checked and re-costed.
 """
 
@@ -25,21 +25,31 @@ class Scaled:
     loads: Ints
     capacity: int
     units_per_distance: float
+    durations: Ints | None
+    max_duration: int
 
     @staticmethod
-    def of(deliveries: Deliveries, sample: Routes | None, digits: int) -> "Scaled":
-        """Keep about `digits` digits of the capacity and of a typical link, as on the `sample` routes;
-        fewer if that is exact."""
-        sample = sample or [[node] for node in range(1, deliveries.num_stops + 1)]
-        typical_link = deliveries.distance(sample) / deliveries.num_stops or 1.0
-        distances = np.minimum(deliveries.distances, _LONGEST_LINK * typical_link)
+    def of(deliveries: Deliveries, sample: Routes | None, digits: int, least: float = 0.0) -> "Scaled":
+        """Keep about `digits` digits of the limits and of a typical link; fewer if that is exact.
+
+        Links on the `sample` routes are typical, unless they are far longer than the `least` that routes can
+        add up to: a construction heuristic may have taken a closed road.
+        """
+        roads, sample = deliveries.roads, sample or [[node] for node in range(1, deliveries.num_stops + 1)]
+        typical_link = deliveries.length(sample) / deliveries.num_stops or 1.0
+        typical_link = min(typical_link, max(least, float(roads.round_trips.max())) or typical_link)
+        distances = np.minimum(deliveries.roads.lengths, _LONGEST_LINK * typical_link)
         per_distance = _factor(distances, typical_link, digits)
         per_load = _factor(deliveries.loads, deliveries.max_load, digits)
+        longest = roads.longest_allowed if roads.timed else 1.0
+        per_time = _factor(roads.durations, longest, digits)
         return Scaled(
             distances=_round_down(distances * per_distance),
             loads=_round_down(deliveries.loads * per_load),
             capacity=math.floor(deliveries.max_load * per_load * (1 + 4 * _NOISE)),
             units_per_distance=per_distance,
+            durations=_round_down(roads.durations * per_time) if roads.timed else None,
+            max_duration=math.floor(longest * per_time * (1 + 4 * _NOISE)),
         )
 
 

@@ -27,7 +27,7 @@ class Sweep:
         clock, tours = budget.start(), _Tours(deliveries)
         best, best_rank = [], (np.inf, np.inf)
         for order in _orders(deliveries.coordinates):
-            clusters = _fill_trucks(deliveries, order)
+            clusters = _fill_trucks(deliveries, order, tours)
             rank = (max(len(clusters), deliveries.max_routes), sum(map(tours.length, clusters)))
             if rank < best_rank:
                 best, best_rank = clusters, rank
@@ -48,11 +48,11 @@ def _orders(coordinates: Floats) -> Iterator[list[int]]:
         yield order[::-1]
 
 
-def _fill_trucks(deliveries: Deliveries, order: list[int]) -> list[Cluster]:
+def _fill_trucks(deliveries: Deliveries, order: list[int], tours: "_Tours") -> list[Cluster]:
     trucks: Routes = []
     carried = np.inf
     for node, load in zip(order, deliveries.loads[order].tolist(), strict=True):
-        if carried + load > deliveries.max_load:
+        if carried + load > deliveries.max_load or not tours.in_time([*trucks[-1], node]):
             trucks.append([])
             carried = 0.0
         trucks[-1].append(node)
@@ -69,11 +69,17 @@ class _Tours:
 
     def length(self, cluster: Cluster) -> float:
         if cluster not in self._known:
-            tour = _nearest_neighbour(self._deliveries.distances, cluster)
-            _two_opt(tour, self._deliveries.distances)
+            tour = _nearest_neighbour(self._deliveries.roads.lengths, cluster)
+            _two_opt(tour, self._deliveries.roads.lengths)
             route = tour[1:-1].tolist()
-            self._known[cluster] = self._deliveries.distance([route]), route
+            self._known[cluster] = self._deliveries.length([route]), route
         return self._known[cluster][0]
+
+    def in_time(self, nodes: list[int]) -> bool:
+        if not self._deliveries.roads.timed:
+            return True
+        self.length(cluster := tuple(sorted(nodes)))
+        return self._deliveries.roads.in_time(self._known[cluster][1])
 
     def routes(self, clusters: list[Cluster]) -> Routes:
         return [self._known[cluster][1] for cluster in clusters]

@@ -6,14 +6,14 @@ from dtp_bench.model import Budget, Instance
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.lots import instance_links, route_lots
+from dtp_bench.solvers.lots import route_lots
 
 
 @dataclass(frozen=True, config=CONFIG)
 class EveryPeriod:
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start()
-        return route_lots(instance, instance.net_demand, instance_links(instance), clock)
+        return route_lots(instance, instance.net_demand, clock=clock)
 
     def warm_up(self) -> None:
         compile_savings()

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from dtp_bench.model import Clock, Instance, Period, Plan, Planning, check
+from dtp_bench.model import Clock, Instance, Plan, Planning, check
 from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints, with_tolerance
-from dtp_bench.routing import Deliveries, Routing
+from dtp_bench.routing import Deliveries, Routes
 from dtp_bench.routing.base import best_of, without_search
-from dtp_bench.routing.deliveries import is_directed
 from dtp_bench.routing.fleet import fit_fleet
-from dtp_bench.routing.savings import Links, join_routes, rank_links
+from dtp_bench.routing.links import Links, rank_links
+from dtp_bench.routing.savings import join_routes
 from dtp_bench.solvers.base import Proposal
 
 # Half a plan is worth nothing, so a baseline may finish this many seconds late.
@@ -36,33 +36,35 @@ def lot_sizes(need: Floats, delivers: Bools) -> Floats:
     return lots
 
 
-def instance_links(instance: Instance) -> Links:
-    return rank_links(instance.distance_matrix, is_directed(instance))
-
-
-def savings_period(instance: Instance, links: Links, lots: Floats) -> Period | str:
+def savings_period(instance: Instance, links: Links, lots: Floats) -> Routes | str:
     """One period's lots on savings routes, or the reason why there are none."""
-    deliveries = Deliveries.of_quantities(instance, lots)
-    nodes = (np.flatnonzero(lots > 0) + 1).tolist()
-    routing: Routing | None = without_search(deliveries)
-    if routing is None:
-        routes = join_routes(links, np.append(0.0, lots), nodes, with_tolerance(instance.capacity))
-        local = {node: index for index, node in enumerate(nodes, start=1)}
-        routing = best_of(deliveries, fit_fleet(deliveries, [[local[n] for n in route] for route in routes]))
-    return str(routing.reason) if routing.routes is None else deliveries.as_period(routing.routes)
+    nodes, max_load = (np.flatnonzero(lots > 0) + 1).tolist(), with_tolerance(instance.capacity)
+    routes = join_routes(links, np.append(0.0, lots), nodes, max_load)
+    within_fleet = len(routes) <= (instance.vehicles or len(routes))
+    if within_fleet and lots.max() <= max_load and all(map(instance.roads.in_time, routes)):
+        return routes
+    deliveries, local = Deliveries.of_quantities(instance, lots), {n: i for i, n in enumerate(nodes, start=1)}
+    routing = without_search(deliveries) or best_of(
+        deliveries, fit_fleet(deliveries, [[local[node] for node in route] for route in routes])
+    )
+    if routing.routes is None:
+        return str(routing.reason)
+    return [[nodes[index - 1] for index in route] for route in routing.routes]
 
 
-def route_lots(instance: Instance, lots: Floats, links: Links, clock: Clock | None = None) -> Proposal:
+def route_lots(
+    instance: Instance, lots: Floats, links: Links | None = None, clock: Clock | None = None
+) -> Proposal:
     """Savings routes for these lots, or a refusal that names the rule they would break."""
-    periods = []
+    periods, links = [], links or rank_links(instance.roads)
     for number, period_lots in enumerate(lots.T, start=1):
         if clock is not None and clock.elapsed > clock.limit + _GRACE:
             return Proposal(reason=f"the time limit was reached in period {number} of {instance.num_periods}")
-        period = savings_period(instance, links, period_lots)
-        if isinstance(period, str):
-            return _refusal(f"period {number}: {period}")
-        periods.append(period)
-    plan = Plan(tuple(periods))
+        routes = savings_period(instance, links, period_lots)
+        if isinstance(routes, str):
+            return _refusal(f"{instance.period_name(number)}: {routes}")
+        periods.append(routes)
+    plan = Plan.from_routes(instance, periods, lots)
     violations = check(instance, plan).violations
     return _refusal(f"{violations[0]} (rule {violations[0].rule})") if violations else Proposal(plan=plan)
 

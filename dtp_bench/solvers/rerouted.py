@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from dtp_bench.model import Budget, Instance, Period, Plan, check, route_distance
+from dtp_bench.model.progress import report_plan
 from dtp_bench.routing import Deliveries, Router
 from dtp_bench.routing.registry import warm_up
 from dtp_bench.solvers.base import Proposal, Solver, TracePoint
@@ -25,6 +26,7 @@ class Rerouted:
         if proposal.plan is None or cost is None or clock.expired or _is_proven(proposal, cost):
             return proposal
         trace = [*proposal.trace] or [TracePoint(clock.elapsed, cost, proposal.lower_bound)]
+        report_plan(instance, cost, lambda: proposal.plan)
         periods = list(proposal.plan.periods)
         for index, better, _ in reroute(
             instance, periods, self.router, _within(budget, clock.remaining), seed
@@ -32,7 +34,12 @@ class Rerouted:
             periods[index] = better
         plan = Plan(tuple(periods))
         trace.append(TracePoint(clock.elapsed, check(instance, plan).cost, proposal.lower_bound))
-        return replace(proposal, plan=plan, trace=trace)
+        return replace(
+            proposal,
+            plan=plan,
+            trace=trace,
+            warm_start=proposal.warm_start if plan == proposal.plan else None,
+        )
 
     def warm_up(self) -> None:
         warm_up(self.solver)
@@ -58,15 +65,15 @@ def reroute(
             candidates.append(deliveries.as_period(routing.routes))
         yield (
             index,
-            min(candidates, key=lambda period: period_distance(instance, period)),
+            min(candidates, key=lambda period: period_length(instance, period)),
             routing.lower_bound,
         )
 
 
-def period_distance(instance: Instance, period: Period) -> float:
-    """Without direct trips."""
+def period_length(instance: Instance, period: Period) -> float:
+    """As `Deliveries.length`, so without direct trips."""
     routes = Plan((period,)).node_routes(instance)[0]
-    return float(sum(route_distance(instance.distance_matrix, route) for route in routes))
+    return float(sum(route_distance(instance.roads.lengths, route) for route in routes))
 
 
 def _within(budget: Budget, seconds: float) -> Budget:

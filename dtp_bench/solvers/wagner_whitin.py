@@ -10,7 +10,7 @@ from dtp_bench.model import Budget, Instance, Planning
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Floats
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.lots import instance_links, lot_sizes, next_stop_limits, route_lots
+from dtp_bench.solvers.lots import lot_sizes, next_stop_limits, route_lots
 
 
 @dataclass(frozen=True, config=CONFIG)
@@ -24,7 +24,7 @@ class WagnerWhitin:
         clock = budget.start()
         planning = Planning.of(instance)
         delivers = cheapest_schedules(planning, self.stop_cost_factor * _detours(planning.travel))
-        return route_lots(instance, lot_sizes(planning.need, delivers), instance_links(instance), clock)
+        return route_lots(instance, lot_sizes(planning.need, delivers), clock=clock)
 
     def warm_up(self) -> None:
         compile_savings()
@@ -50,7 +50,7 @@ def cheapest_schedules(planning: Planning, stop_costs: Floats) -> Bools:
         ends = np.arange(period + 1, limits[:, period].max() + 1)
         lots = np.cumsum(planning.need[:, period : ends[-1]], axis=1)
         costs = (lots > 0) * stop_costs[:, None] + lots * planning.unit_cost[:, [period]] + cost_from[:, ends]
-        costs[ends > limits[:, [period]]] = np.inf
+        costs[(ends > limits[:, [period]]) | ((lots > 0) & ~planning.is_open[:, [period]])] = np.inf
         following[:, period], cost_from[:, period] = ends[costs.argmin(axis=1)], costs.min(axis=1)
 
     delivers = np.zeros((num_retailers, horizon + 1), dtype=bool)

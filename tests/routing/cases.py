@@ -56,7 +56,7 @@ def shortest_distance(deliveries):
     def tour(stops):
         if deliveries.loads[list(stops)].sum() > deliveries.max_load:
             return inf
-        return min(deliveries.distance([list(order)]) for order in permutations(stops))
+        return min(deliveries.length([list(order)]) for order in permutations(stops))
 
     nodes = range(1, deliveries.num_stops + 1)
     tours = {stops: tour(stops) for size in nodes for stops in combinations(nodes, size)}

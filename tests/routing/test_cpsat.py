@@ -16,7 +16,7 @@ def cpsat(deliveries, seconds=300, threads=1):
 
 def assert_proves(deliveries, optimum, tolerance, threads=1):
     routing = cpsat(deliveries, threads=threads)
-    distance = deliveries.distance(routing.routes)
+    distance = deliveries.length(routing.routes)
     assert distance == pytest.approx(optimum, abs=tolerance)
     assert distance * (1 - 1e-6) <= routing.lower_bound <= distance
 
@@ -65,4 +65,4 @@ def test_a_period_too_large_to_model_still_gets_routes_and_a_bound():
     instance = generate(MAX_STOPS + 1, 1)
     deliveries = Deliveries.of_quantities(instance, instance.demand[:, 0])
     routing = cpsat(deliveries)
-    assert 0.7 < routing.lower_bound / deliveries.distance(routing.routes) < 1
+    assert 0.7 < routing.lower_bound / deliveries.length(routing.routes) < 1

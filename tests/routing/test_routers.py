@@ -74,7 +74,7 @@ def test_sweep_needs_coordinates():
 
 def test_ortools_improves_on_its_savings_start():
     deliveries = example_period(1)
-    assert deliveries.distance(make_router("ortools").route(deliveries, Budget(), 0).routes) < 688
+    assert deliveries.length(make_router("ortools").route(deliveries, Budget(), 0).routes) < 688
 
 
 def test_a_cold_start_does_not_fall_back_on_savings():
@@ -87,7 +87,7 @@ def test_a_cold_start_does_not_fall_back_on_savings():
 def test_pyvrp_reaches_the_optimum_and_repeats():
     router, deliveries = make_router("pyvrp", {"iterations": "1500"}), example_period(4)
     first = router.route(deliveries, Budget(), 1)
-    assert deliveries.distance(first.routes) == pytest.approx(677.36, abs=0.01)
+    assert deliveries.length(first.routes) == pytest.approx(677.36, abs=0.01)
     assert router.route(deliveries, Budget(), 1) == first
 
 

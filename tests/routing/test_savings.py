@@ -15,7 +15,7 @@ def test_matches_the_reference_distances(data):
     with open(data / "cvrplib" / "savings.csv", encoding="utf-8") as table:
         expected = {row["file"]: float(row["savings_unrounded"]) for row in csv.DictReader(table)}
     problems = {name: cvrplib(data / "cvrplib" / name, "none") for name in expected}
-    found = {name: problem.distance(savings(problem).routes) for name, problem in problems.items()}
+    found = {name: problem.length(savings(problem).routes) for name, problem in problems.items()}
     assert found == pytest.approx(expected, abs=0.01)
     assert found["CMT/CMT1.vrp"] == pytest.approx(584.64, abs=0.01)
 

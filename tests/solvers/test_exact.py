@@ -13,7 +13,7 @@ from dtp_bench.solvers.exact import Exact
 from dtp_bench.solvers.exact.route_model import branch_and_price, pool_search
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.incumbent import Incumbent
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance
 

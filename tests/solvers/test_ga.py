@@ -8,11 +8,12 @@ import pytest
 from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Depot, Planning, check, generate
+from dtp_bench.routing.links import rank_links
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population, is_feasible
 from dtp_bench.solvers.ga.fitness import Rates, population_costs
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.twin import PlainFitness
-from dtp_bench.solvers.lots import instance_links, lot_sizes, route_lots
+from dtp_bench.solvers.lots import lot_sizes, route_lots
 from tests.tiny import tiny_instance
 
 EXAMPLE = read_instance("chang-20x8")
@@ -45,9 +46,9 @@ def one_way(instance):
     + [tiny_instance(seed, "zio") for seed in range(30)],
 )
 def test_kernel_twin_and_checker_agree(instance):
-    planning, links, twin = Planning.of(instance), instance_links(instance), PlainFitness(instance)
+    planning, links, twin = Planning.of(instance), rank_links(instance.roads), PlainFitness(instance)
     population = drawn(instance, 11)[0]
-    costs = population_costs(population, Rates.of(instance, planning), links)
+    costs, _ = population_costs(population, Rates.of(planning), links)
     plans = [route_lots(instance, lot_sizes(planning.need, member), links).plan for member in population]
     assert costs == pytest.approx([twin.cost(member.tolist()) for member in population], rel=1e-10)
     assert costs == pytest.approx([check(instance, plan).cost for plan in plans], rel=1e-10)
@@ -76,7 +77,7 @@ def test_a_long_horizon_with_one_feasible_row_ends():
 
 
 def test_rank_fitness_is_the_papers():
-    assert rank_fitness(np.arange(20.0)[::-1], 50, 12).tolist() == pytest.approx(list(range(12, 51, 2)))
+    assert rank_fitness(np.arange(20)[::-1], 50, 12).tolist() == pytest.approx(list(range(12, 51, 2)))
     assert (round_up(0.07 * 100), round_up(0.02 * 3200), round_up(2.5)) == (7, 64, 3)
 
 

@@ -1,5 +1,6 @@
 """The explain command."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -44,12 +45,17 @@ def explain(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Split a plan's excess cost into routing, timing and policy."""
+    """Split a plan's excess cost into routing, timing and policy.
+
+    Example: dtp-bench explain chang-8x4 --solver ga
+    """
     from dtp_bench.analysis.explain import explain as explain_plan
+    from dtp_bench.cli.watch import watched
     from dtp_bench.formats import read_instance, read_plan
 
     instance = read_instance(source, options).with_policy(policy)
-    explanation = explain_plan(
+    search = partial(
+        explain_plan,
         instance,
         solver=solver,
         plan=read_plan(plan, instance, options) if plan else None,
@@ -58,10 +64,13 @@ def explain(
         params=parse_settings(settings),
         threads=workers or 1,
     )
-    if as_json:
-        print_json(explanation.to_json())
-    else:
-        _show(explanation)
+    with watched() as watch:
+        if (explanation := watch.run(search)) is None:
+            return
+        if as_json:
+            print_json(explanation.to_json())
+        else:
+            _show(explanation)
 
 
 def _show(explanation: "Explanation") -> None:

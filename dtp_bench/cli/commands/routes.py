@@ -1,5 +1,6 @@
 """The routes command."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,6 +21,7 @@ from dtp_bench.cli.output import amount, console, new_table, print_json, say
 
 if TYPE_CHECKING:
     from dtp_bench.formats import ReadOptions
+    from dtp_bench.model import Instance
 
 
 @with_read_flags
@@ -43,12 +45,17 @@ def routes(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Compare routers on each period's deliveries."""
+    """Compare routers on each period's deliveries.
+
+    Example: dtp-bench routes chang-8x4 --routers savings,cpsat
+    """
     from dtp_bench.analysis.routers import DEFAULT_ROUTERS, compare_routers
+    from dtp_bench.cli.watch import watched
     from dtp_bench.formats import read_instance, read_plan
 
     instance = read_instance(source, options).with_policy(policy)
-    comparison = compare_routers(
+    search = partial(
+        compare_routers,
         instance,
         plan=read_plan(plan, instance, options) if plan else None,
         routers=DEFAULT_ROUTERS if routers is None else split_names(routers),
@@ -57,26 +64,31 @@ def routes(
         params=parse_settings(settings),
         threads=workers or 1,
     )
-    if as_json:
-        print_json(comparison.to_json())
-    else:
-        _show(comparison.rows)
-    routed = {row["period"] for row in comparison.rows if row["distance"] is not None}
-    if len(routed) < instance.num_periods:
-        raise typer.Exit(1)
+    with watched() as watch:
+        if (comparison := watch.run(search)) is None:
+            return
+        if as_json:
+            print_json(comparison.to_json())
+        else:
+            _show(comparison.rows, instance)
+        routed = {row["period"] for row in comparison.rows if row["distance"] is not None}
+        if len(routed) < instance.num_periods:
+            raise typer.Exit(1)
 
 
-def _show(rows: list[dict[str, Any]]) -> None:
+def _show(rows: list[dict[str, Any]], instance: "Instance") -> None:
     from dtp_bench.report.words import GAP_MEANINGS, gap
 
-    table = new_table("Period", "Router", "Distance", "Vehicles", "Bound", "Gap", "Seconds")
+    heading, key = ("Cost", "cost") if instance.cost_per_route else ("Bound", "lower_bound")
+    labels = instance.period_labels or range(1, instance.num_periods + 1)
+    table = new_table("Period", "Router", "Distance", "Vehicles", heading, "Gap", "Seconds")
     for row in rows:
         table.add_row(
-            str(row["period"]) if row["router"] == rows[0]["router"] else "",
+            str(labels[row["period"] - 1]) if row["router"] == rows[0]["router"] else "",
             row["router"],
             amount(row["distance"]),
             "-" if row["vehicles"] is None else str(row["vehicles"]),
-            amount(row["lower_bound"]),
+            amount(row[key]),
             "-" if row["gap"] is None else gap(row["gap"], row["gap_kind"]),
             amount(row["seconds"]),
         )
@@ -85,4 +97,4 @@ def _show(rows: list[dict[str, Any]]) -> None:
         say(GAP_MEANINGS[kind])
     for row in rows:
         if row["reason"]:
-            say(f"Period {row['period']}, {row['router']}: {row['reason']}")
+            say(f"Period {labels[row['period'] - 1]}, {row['router']}: {row['reason']}")

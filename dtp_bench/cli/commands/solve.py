@@ -1,5 +1,6 @@
 """The solve command."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,7 +22,9 @@ from dtp_bench.cli.output import print_facts, print_json, warn
 
 if TYPE_CHECKING:
     from dtp_bench.analysis.result import Result
+    from dtp_bench.cli.watch import Watch
     from dtp_bench.formats import ReadOptions
+    from dtp_bench.model import Instance
 
 
 @with_read_flags
@@ -43,9 +46,14 @@ def solve(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Run one solver once."""
+    """Run one solver once. Ctrl-C stops it and keeps the best plan so far.
+
+    Example: dtp-bench solve chang-20x8 --solver exact --out plan.xlsx
+    """
     from dtp_bench import formats
     from dtp_bench.analysis import scoring
+    from dtp_bench.cli.watch import watched
+    from dtp_bench.model.progress import begin_step
 
     params = parse_settings(settings)
     instance = formats.read_instance(source, options).with_policy(policy)
@@ -53,24 +61,40 @@ def solve(
         require_writable(out, ("", *formats.PLAN_EXTENSIONS), source)
     if plot:
         require_writable(plot, (".svg", ".pdf", ".png"), source)
-    result = scoring.solve(
-        instance, solver, seed=seed, time_limit=time_limit, params=params, threads=workers or 1
-    )
-    # Printed first, so that a file that cannot be written does not lose the answer.
-    if as_json:
-        print_json(result.to_json())
-    else:
-        _show(result)
-    if result.plan is None or result.cost is None:
-        raise typer.Exit(1)
-    if out:
-        formats.write_plan(result.plan, out, instance, seconds=result.seconds or 0.0)
-        warn(f"Wrote {out}")
-    if plot:
-        from dtp_bench.report import save_plan_figure
+    with watched() as watch:
+        begin_step(solver, instance)
+        result = watch.run(
+            lambda: scoring.solve(
+                instance, solver, seed=seed, time_limit=time_limit, params=params, threads=workers or 1
+            )
+        ) or _salvaged(watch, instance, solver, seed)
+        # Printed first, so that a file that cannot be written does not lose the answer.
+        if as_json:
+            print_json(result.to_json())
+        else:
+            _show(result)
+        if result.plan is None or result.cost is None:
+            raise typer.Exit(1)
+        if out:
+            formats.write_plan(result.plan, out, instance, seconds=result.seconds or 0.0)
+            warn(f"Wrote {out}")
+        if plot:
+            from dtp_bench.report import save_plan_figure
 
-        save_plan_figure(instance, result.plan, plot)
-        warn(f"Wrote {plot}")
+            save_plan_figure(instance, result.plan, plot)
+            warn(f"Wrote {plot}")
+
+
+def _salvaged(watch: "Watch", instance: "Instance", solver: str, seed: int) -> "Result":
+    """What an interrupted search had reported, scored like any other answer."""
+    from dtp_bench.analysis.scoring import score
+    from dtp_bench.solvers import Proposal
+
+    best = watch.progress.best
+    if best.bound is None and best.cost == math.inf:
+        raise KeyboardInterrupt
+    proposal = Proposal(plan=best.plan(), lower_bound=best.bound, reason="stopped by Ctrl-C")
+    return score(instance, proposal, solver=solver, seed=seed, seconds=watch.seconds)
 
 
 def _show(result: "Result") -> None:
@@ -83,7 +107,7 @@ def _show(result: "Result") -> None:
             "Solver": result.solver,
             "Policy": result.policy,
             "Status": result.status,
-            "Reason": result.reason,
+            "Reason" if result.cost is None else "Note": result.reason,
             "Cost": result.cost,
             "  transport": result.transport_cost,
             "  holding": result.holding_cost,

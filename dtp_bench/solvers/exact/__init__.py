@@ -14,9 +14,10 @@ from dtp_bench.solvers.exact.primal_heuristic import PrimalHeuristic
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 from dtp_bench.solvers.exact.strategy import run, stages_for
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.warm_up import compile_kernels
-from dtp_bench.solvers.infeasibility import evident_infeasibility
+from dtp_bench.solvers.incumbent import Incumbent
+from dtp_bench.solvers.infeasibility.diagnosis import SEARCHED, diagnosed
+from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.memetic import Memetic, too_large
 from dtp_bench.solvers.registry import entry
 
@@ -36,6 +37,9 @@ class Exact:
         _thread_pools()
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
+        return diagnosed(instance, lambda problem, within: self._search(problem, within, seed), budget)
+
+    def _search(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start(entry("exact").default_time_limit or math.inf)
         if reason := too_large(instance):
             return Proposal(declined="unsupported", reason=reason)
@@ -45,14 +49,14 @@ class Exact:
         incumbent = Incumbent(instance, planning, clock)
         with _thread_pools().limit(limits=budget.threads):
             self._narrow(incumbent, seed)
+            while not clock.expired and incumbent.raise_caps():
+                self._narrow(incumbent, seed)
         if incumbent.plan is None and incumbent.closed:
-            return Proposal(declined="infeasible", reason=f"{incumbent.bound_method} ruled out every plan")
+            return Proposal(declined="infeasible", reason=SEARCHED, method=incumbent.bound_method)
         return Proposal(
             plan=incumbent.plan,
             lower_bound=incumbent.bound,
-            reason=None
-            if incumbent.plan
-            else "found no plan that fits the fleet, and no proof that there is none",
+            reason=None if incumbent.plan else "found no plan, and no proof that there is none",
             method=incumbent.bound_method,
             trace=incumbent.trace,
         )
@@ -67,7 +71,11 @@ class Exact:
             primal.find_first_plan()
             incumbent.seek_plans = primal.search_if_due
         for stage in stages_for(incumbent, layers):
-            if self.method in ("auto", stage.method) and not incumbent.proven and not incumbent.clock.expired:
+            if (
+                self.method in ("auto", stage.method)
+                and not incumbent.settled
+                and not incumbent.clock.expired
+            ):
                 run(stage, incumbent, layers)
-        if self.heuristic and not incumbent.proven:
+        if self.heuristic and not incumbent.settled:
             primal.use_remaining_time()

@@ -1,7 +1,7 @@
 """Plans from `memetic`: one at the start, and more whenever the proof drags on."""
 
 from dtp_bench.model import Budget
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.memetic import Memetic
 
 _FIRST_SHARE = 0.3  # of the time limit, at most
@@ -36,7 +36,7 @@ class PrimalHeuristic:
 
     def _run(self, memetic: Memetic, seconds: float) -> None:
         incumbent, started = self._incumbent, self._incumbent.clock.elapsed
-        proposal = memetic.solve(incumbent.instance, Budget(seconds), self._seed)
+        proposal = memetic.search(incumbent.instance, Budget(seconds), self._seed, incumbent.planning)
         if proposal.plan is not None:
             incumbent.offer(
                 proposal.plan, [point._replace(seconds=started + point.seconds) for point in proposal.trace]

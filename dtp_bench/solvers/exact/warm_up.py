@@ -16,8 +16,8 @@ from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
 from dtp_bench.solvers.exact.shared.rows import ENTRIES
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.search import Node
+from dtp_bench.solvers.incumbent import Incumbent
 
 
 @cache

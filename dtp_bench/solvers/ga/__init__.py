@@ -1,4 +1,4 @@
-"""Chang's genetic algorithm, as published."""
+"""Chang's genetic algorithm, as published, and with other rules of survival to compare it with."""
 
 from dtp_bench.solvers.ga.algorithm import GeneticAlgorithm
 

@@ -14,10 +14,13 @@ from dtp_bench.solvers.lots import next_stop_limits
 def deadlines(planning: Planning) -> Ints:
     """K×(T+1): the last period for a row's first 1, then for the 1 after a 1 in each period.
 
-    T means that no further 1 is needed. A first deadline of 0 is the paper's forced bit.
+    T means that no further 1 is needed. A first deadline of 0 is the paper's forced bit. A 1 in a
+    closed period gets the deadline -1, which nothing can meet.
     """
     first_need = (planning.least <= 0).sum(axis=1)
-    return np.column_stack((first_need, next_stop_limits(planning))).astype(np.int64)
+    return np.column_stack((first_need, np.where(planning.is_open, next_stop_limits(planning), -1))).astype(
+        np.int64
+    )
 
 
 @inline_kernel
@@ -26,7 +29,7 @@ def is_feasible(row: Bools, row_deadlines: Ints) -> bool:
     for period in range(len(row)):
         if row[period]:
             due = row_deadlines[period + 1]
-        elif due <= period:
+        if due <= period:
             return False
     return True
 
@@ -64,6 +67,7 @@ def _log_chances(due: Ints, probability: float) -> tuple[Floats, Floats]:
     before; and the log chance that it has a 1 there and is feasible after."""
     horizon, log_zero = len(due) - 1, np.log1p(-probability)
     log_rest, log_from_one = np.zeros(horizon + 1), np.zeros(horizon + 1)
+    log_rest[horizon] = -np.inf if due[horizon] < 0 else 0.0
     for start in range(horizon - 1, -1, -1):
         log_from_one[start] = np.log(probability) + log_rest[start + 1]
         total = -np.inf

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from dtp_bench.model import Instance, Planning
-from dtp_bench.model.compiled import kernel
+from dtp_bench.model import Planning
+from dtp_bench.model.compiled import kernel, wide
 from dtp_bench.model.fields import Bools, Floats, with_tolerance
-from dtp_bench.routing.savings import Links
+from dtp_bench.routing.links import Links, saving
 
 _LANES = 64
 
@@ -25,34 +25,56 @@ class Rates(NamedTuple):
     unit_cost: Floats
     round_trip_cost: Floats
     fixed_cost: float
-    cost_per_distance: float
+    cost_per_length: float
     max_load: float
+    vehicles: int
+    supply: Floats
+    constrained: bool  # by a rule that a feasible chromosome can still break
 
     @staticmethod
-    def of(instance: Instance, planning: Planning) -> "Rates":
+    def of(planning: Planning) -> "Rates":
         return Rates(
             planning.need,
             planning.unit_cost,
             planning.travel[0, 1:] + planning.travel[1:, 0],
             planning.fixed_cost,
-            float(instance.cost_per_distance),
-            with_tolerance(instance.capacity),
+            float(planning.roads.cost_per_length),
+            with_tolerance(planning.capacity),
+            planning.vehicles or len(planning.need),
+            with_tolerance(planning.supply),
+            bool(planning.vehicles or planning.roads.timed or np.isfinite(planning.supply).any()),
         )
 
 
+class _Lanes(NamedTuple):
+    """Nodes by lanes. A route's figures are kept at both its ends; an infinite load marks any other node."""
+
+    at_last: Floats
+    at_first: Floats
+    far_end: np.ndarray
+    took: Floats
+
+
 @kernel
-def population_costs(population: Bools, rates: Rates, links: Links) -> Floats:
+def population_costs(population: Bools, rates: Rates, links: Links) -> tuple[Floats, Floats]:
+    """Each member's cost, and its breach: about how many truckloads break a rule that the paper lacks."""
     size, num_retailers, horizon = population.shape
     blocks = (size * horizon + _LANES - 1) // _LANES
     loads = np.full((blocks, num_retailers + 1, _LANES), np.inf)
-    costs = np.empty(size)
+    costs, breaches = np.empty(size), np.zeros(size)
     for member in range(size):
         costs[member] = _place_lots(population[member], rates, loads, member * horizon)
+        if rates.constrained:
+            breaches[member] = _depot_shortage(rates, loads, member * horizon)
     for block in range(blocks):
-        saved = _saved_distance(loads[block], links, rates.max_load)
+        lanes = _single_stops(loads[block], links)
+        saved = _saved_distance(lanes, links, rates.max_load)
         for lane in range(min(_LANES, size * horizon - block * _LANES)):
-            costs[(block * _LANES + lane) // horizon] -= rates.cost_per_distance * saved[lane]
-    return costs
+            member = (block * _LANES + lane) // horizon
+            costs[member] -= rates.cost_per_length * saved[lane]
+            if rates.constrained:
+                breaches[member] += _unroutable(lanes, lane, rates, links)
+    return costs, breaches
 
 
 @kernel
@@ -73,20 +95,27 @@ def _place_lots(chromosome: Bools, rates: Rates, loads: Floats, first_lane: int)
 
 
 @kernel
-def _saved_distance(loads: Floats, links: Links, max_load: float) -> Floats:
-    """What savings saves in each lane, by the same steps as `routing.savings`. Overwrites `loads`."""
-    at_last = loads
-    at_first = loads.copy() if links.directed else loads
-    far_end = np.empty(loads.shape, dtype=np.uint32)
+def _single_stops(loads: Floats, links: Links) -> _Lanes:
+    far_end, took = np.empty(loads.shape, dtype=np.uint32), np.empty((len(links.durations), _LANES))
     for node in range(len(loads)):
         for lane in range(_LANES):
             far_end[node, lane] = node
+    for node in range(len(took)):
+        for lane in range(_LANES):
+            took[node, lane] = saving(links.durations, node, node)
+    return _Lanes(loads, loads.copy() if links.directed else loads, far_end, took)
+
+
+@kernel
+def _saved_distance(lanes: _Lanes, links: Links, max_load: float) -> Floats:
+    """Join each lane's routes by the same steps as `routing.savings`, and return what that saves."""
+    at_last, at_first, far_end, took = lanes
     saved = np.zeros(_LANES)
     for link in range(len(links.savings)):
         # Unsigned indices spare numba its test for negative ones.
         origin, target = np.uint32(links.origins[link]), np.uint32(links.targets[link])
         joinable = 0
-        for lane in range(loads.shape[1]):
+        for lane in range(at_last.shape[1]):
             fits = at_last[origin, lane] + at_first[target, lane] <= max_load
             joinable |= (fits & (far_end[origin, lane] != target)) << lane
         while joinable:
@@ -94,8 +123,42 @@ def _saved_distance(loads: Floats, links: Links, max_load: float) -> Floats:
             joinable &= joinable - 1
             load = at_last[origin, hit] + at_first[target, hit]
             first, last = far_end[origin, hit], far_end[target, hit]
+            if len(took):
+                duration = (
+                    took[origin, hit]
+                    + took[target, hit]
+                    - saving(links.durations, wide(origin), wide(target))
+                )
+                if duration > links.max_duration:
+                    continue
+                took[first, hit] = took[last, hit] = duration
             at_last[origin, hit] = at_first[target, hit] = np.inf
             at_first[first, hit] = at_last[last, hit] = load
             far_end[first, hit], far_end[last, hit] = last, first
             saved[hit] += links.savings[link]
     return saved
+
+
+@kernel
+def _depot_shortage(rates: Rates, loads: Floats, first_lane: int) -> float:
+    shipped, short = 0.0, 0.0
+    for period in range(len(rates.supply)):
+        block, lane = divmod(first_lane + period, _LANES)
+        for lot in loads[block, :, lane]:
+            shipped += lot if lot < np.inf else 0.0
+        short += max(0.0, shipped - rates.supply[period])
+    return short / rates.max_load
+
+
+@kernel
+def _unroutable(lanes: _Lanes, lane: int, rates: Rates, links: Links) -> float:
+    """One for each route that takes too long, and the load of the lightest routes beyond the fleet."""
+    loads, count, breach = np.empty(len(lanes.far_end)), 0, 0.0
+    for node in range(len(loads)):
+        if lanes.at_first[node, lane] < np.inf and (links.directed or node <= lanes.far_end[node, lane]):
+            loads[count], count = lanes.at_first[node, lane], count + 1
+            breach += len(lanes.took) > 0 and lanes.took[node, lane] > links.max_duration
+    for _ in range(count - rates.vehicles):
+        lightest = loads[:count].argmin()
+        breach, loads[lightest] = breach + loads[lightest] / rates.max_load, np.inf
+    return breach

@@ -17,10 +17,10 @@ def round_up(amount: float) -> int:
     return math.ceil(round(amount, 9))
 
 
-def rank_fitness(costs: Floats, best: float, worst: float) -> Floats:
-    """From `best` for the cheapest member down to `worst` for the dearest, in equal steps."""
-    fitness = np.empty(len(costs))
-    fitness[np.argsort(costs, kind="stable")] = np.linspace(best, worst, len(costs))
+def rank_fitness(ranking: Ints, best: float, worst: float) -> Floats:
+    """From `best` for the first member of the ranking down to `worst` for the last, in equal steps."""
+    fitness = np.empty(len(ranking))
+    fitness[ranking] = np.linspace(best, worst, len(ranking))
     return fitness
 
 

@@ -1,36 +1,69 @@
-"""What a run remembers: the best chromosome ever seen, and the paper's figure 3."""
+"""What a run remembers: the best plan ever seen, and the paper's figure 3."""
 
 import math
-from itertools import accumulate
 
-from dtp_bench.model.fields import Bools, Floats
-from dtp_bench.solvers.base import TracePoint
+from dtp_bench.model import Instance, Plan, check
+from dtp_bench.model.fields import Bools
+from dtp_bench.model.progress import report_plan
+from dtp_bench.routing.links import Links
+from dtp_bench.solvers.base import Proposal, TracePoint
+from dtp_bench.solvers.ga.generation import Generation
+from dtp_bench.solvers.lots import lot_sizes, route_lots
+
+_LONGEST_OPEN_HISTORY = 2_000
 
 
 class Record:
-    """Generation 0 is the random start."""
+    """Generation 0 is the random start. A run with no set number of generations has a thinned history."""
 
-    def __init__(self, placeholder: Bools) -> None:
-        self.best, self.best_cost = placeholder, math.inf
+    def __init__(self, instance: Instance, links: Links, thinned: bool) -> None:
+        self._instance, self._links, self._thinned = instance, links, thinned
+        self._best: Bools | None = None
+        self._best_cost = self._lowest_mean = math.inf
+        self._leader = (math.inf, math.inf)
         self.generation = self.improved_in = -1
-        self.trace: list[TracePoint] = []
-        self._best_costs: list[float] = []
-        self._mean_costs: list[float] = []
+        self._trace: list[TracePoint] = []
+        self._rows: list[tuple[float, float, float, float]] = []
+        self._stride = 1
 
-    def add(self, population: Bools, costs: Floats, seconds: float) -> None:
+    def add(self, generation: Generation, seconds: float) -> None:
         self.generation += 1
-        lowest = float(costs.min())
-        self._best_costs.append(lowest)
-        self._mean_costs.append(float(costs.mean()))
-        if lowest < self.best_cost:
-            self.best, self.best_cost = population[costs.argmin()].copy(), lowest
-            self.improved_in = self.generation
-            self.trace.append(TracePoint(seconds, lowest))
+        first, mean = generation.ranking()[0], float(generation.costs.mean())
+        breach, cost = float(generation.breaches[first]), float(generation.costs[first])
+        self._lowest_mean = min(self._lowest_mean, mean)
+        self._note((self.generation, cost, mean, self._lowest_mean))
+        if (breach, cost) >= self._leader:
+            return
+        self._leader, self.improved_in, member = (
+            (breach, cost),
+            self.generation,
+            generation.members[first].copy(),
+        )
+        if breach:
+            # Savings routes that outnumber the fleet can often be repacked.
+            plan = self._plan(member)
+            cost = math.inf if plan is None else check(self._instance, plan).cost or 0.0
+        if cost < self._best_cost:
+            self._best, self._best_cost = member, cost
+            self._trace.append(TracePoint(seconds, cost))
+            report_plan(self._instance, cost, lambda: self._plan(member))
 
-    @property
-    def history(self) -> dict[str, list[float]]:
-        return {
-            "best_cost": self._best_costs,
-            "mean_cost": self._mean_costs,
-            "lowest_mean_cost": list(accumulate(self._mean_costs, min)),
-        }
+    def proposal(self) -> Proposal:
+        names = ("generation", "best_cost", "mean_cost", "lowest_mean_cost")
+        history = dict(zip(names, map(list, zip(*self._rows, strict=True)), strict=True))
+        if self._stride == 1:
+            del history["generation"]
+        if self._best is None:
+            return Proposal(
+                reason="every chromosome broke the fleet, depot or duration limit", history=history
+            )
+        return Proposal(plan=self._plan(self._best), trace=self._trace, history=history)
+
+    def _plan(self, member: Bools) -> Plan | None:
+        return route_lots(self._instance, lot_sizes(self._instance.net_demand, member), self._links).plan
+
+    def _note(self, row: tuple[float, float, float, float]) -> None:
+        if self._thinned and len(self._rows) == _LONGEST_OPEN_HISTORY:
+            self._rows, self._stride = self._rows[::2], 2 * self._stride
+        if self.generation % self._stride == 0:
+            self._rows.append(row)

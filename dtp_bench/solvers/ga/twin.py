@@ -4,26 +4,26 @@ from itertools import combinations, pairwise, permutations
 
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import with_tolerance
-from dtp_bench.routing.deliveries import is_directed
-from dtp_bench.routing.savings import TIE_DECIMALS
+from dtp_bench.routing.links import TIE_DECIMALS
 
 
 class PlainFitness:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.distances: list[list[float]] = instance.distance_matrix.tolist()
+        self.distances: list[list[float]] = instance.roads.lengths.tolist()
         self.need: list[list[float]] = instance.net_demand.tolist()
         self.direct_loads: list[list[float]] = (instance.direct_trips * instance.capacity).tolist()
-        self.directed = is_directed(instance)
+        self.directed = instance.roads.directed
         self.max_load = with_tolerance(instance.capacity)
 
     def cost(self, chromosome: list[list[bool]]) -> float:
         lots = [self._lots(need, bits) for need, bits in zip(self.need, chromosome, strict=True)]
-        distance = self.instance.direct_distance
+        trips = enumerate(self.instance.direct_trips.sum(axis=1).tolist(), start=1)
+        distance = sum(count * (self.distances[0][node] + self.distances[node][0]) for node, count in trips)
         for period_lots in zip(*lots, strict=True):
             for route in self.routes({node: lot for node, lot in enumerate(period_lots, start=1) if lot > 0}):
                 distance += sum(self.distances[origin][target] for origin, target in pairwise([0, *route, 0]))
-        return self.instance.cost_per_distance * distance + self._holding_cost(lots)
+        return self.instance.roads.cost_per_length * distance + self._holding_cost(lots)
 
     @staticmethod
     def _lots(need: list[float], bits: list[bool]) -> list[float]:
@@ -55,7 +55,9 @@ class PlainFitness:
                 right = right[::-1] if right[-1] == target else right
             if left[-1] == origin and right[0] == target:
                 joined = left + right
-                if sum(lots[node] for node in joined) <= self.max_load:
+                if sum(lots[node] for node in joined) <= self.max_load and self.instance.roads.in_time(
+                    joined
+                ):
                     route_of.update(dict.fromkeys(joined, joined))
         return [route for node, route in route_of.items() if route[0] == node]
 

@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import ConfigDict, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Instance, Plan, Planning, generate
+from dtp_bench.model import Budget, Instance, Plan, Planning, check, generate
 from dtp_bench.solvers.base import Proposal, TracePoint
-from dtp_bench.solvers.infeasibility import evident_infeasibility
+from dtp_bench.solvers.infeasibility.diagnosis import diagnosed
+from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.memetic.crossover import cross
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.schedule import empty_schedule, node_routes
+from dtp_bench.solvers.memetic.schedule import as_plan, empty_schedule
 from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.quantities import best_quantities
@@ -44,31 +45,34 @@ class Memetic:
         _compile_kernels()
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
+        return diagnosed(instance, lambda problem, within: self.search(problem, within, seed), budget)
+
+    def search(
+        self, instance: Instance, budget: Budget, seed: int, planning: Planning | None = None
+    ) -> Proposal:
         clock = budget.start(np.inf if self.iterations else entry("memetic").default_time_limit or np.inf)
         if reason := too_large(instance):
             return Proposal(declined="unsupported", reason=reason)
-        planning = Planning.of(instance)
+        planning = planning or Planning.of(instance)
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
         settings = Settings(iterations=self.iterations, population=self.population, education=self.education)
         search = Search(instance, planning, settings, clock, seed)
         search.run()
         if search.best is None:
-            return Proposal(reason="every plan that the search met overloads a vehicle")
+            late = " or takes too long" * planning.roads.timed
+            return Proposal(reason=f"every plan that the search met overloads a vehicle{late}")
 
-        grace = clock.remaining + 0.5 + 0.02 * clock.limit
-        routes = node_routes(search.best)
-        quantities = np.maximum(search.best.visits["quantity"].T[1:], 0.0)
+        plan, trace = as_plan(instance, search.best), search.trace
+        routes, grace = plan.node_routes(instance), clock.remaining + 0.5 + 0.02 * clock.limit
         if instance.policy == "free" and (better := best_quantities(planning, routes, grace)) is not None:
-            saving = float((planning.unit_cost * (quantities - better)).sum())
-            if saving > 1e-9 * abs(search.best_cost):
-                quantities = better
-                search.trace.append(TracePoint(clock.elapsed, search.best_cost - saving))
-        return Proposal(
-            plan=Plan.from_routes(instance, routes, quantities),
-            method="hybrid genetic search",
-            trace=search.trace,
-        )
+            saving = float((planning.unit_cost * (plan.quantities(instance) - better)).sum())
+            if saving > 1e-9 * abs(search.best_cost) or planning.capped:
+                plan = Plan.from_routes(instance, routes, better)
+                trace.append(TracePoint(clock.elapsed, search.best_cost - saving))
+        if planning.capped:  # so the search's own costs may be too low
+            trace = [TracePoint(trace[-1].seconds, check(instance, plan).cost)]
+        return Proposal(plan=plan, method="hybrid genetic search", trace=trace)
 
 
 @cache

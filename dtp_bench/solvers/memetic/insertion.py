@@ -8,7 +8,7 @@ from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.memetic.front import admit
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, detour
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour
 
 _MAX_POSITIONS = 8
 _VISITED_NEIGHBOURS = 14
@@ -51,7 +51,9 @@ def _offer(positions: np.ndarray, count: int, cost: float, room: float, route: i
 
 
 @lean_helper
-def find_positions(problem: Problem, schedule: Schedule, period: int, node: int, found: np.ndarray) -> int:
+def find_positions(
+    problem: Problem, schedule: Schedule, period: int, node: int, penalty: float, found: np.ndarray
+) -> int:
     """Look beside near neighbours, on a new route and, with a limited fleet, at the ends of every route."""
     travel, visits, routes = problem.travel, schedule.visits[period], schedule.routes[period]
     count, seen, depot = wide(0), 0, wide(0)
@@ -59,6 +61,9 @@ def find_positions(problem: Problem, schedule: Schedule, period: int, node: int,
         first, last = wide(routes[route].first), wide(routes[route].last)
         if problem.fleet_limited or not first:
             at_start, at_end = detour(travel, depot, node, first), detour(travel, last, node, depot)
+            if problem.timed:
+                at_start += penalty * _lateness(problem, schedule, period, route, (depot, node, first))
+                at_end += penalty * _lateness(problem, schedule, period, route, (last, node, depot))
             room = max(0.0, problem.capacity - routes[route].load)
             count = _offer(found, count, min(at_start, at_end), room, route, last if at_end < at_start else 0)
             if not problem.fleet_limited:
@@ -67,12 +72,23 @@ def find_positions(problem: Problem, schedule: Schedule, period: int, node: int,
         visit = visits[neighbour]
         if visit.route == UNVISITED or np.random.random() < _BLINK_RATE:
             continue
-        before = detour(travel, wide(visit.prev), node, neighbour)
-        behind = detour(travel, neighbour, node, wide(visit.next))
-        room = max(0.0, problem.capacity - routes[visit.route].load)
-        after = wide(visit.prev) if before < behind else neighbour
-        count = _offer(found, count, min(before, behind), room, wide(visit.route), after)
+        route, earlier, later = wide(visit.route), wide(visit.prev), wide(visit.next)
+        before, behind = detour(travel, earlier, node, neighbour), detour(travel, neighbour, node, later)
+        if problem.timed:
+            before += penalty * _lateness(problem, schedule, period, route, (earlier, node, neighbour))
+            behind += penalty * _lateness(problem, schedule, period, route, (neighbour, node, later))
+        room = max(0.0, problem.capacity - routes[route].load)
+        count = _offer(
+            found, count, min(before, behind), room, route, earlier if before < behind else neighbour
+        )
         seen += 1
         if seen == _VISITED_NEIGHBOURS:
             break
     return count
+
+
+@lean_helper
+def _lateness(
+    problem: Problem, schedule: Schedule, period: int, route: int, way: tuple[int, int, int]
+) -> float:
+    return added_overtime(problem, schedule, period, route, detour(problem.durations, *way))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtp_bench.model import Instance, Planning
-from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints
 
 _NUM_NEIGHBOURS = 48
 
@@ -20,12 +20,18 @@ class Problem(NamedTuple):
     zio: bool
     fleet_limited: bool
     symmetric: bool
+    is_open: Bools
+    timed: bool
+    durations: Floats
+    max_duration: float
+    load_a_time: float  # overtime counts as overload at this rate
 
 
 def make_problem(instance: Instance, planning: Planning) -> Problem:
     def by_node(array: np.ndarray) -> np.ndarray:
         return np.vstack([np.zeros_like(array[:1]), array])
 
+    roads = planning.roads
     closeness = (planning.travel + planning.travel.T)[1:, 1:]
     np.fill_diagonal(closeness, np.inf)
     width = min(_NUM_NEIGHBOURS, instance.num_retailers - 1)
@@ -38,5 +44,10 @@ def make_problem(instance: Instance, planning: Planning) -> Problem:
         capacity=float(planning.capacity),
         zio=instance.policy == "zio",
         fleet_limited=planning.vehicles is not None and planning.vehicles < instance.num_retailers,
-        symmetric=bool(np.array_equal(planning.travel, planning.travel.T)),
+        symmetric=not roads.directed,
+        is_open=by_node(planning.is_open),
+        timed=roads.timed,
+        durations=roads.durations,
+        max_duration=roads.max_duration + QUANTITY_TOLERANCE / 2,
+        load_a_time=planning.capacity / roads.max_duration,
     )

@@ -46,8 +46,8 @@ def put_back(
         if choices.required[period]:
             others = schedule.routes[period, visit.route].load - visit.quantity
             positions[0].cost, positions[0].amount = 0.0, max(0.0, problem.capacity - others)
-        elif window[0] <= period < window[1]:
-            choices.counts[period] = find_positions(problem, schedule, period, node, positions)
+        elif window[0] <= period < window[1] and problem.is_open[node, period]:
+            choices.counts[period] = find_positions(problem, schedule, period, node, penalty, positions)
             for index in range(choices.counts[period]):
                 positions[index].cost += choices.bias[period]
 

@@ -1,13 +1,13 @@
 """A plan under search: routes as linked lists, with its costs kept up to date by every edit.
 
-Routes may be overloaded, at a price. Stock rules always hold.
+Routes may be overloaded or take too long, at a price. Stock rules always hold.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model import Planning
+from dtp_bench.model import Instance, Plan, Planning
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.memetic.problem import Problem
@@ -30,6 +30,7 @@ class Schedule(NamedTuple):
     routes: np.ndarray  # periods by vehicles
     spare: Floats  # depot stock left after every retailer's least total and surplus
     totals: Floats
+    took: Floats  # periods by vehicles, or empty where no duration is limited
 
 
 def empty_schedule(planning: Planning) -> Schedule:
@@ -37,11 +38,18 @@ def empty_schedule(planning: Planning) -> Schedule:
     visits = np.zeros((periods, retailers + 1), _VISIT)
     visits["route"] = UNVISITED
     routes = np.zeros((periods, min(planning.vehicles or retailers, retailers)), _ROUTE)
-    return Schedule(visits, routes, planning.supply - planning.least.sum(axis=0), np.zeros(4))
+    took = np.zeros((periods, routes.shape[1] * planning.roads.timed))
+    return Schedule(visits, routes, planning.supply - planning.least.sum(axis=0), np.zeros(4), took)
 
 
 def clone(schedule: Schedule) -> Schedule:
     return Schedule(*(array.copy() for array in schedule))
+
+
+def as_plan(instance: Instance, schedule: Schedule) -> Plan:
+    return Plan.from_routes(
+        instance, node_routes(schedule), np.maximum(schedule.visits["quantity"].T[1:], 0.0)
+    )
 
 
 def node_routes(schedule: Schedule) -> list[list[list[int]]]:
@@ -61,12 +69,21 @@ def node_routes(schedule: Schedule) -> list[list[list[int]]]:
 
 
 @lean_helper
+def stop_at(schedule: Schedule, period: int, node: int) -> tuple[int, int, int]:
+    """Its route, and the nodes before and after it."""
+    visit = schedule.visits[period, node]
+    return wide(visit.route), wide(visit.prev), wide(visit.next)
+
+
+@lean_helper
 def overwrite(target: Schedule, source: Schedule) -> None:
     for period in range(len(source.spare)):
         for node in range(source.visits.shape[1]):
             target.visits[period, node] = source.visits[period, node]
         for route in range(source.routes.shape[1]):
             target.routes[period, route] = source.routes[period, route]
+        for route in range(source.took.shape[1]):
+            target.took[period, route] = source.took[period, route]
         target.spare[period] = source.spare[period]
     for entry in range(len(source.totals)):
         target.totals[entry] = source.totals[entry]
@@ -85,6 +102,25 @@ def _carry(problem: Problem, schedule: Schedule, period: int, node: int, amount:
     route.touched = True
     schedule.totals[OVERLOAD] += max(0.0, route.load - problem.capacity) - before
     schedule.totals[HOLDING] += problem.unit_cost[node, period] * amount
+
+
+@lean_helper
+def overtime(problem: Problem, duration: float) -> float:
+    """As overload. The step keeps even the least overtime from passing for rounding."""
+    late = duration - problem.max_duration
+    return problem.load_a_time * late + 100 * EPSILON if late > 0 else 0.0
+
+
+@lean_helper
+def added_overtime(problem: Problem, schedule: Schedule, period: int, route: int, delay: float) -> float:
+    took = schedule.took[period, route]
+    return overtime(problem, took + delay) - overtime(problem, took)
+
+
+@lean_helper
+def _delay(problem: Problem, schedule: Schedule, period: int, route: int, delay: float) -> None:
+    schedule.totals[OVERLOAD] += added_overtime(problem, schedule, period, route, delay)
+    schedule.took[period, route] += delay
 
 
 @lean_helper
@@ -116,6 +152,8 @@ def link(problem: Problem, schedule: Schedule, period: int, node: int, route: in
     schedule.totals[TRAVEL] += added
     schedule.totals[SIGNATURE] += added * period
     _carry(problem, schedule, period, node, visit.quantity)
+    if problem.timed:
+        _delay(problem, schedule, period, route, detour(problem.durations, after, node, target))
 
 
 @lean_helper
@@ -127,6 +165,9 @@ def unlink(problem: Problem, schedule: Schedule, period: int, node: int) -> None
     saved = detour(problem.travel, wide(visit.prev), node, wide(visit.next))
     schedule.totals[TRAVEL] -= saved
     schedule.totals[SIGNATURE] -= saved * period
+    if problem.timed:
+        delay = detour(problem.durations, wide(visit.prev), node, wide(visit.next))
+        _delay(problem, schedule, period, wide(visit.route), -delay)
     visit.route = UNVISITED
 
 
@@ -160,3 +201,19 @@ def recount_overload(problem: Problem, schedule: Schedule) -> None:
                 route.load += schedule.visits[period, node].quantity
                 node = schedule.visits[period, node].next
             schedule.totals[OVERLOAD] += max(0.0, route.load - problem.capacity)
+        for index in range(schedule.took.shape[1]):
+            first = wide(schedule.routes[period, index].first)
+            schedule.took[period, index] = problem.durations[0, first] + time_from(
+                problem, schedule, period, first
+            )
+            schedule.totals[OVERLOAD] += overtime(problem, schedule.took[period, index])
+
+
+@lean_helper
+def time_from(problem: Problem, schedule: Schedule, period: int, node: int) -> float:
+    """Along the rest of the route, to the depot."""
+    total = 0.0
+    while node:
+        following = wide(schedule.visits[period, node].next)
+        total, node = total + problem.durations[node, following], following
+    return total

@@ -1,11 +1,13 @@
 """The genetic search: found a population, then breed and educate until the budget is spent."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from dtp_bench.model import Clock, Instance, Planning
 from dtp_bench.model.fields import Ints
+from dtp_bench.model.progress import report_plan
 from dtp_bench.solvers.base import TracePoint
 from dtp_bench.solvers.memetic.annealing import Climate, Moves, anneal, make_workspace
 from dtp_bench.solvers.memetic.crossover import choose_part, cross
@@ -19,6 +21,7 @@ from dtp_bench.solvers.memetic.schedule import (
     TRAVEL,
     UNVISITED,
     Schedule,
+    as_plan,
     clone,
     empty_schedule,
 )
@@ -26,6 +29,7 @@ from dtp_bench.solvers.memetic.settings import Settings
 
 _STEPS_A_CALL = 100
 _MIN_STEPS_AN_ITERATION = 20
+_MOST_USUAL = 4.0  # times the cost scale: a dearer leg or stock must not set temperatures and penalties
 _FIRM_FROM = 0.8  # of an education: no overload is allowed for after this
 
 
@@ -33,7 +37,7 @@ class Search:
     def __init__(
         self, instance: Instance, planning: Planning, settings: Settings, clock: Clock, seed: int
     ) -> None:
-        self.planning, self.settings, self.clock = planning, settings, clock
+        self.instance, self.planning, self.settings, self.clock = instance, planning, settings, clock
         self.problem = make_problem(instance, planning)
         self.rng = np.random.default_rng(seed)
         self.work = make_workspace(empty_schedule(planning))
@@ -43,15 +47,22 @@ class Search:
         self.steps = 0
         self.steps_an_iteration = max(instance.num_retailers, _MIN_STEPS_AN_ITERATION)
         self.step_limit = (settings.iterations or math.inf) * self.steps_an_iteration
+        usual = _MOST_USUAL * planning.scale
         typical_need = planning.need.sum() / max(1, np.count_nonzero(planning.need)) or 1.0
-        round_trip = float(np.median(planning.travel[0, 1:] + planning.travel[1:, 0]))
-        self.penalty = float(round_trip / typical_need + np.abs(planning.unit_cost).mean()) or 1.0
+        round_trip = min(float(np.median(planning.travel[0, 1:] + planning.travel[1:, 0])), usual)
+        self.penalty = (
+            float(
+                round_trip / typical_need
+                + min(np.abs(planning.unit_cost).mean(), instance.num_periods * usual / typical_need)
+            )
+            or 1.0
+        )
         self.penalty_range = (self.penalty * 1e-3, self.penalty * 1e6)
 
         self._first = self._found(self.penalty_range[1])
         routes = np.count_nonzero(self._first.routes["first"])
         legs = routes + np.count_nonzero(self._first.visits["route"] != UNVISITED)
-        leg = float(self._first.totals[TRAVEL] / max(1, legs)) or self.penalty
+        leg = min(float(self._first.totals[TRAVEL] / max(1, legs)), usual) or self.penalty
         self.moves = Moves(leg, **dict(settings.moves))
         # Plans of many short routes gain more from slow cooling than from many tries.
         self.steps_a_cell = settings.education * max(0.5, routes / settings.usual_routes)
@@ -149,3 +160,4 @@ class Search:
         if schedule.totals[OVERLOAD] <= EPSILON and cost + 1e-10 * abs(cost) < self.best_cost:
             self.best, self.best_cost = clone(schedule), cost
             self.trace.append(TracePoint(self.clock.elapsed, cost))
+            report_plan(self.instance, cost, partial(as_plan, self.instance, self.best))

@@ -2,8 +2,11 @@
 
 import json
 import shutil
+import subprocess
 import time
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import pulp
 
@@ -15,6 +18,7 @@ from dtp_bench.solvers.mip.outcome import (
     ABSOLUTE_GAP,
     Backend,
     Outcome,
+    Watch,
     describe_exit,
     hard_limit,
     soft_limit,
@@ -34,15 +38,38 @@ def pulp_name(backend: str) -> str:
     return names[backend.lower()]
 
 
-def installed_backend(backend: str) -> Backend | None:
+class Choice(NamedTuple):
+    backend: Backend
+    name: str
+    remark: str | None = None  # why it is not the one that was asked for
+
+
+def installed_backend(backend: str) -> Choice | None:
     name = pulp_name(backend)
-    if name in _CBC_PROGRAMS:
-        program = shutil.which(_CBC_PROGRAMS[name]) or shutil.which("cbc")
-        return Cbc((program,)) if program else None
+    if name not in _CBC_PROGRAMS:
+        try:
+            return Choice(ThroughPulp(name), backend) if pulp.getSolver(name, msg=False).available() else None
+        except pulp.PulpSolverError:
+            return None
+    # PuLP gives every Mac its Intel program, which an ARM Mac may be unable to run.
+    if program := _working(shutil.which(_CBC_PROGRAMS[name])):
+        return Choice(Cbc((program,)), backend)
+    if program := _working(shutil.which("cbc")):
+        return Choice(
+            Cbc((program,)), backend, "PuLP's CBC cannot start here, so the cbc on the PATH was used"
+        )
+    return Choice(ThroughPulp("HiGHS"), "highs", "no CBC can start here, so HiGHS was used")
+
+
+@cache
+def _working(program: str | None) -> str | None:
     try:
-        return ThroughPulp(name) if pulp.getSolver(name, msg=False).available() else None
-    except pulp.PulpSolverError:
+        ran = subprocess.run(
+            [program or "", "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=30
+        )
+    except (OSError, subprocess.TimeoutExpired):
         return None
+    return None if ran.returncode else program
 
 
 @dataclass(frozen=True)
@@ -51,7 +78,7 @@ class ThroughPulp:
 
     name: str
 
-    def solve(self, problem: pulp.LpProblem, clock: Clock, threads: int) -> Outcome:
+    def solve(self, problem: pulp.LpProblem, clock: Clock, threads: int, watch: Watch) -> Outcome:
         job = {
             "problem": problem.toDict(),
             "backend": self.name,

@@ -7,7 +7,7 @@ from pathlib import Path
 import pulp
 
 from dtp_bench.model import Clock
-from dtp_bench.solvers.mip.outcome import ABSOLUTE_GAP, Outcome, describe_exit, hard_limit, soft_limit
+from dtp_bench.solvers.mip.outcome import ABSOLUTE_GAP, Outcome, Watch, describe_exit, hard_limit, soft_limit
 from dtp_bench.solvers.mip.workspace import workspace
 
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
@@ -18,14 +18,18 @@ _NO_BOUND = 1e40  # CBC prints 1e+50, or the largest float, for "none"
 class Cbc:
     command: tuple[str, ...]
 
-    def solve(self, problem: pulp.LpProblem, clock: Clock, threads: int) -> Outcome:
+    def solve(self, problem: pulp.LpProblem, clock: Clock, threads: int, watch: Watch) -> Outcome:
         with workspace() as space:
             variables, short_names, _, _ = problem.writeMPS(str(space.folder / "model.mps"), rename=True)
             start = {short_names[v.name]: v.varValue for v in variables if v.varValue is not None}
             arguments = ["model.mps", *_start_arguments(start, space.folder)]
             given = Clock(soft_limit(clock))
             arguments += _search_arguments(given.limit, threads)
-            status = space.run([*self.command, *arguments], hard_limit(clock))
+            status = space.run(
+                [*self.command, *arguments],
+                hard_limit(clock),
+                lambda log: watch(_logged_cost(log), logged_bound(log)),
+            )
             # Cut short before its search, CBC may call a feasible model infeasible.
             in_time = not given.expired
             answer = space.folder / "answer.txt"
@@ -73,6 +77,10 @@ def read_answer(text: str) -> tuple[str, dict[str, float]]:
     verdict, _, rest = text.partition("\n")
     rows = (line.replace("**", "").split() for line in rest.splitlines())
     return verdict, {row[1]: float(row[2]) for row in rows if len(row) >= 3}
+
+
+def _logged_cost(log: str) -> float | None:
+    return min(map(float, re.findall(rf"Integer solution of {_NUMBER} ", log)), default=None)
 
 
 def logged_bound(log: str) -> float | None:

@@ -15,19 +15,20 @@ from dtp_bench.solvers.quantities import best_quantities
 # PuLP and CBC together take some 8 kB for each arc.
 MAX_ARCS = 250_000
 MAX_LOT_PERIODS = 2_000_000
+_LEAST_SHARE = 1e-5  # a hundred times the solvers' tolerance
 
 
 class OutOfTimeError(Exception):
     """The clock ran out while the model was being built."""
 
 
-def too_large(instance: Instance) -> str | None:
+def too_large(instance: Instance, planning: Planning) -> str | None:
     """Why the model would not fit in memory, if it would not."""
     arcs = instance.num_periods * instance.num_retailers * (instance.num_retailers + 1)
     if arcs > MAX_ARCS:
         return f"the model would have {arcs:,} arcs, and mip is limited to {MAX_ARCS:,}"
     if instance.policy == "zio":
-        planning, size = Planning.of(instance), 0
+        size = 0
         for row in range(instance.num_retailers):
             size += sum(last + 1 - first for first, last in lot_spans(planning, row))
             if size > MAX_LOT_PERIODS:
@@ -35,11 +36,19 @@ def too_large(instance: Instance) -> str | None:
     return None
 
 
+def badly_scaled(planning: Planning) -> str | None:
+    """Why a linear solver's bounds and verdicts on the model could not be trusted, if they could not."""
+    smallest = planning.need[planning.need > 0].min(initial=planning.capacity)
+    if smallest >= _LEAST_SHARE * planning.capacity:
+        return None
+    return f"a need of {smallest:.10g} is too small a part of a truckload of {planning.capacity:.10g}"
+
+
 class Formulation:
     """A plan costs `fixed_cost + unit * objective`. The instance must have no evident infeasibility."""
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.instance, self.planning, self._clock = instance, Planning.of(instance), clock
+    def __init__(self, instance: Instance, planning: Planning, clock: Clock) -> None:
+        self.instance, self.planning, self._clock = instance, planning, clock
         self.problem = LpProblem("delivery_plan")
         self.stocks = [self._stock(row) for row in range(instance.num_retailers)]
         self.networks = [self._network(period) for period in range(instance.num_periods)]
@@ -48,7 +57,8 @@ class Formulation:
             np.vdot(self.planning.unit_cost, self.planning.need)
         )
         self.cost = self._variable_cost()
-        self.unit = _cost_unit(self.cost)
+        # A power of two that puts ordinary costs in the thousands, far above a solver's absolute tolerances.
+        self.unit = 2.0 ** round(math.log2(planning.scale / 4096))
         self.problem.setObjective(self.cost * (1 / self.unit))
 
     def start_from(self, plan: Plan) -> None:
@@ -87,6 +97,8 @@ class Formulation:
             self._mind_clock()
             network.add_arcs_from(node, smallest)
         network.connect(self.stocks)
+        if self.planning.roads.timed:
+            network.limit_durations(self.planning.roads)
         return network
 
     def _mind_clock(self) -> None:
@@ -103,12 +115,3 @@ class Formulation:
         travel = self.planning.travel.tolist()
         driving = {link: travel[i][j] for network in self.networks for (i, j), link in network.links.items()}
         return LpAffineExpression(driving) + lpSum(stock.rate * lpSum(stock.carried) for stock in self.stocks)
-
-
-def _cost_unit(cost: LpAffineExpression) -> float:
-    """A power of two that brings ordinary coefficients near 1,000, far above a solver's absolute tolerances.
-
-    The lower quartile, because a matrix may mark many closed roads with a huge number.
-    """
-    sizes = [abs(coefficient) for coefficient in cost.values() if coefficient]
-    return 2.0 ** round(math.log2(np.quantile(sizes, 0.25, method="lower") / 1000)) if sizes else 1.0

@@ -1,7 +1,8 @@
 """A script that runs one program in a temporary folder, and outlives its caller just long enough to tidy up.
 
-It prints the folder, reads the command, and prints the program's exit status. When its stdin closes,
-which happens however the caller ends, it kills the program with its children and removes the folder.
+It prints the folder, reads the command, and prints the program's exit status. Any further line makes it
+interrupt the program. When its stdin closes, which happens however the caller ends, it kills the program
+with its children and removes the folder.
 """
 
 import json
@@ -16,6 +17,7 @@ from contextlib import ExitStack, suppress
 import psutil
 
 LOG = "output.log"
+_NOT_STARTED = 127
 
 
 def main() -> None:
@@ -32,11 +34,27 @@ def main() -> None:
         log = undo.enter_context(open(os.path.join(folder, LOG), "wb"))
         undo.callback(_kill_children)
         environment = os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), os.curdir)
-        program = subprocess.Popen(
-            json.loads(request), cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        )
+        try:
+            # A session of its own: a terminal's Ctrl-C must not end it before the caller knows why.
+            program = subprocess.Popen(
+                json.loads(request),
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        except OSError as error:
+            log.write(f"cannot be started: {error.strerror}".encode())
+            log.flush()
+            _tell(_NOT_STARTED)
+            sys.stdin.read()
+            return
         threading.Thread(target=lambda: _tell(program.wait()), daemon=True).start()
-        sys.stdin.read()
+        for _ in sys.stdin:
+            with suppress(ValueError):  # Windows has no such signal
+                program.send_signal(signal.SIGINT)
 
 
 def _tell(news: object) -> None:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpContinuous, LpInteger, LpProblem, LpVariable, lpSum
 
 from dtp_bench.model import Planning
+from dtp_bench.model.roads import Roads
 from dtp_bench.solvers.mip.stock import Stock
 
 Arc = tuple[int, int]
@@ -20,7 +20,7 @@ class Network:
     def __init__(self, problem: LpProblem, planning: Planning, period: int) -> None:
         self.problem, self.period = problem, period
         self.nodes = range(len(planning.travel))
-        self.directed = not np.array_equal(planning.travel, planning.travel.T)
+        self.directed = planning.roads.directed
         self.arcs: dict[Arc, LpVariable] = {}
         self.links: dict[Arc, LpVariable] = self.arcs if self.directed else {}
         self._loads: dict[Arc, LpVariable] = {}
@@ -51,6 +51,30 @@ class Network:
             arriving = lpSum(self._loads[other, node] for other in others)
             leaving = lpSum(self._loads[node, other] for other in others[1:])
             self.problem += arriving - leaving == stock.quantity[self.period]
+
+    def limit_durations(self, roads: Roads) -> None:
+        """Time flows along the arcs as load does, but grows. It is counted in shares of the limit."""
+        legs, (there, back) = (
+            (roads.durations / roads.max_duration).tolist(),
+            (roads.quickest / roads.max_duration).tolist(),
+        )
+        arrival: dict[Arc, LpAffineExpression] = {}
+        for (origin, target), arc in self.arcs.items():
+            if not roads.usable[origin, target]:
+                arc.upBound, arrival[origin, target] = 0, LpAffineExpression()
+                continue
+            # The time beyond the quickest way there, which is none on leaving the depot.
+            earliest, name = there[origin] + legs[origin][target], f"g_{self.period + 1}_{origin}_{target}"
+            arrival[origin, target] = earliest * arc
+            if origin:
+                arrival[origin, target] += self.problem.add_variable(name, 0)
+            self.problem += arrival[origin, target] <= max(earliest, 1 - back[target]) * arc
+        for node in self.nodes[1:]:
+            others = self._others(node)
+            onward = lpSum(
+                arrival[node, other] - legs[node][other] * self.arcs[node, other] for other in others
+            )
+            self.problem += onward == lpSum(arrival[other, node] for other in others)
 
     def start_from(self, routes: list[list[int]]) -> None:
         legs = (leg for route in routes for leg in pairwise((0, *route, 0)))

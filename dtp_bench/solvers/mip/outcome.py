@@ -1,5 +1,6 @@
 """What a backend is asked, and what it reports."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -21,8 +22,12 @@ class Outcome:
     failure: str | None = None
 
 
+# Told now and then of the best objective and bound so far, where the backend lets them be seen.
+Watch = Callable[[float | None, float | None], None]
+
+
 class Backend(Protocol):
-    def solve(self, problem: LpProblem, clock: Clock, threads: int) -> Outcome:
+    def solve(self, problem: LpProblem, clock: Clock, threads: int, watch: Watch) -> Outcome:
         """Start from the variables that have a value."""
 
 
@@ -34,12 +39,12 @@ def soft_limit(clock: Clock) -> float:
 
 
 def hard_limit(clock: Clock) -> float:
-    """The seconds after which it is killed."""
-    return clock.remaining + 1.0 + 0.05 * clock.limit
+    """The seconds after which it is killed, so that the run keeps its limit."""
+    return clock.remaining + 0.01 * clock.limit
 
 
 def describe_exit(status: int | None, log: str) -> str:
     if status is None:
-        return "overran the time limit and was stopped"
+        return "was stopped at the time limit"
     last_line = log.strip().rpartition("\n")[2]
     return f"ended with status {status}: {last_line[:200]}"

@@ -6,6 +6,8 @@ interface, for the solvers whose interface is known here.
 
 import json
 import math
+import signal
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -16,12 +18,15 @@ JOB, ANSWER = "job.json", "answer.json"
 
 
 class _StartedHighs(pulp.HiGHS):
-    """PuLP passes no start to HiGHS."""
+    """PuLP passes no start to HiGHS, and would lose its plan on Ctrl-C."""
 
     def callSolver(self, lp: pulp.LpProblem) -> None:
         start = {v.index: float(v.varValue) for v in lp.variables() if v.varValue is not None}
         if start:
             lp.solverModel.setSolution(len(start), list(start), list(start.values()))
+        interrupted = threading.Event()
+        signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+        lp.solverModel.cbMipInterrupt.subscribe(lambda event: event.interrupt(interrupted.is_set()))
         super().callSolver(lp)
 
 
@@ -48,7 +53,8 @@ def _solver(job: dict[str, Any]) -> pulp.LpSolver:
     if name == "HiGHS":
         return _StartedHighs(**common, gapRel=0, gapAbs=job["gap"], threads=threads)
     if name == "GUROBI":
-        return pulp.GUROBI(**common, gapRel=0, warmStart=job["warm"], Threads=threads)
+        # Not gapRel, which PuLP passes on only if it is above 0.
+        return pulp.GUROBI(**common, MIPGap=0, MIPGapAbs=job["gap"], warmStart=job["warm"], Threads=threads)
     if name == "CPLEX_PY":
         return pulp.CPLEX_PY(**common, gapRel=0, warmStart=job["warm"], threads=threads)
     return pulp.getSolver(name, **(common | {"timeLimit": math.ceil(common["timeLimit"])}))

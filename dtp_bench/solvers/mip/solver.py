@@ -1,21 +1,24 @@
 """Solver `mip`: warm start, build, cut, search, and keep the better checked plan."""
 
 import math
-from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Clock, Instance, Plan, Planning, check
+from dtp_bench.model import Budget, Clock, Instance, Planning
 from dtp_bench.model.fields import CONFIG
-from dtp_bench.solvers.base import Proposal, TracePoint
+from dtp_bench.model.progress import report_bound, report_plan
+from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.every_period import EveryPeriod
-from dtp_bench.solvers.infeasibility import evident_infeasibility
-from dtp_bench.solvers.mip.backends import installed_backend, pulp_name
+from dtp_bench.solvers.incumbent import Incumbent
+from dtp_bench.solvers.infeasibility.diagnosis import SEARCHED, diagnosed
+from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
+from dtp_bench.solvers.mip.backends import Choice, installed_backend, pulp_name
 from dtp_bench.solvers.mip.export import exportable, write_model
-from dtp_bench.solvers.mip.formulation import Formulation, OutOfTimeError, too_large
+from dtp_bench.solvers.mip.formulation import Formulation, OutOfTimeError, badly_scaled, too_large
 from dtp_bench.solvers.mip.outcome import ABSOLUTE_GAP, Backend, Outcome
 from dtp_bench.solvers.mip.relaxation import tighten
 from dtp_bench.solvers.registry import SOLVERS
@@ -37,91 +40,101 @@ class Mip:
     export: Annotated[Path, AfterValidator(exportable)] | None = None
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
-        clock = budget.start(SOLVERS["mip"].default_time_limit or math.inf)
-        backend = installed_backend(self.backend)
-        if backend is None:
-            return Proposal(declined="unsupported", reason=f"the backend {self.backend} is not installed")
-        if reason := too_large(instance):
-            return Proposal(declined="unsupported", reason=reason)
-        if reason := evident_infeasibility(instance, Planning.of(instance)):
-            return Proposal(declined="infeasible", reason=reason)
-        progress = _Progress(instance, clock)
-        if self.warm_start:
-            baselines = (WagnerWhitin(), EveryPeriod())
-            progress.offer(baseline.solve(instance, Budget(clock.limit), seed).plan for baseline in baselines)
-        try:
-            outcome = self._search(progress, backend, budget.threads)
-        except OutOfTimeError:
-            outcome = Outcome(failure="was not started: the time limit is too short for a model this large")
-        return progress.proposal(self.backend, outcome)
+        def search(problem: Instance, within: Budget) -> Proposal:
+            return (self if problem is instance else replace(self, export=None))._propose(problem, within)
+
+        return diagnosed(instance, search, budget)
 
     def warm_up(self) -> None:
         WagnerWhitin().warm_up()
+        installed_backend(self.backend)
 
-    def _search(self, progress: "_Progress", backend: Backend, threads: int) -> Outcome:
-        clock, building = progress.clock, Clock(math.inf)
-        model = Formulation(progress.instance, Clock(math.inf) if self.export else clock)
+    def _propose(self, instance: Instance, budget: Budget) -> Proposal:
+        clock = budget.start(SOLVERS["mip"].default_time_limit or math.inf)
+        choice, planning = installed_backend(self.backend), Planning.of(instance)
+        if choice is None:
+            return Proposal(declined="unsupported", reason=f"the backend {self.backend} is not installed")
+        if reason := too_large(instance, planning):
+            return Proposal(declined="unsupported", reason=reason)
+        if reason := evident_infeasibility(instance, planning):
+            return Proposal(declined="infeasible", reason=reason)
+        incumbent = Incumbent(instance, planning, clock)
+        start = _start_from_baselines(incumbent) if self.warm_start else None
+        start_cost = incumbent.cost
+        try:
+            outcome = self._search(incumbent, choice.backend, budget.threads)
+            while not clock.expired and incumbent.raise_caps():
+                outcome = self._search(incumbent, choice.backend, budget.threads)
+        except OutOfTimeError:
+            outcome = Outcome(failure="was not started: the time limit is too short for a model this large")
+        is_own = incumbent.proven or incumbent.cost < start_cost * (1 - 1e-9)
+        return _proposal(incumbent, choice, outcome, None if is_own else start)
+
+    def _search(self, incumbent: Incumbent, backend: Backend, threads: int) -> Outcome:
+        instance, clock, building = incumbent.instance, incumbent.clock, Clock(math.inf)
+        model = Formulation(instance, incumbent.planning, Clock(math.inf) if self.export else clock)
+        trusted = not badly_scaled(incumbent.planning)
+
+        def as_bound(objective: float) -> float:
+            """The margin covers the backend's stopping gap and its arithmetic."""
+            return model.fixed_cost + model.unit * (objective - 2 * ABSOLUTE_GAP - 1e-9 * abs(objective))
+
+        def watch(objective: float | None, bound: float | None) -> None:
+            if objective is not None and not incumbent.planning.capped:
+                report_plan(instance, model.fixed_cost + model.unit * objective)
+            if bound is not None and trusted:
+                report_bound(instance, as_bound(bound))
+
         # Passing the model on cannot be interrupted, and takes about as long as building it did.
         handover = building.elapsed
-        if clock.remaining > handover:
-            progress.raise_bound(model, tighten(model, self.cut_rounds, clock))
+        if (
+            trusted
+            and clock.remaining > handover
+            and (bound := tighten(model, self.cut_rounds, clock)) is not None
+        ):
+            incumbent.raise_bound(as_bound(bound), "the linear relaxation")
         if self.export:
             write_model(model, self.export)
         if clock.remaining < handover:
             raise OutOfTimeError
-        if progress.plan:
-            model.start_from(progress.plan)
-        outcome = backend.solve(model.problem, clock, threads)
+        if incumbent.plan:
+            model.start_from(incumbent.plan)
+        outcome = backend.solve(model.problem, clock, threads, watch)
         if outcome.values:
             model.problem.assignVarsVals(outcome.values)
-            progress.offer([model.plan()])
-        if not outcome.infeasible:
-            progress.raise_bound(model, outcome.bound)
+            if plan := model.plan():
+                incumbent.offer(plan)
+        if trusted and not outcome.infeasible and outcome.bound is not None:
+            incumbent.raise_bound(as_bound(outcome.bound), "the backend")
         return outcome
 
 
-class _Progress:
-    """The best valid plan and the best bound so far."""
+def _start_from_baselines(incumbent: Incumbent) -> str | None:
+    """The name of the baseline whose plan becomes the incumbent."""
+    source, budget = None, Budget(incumbent.clock.limit)
+    for name, baseline in (("wagner-whitin", WagnerWhitin()), ("every-period", EveryPeriod())):
+        if plan := baseline.solve(incumbent.instance, budget, 0).plan:
+            incumbent.offer(plan)
+            source = name if incumbent.plan is plan else source
+    return source
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.instance, self.clock = instance, clock
-        self.plan: Plan | None = None
-        self._best = TracePoint(0.0)
-        self._trace: list[TracePoint] = []
 
-    def offer(self, plans: Iterable[Plan | None]) -> None:
-        for plan in filter(None, plans):
-            cost = check(self.instance, plan).cost
-            if cost is not None and (self._best.cost is None or cost < self._best.cost):
-                self.plan = plan
-                self._record(cost, self._best.lower_bound)
-
-    def raise_bound(self, model: Formulation, objective: float | None) -> None:
-        if objective is None:
-            return
-        # No cost is negative. The margin covers the backend's stopping gap and its arithmetic.
-        margin = 2 * ABSOLUTE_GAP + 1e-9 * abs(objective)
-        bound = max(0.0, model.fixed_cost + model.unit * (objective - margin))
-        if self._best.lower_bound is None or bound > self._best.lower_bound:
-            self._record(self._best.cost, bound)
-
-    def proposal(self, backend: str, outcome: Outcome) -> Proposal:
-        method = (
-            f"arc-flow model; {backend} {outcome.failure}"
-            if outcome.failure
-            else f"arc-flow model, {backend}"
-        )
-        if self.plan is None and outcome.infeasible:
-            return Proposal(declined="infeasible", reason="no plan keeps all the rules", method=method)
-        reason = None if self.plan else f"{backend} {outcome.failure or 'found no valid plan'}"
-        return Proposal(
-            plan=self.plan,
-            lower_bound=self._best.lower_bound,
-            reason=reason,
-            method=method,
-            trace=self._trace,
-        )
-
-    def _record(self, cost: float | None, bound: float | None) -> None:
-        self._best = TracePoint(self.clock.elapsed, cost, bound)
-        self._trace.append(self._best)
+def _proposal(incumbent: Incumbent, choice: Choice, outcome: Outcome, warm_start: str | None) -> Proposal:
+    name, doubt = choice.name, badly_scaled(incumbent.planning)
+    method = f"arc-flow model; {name} {outcome.failure}" if outcome.failure else f"arc-flow model, {name}"
+    if incumbent.plan is None and outcome.infeasible and not doubt:
+        return Proposal(declined="infeasible", reason=SEARCHED, method=method)
+    remarks = (
+        None if incumbent.plan else f"{name} {outcome.failure or 'found no valid plan'}",
+        warm_start and f"{name} found nothing better than its warm start, the plan of {warm_start}",
+        doubt and f"the model is too badly scaled to trust a bound or a proof: {doubt}; try solver exact",
+        choice.remark,
+    )
+    return Proposal(
+        plan=incumbent.plan,
+        lower_bound=incumbent.proven_bound,
+        reason="; ".join(filter(None, remarks)) or None,
+        method=method + (f" ({choice.remark})" if choice.remark else ""),
+        trace=incumbent.trace,
+        warm_start=warm_start,
+    )

@@ -30,6 +30,8 @@ class Stock(ABC):
         self.periods = range(len(self.need))
         self.rate = float(planning.unit_cost[row, -1]) * planning.capacity
         self.visit = [problem.add_variable(f"z_{t + 1}_{self.node}", cat=LpBinary) for t in self.periods]
+        for visit, is_open in zip(self.visit, planning.is_open[row].tolist(), strict=True):
+            visit.upBound = int(is_open)
         self.quantity: list[LpAffineExpression] = []
         self.carried: list[LpAffineExpression] = []
         self.smallest = np.zeros(len(self.need))  # that a stop can bring, by period
@@ -87,7 +89,7 @@ class LotStock(Stock):
 
 def lot_spans(planning: Planning, row: int) -> Iterator[tuple[int, int]]:
     need, least = planning.need[row], planning.least[row]
-    for first in range(len(need)):
+    for first in np.flatnonzero(planning.is_open[row]).tolist():
         size = 0.0
         for last in (first + np.flatnonzero(need[first:])).tolist():
             size += need[last]

@@ -3,13 +3,18 @@
 import json
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from dtp_bench.model.progress import stop_requested
 from dtp_bench.solvers.mip import guard
+
+_PAUSE = 0.25
+_SECONDS_TO_STOP = 1.5
 
 
 class Workspace:
@@ -17,19 +22,32 @@ class Workspace:
         self._requests, self._replies = requests, replies
         self.folder = Path(json.loads(replies.readline()))
 
-    def run(self, command: Sequence[str], timeout: float) -> int | None:
-        """The exit status of a command run in the folder, or None if it is still running."""
-        self._requests.write(json.dumps(list(command)).encode() + b"\n")
-        self._requests.flush()
+    def run(
+        self, command: Sequence[str], timeout: float, watch: Callable[[str], None] | None = None
+    ) -> int | None:
+        """The exit status of a command run in the folder, or None if it is still running.
+
+        `watch` sees its log now and then. If the user asks to stop, the command gets a Ctrl-C of its own.
+        """
+        self._send(list(command))
+        deadline, interrupted = time.monotonic() + timeout, False
         # Reading in a thread is the one way to wait on a pipe with a timeout on every system.
         reader = ThreadPoolExecutor(1)
-        try:
-            reply = reader.submit(self._replies.readline).result(min(timeout, 1e6))
-        except TimeoutError:
-            return None
-        finally:
-            reader.shutdown(wait=False)
-        return int(reply or 1)
+        reply = reader.submit(self._replies.readline)
+        reader.shutdown(wait=False)
+        while not wait([reply], min(_PAUSE, max(0.0, deadline - time.monotonic()))).done:
+            if time.monotonic() >= deadline:
+                return None
+            if watch:
+                watch(self.log)
+            if stop_requested() and not interrupted:
+                self._send("interrupt")
+                deadline, interrupted = min(deadline, time.monotonic() + _SECONDS_TO_STOP), True
+        return int(reply.result() or 1)
+
+    def _send(self, request: object) -> None:
+        self._requests.write(json.dumps(request).encode() + b"\n")
+        self._requests.flush()
 
     @property
     def log(self) -> str:

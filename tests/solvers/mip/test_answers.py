@@ -7,7 +7,7 @@ import pytest
 
 from dtp_bench import Depot, InputError, Instance, Retailer, generate, read_instance, solve
 from dtp_bench.formats import read_reference
-from dtp_bench.model import Clock
+from dtp_bench.model import Clock, Planning
 from dtp_bench.solvers.mip.formulation import Formulation
 from dtp_bench.solvers.mip.relaxation import tighten
 from tests.brute_force import optimum
@@ -63,7 +63,8 @@ def test_a_stopped_search_brackets_the_known_optimum():
 def test_cuts_raise_the_bound_and_keep_it_valid():
     bounds = []
     for rounds in (0, 50):
-        model = Formulation(read_instance("chang-8x4"), Clock(600))
+        instance = read_instance("chang-8x4")
+        model = Formulation(instance, Planning.of(instance), Clock(600))
         bounds.append(model.fixed_cost + model.unit * tighten(model, rounds, Clock(600)))
     assert 1.02 * bounds[0] < bounds[1] < 387_153.86
 

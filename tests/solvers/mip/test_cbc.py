@@ -12,6 +12,7 @@ import pytest
 from dtp_bench import read_instance, solve
 from dtp_bench.model import Clock
 from dtp_bench.solvers.mip import solver
+from dtp_bench.solvers.mip.backends import Choice
 from dtp_bench.solvers.mip.cbc import Cbc, logged_bound, read_answer
 from dtp_bench.solvers.mip.outcome import soft_limit
 
@@ -54,7 +55,9 @@ def scratch(tmp_path, monkeypatch):
 
 
 def solve_with_stand_in(monkeypatch, script, **params):
-    monkeypatch.setattr(solver, "installed_backend", lambda _: Cbc((sys.executable, "-c", script)))
+    monkeypatch.setattr(
+        solver, "installed_backend", lambda name: Choice(Cbc((sys.executable, "-c", script)), name)
+    )
     return solve(read_instance("chang-5x3"), "mip", time_limit=2, params=params)
 
 
@@ -69,7 +72,7 @@ def test_an_overrun_is_killed_and_the_warm_start_survives(monkeypatch, scratch, 
     result = solve_with_stand_in(monkeypatch, script)
     assert result.status == "feasible"
     assert result.lower_bound < OPTIMUM < result.cost
-    assert "overran" in result.method
+    assert "stopped at the time limit" in result.method
     assert not psutil.pid_exists(int(note.read_text(encoding="utf-8")))
     assert not list(scratch.iterdir())
 
@@ -84,7 +87,7 @@ def test_values_that_are_no_plan_are_ignored(monkeypatch, value):
 
 
 def test_infeasible_after_the_time_limit_is_not_believed(monkeypatch):
-    script = "import time; time.sleep(2); open('answer.txt', 'w').write('Integer infeasible\\n')"
+    script = "import time; time.sleep(1.7); open('answer.txt', 'w').write('Integer infeasible\\n')"
     assert solve_with_stand_in(monkeypatch, script, warm_start=False).status == "no_plan"
 
 

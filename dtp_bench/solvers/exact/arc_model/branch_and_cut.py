@@ -8,8 +8,8 @@ from dtp_bench.solvers.exact.arc_model.program import ArcModel
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
+from dtp_bench.solvers.incumbent import Incumbent
 
 
 class BranchAndCut:
@@ -44,4 +44,12 @@ class BranchAndCut:
     def _add_cuts(self, flows: Flows, values: Floats) -> int:
         margin, most = 1e-6 if flows.integral else 0.01, 20 + flows.visits.size // 4
         cuts = connectivity_cuts(flows, margin, most) + window_cuts(flows, self._rng, most)
-        return self.lp.add_violated(cuts, values, margin, most)
+        return self.lp.add_violated(cuts, values, margin, most) or self._forbid_late_routes(flows)
+
+    def _forbid_late_routes(self, flows: Flows) -> int:
+        roads = self.incumbent.planning.roads
+        periods = enumerate(flows.routes() if roads.timed and flows.integral else ())
+        late = [(period, route) for period, routes in periods for route in routes if not roads.in_time(route)]
+        for period, route in late:
+            self.lp.forbid_route(period, route)
+        return len(late)

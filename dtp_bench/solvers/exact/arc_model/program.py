@@ -32,13 +32,20 @@ class ArcModel(NodeProgram):
         )
         self.origin, self.target = ((network.depots[:-1, None] + end).ravel() for end in (tail, head))
         self.cost = np.append(network.cost, np.tile(travel[tail, head], periods))
-        leg_limit = np.tile(1.0 + (network.symmetric & (tail == 0)), periods)
-        self.upper = np.append(np.where(network.owner == 0, network.routes_a_period, 1.0), leg_limit)
+        roads = network.planning.roads
+        there_and_back = np.array([network.symmetric and roads.in_time([node]) for node in range(nodes)])
+        leg_limit = np.tile(roads.usable[tail, head] * (1.0 + ((tail == 0) & there_and_back[head])), periods)
+        visit_limit = np.where(
+            network.owner == 0, network.routes_a_period, 1.0 * network.is_open[network.site]
+        )
+        self.upper = np.append(visit_limit, leg_limit)
         self.program.add_columns(self.cost, 0.0, self.upper)
         self._legs = np.full((nodes, nodes), -1)
         self._legs[tail, head] = np.arange(len(tail))
         self._add_degree_rows()
         self.add_rows(rule_rows(network) + _linking_rows(network, zio))
+        if roads.timed:
+            self._add_duration_rows(roads.durations[tail, head] / roads.longest_allowed)
         self.num_rules = len(self.rows)
 
     def _add_degree_rows(self) -> None:
@@ -50,6 +57,28 @@ class ArcModel(NodeProgram):
         visits = sparse.eye_array(*shape, format="csr")
         for entries in [out + into - 2 * visits] if network.symmetric else [out - visits, into - visits]:
             self.add_rows([Row(lower=0.0, upper=0.0) for _ in range(network.num_sites)], entries)
+
+    def _first_leg(self, period: int) -> int:
+        return len(self.network.site) + period * (len(self.origin) // self.network.num_periods)
+
+    def _add_row(self, columns: np.ndarray, weights: Floats, upper: float) -> None:
+        self.add_rows(
+            [Row(upper=upper)], sparse.csr_array((weights, columns, [0, len(columns)]), (1, len(self.cost)))
+        )
+
+    def _add_duration_rows(self, shifts: Floats) -> None:
+        """A period's legs take no more shifts than it has routes."""
+        for period, depot in enumerate(self.network.depots[:-1]):
+            legs = self._first_leg(period) + np.arange(len(shifts))
+            self._add_row(np.append(depot, legs), np.append(-1.0, shifts), 0.0)
+
+    def forbid_route(self, period: int, route: list[int]) -> None:
+        """Not all its legs may be used. Inner ones count thrice, as a depot's edge may be used twice."""
+        tails, heads = np.array([0, *route]), np.array([*route, 0])
+        if self.network.symmetric:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        weights = np.array([1.0, *[3.0] * (len(route) - 1), 1.0])
+        self._add_row(self._first_leg(period) + self._legs[tails, heads], weights, weights.sum() - 1)
 
     def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
         counted = [self._counted(row) for row in rows]
@@ -64,7 +93,7 @@ class ArcModel(NodeProgram):
         columns, weights = [np.zeros(0, np.int64)], [np.zeros(0)]
         for period in np.unique(network.period[row.marked]).tolist() if row.counts != NOTHING else ():
             members = row.marked[network.period[row.marked] == period] - period * nodes
-            first_leg = len(network.site) + period * (len(self.origin) // network.num_periods)
+            first_leg = self._first_leg(period)
             if row.counts != ENTRIES:
                 return first_leg + self._legs[members[:1], members[1:]], np.ones(1)
             # Entries are a set's stops less its inner legs, and it is entered as often as the rest is.

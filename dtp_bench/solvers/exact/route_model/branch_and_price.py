@@ -19,8 +19,8 @@ from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.round_trip_bound import layer_prices
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, one_stop_rows, rule_rows
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.search import Node
+from dtp_bench.solvers.incumbent import Incumbent
 
 # Paths in one period, and routes in all: while cuts still narrow the gap, and before branching.
 _EARLY_LIMITS = (1 << 19, 400_000)

@@ -11,8 +11,8 @@ from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, limits, usable_duals
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.search import Node
+from dtp_bench.solvers.incumbent import Incumbent
 
 _SMOOTHING = 0.6
 _SMALL_MASTER = 100  # rows; its duals settle sooner unsmoothed

@@ -4,7 +4,7 @@ import numpy as np
 
 from dtp_bench.solvers.exact.route_model.columns import Columns, make_columns
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
+from dtp_bench.solvers.incumbent import Incumbent
 
 Entries = list[tuple[int, float]]
 
@@ -13,6 +13,8 @@ def first_columns(network: Network, incumbent: Incumbent) -> Columns:
     routes = _plan_routes(network, incumbent)
     due = network.covers @ (network.layers.latest + 1) == network.period + 1
     for feature in np.flatnonzero(due if network.has_items else network.load).tolist():
+        if not network.planning.roads.in_time([network.owner[feature]]):
+            continue
         route = [(int(network.depots[network.period[feature]]), 1.0), (int(network.site[feature]), 1.0)]
         share = min(1.0, network.planning.capacity / network.load[feature])
         routes.append(route + [(feature, share)] * network.has_items)

@@ -18,8 +18,8 @@ from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, TOUCHES, Row, limits, tabulate
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.search import Node, Tree, offer_flows
+from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.linear import LinearProgram
 
 # Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.

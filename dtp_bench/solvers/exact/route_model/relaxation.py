@@ -9,8 +9,8 @@ from dtp_bench.solvers.exact.route_model.columns import flows_of
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.flows import Flows
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
+from dtp_bench.solvers.incumbent import Incumbent
 
 _SLACK = 0.01  # of the gap: pricing on for less would not change what to cut or branch on
 

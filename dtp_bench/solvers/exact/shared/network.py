@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dtp_bench.model import Planning
-from dtp_bench.model.fields import Floats, Ints, with_tolerance
+from dtp_bench.model.fields import Bools, Floats, Ints, with_tolerance
 from dtp_bench.solvers.exact.shared.layers import Layers, constant_cost
 
 
@@ -57,7 +57,13 @@ class Network:
 
     @cached_property
     def symmetric(self) -> bool:
-        return bool(np.array_equal(self.planning.travel, self.planning.travel.T))
+        return not self.planning.roads.directed
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """By site."""
+        owner, period = self.owner[: self.num_sites], self.period[: self.num_sites]
+        return np.asarray((owner == 0) | self.planning.is_open[owner - 1, period])
 
     @cached_property
     def safe_capacity(self) -> float:
@@ -82,10 +88,8 @@ class Network:
     @cached_property
     def typical_route(self) -> float:
         """A positive cost of the right magnitude."""
-        travel = self.planning.travel
-        return float(
-            np.median(travel[0, 1:] + travel[1:, 0]) or travel.max() or np.abs(self.cost).max() or 1.0
-        )
+        travel, scale = self.planning.travel, self.planning.scale
+        return float(np.clip(np.median(travel[0, 1:] + travel[1:, 0]), scale / 16, scale))
 
     @cached_property
     def cost_unit(self) -> float:
@@ -100,8 +104,8 @@ class Network:
     def routes_in_all(self) -> int:
         """Some optimal plan has no more routes than this."""
         travel, most = self.planning.travel, self.routes_a_period * self.num_periods
-        # If joining two routes never costs, at most one route a period is half empty.
-        if (travel <= (travel[:, :1] + travel[:1]) * (1 + 1e-12)).all():
+        # If two routes can always be joined at no cost, at most one route a period is half empty.
+        if not self.planning.roads.timed and (travel <= (travel[:, :1] + travel[:1]) * (1 + 1e-12)).all():
             return min(most, int(2 * self.layers.size.sum() / self.planning.capacity) + self.num_periods)
         return most
 
@@ -120,7 +124,8 @@ def _covers(first: Ints, end: Ints, num_layers: int) -> sparse.csr_array:
 
 def network_of_stops(planning: Planning, layers: Layers) -> Network:
     nodes, periods = len(planning.travel), np.arange(len(planning.supply))
-    period, layer = np.nonzero((layers.earliest <= periods[:, None]) & (periods[:, None] <= layers.latest))
+    in_window = (layers.earliest <= periods[:, None]) & (periods[:, None] <= layers.latest)
+    period, layer = np.nonzero(in_window & planning.is_open[layers.owner - 1].T)
     sites = np.arange(nodes * len(periods))
     site, none = np.append(sites, period * nodes + layers.owner[layer]), np.zeros_like(sites)
     covers = _covers(np.append(none, layer), np.append(none, layer + 1), len(layers))
@@ -131,7 +136,7 @@ def network_of_lots(planning: Planning, layers: Layers) -> Network:
     lots = []
     for period in range(len(planning.supply)):
         lots.append((period, 0, 0, 0))
-        due = np.flatnonzero(layers.latest >= period)
+        due = np.flatnonzero((layers.latest >= period) & planning.is_open[layers.owner - 1, period])
         for first in due[np.diff(layers.owner[due], prepend=0) > 0].tolist():
             ends = range(first + 1, _end_of_longest_lot(planning, layers, period, first) + 1)
             lots += [(period, int(layers.owner[first]), first, end) for end in ends]
@@ -149,9 +154,10 @@ def network_of_lots(planning: Planning, layers: Layers) -> Network:
 
 def _end_of_longest_lot(planning: Planning, layers: Layers, period: int, first: int) -> int:
     """A lot must fit the vehicle and the store. With an unlimited fleet it is in no optimal plan if
-    holding its tail costs more than a trip of its own would."""
+    holding its tail costs more than a trip of its own would, provided that such a trip is in time."""
     owner = layers.owner[first]
-    trip = planning.travel[0, owner] + planning.travel[owner, 0] if planning.vehicles is None else np.inf
+    can_go_alone = planning.vehicles is None and planning.roads.in_time([owner])
+    trip = planning.travel[0, owner] + planning.travel[owner, 0] if can_go_alone else np.inf
     end, load, tail_savings = first, 0.0, np.zeros(0)
     unit_cost = planning.unit_cost[owner - 1, period]
     while end < len(layers) and layers.owner[end] == owner and layers.earliest[end] <= period:

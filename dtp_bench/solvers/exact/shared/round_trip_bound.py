@@ -4,7 +4,7 @@ import numpy as np
 
 from dtp_bench.model import Planning
 from dtp_bench.model.fields import Floats, with_tolerance
-from dtp_bench.routing.bounds import shortest_round_trips
+from dtp_bench.model.roads import shortest_round_trips
 from dtp_bench.solvers.exact.shared.layers import Layers, constant_cost
 
 

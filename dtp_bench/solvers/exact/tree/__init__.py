@@ -1,1 +1,1 @@
-"""Branch and bound over either model: the incumbent, a node's program with its cut pool, and branching."""
+"""Branch and bound over either model: the search, a node's program with its cut pool, and branching."""

@@ -9,8 +9,8 @@ from typing import Protocol
 
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_candidates
-from dtp_bench.solvers.exact.tree.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
+from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.lots import lot_sizes
 from dtp_bench.solvers.quantities import best_quantities, tidy
 

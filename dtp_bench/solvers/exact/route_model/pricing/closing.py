@@ -13,7 +13,7 @@ from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.route_model.columns import Columns, make_columns
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph
 from dtp_bench.solvers.exact.route_model.pricing.labelling import Labels
-from dtp_bench.solvers.exact.route_model.pricing.primitives import cost_of_bringing
+from dtp_bench.solvers.exact.route_model.pricing.primitives import cost_of_bringing, time_after
 from dtp_bench.solvers.exact.shared.network import Network
 
 _ROUTES_A_SITE = 2
@@ -69,14 +69,16 @@ def _note(best: Best, site: int, cost: float, outward: int, homeward: int) -> No
 def _close(graph: Graph, forward: Labels, backward: Labels, best: Best, halt: np.ndarray) -> None:
     for site in range(1, len(graph.owner)):
         for kept in forward.kept[2 * site + 1, : forward.num_kept[2 * site + 1]]:
-            _note(best, site, kept.cost + graph.legs[site, 0], kept.label, wide(0))
+            if time_after(graph, forward.records[kept.label].time, site, wide(0)) < np.inf:
+                _note(best, site, kept.cost + graph.legs[site, 0], kept.label, wide(0))
         owner = graph.owner[site]
         for out in forward.kept[2 * site, : forward.num_kept[2 * site]]:
             if halt[0]:
                 return
-            room = graph.capacity - forward.records[out.label].load
+            room, time = graph.capacity - forward.records[out.label].load, forward.records[out.label].time
             hope = out.cost + cost_of_bringing(graph.options, site, room)
-            _note(best, site, hope + graph.legs[site, 0], out.label, wide(0))
+            if time_after(graph, time, site, wide(0)) < np.inf:
+                _note(best, site, hope + graph.legs[site, 0], out.label, wide(0))
             for back in backward.kept[2 * site, : backward.num_kept[2 * site]]:
                 if hope + back.cost >= best.cost[site, -1]:
                     break
@@ -84,7 +86,7 @@ def _close(graph: Graph, forward: Labels, backward: Labels, best: Best, halt: np
                 for word in range(forward.state.shape[1]):
                     shared = forward.state[out.label, word] & backward.state[back.label, word]
                     clash |= shared & ~(wide(word == owner >> 6) << (owner & 63))
-                if left >= 0 and not clash:
+                if left >= 0 and not clash and time + backward.records[back.label].time <= graph.timing.limit:
                     cost = out.cost + back.cost + cost_of_bringing(graph.options, site, left)
                     _note(best, site, cost, out.label, wide(backward.records[back.label].parent))
 

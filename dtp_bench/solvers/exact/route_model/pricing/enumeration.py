@@ -10,12 +10,13 @@ from dtp_bench.solvers.exact.route_model.columns import Columns, join, make_colu
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
 from dtp_bench.solvers.exact.route_model.pricing.labelling import Search
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
-from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices, buckets_left
+from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices, buckets_left, time_after
 from dtp_bench.solvers.exact.shared.network import Network
 
 _FIRST_ROOM = 1 << 13
 _PATH = np.dtype(
-    [("reduced", "f8"), ("travel", "f8"), ("key", "i8"), ("parent", "i4"), ("site", "i2"), ("stops", "i2")]
+    [(name, "f8") for name in ("reduced", "travel", "time")]
+    + [("key", "i8"), ("parent", "i4"), ("site", "i2"), ("stops", "i2")]
 )
 
 
@@ -71,12 +72,21 @@ def _enumerate_period(
 
 
 @lean_helper
-def _slot(graph: Graph, store: _Store, slots: np.ndarray, key: int, stops: int, last: int) -> int:
-    """Where the path in hand belongs. `last` is 0 if its last site does not matter."""
+def _slot(
+    graph: Graph, store: _Store, slots: np.ndarray, identity: tuple[int, int, int], spent: tuple[float, float]
+) -> int:
+    """Where the path in hand belongs, by its key, its number of stops and its last site.
+
+    That site is 0 for a finished route. An unfinished one that has `spent` less travel but more time than
+    another order, or the reverse, is kept beside it.
+    """
+    key, stops, last = identity
     slot = (key + 7919 * last) & (len(slots) - 1)
     while slots[slot]:
         path = store.paths[slots[slot]]
         same = path.key == key and path.stops == stops and (not last or path.site == last)
+        if last and (path.travel - spent[0]) * (path.time - spent[1]) < 0:
+            same = False
         while same and path.site:
             same, path = store.site_of_owner[graph.owner[path.site]] == path.site, store.paths[path.parent]
         if same:
@@ -105,8 +115,9 @@ def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> 
     while index < made:
         path, load = paths[index], _take_up(graph, store, index)
         here, stops = graph.owner[path.site], wide(path.stops)
-        if path.reduced + graph.legs[path.site, 0] < search.threshold:
-            slot = _slot(graph, store, store.closed_slots, path.key, stops, wide(0))
+        in_time = time_after(graph, path.time, wide(path.site), wide(0)) < np.inf
+        if path.reduced + graph.legs[path.site, 0] < search.threshold and in_time:
+            slot = _slot(graph, store, store.closed_slots, (path.key, stops, wide(0)), (0.0, 0.0))
             rival = paths[store.closed_slots[slot]]
             if (
                 not rival.site
@@ -127,8 +138,11 @@ def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> 
                 or load + graph.options.load[site] > graph.capacity
             ):
                 continue
+            spent = path.travel + travel[here, owner], time_after(graph, path.time, wide(path.site), site)
+            if spent[1] == np.inf:
+                continue
             key, store.site_of_owner[owner] = path.key ^ store.site_keys[site], site
-            slot = _slot(graph, store, store.open_slots, key, stops + 1, site)
+            slot = _slot(graph, store, store.open_slots, (key, stops + 1, site), spent)
             store.site_of_owner[owner] = 0
             if not store.open_slots[slot]:
                 if made == len(paths) or search.halt[0]:
@@ -138,8 +152,8 @@ def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> 
             # The shortest order is kept, under the least reduced cost of any order.
             new = paths[store.open_slots[slot]]
             new.reduced = min(new.reduced, reduced)
-            if path.travel + travel[here, owner] < new.travel:
-                new.travel, new.parent = path.travel + travel[here, owner], index
+            if spent < (new.travel, new.time):
+                new.travel, new.time, new.parent = spent[0], spent[1], index
         _take_up(graph, store, index)
         index += 1
     return True

@@ -28,6 +28,17 @@ class Cuts(NamedTuple):
     price: Floats
 
 
+class Timing(NamedTuple):
+    """Both arrays are empty where no duration is limited."""
+
+    legs: Floats
+    quickest: Floats  # two rows: from the depot to each site, and back
+    limit: float
+
+
+_UNTIMED = Timing(np.zeros((0, 0)), np.zeros((2, 0)), np.inf)
+
+
 class Graph(NamedTuple):
     """Site 0 is the depot. Half of a site's own cost is on each of its two legs."""
 
@@ -39,6 +50,7 @@ class Graph(NamedTuple):
     capacity: float
     bucket: float  # the load that completion bounds round to
     divisible: bool
+    timing: Timing
 
 
 class Prices:
@@ -78,10 +90,21 @@ class Prices:
         own_cost = own_cost - (paired >> 1) @ pair_duals
         legs += (own_cost[:, None] + own_cost) / 2
         legs[owner[:, None] == owner] = np.inf
+        closed, roads = ~network.is_open[sites], network.planning.roads
+        legs[closed], legs[:, closed], timing = np.inf, np.inf, _UNTIMED
+        if roads.timed:
+            legs[~roads.usable[owner[:, None], owner]] = np.inf
+            timing = Timing(
+                roads.durations[owner[:, None], owner],
+                roads.quickest.take(owner, axis=1),
+                roads.longest_allowed,
+            )
         pairs, touches = Cuts(pack(paired & 1), -pair_duals), Cuts(pack(touched), touch_duals)
         capacity = network.linear_capacity if network.has_items else network.safe_capacity
         bucket = max(capacity / _MAX_BUCKETS, 1.0 if _MAX_BUCKETS / 4 < capacity < _MAX_BUCKETS else 0.0)
-        return Graph(legs, owner, self._options(sites), pairs, touches, capacity, bucket, network.has_items)
+        return Graph(
+            legs, owner, self._options(sites), pairs, touches, capacity, bucket, network.has_items, timing
+        )
 
     def _options(self, sites: slice) -> Options:
         network, count = self.network, sites.stop - sites.start

@@ -11,10 +11,16 @@ import numpy as np
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph
-from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices, buckets_in, buckets_left
+from dtp_bench.solvers.exact.route_model.pricing.primitives import (
+    bit_prices,
+    buckets_in,
+    buckets_left,
+    time_after,
+)
 
 _LABEL = np.dtype(
-    [("cost", "f8"), ("load", "f8"), ("site", "i4"), ("parent", "i4"), ("group", "i4")], align=True
+    [("cost", "f8"), ("load", "f8"), ("time", "f8"), ("parent", "i4"), ("site", "i2"), ("group", "i2")],
+    align=True,
 )
 _KEPT = np.dtype([("cost", "f8"), ("memory", "i8"), ("label", "i8")])
 
@@ -24,7 +30,7 @@ class Search(NamedTuple):
     neighbourhoods: np.ndarray  # bits, by node
     completion: Floats
     threshold: float  # only routes cheaper than this matter
-    exact: bool  # otherwise dominance looks at cost and load alone
+    exact: bool  # otherwise dominance looks at cost, load and time alone
     halt: np.ndarray  # set from another thread when time is up
 
 
@@ -94,10 +100,14 @@ def _dominated(graph: Graph, search: Search, labels: Labels, label: int) -> bool
     rivals, absent = labels.kept[record.group], ~_folded_memory(search, labels, label)
     for index in range(labels.num_kept[record.group]):
         advantage, rival = record.cost - rivals[index].cost, rivals[index].label
-        if advantage < 0 or not search.exact:
-            return bool(advantage >= 0)
-        if rivals[index].memory & absent:
+        if advantage < 0:
+            return False
+        if search.exact and rivals[index].memory & absent:
             continue
+        if len(graph.timing.legs) and labels.records[rival].time > record.time:
+            continue
+        if not search.exact:
+            return True
         for word in range(state.shape[1]):
             extra = state[rival, word] & ~state[label, word]
             if extra:
@@ -133,19 +143,9 @@ def _keep(search: Search, labels: Labels, label: int) -> bool:
 
 @lean_kernel
 def _label(graph: Graph, search: Search, labels: Labels) -> int:
-    records, state, options, memory_words = (
-        labels.records,
-        labels.state,
-        graph.options,
-        search.neighbourhoods.shape[1],
-    )
-    records[0].cost, records[0].load, records[0].site, records[0].parent, records[0].group = (
-        0.0,
-        0.0,
-        0,
-        -1,
-        0,
-    )
+    records, state, options = labels.records, labels.state, graph.options
+    memory_words, root = search.neighbourhoods.shape[1], records[0]
+    root.cost, root.load, root.time, root.site, root.parent, root.group = 0.0, 0.0, 0.0, 0, -1, 0
     for word in range(state.shape[1]):
         state[0, word] = 0
     labels.heap[0], waiting, made = 0, wide(1), wide(1)
@@ -158,7 +158,7 @@ def _label(graph: Graph, search: Search, labels: Labels) -> int:
             continue
         if not _keep(search, labels, label):
             return -made
-        cost, load, here = records[label].cost, records[label].load, records[label].site
+        cost, load, here = records[label].cost, records[label].load, wide(records[label].site)
         completion, legs = search.completion[buckets_left(graph, load)], graph.legs[here]
         for rank in range(search.successors.shape[1] if here else len(legs) - 1):
             site = search.successors[here, rank] if here else rank + 1
@@ -168,7 +168,8 @@ def _label(graph: Graph, search: Search, labels: Labels) -> int:
             for word in range(graph.pairs.bits.shape[1]):
                 paired = state[label, memory_words + word] & graph.pairs.bits[site, word]
                 arrival += bit_prices(paired, word, graph.pairs.price)
-            if arrival + completion[site] >= search.threshold:
+            time = time_after(graph, records[label].time, here, site)
+            if arrival + completion[site] >= search.threshold or time == np.inf:
                 continue
             for option in range(options.starts[site], options.starts[site + 1]):
                 brought = options.load[option]
@@ -177,7 +178,7 @@ def _label(graph: Graph, search: Search, labels: Labels) -> int:
                 if made == len(records):
                     return -made
                 new = records[made]
-                new.cost, new.load = arrival + options.cost[option], load + brought
+                new.cost, new.load, new.time = arrival + options.cost[option], load + brought, time
                 new.site, new.parent, new.group = site, label, 2 * site + (brought > 0)
                 # Forgetting nothing at a weightless stop keeps paths finite.
                 keep_all = -wide(buckets_in(graph, brought) == 0)

@@ -93,7 +93,10 @@ class LabelPricer:
 
 
 def mirror(graph: Graph) -> Graph:
-    return graph._replace(legs=graph.legs.T.copy())
+    timing = graph.timing._replace(
+        legs=graph.timing.legs.T.copy(), quickest=graph.timing.quickest[::-1].copy()
+    )
+    return graph._replace(legs=graph.legs.T.copy(), timing=timing)
 
 
 def _successors(graph: Graph, travel: Floats, width: int | None) -> Ints:

@@ -1,5 +1,6 @@
 """Small pieces that the pricing kernels share."""
 
+import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dtp_bench.model.compiled import lean_helper, wide
@@ -25,6 +26,16 @@ def buckets_in(graph: Graph, load: float) -> int:
 def buckets_left(graph: Graph, load: float) -> int:
     """At least the sum of `buckets_in` over any stops that still fit, and one more for a part-load."""
     return wide((graph.capacity - load) / graph.bucket + 1e-6) + graph.divisible
+
+
+@lean_helper
+def time_after(graph: Graph, time: float, origin: int, target: int) -> float:
+    """On arrival at `target`; infinite if the route could then not be back in time."""
+    timing = graph.timing
+    if not len(timing.legs):
+        return 0.0
+    arrival = time + timing.legs[origin, target]
+    return arrival if arrival + timing.quickest[1, target] <= timing.limit else np.inf
 
 
 @lean_helper

@@ -7,6 +7,7 @@ import numpy as np
 
 from dtp_bench.model import BoundError, Clock, Instance, Plan, Planning, check
 from dtp_bench.model.fields import Floats
+from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import TracePoint
 
 # The search stops looking for plans that save less than this share of the cost.
@@ -16,54 +17,88 @@ _CONTRADICTION = 1e-6
 
 class Incumbent:
     def __init__(self, instance: Instance, planning: Planning, clock: Clock) -> None:
-        self.instance, self.planning, self.clock = instance, planning, clock
+        self.instance, self.clock = instance, clock
         self.plan: Plan | None = None
         self.cost = math.inf
         self.bound = 0.0
-        self.bound_method = "round-trip bound"
+        self.bound_method: str | None = None
         self.trace: list[TracePoint] = []
         self.seek_plans: Callable[[], None] = lambda: None  # called between the steps of a search
+        self._use(planning)
+
+    def _use(self, planning: Planning) -> None:
+        self.planning = planning
+        self._target = math.inf  # the least cost of any plan so far, as `planning` counts it
         legs = planning.need.size * (planning.travel.max() + planning.travel[0].max())
         holding = planning.capacity * np.maximum(planning.unit_cost, 0).sum()
         # No plan costs this much, so a bound that reaches it proves that there is none.
         self._ceiling = 1.01 * float(planning.fixed_cost + legs + holding) + 1.0
+        if self.plan is not None:
+            self.offer(self.plan)
+
+    def raise_caps(self) -> bool:
+        """Go on to higher caps on costs, if only they keep the bound from the plan."""
+        if self.plan is None or self.proven or not (self.planning.capped and self.settled):
+            return False
+        self._use(self.planning.with_higher_caps(self.instance, self.bound))
+        return True
 
     @property
     def cutoff(self) -> float:
         """Only plans cheaper than this are still of interest."""
-        return self._ceiling if self.plan is None else self.cost * (1 - _NEGLIGIBLE)
+        return self._ceiling if self.plan is None else self._target * (1 - _NEGLIGIBLE)
 
     @property
     def closed(self) -> bool:
         return self.bound >= self.cutoff
 
     @property
+    def settled(self) -> bool:
+        """Closed, or so nearly that another method has nothing to add under these caps."""
+        return self.closed or self._reaches(self._target)
+
+    @property
     def proven(self) -> bool:
-        """Closed, or so nearly that another method has nothing to add."""
-        return self.closed or self.bound >= self.cost * (1 - _CONTRADICTION / 2) - 1e-9
+        return self._reaches(self.cost)
+
+    def _reaches(self, cost: float) -> bool:
+        return self.bound >= cost * (1 - _CONTRADICTION / 2) - 1e-9
 
     def offer(self, plan: Plan, steps: Sequence[TracePoint] = ()) -> None:
         """`steps` are the improvements that led to the plan."""
         cost = check(self.instance, plan).cost
-        if cost is not None and cost < self.cost:
+        if cost is None:
+            return
+        capped = self.planning.capped_cost(self.instance, plan) if self.planning.capped else cost
+        self._target = min(self._target, cost, capped)
+        if cost < self.cost:
             self.trace += [
-                step._replace(lower_bound=self.bound) for step in steps if cost < (step.cost or 0) < self.cost
+                step._replace(lower_bound=self.proven_bound)
+                for step in steps
+                if cost < (step.cost or 0) < self.cost
             ]
             self.plan, self.cost = plan, cost
+            report_plan(self.instance, cost, lambda: plan)
             self._record()
 
     def offer_routes(self, routes: Sequence[Sequence[Sequence[int]]], quantities: Floats) -> None:
         self.offer(Plan.from_routes(self.instance, routes, quantities))
 
     def raise_bound(self, bound: float, method: str) -> None:
-        if bound > self.bound:
-            self.bound, self.bound_method = float(bound), method
+        if bound > self.bound or self.bound_method is None:
+            self.bound, self.bound_method = max(0.0, float(bound)), method  # no cost is negative
+            report_bound(self.instance, self.bound)
             self._record()
+
+    @property
+    def proven_bound(self) -> float | None:
+        """None until some method has given one."""
+        return None if self.bound_method is None else self.bound
 
     def _record(self) -> None:
         if self.bound > self.cost * (1 + _CONTRADICTION) + 1e-9:
             raise BoundError(f"{self.bound_method} gave the bound {self.bound}, but a plan costs {self.cost}")
-        point = TracePoint(self.clock.elapsed, None if self.plan is None else self.cost, self.bound)
+        point = TracePoint(self.clock.elapsed, None if self.plan is None else self.cost, self.proven_bound)
         # A tree raises the bound thousands of times; a point for each 1% of the time draws the same curve.
         if len(self.trace) > 1 and self.trace[-2].cost == point.cost and point[0] < 1.01 * self.trace[-2][0]:
             self.trace.pop()

@@ -1,0 +1,100 @@
+"""Running a search so that its progress shows on a terminal, and Ctrl-C keeps what it has found."""
+
+import math
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from typing import TypeVar
+
+import typer
+from rich.live import Live
+from rich.text import Text
+
+from dtp_bench.cli.conduct import INTERRUPTED
+from dtp_bench.cli.output import errors, warn
+from dtp_bench.model.progress import Progress, watching
+
+_Answer = TypeVar("_Answer")
+
+_PAUSE = 0.1
+_SECONDS_TO_STOP = 2.5
+
+
+class Watch:
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+        self.left_running = False
+        self._started = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def run(self, search: Callable[[], _Answer]) -> _Answer | None:
+        """None if Ctrl-C came and the search did not hand anything back in time: see `progress.best` then.
+
+        The search has a thread of its own, since compiled code cannot be interrupted.
+        """
+        answer: Future[_Answer] = Future()
+        threading.Thread(target=copy_context().run, args=(_fill, answer, search), daemon=True).start()
+        with self._display() as show:
+            try:
+                while not wait([answer], _PAUSE).done:
+                    show()
+                return answer.result()
+            except KeyboardInterrupt:
+                self.progress.stop.set()
+            with suppress(KeyboardInterrupt):
+                wait([answer], 0 if self.progress.compiling else _SECONDS_TO_STOP)
+        self.left_running = not answer.done()
+        return answer.result() if answer.done() and not answer.exception() else None
+
+    @contextmanager
+    def _display(self) -> Iterator[Callable[[], None]]:
+        if not errors.is_terminal:
+            yield lambda: None
+            return
+        with Live(console=errors, transient=True, auto_refresh=False, redirect_stdout=False) as live:
+            yield lambda: live.update(Text(self._status(), overflow="ellipsis", no_wrap=True), refresh=True)
+
+    def _status(self) -> str:
+        if self.progress.compiling:
+            return f"{self.seconds:.0f} s  compiling, which takes up to a minute on first use"
+        best, parts = self.progress.best, [f"{self.seconds:.0f} s", self.progress.step]
+        if best.cost < math.inf:
+            parts.append(f"cost {best.cost:,.2f}")
+        if best.bound:
+            parts.append(f"bound {best.bound:,.2f}")
+        if best.bound and best.cost < math.inf:
+            parts.append(f"gap {max(best.cost / best.bound - 1, 0):.2%}")
+        return "  ".join(parts)
+
+
+def _fill(answer: Future[_Answer], search: Callable[[], _Answer]) -> None:
+    try:
+        answer.set_result(search())
+    except BaseException as error:
+        answer.set_exception(error)
+
+
+@contextmanager
+def watched() -> Iterator[Watch]:
+    """After a Ctrl-C the block still runs to its end, to print and write. The status is 130 regardless."""
+    with watching() as progress:
+        watch = Watch(progress)
+        try:
+            yield watch
+        except (typer.Exit, KeyboardInterrupt):
+            if not progress.stop.is_set():
+                raise
+        if watch.left_running:
+            warn("interrupted")
+            sys.stdout.flush()
+            os._exit(INTERRUPTED)  # an orderly exit would pull the libraries from under the search
+        if progress.stop.is_set():
+            raise KeyboardInterrupt

@@ -1,0 +1,48 @@
+"""Telling the numbers that matter from those that stand for "never", such as 999999999 for a closed road.
+
+Linear solvers have absolute tolerances, and sums lose the digits of small terms beside huge ones.
+"""
+
+import numpy as np
+
+from dtp_bench.model.fields import Bools, Floats
+from dtp_bench.model.instance import Instance
+
+# A leg, or a period's holding of a typical need, is charged at most this many times the scale.
+CAP_RATIO = 1e3
+
+
+def typical_need(need: Floats) -> float:
+    return float(np.median(need[need > 0])) if need.any() else 1.0
+
+
+def cost_scale(instance: Instance, most: Floats, supply: Floats) -> float:
+    """The largest single cost that no plan avoids; failing that, the smallest cost that there is."""
+    roads, need = instance.roads, instance.net_demand
+    rates = np.array([retailer.holding_cost for retailer in instance.retailers])
+    fleet_load = (instance.vehicles or np.inf) * instance.capacity
+    unavoidable = [
+        roads.cost_per_length * roads.round_trips[1:][need.any(axis=1)].max(initial=0.0),
+        (rates * (need.max(axis=1) - instance.capacity)).max(),
+        rates.min() * max(need.sum(axis=0).max() - fleet_load, 0.0),
+    ]
+    if instance.depot.keeps_stock:
+        ceiling = need.sum(axis=1, keepdims=True) if instance.policy == "zio" else np.inf
+        left = supply - np.minimum(most, ceiling).sum(axis=0)
+        unavoidable.append(instance.depot.holding_cost * max(left.max(), 0.0))
+    if (largest := float(max(unavoidable))) > 0:
+        return largest
+    holding = np.append(rates, instance.depot.holding_cost) * typical_need(need)
+    costs = np.append(roads.cost_per_length * roads.lengths, holding)
+    return float(costs[costs > 0].min()) if costs.any() else 1.0
+
+
+def useful_capacity(instance: Instance, cheaper_than_depot: Bools, most: Floats, supply: Floats) -> float:
+    """The capacity, or less if even that would leave room on a truck that brings all that is worth sending.
+
+    More than the need is worth sending only under `free`, to where stock is cheaper than at the depot.
+    """
+    needed = instance.net_demand.sum(axis=1)
+    wanted = np.where(cheaper_than_depot & (instance.policy == "free"), most[:, -1], needed)
+    useful = max(min(float(wanted.sum()), float(supply[-1])), float(needed.sum()))
+    return min(instance.capacity, 2 * useful or 1.0)

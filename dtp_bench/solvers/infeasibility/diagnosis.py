@@ -1,0 +1,77 @@
+"""Saying where an instance without a plan goes wrong, by solving shorter and looser ones."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+
+from dtp_bench.model import Budget, Clock, Instance, check
+from dtp_bench.solvers.base import Proposal
+
+SEARCHED = "the search ruled out every plan"
+
+_SECONDS_IN_ALL = 10.0
+_SECONDS_A_SEARCH = 2.0
+
+Search = Callable[[Instance, Budget], Proposal]
+
+
+def diagnosed(instance: Instance, search: Search, budget: Budget) -> Proposal:
+    """The answer of `search`. If that is `infeasible`, a little of the time left goes into its reason."""
+    whole = budget.start()
+    proposal = search(instance, budget)
+    if proposal.declined != "infeasible":
+        return proposal
+    trials = _Trials(search, Clock(min(whole.remaining, _SECONDS_IN_ALL)), budget.threads)
+    free = trials.cost(instance.with_policy("free")) if instance.policy == "zio" else None
+    reason = _located(instance, trials) if proposal.reason == SEARCHED else proposal.reason
+    remedy = "" if free is None else f". With --policy free there is a plan, which costs {free:,.2f}"
+    return replace(proposal, reason=f"{reason}{remedy}")
+
+
+class _Trials:
+    def __init__(self, search: Search, clock: Clock, threads: int) -> None:
+        self._search, self._clock, self._threads = search, clock, threads
+
+    def _answer(self, instance: Instance) -> Proposal:
+        seconds = min(self._clock.remaining, _SECONDS_A_SEARCH)
+        return self._search(instance, Budget(seconds, self._threads)) if seconds else Proposal()
+
+    def cost(self, instance: Instance) -> float | None:
+        plan = self._answer(instance).plan
+        return None if plan is None else check(instance, plan).cost
+
+    def fails(self, instance: Instance) -> bool:
+        return self._answer(instance).declined == "infeasible"
+
+
+def _located(instance: Instance, trials: _Trials) -> str:
+    """Only the limits on routes are left as causes once nothing is evident."""
+    shorter = range(1, instance.num_periods)
+    last = 1 + bisect_left(shorter, True, key=lambda count: trials.fails(_first_periods(instance, count)))
+    head = _first_periods(instance, last)
+    fleet = [f"vehicles = {head.vehicles} of capacity {head.capacity:.10g}"] * bool(head.vehicles)
+    timed = [f"max_duration {head.max_duration or 0:.10g}"] * head.roads.timed
+    if fleet and timed and trials.fails(replace(head, max_duration=None)):
+        timed = []
+    need = head.net_demand
+    return (
+        f"{instance.period_name(last)}: no routes with {' and '.join(fleet + timed)} meet the demand up to "
+        f"then under {instance.policy}. The retailers need {need.sum():.10g} by then, of which "
+        f"{need[:, -1].sum():.10g} in that period; its largest single need is {need[:, -1].max():.10g}"
+    )
+
+
+def _first_periods(instance: Instance, count: int) -> Instance:
+    def within(closed: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(number for number in closed if number <= count)
+
+    depot, retailers = instance.depot, instance.retailers
+    return replace(
+        instance,
+        depot=replace(depot, production=depot.production and depot.production[:count]),
+        retailers=tuple(
+            replace(r, demand=r.demand[:count], closed_periods=within(r.closed_periods)) for r in retailers
+        ),
+        closed_periods=within(instance.closed_periods),
+        period_labels=None,
+    )
