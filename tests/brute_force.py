@@ -53,7 +53,7 @@ def best_plan(instance: Instance) -> Plan | None:
     plan = Plan.from_routes(instance, routes, quantities.reshape(instance.demand.shape))
     verdict = check(instance, plan)
     assert verdict.valid, verdict.violations
-    assert verdict.cost == pytest.approx(cost + stock.base_cost, abs=1e-6)
+    assert verdict.cost == pytest.approx(cost + stock.base_cost, abs=1e-6, rel=1e-12)
     return plan
 
 

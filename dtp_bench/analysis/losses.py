@@ -94,6 +94,7 @@ class Explanation:
             "losses": {cause: list(loss) for cause, loss in self.losses.items()},
             "excess": list(self.excess),
             "sentence": self.sentence,
+            "warnings": [],
         }
 
 

@@ -93,4 +93,5 @@ class Result:
             "method": self.method,
             "warm_start": self.warm_start,
             "plan": None if self.plan is None else plan_to_json(self.plan),
+            "warnings": [],
         }

@@ -46,7 +46,7 @@ class RouterComparison:
             facts = {key: value for key, value in row.items() if key not in ("instance", "period", "router")}
             periods.setdefault(row["period"], {})[row["router"]] = facts
         listed = [{"period": number, "routers": routers} for number, routers in periods.items()]
-        return {"format": 1, "instance": self.instance, "periods": listed}
+        return {"format": 1, "instance": self.instance, "periods": listed, "warnings": []}
 
 
 def compare_routers(

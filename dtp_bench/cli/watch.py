@@ -41,9 +41,9 @@ class Watch:
         The search has a thread of its own, since compiled code cannot be interrupted.
         """
         answer: Future[_Answer] = Future()
-        threading.Thread(target=copy_context().run, args=(_fill, answer, search), daemon=True).start()
         with self._display() as show:
             try:
+                threading.Thread(target=copy_context().run, args=(_fill, answer, search), daemon=True).start()
                 while not wait([answer], _PAUSE).done:
                     show()
                 return answer.result()

@@ -3,18 +3,17 @@
 import csv
 from dataclasses import replace
 from functools import cache
-from itertools import count
 
 import pytest
 
-from dtp_bench import BoundError, Budget, check, generate, read_instance, solve
+from dtp_bench import BoundError, generate, read_instance, solve
 from dtp_bench.model import Clock, Planning
-from dtp_bench.solvers.exact import Exact
 from dtp_bench.solvers.exact.route_model import branch_and_price, pool_search
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 from dtp_bench.solvers.incumbent import Incumbent
 from tests.brute_force import optimum
+from tests.solvers.stopping import assert_sound_at_every_stop
 from tests.tiny import tiny_instance
 
 POLICIES = pytest.mark.parametrize("policy", ["zio", "free"])
@@ -57,17 +56,7 @@ def test_agrees_with_mip(seed, policy):
 @METHODS
 @pytest.mark.parametrize("seed", range(8))
 def test_no_early_stop_gives_a_bound_above_the_optimum(seed, method, policy, monkeypatch):
-    instance, best = tiny(seed, policy)
-    Exact().warm_up()
-    for stop_at in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
-        # A clock that ticks once a reading stops the search at the same place on every machine.
-        monkeypatch.setattr(Clock, "elapsed", property(lambda _, ticks=count(): 100.0 * next(ticks)))  # noqa: B008
-        proposal = Exact(method=method, heuristic=False).solve(instance, Budget(100.0 * stop_at), 0)
-        if best is not None:
-            assert proposal.declined is None
-            bounds = [proposal.lower_bound, *(point.lower_bound for point in proposal.trace)]
-            assert max(bounds) <= best * (1 + 1e-9) + 1e-9
-        assert proposal.plan is None or check(instance, proposal.plan).valid
+    assert_sound_at_every_stop(*tiny(seed, policy), method, monkeypatch)
 
 
 @pytest.mark.parametrize(

@@ -1,20 +1,22 @@
 from collections import Counter
 from dataclasses import replace
-from itertools import accumulate, product
+from itertools import accumulate, count, product
 
 import numpy as np
 import pytest
 
 from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
-from dtp_bench.model import Depot, Planning, check, generate
+from dtp_bench.model import Clock, Depot, Plan, Planning, check, generate
 from dtp_bench.routing.links import rank_links
+from dtp_bench.solvers.ga import record
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population, is_feasible
 from dtp_bench.solvers.ga.fitness import Rates, population_costs
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.twin import PlainFitness
+from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.lots import lot_sizes, route_lots
-from tests.tiny import tiny_instance
+from tests.tiny import tiny_instance, with_planners_rules
 
 EXAMPLE = read_instance("chang-20x8")
 
@@ -142,3 +144,50 @@ def test_stock_limits_are_honoured_whenever_a_plan_exists():
         baseline, result = solve(instance, "every-period"), solve(instance, "ga")
         assert result.status == baseline.status
         assert result.cost is None or result.cost == pytest.approx(min(result.history["best_cost"]))
+
+
+@pytest.mark.parametrize(("seed", "cost"), [(0, 1785300.1637788652), (1, 1789410.2050447331)])
+def test_the_defaults_give_the_released_plans(seed, cost):
+    assert solve(EXAMPLE, "ga", seed=seed).cost == pytest.approx(cost, rel=1e-12)
+
+
+def test_each_rule_of_survival_improves_on_the_one_before():
+    def median(rule):
+        return np.median(
+            [solve(EXAMPLE, "ga", seed=seed, params={"survivors": rule}).cost for seed in range(9)]
+        )
+
+    assert median("paper") > median("roulette") > median("elite") > median("best")
+
+
+@pytest.mark.parametrize("rule", ["elite", "best"])
+def test_the_best_member_survives(rule):
+    best = solve(EXAMPLE, "ga", params={"survivors": rule}).history["best_cost"]
+    assert best == sorted(best, reverse=True)
+
+
+def test_unlimited_generations_run_to_the_time_limit_with_a_short_history(monkeypatch):
+    monkeypatch.setattr(record, "_LONGEST_OPEN_HISTORY", 10)
+    solve(EXAMPLE, "ga", params={"generations": 0})
+    monkeypatch.setattr(Clock, "elapsed", property(lambda _, ticks=count(): next(ticks)))  # noqa: B008
+    history = solve(EXAMPLE, "ga", time_limit=1000, params={"generations": "unlimited"}).history
+    assert history["generation"] == list(range(0, 500, 64))
+    assert len(history["best_cost"]) == 8
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_breach_is_what_the_checker_rejects(seed):
+    instance = with_planners_rules(tiny_instance(seed, "zio", rules=True), seed)
+    planning, links, twin = Planning.of(instance), rank_links(instance.roads), PlainFitness(instance)
+    if evident_infeasibility(instance, planning):
+        assert solve(instance, "ga").status == "unsupported"
+        return
+    population = drawn(instance)[0]
+    for member, cost, breach in zip(
+        population, *population_costs(population, Rates.of(planning), links), strict=True
+    ):
+        lots = lot_sizes(planning.need, member)
+        routes = [twin.routes({row + 1: lot for row, lot in enumerate(period) if lot}) for period in lots.T]
+        assert check(instance, Plan.from_routes(instance, routes, lots)).cost == (
+            None if breach else pytest.approx(cost)
+        )

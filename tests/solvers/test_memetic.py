@@ -92,5 +92,6 @@ def test_too_small_a_fleet_is_proven_infeasible():
     result = run(replace(generate(20, 2), vehicles=1), 1)
     assert (result.status, result.reason) == (
         "infeasible",
-        "demand up to period 1 is more than what the fleet can carry",
+        "period 1: the retailers need 367 by then, but with vehicles = 1 the fleet carries at most "
+        "1 × capacity 100",
     )

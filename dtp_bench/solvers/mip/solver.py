@@ -77,7 +77,8 @@ class Mip:
 
         def as_bound(objective: float) -> float:
             """The margin covers the backend's stopping gap and its arithmetic."""
-            return model.fixed_cost + model.unit * (objective - 2 * ABSOLUTE_GAP - 1e-9 * abs(objective))
+            cost = model.fixed_cost + model.unit * (objective - 2 * ABSOLUTE_GAP - 1e-11 * abs(objective))
+            return cost - 1e-9 * abs(cost)
 
         def watch(objective: float | None, bound: float | None) -> None:
             if objective is not None and not incumbent.planning.capped:

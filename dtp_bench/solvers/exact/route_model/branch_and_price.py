@@ -33,7 +33,9 @@ _MAX_LABELS_FOR_SUBSET_ROWS = 100_000
 class BranchAndPrice(RouteRelaxation):
     def __init__(self, network: Network, incumbent: Incumbent, halt: np.ndarray) -> None:
         rules = rule_rows(network) + (one_stop_rows(network) if network.has_items else [])
-        artificial_cost = 10 * max(abs(incumbent.cutoff - network.constant), network.typical_route)
+        # Without a plan the cutoff is a wild guess, and HiGHS may fail on so large a cost.
+        most_needed = np.clip(abs(incumbent.cutoff - network.constant) / network.typical_route, 1, len(rules))
+        artificial_cost = 10 * float(most_needed) * network.typical_route
         super().__init__(Master(network, rules, artificial_cost), incumbent)
         self.lp.add_columns(first_columns(network, incumbent))
         self._pricer = LabelPricer(network, halt)

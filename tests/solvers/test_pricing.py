@@ -1,0 +1,122 @@
+"""Labelling and enumeration against a plain list of all routes, under random duals and cuts."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from dtp_bench import generate
+from dtp_bench.model import Planning
+from dtp_bench.solvers.exact.route_model.pricing import pricer as pricing
+from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
+from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
+from dtp_bench.solvers.exact.shared.rows import ENTRIES, PAIRS, Row, rule_rows, tabulate
+
+
+class Priced:
+    """Two periods, with one-way roads on odd seeds and a limit on duration on every third."""
+
+    def __init__(self, seed, policy):
+        rng, count = np.random.default_rng(seed), 6 if policy == "zio" else 5
+        instance, shape = generate(count, 2, seed, capacity=70, holding_cost=100), (count + 1, count + 1)
+        if seed % 2:
+            instance = replace(
+                instance, distances=(instance.distance_matrix * rng.uniform(0.3, 2, shape)).tolist()
+            )
+        if seed % 3 == 0:
+            instance = replace(instance, durations=rng.uniform(1, 40, shape).tolist(), max_duration=70)
+        self.instance, planning = instance, Planning.of(instance)
+        build = network_of_lots if policy == "zio" else network_of_stops
+        self.network = network = build(planning, cut_layers(planning, policy == "zio"))
+        self.rows = rule_rows(network)
+        duals = list(rng.uniform(2_000, 24_000, len(self.rows)))
+        for _ in range(3):
+            members = 1 + np.flatnonzero(rng.random(count) < 0.5)
+            self.rows.append(Row(lower=1, counts=ENTRIES, marked=network.sites_of(range(2), members)))
+            duals.append(rng.uniform(0, 4_000))
+        for _ in range(rng.choice([20, 70]) if policy == "zio" else 0):
+            marks = (
+                network.covers[:, rng.choice(len(network.layers), 3, replace=False)].sum(axis=1).astype(int)
+            )
+            self.rows.append(Row(upper=1, counts=PAIRS, marked=np.flatnonzero(marks), marks=marks[marks > 0]))
+            duals.append(-rng.uniform(0, 6_000) * (rng.random() < 0.6))
+        self.prices = Prices(network, tabulate(network, self.rows), np.array(duals))
+        self.pricer = pricing.LabelPricer(network, np.zeros(1, np.bool_))
+        self.feature_prices = network.cost - network.covers @ np.array(duals[: len(network.layers)])
+        self.cuts = [
+            (
+                row.counts,
+                dict(zip(row.marked, np.broadcast_to(row.marks, len(row.marked)), strict=True)),
+                dual,
+            )
+            for row, dual in zip(self.rows, duals, strict=True)
+            if row.counts and dual
+        ]
+
+    def routes(self, period, route=()):
+        """Every sequence of sites that fits the truck and the limit, with no retailer twice."""
+        network = self.network
+        if route and (
+            self.instance.max_duration is None or self.total(self.instance.duration_matrix, route) <= 70
+        ):
+            yield route
+        for site in range(network.depots[period] + 1, network.depots[period + 1]):
+            longer = (*route, site)
+            if (
+                network.owner[site] not in network.owner[list(route)]
+                and network.load[list(longer)].sum() <= 70
+            ):
+                yield from self.routes(period, longer)
+
+    def total(self, legs, route):
+        return sum(legs[leg] for leg in pairwise((0, *self.network.owner[list(route)], 0)))
+
+    def reduced_cost(self, route):
+        network, room = self.network, 70.0
+        cost = self.total(network.planning.travel, route) + self.feature_prices[list(route)].sum()
+        for counts, marks, dual in self.cuts:
+            along = [marks.get(site, 0) for site in route]
+            cost -= dual * (
+                sum(along) // 2 if counts == PAIRS else sum(a < b for a, b in pairwise([0, *along]))
+            )
+        items = [item for site in route for item in range(*network.first_items[site : site + 2])]
+        for rate, size in sorted(
+            (self.feature_prices[item] / network.load[item], network.load[item]) for item in items
+        ):
+            cost, room = cost + min(rate, 0) * min(size, room), max(room - size, 0)
+        return cost
+
+    def least(self):
+        return [min([0, *map(self.reduced_cost, self.routes(period))]) for period in range(2)]
+
+
+@pytest.mark.parametrize(
+    ("policy", "seed"), [*(("zio", seed) for seed in range(24)), *(("free", seed) for seed in range(6))]
+)
+def test_labelling_finds_the_least_reduced_cost(seed, policy, monkeypatch):
+    case = Priced(seed, policy)
+    priced, least = case.pricer.price(case.prices, exact=True), case.least()
+    assert priced.proven and min(least) < 0
+    assert priced.least == pytest.approx(least, abs=0.01)
+    # Short memories admit cycles, which may only lower it.
+    monkeypatch.setattr(pricing, "_NG_SIZE", 2)
+    assert (
+        pricing.LabelPricer(case.network, case.pricer.halt).price(case.prices, True).least
+        <= priced.least + 0.01
+    ).all()
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_enumeration_lists_a_shortest_order_of_every_set_within_the_gap(seed):
+    case, gap = Priced(seed, "zio"), 3_000
+    listed = enumerate_routes(case.pricer, case.prices, gap, (10**6, 10**6))
+    orders = [tuple(listed.features[start + 1 : end]) for start, end in pairwise(listed.starts)]
+    lengths = {frozenset(order): case.total(case.network.planning.travel, order) for order in orders}
+    allowed = {route for period in range(2) for route in case.routes(period)}
+    within = [route for route in allowed if case.reduced_cost(route) < gap]
+    assert within and len(lengths) == len(orders) and set(orders) <= allowed
+    for route in within:
+        assert lengths[frozenset(route)] <= case.total(case.network.planning.travel, route) + 1e-6
