@@ -1,0 +1,115 @@
+"""The page for one plan: its totals as text, and the data from which its scripts draw the rest."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dtp_bench.model import Instance, stock_levels
+from dtp_bench.report.one_plan.facts import ShownPlan, Trip
+from dtp_bench.report.places import map_note, map_points
+from dtp_bench.report.words import UNKNOWN, amount, count, percent
+from dtp_bench.report.writers import templates
+
+Data = dict[str, object]
+
+
+def page(instance: Instance, shown: Sequence[ShownPlan], headline: str, sentences: Sequence[str]) -> str:
+    environment = templates.environment()
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    timed = bool(
+        instance.max_duration or instance.durations or instance.speed or instance.service_times.any()
+    )
+    return environment.get_template("plan.html.j2").render(
+        instance=instance,
+        size=f"{count(instance.num_retailers, 'retailer')} over {count(instance.num_periods, 'period')}",
+        headline=headline,
+        sentences=sentences,
+        plans=shown,
+        totals=list(_totals(instance, shown)),
+        map_note=map_note(instance),
+        untimed=not timed,
+        data={
+            "periods": instance.period_labels or [f"Period {n + 1}" for n in range(instance.num_periods)],
+            "closed": [number - 1 for number in instance.closed_periods],
+            "capacity": instance.capacity,
+            "vehicles": instance.vehicles,
+            "maxDuration": instance.max_duration,
+            "sites": list(_sites(instance)),
+            "plans": [_plan(instance, one) for one in shown],
+        },
+    )
+
+
+def _totals(instance: Instance, shown: Sequence[ShownPlan]) -> Iterator[list[str]]:
+    """A row a figure: its name, its value for each plan, and the change. An invalid plan has no figures."""
+    figures = [_figures(instance, one) if one.verdict.valid else {} for one in shown]
+    for name in max(figures, key=len):
+        values = [own.get(name) for own in figures]
+        show = {"Routes": "{:,.0f}".format, "Stops": "{:,.0f}".format, "Trucks filled to": percent}.get(
+            name, amount
+        )
+        row = [name, *(UNKNOWN if value is None else show(value) for value in values)]
+        if len(figures) > 1 and all(figures):
+            first, second = values
+            change = None if first is None or second is None else second - first
+            row.append(UNKNOWN if change is None else "+" * (change > 1e-9) + show(change).replace("-", "−"))
+        yield row
+
+
+def _figures(instance: Instance, one: ShownPlan) -> dict[str, float | None]:
+    trips = [trip for period in one.trips for trip in period]
+    trucks, carried = sum(trip.trucks for trip in trips), sum(trip.trucks * trip.load for trip in trips)
+    return {
+        "Cost": one.verdict.cost,
+        "of transport": one.verdict.transport_cost,
+        "of holding": one.verdict.holding_cost,
+        "Distance": one.verdict.distance,
+        "Routes": trucks,
+        "Stops": sum(trip.trucks * len(trip.stops) for trip in trips),
+        "Trucks filled to": carried / (trucks * instance.capacity) if trucks else None,
+    }
+
+
+def _sites(instance: Instance) -> Iterator[Data]:
+    """The depot first. Places lie in a square from 0 to 1, with y downward as on a screen."""
+    points = map_points(instance) * [1, -1]
+    points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
+    depot, (first, *places) = instance.depot, points.round(6).tolist()
+    name = f"{depot.name} (depot)" if depot.name else "Depot"
+    yield {"label": name, "at": first, "closed": [], "min": 0, "max": None}
+    for retailer, place in zip(instance.retailers, places, strict=True):
+        closed = [number - 1 for number in retailer.closed_periods]
+        yield {
+            "label": retailer.label,
+            "at": place,
+            "closed": closed,
+            "min": retailer.min_stock,
+            "max": retailer.max_stock,
+        }
+
+
+def _plan(instance: Instance, one: ShownPlan) -> Data:
+    quantities, depot = one.plan.quantities(instance), instance.depot
+    delivered = quantities + instance.direct_trips * instance.capacity
+    shipped = delivered.sum(axis=0)
+    left = (depot.initial_stock or 0.0) + np.cumsum(instance.production - shipped)
+    at_depot = [instance.production.tolist(), shipped.tolist(), left.round(9).tolist()]
+    at_retailers = np.stack([delivered, instance.demand, stock_levels(instance, quantities)], axis=1)
+    return {
+        "title": one.title,
+        "trips": [[_trip(trip) for trip in period] for period in one.trips],
+        # By site: what came in, what went out and what was left, each by period.
+        "stock": [at_depot if depot.keeps_stock else None, *at_retailers.tolist()],
+        "faults": [
+            {"period": v.period - 1, "node": instance.node_of.get(v.retailer or ""), "text": str(v)}
+            for v in one.verdict.violations
+            if v.period
+        ],
+    }
+
+
+def _trip(trip: Trip) -> Data:
+    stops = [
+        [node or stop.retailer, stop.quantity] for node, stop in zip(trip.nodes, trip.stops, strict=True)
+    ]
+    return {key: value for key, value in trip._asdict().items() if key != "nodes"} | {"stops": stops}
