@@ -1,26 +1,27 @@
-"""DataFrames to tables, figures and pages. Solves nothing."""
+"""DataFrames to tables, figures and pages. Solves nothing.
 
-from dtp_bench.report.build import build_report
-from dtp_bench.report.plots.causes import plot_losses, plot_routers
-from dtp_bench.report.plots.gaps import plot_gaps, plot_gaps_by_size, plot_profile
-from dtp_bench.report.plots.panels import save_plan_figure
-from dtp_bench.report.plots.plan import plot_calendar, plot_routes
-from dtp_bench.report.plots.search import plot_convergence, plot_progress
-from dtp_bench.report.stats.seeds import summary_table
-from dtp_bench.report.terminal import print_summary
+Each name is imported when it is first used, so that the page for one plan needs neither pandas nor
+matplotlib. Type checkers read the names from `__init__.pyi`.
+"""
 
-__all__ = [
-    "build_report",
-    "plot_calendar",
-    "plot_convergence",
-    "plot_gaps",
-    "plot_gaps_by_size",
-    "plot_losses",
-    "plot_profile",
-    "plot_progress",
-    "plot_routers",
-    "plot_routes",
-    "print_summary",
-    "save_plan_figure",
-    "summary_table",
-]
+from importlib import import_module
+
+_PUBLIC = {
+    "build": ["build_report"],
+    "one_plan.saving": ["PLOT_EXTENSIONS", "save_plan_figure"],
+    "plots.causes": ["plot_losses", "plot_routers"],
+    "plots.gaps": ["plot_gaps", "plot_gaps_by_size", "plot_profile"],
+    "plots.plan": ["plot_calendar", "plot_routes"],
+    "plots.search": ["plot_convergence", "plot_progress"],
+    "stats.seeds": ["summary_table"],
+    "terminal": ["print_summary"],
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

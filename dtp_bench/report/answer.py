@@ -5,9 +5,11 @@ import math
 import pandas as pd
 
 from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE, closes, contradicts
+from dtp_bench.report.document import Row
+from dtp_bench.report.marks import marked
+from dtp_bench.report.remarks import new_best_sentences
 from dtp_bench.report.stats.overall import overall_table, shared_instances, solvable
-from dtp_bench.report.stats.routers import router_table
-from dtp_bench.report.stats.seeds import has_failed
+from dtp_bench.report.stats.routers import judged_by_cost, router_table
 from dtp_bench.report.words import amount, count, listing, named, one_line, percent
 from dtp_bench.study.judge.findings import Findings
 
@@ -20,28 +22,39 @@ def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
     if summary.empty:
         return [["No run has finished yet."]]
     paragraphs = []
-    for _, rows in summary.groupby("policy", sort=False):
-        sentences = _one_instance(rows) if rows["instance"].nunique() == 1 else _many_instances(rows)
-        paragraphs += [sentences[:2], sentences[2:]]
-    paragraphs.append(_routers(findings.routes))
+    for _, rows in marked(summary).groupby("policy", sort=False):
+        checked, unchecked = rows[rows["checked"]], rows[~rows["checked"]]
+        if len(checked):
+            lead, *rest = (_one_instance if checked["instance"].nunique() == 1 else _many_instances)(checked)
+            if len(unchecked):
+                lead = f"Unchecked costs aside, {lead[0].lower()}{lead[1:]}"
+            paragraphs += [[lead, *rest[:1]], rest[1:]]
+        paragraphs.append(_unchecked(unchecked))
+    paragraphs += [new_best_sentences(findings.new_bests), _routers(findings.routes)]
     return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
-
-
-def failure_sentence(runs: pd.DataFrame) -> str:
-    """Empty if nothing went wrong."""
-    if runs.empty:
-        return ""
-    failed, late = runs[has_failed(runs)], runs["solver"][runs["over_limit"].eq(True)]
-    causes = failed.groupby(["solver", "status"], sort=False).size().reset_index()
-    culprits = listing(f"{solver} ({n:,} {status})" for solver, status, n in causes.to_numpy())
-    sentences = [f"{len(failed):,} of {count(len(runs), 'run')} failed: {culprits}."] * bool(len(failed))
-    if len(late):
-        sentences.append(f"{count(len(late), 'run')} went over the time limit: {listing(late.unique())}.")
-    return " ".join(sentences)
 
 
 def _names(solvers: pd.Series) -> str:
     return listing(map(named, solvers))
+
+
+def _credited(row: Row) -> str:
+    return named(row["solver"]) + " (only its warm start)" * (row["warm_starts"] == row["runs"])
+
+
+def _unchecked(rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return []
+    sentences = [f"The costs of {_names(rows['solver'].drop_duplicates())} came without plans to check."]
+    for _, own in rows.groupby("solver", sort=False):
+        gaps = _gap_clause(overall_table(own), "the optimum")
+        sentences.append(gaps and f"Taken as given, on {count(len(own), 'instance')}, the {gaps}.")
+    for solver, own in rows[rows["impossible"]].groupby("solver", sort=False):
+        where = listing(map(one_line, own["instance"]), 3)
+        sentences.append(
+            f"On {where}, a cost of {named(str(solver))} is below the lower bound: it cannot be right."
+        )
+    return sentences
 
 
 def _one_instance(rows: pd.DataFrame) -> list[str]:
@@ -53,6 +66,7 @@ def _one_instance(rows: pd.DataFrame) -> list[str]:
         return [f"No run found a valid plan for {place}.", _floor(first["best_bound"])]
     cheapest = rows.sort_values("best").iloc[0]
     finders = _names(rows["solver"][rows["is_best"]])
+    finders = finders or f"{named(cheapest['warm_start'])}, as the warm start of {named(cheapest['solver'])}"
     return [
         f"The cheapest plan found for {place} costs {amount(cheapest['best'])} and comes from {finders}.",
         _proof(cheapest, own_bound=rows["bound"].max()),
@@ -86,9 +100,7 @@ def _distances(rows: pd.DataFrame, kind: str) -> str:
     behind = rated[(rated["gap"] > OPTIMALITY_TOLERANCE) | (rated["runs"] > 1)]
     if behind.empty or kind not in _YARDSTICKS:
         return ""
-    gaps = listing(
-        f"{percent(gap)} for {named(solver)}" for solver, gap in behind[["solver", "gap"]].to_numpy()
-    )
+    gaps = listing(f"{percent(row['gap'])} for {_credited(row)}" for row in behind.to_dict("records"))
     averaged = ", averaged over seeds," if (behind["runs"] > 1).any() else ""
     return f"The gap to {_YARDSTICKS[kind]}{averaged} is {gaps}."
 
@@ -98,14 +110,16 @@ def _many_instances(rows: pd.DataFrame) -> list[str]:
     if not rows["solved"].any():
         return [f"No run found a valid plan for any of the {place}.", _proofs(rows)]
     overall = overall_table(rows)
-    return [_leaders(overall, place), _proofs(rows), *_mean_gaps(rows, overall)]
+    return [_leaders(overall, place, rows["mean"].count()), _proofs(rows), *_mean_gaps(rows, overall)]
 
 
-def _leaders(overall: pd.DataFrame, place: str) -> str:
-    most = overall["lowest"].max()
+def _leaders(overall: pd.DataFrame, place: str, means: int) -> str:
+    most = int(overall["lowest"].max())
     if len(overall) == 1:
         only = named(overall["solver"][0])
-        return f"Only {only} was run; it returned a plan in every run on {most} of {place}."
+        return f"Only {only} was run; it returned a plan in every run on {means:,} of {place}."
+    if means and not most:
+        return f"On the {place}, every lowest mean cost is only that of a warm start."
     if not most:
         return f"No solver returned a plan in every run on any of the {place}."
     leaders = overall["solver"][overall["lowest"] == most]
@@ -142,25 +156,31 @@ def _mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
     caveat = f"No mean over all instances is given for {_names(lacking['solver'])}, as some gaps are missing."
     if lacking["shared_gap"].notna().any():
         shared = count(len(shared_instances(rows)), "instance")
-        gaps = _gap_clause(overall[["solver", "shared_gap", "shared_gap_kind"]], "the optimum")
+        gaps = _gap_clause(
+            overall.assign(mean_gap=overall["shared_gap"], gap_kind=overall["shared_gap_kind"]), "the optimum"
+        )
         return [caveat, f"On the {shared} that the following all solved in every run, the {gaps}."]
-    gaps = _gap_clause(overall[["solver", "mean_gap", "gap_kind"]], "the optimum")
+    gaps = _gap_clause(overall, "the optimum")
     return [gaps and f"The {gaps}.", caveat * (not lacking.empty)]
 
 
 def _gap_clause(table: pd.DataFrame, optimum: str) -> str:
-    """From the columns name, mean gap and kind; empty if nobody has a mean gap."""
-    rated = sorted((row for row in table.to_numpy() if math.isfinite(row[1])), key=lambda row: row[1])
+    """Of solvers or routers; empty if none has a mean gap."""
+    rows = table.dropna(subset="mean_gap").sort_values("mean_gap", kind="stable").to_dict("records")
+    rated = [
+        (_credited(r) if "solver" in r else named(r["router"]), r["mean_gap"], r["gap_kind"]) for r in rows
+    ]
     if any(kind == "mixed" for _, _, kind in rated):
-        gaps = listing(f"{percent(gap)} for {named(name)}" for name, gap, _ in rated)
+        gaps = listing(f"{percent(gap)} for {name}" for name, gap, _ in rated)
         return f"mean gap, partly to bounds and partly to the best known, is {gaps}"
-    gaps = listing(f"{_HEDGES.get(kind, '')}{percent(gap)} for {named(name)}" for name, gap, kind in rated)
+    gaps = listing(f"{_HEDGES.get(kind, '')}{percent(gap)} for {name}" for name, gap, kind in rated)
     return gaps and f"mean gap to {optimum} is {gaps}"
 
 
 def _routers(routes: pd.DataFrame) -> list[str]:
     if routes.empty:
         return []
-    gaps = _gap_clause(router_table(routes)[["router", "mean_gap", "gap_kind"]], "the shortest routes")
+    by_cost = any(judged_by_cost(own) for _, own in routes.groupby("instance"))
+    gaps = _gap_clause(router_table(routes), f"the {'cheapest' if by_cost else 'shortest'} routes")
     periods = count(len(routes.drop_duplicates(["instance", "period"])), "period")
     return [gaps and f"With the demand of {periods} routed one period at a time, the {gaps}."]

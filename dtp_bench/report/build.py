@@ -3,11 +3,14 @@
 from pathlib import Path
 
 from dtp_bench.formats.files import write_atomically
-from dtp_bench.report.answer import answer, failure_sentence
+from dtp_bench.report.answer import answer
 from dtp_bench.report.document import Document, Section
-from dtp_bench.report.sections.comparison import comparison, failures, gaps
+from dtp_bench.report.marks import is_checked
+from dtp_bench.report.remarks import failure_sentence, warm_start_remarks
+from dtp_bench.report.sections.comparison import comparison, failures, new_bests
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.sections.details import details
+from dtp_bench.report.sections.gaps import gaps
 from dtp_bench.report.sections.losses import losses
 from dtp_bench.report.sections.method import method
 from dtp_bench.report.sections.routers import routers
@@ -17,6 +20,7 @@ from dtp_bench.report.writers import html, latex, markdown, sheets
 from dtp_bench.study.judge.findings import Findings
 
 _RESULTS = {
+    "New best plans": new_bests,
     "Comparison": comparison,
     "Failed runs": failures,
     "Gaps": gaps,
@@ -32,13 +36,17 @@ def compose(findings: Findings) -> Document:
     sections += [*details(context), Section("How it was run", list(method(context)))]
     instances, solvers = context.summary["instance"].unique(), context.summary["solver"].nunique()
     subject = instances[0] if len(instances) == 1 else count(len(instances), "instance")
-    runs = count(len(findings.runs), "run")
+    unchecked = int((~is_checked(findings.runs)).sum())
+    runs = count(len(findings.runs) - unchecked, "run")
     return Document(
         title=f"{count(solvers, 'solver')} on {subject}",
-        scope=f"{runs}, {context.summary['failed'].sum() or 'none'} failed",
+        scope=f"{runs}, {context.summary['failed'].sum() or 'none'} failed"
+        + f", and {count(unchecked, 'unchecked cost')}" * bool(unchecked),
         contradictions=findings.contradictions,
         answer=answer(findings, context.summary),
         failures=failure_sentence(findings.runs),
+        warnings=findings.warnings,
+        remarks=warm_start_remarks(findings.runs),
         notes=[f"{note.rstrip('.')}." for note in findings.notes],
         sections=[section for section in sections if section.blocks],
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from dtp_bench.analysis.scoring import closes
 from dtp_bench.report import words
 from dtp_bench.report.document import Cell, Column, Row
+from dtp_bench.report.marks import BORROWED
 
 
 def _number(row: Row, key: str) -> float:
@@ -33,6 +34,26 @@ def number(title: str, key: str, show: Callable[[float], str] = words.amount, *,
     return Column(title, cell)
 
 
+def _cost(title: str, key: str, bold: str, borrowed: str) -> Column:
+    plain = number(title, key, bold=bold).cell
+
+    def cell(row: Row) -> Cell:
+        shown = plain(row)
+        if row[borrowed] and math.isfinite(shown.value):
+            return shown._replace(text=BORROWED + shown.text, style="borrowed")
+        return shown
+
+    return Column(title, cell)
+
+
+def best_cost(title: str) -> Column:
+    return _cost(title, "best", "is_best", "best_is_borrowed")
+
+
+def mean_cost(title: str) -> Column:
+    return _cost(title, "mean", "is_best_mean", "warm_starts")
+
+
 def whole(title: str, key: str) -> Column:
     return number(title, key, "{:,.0f}".format)
 
@@ -41,16 +62,34 @@ def failures(title: str = "Failed", key: str = "failed") -> Column:
     return Column(title, lambda row: Cell(f"{row[key]:,}", row[key], "failed" if row[key] else ""))
 
 
+def status(title: str) -> Column:
+    def cell(row: Row) -> Cell:
+        if row["impossible"]:
+            return Cell("below bound", style="failed")
+        if row["warm_starts"] == row["runs"]:
+            return Cell("warm start")
+        return Cell(row["status"], style="failed" * bool(row["failed"]))
+
+    return Column(title, cell, numeric=False)
+
+
 def gap(title: str, key: str, kind: str = "gap_kind", *, lowest: float = math.nan) -> Column:
-    """A gap that ties with `lowest` is bold."""
+    """A gap that ties with `lowest` is bold, if it is checked and not all from warm starts."""
 
     def cell(row: Row) -> Cell:
         value = _number(row, key)
         if not math.isfinite(value):
             return Cell(words.UNKNOWN)
-        return Cell(words.gap(value, row[kind]), value, row[kind], closes(1 + lowest, 1 + value))
+        earned = row.get("checked", True) and row.get("warm_starts", 0) < row.get("runs", 1)
+        return Cell(words.gap(value, row[kind]), value, row[kind], earned and closes(1 + lowest, 1 + value))
 
     return Column(title, cell)
+
+
+def gap_to(yardstick: str, title: str) -> Column:
+    """To the 'best' known plan or to the 'bound', whichever of them `gap` is measured to."""
+    plain, kind = gap(title, f"gap_to_{yardstick}").cell, "bound" if yardstick == "bound" else "best_known"
+    return Column(title, lambda row: plain({**row, "gap_kind": "optimum" if row["proven"] else kind}))
 
 
 def interval(title: str, low: str, high: str) -> Column:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from dtp_bench.report import words
+from dtp_bench.report.marks import is_marked
 
 Row = Mapping[Any, Any]
 
@@ -15,7 +17,7 @@ Row = Mapping[Any, Any]
 class Cell(NamedTuple):
     text: str
     value: float = math.nan  # what a numeric column is sorted by
-    style: str = ""  # a kind of gap, or 'failed'
+    style: str = ""  # a kind of gap, 'failed' or 'borrowed'
     bold: bool = False
 
 
@@ -25,6 +27,7 @@ class Column:
     cell: Callable[[Row], Cell]
     numeric: bool = True
     wraps: bool = False
+    group: str = ""  # a heading shared with its neighbours
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +71,8 @@ class Document:
     contradictions: Sequence[str]
     answer: Sequence[Sequence[str]]  # paragraphs of sentences
     failures: str
+    warnings: Sequence[str]
+    remarks: Sequence[str]
     notes: Sequence[str]
     sections: Sequence[Section]
 
@@ -80,19 +85,24 @@ class Document:
         return [block for section in self.sections for block in section.blocks if isinstance(block, Picture)]
 
 
+def column_groups(columns: Iterable[Column]) -> list[tuple[str, int]]:
+    """Each run of columns under one heading, or under none, with its length."""
+    return [(group, len(list(own))) for group, own in groupby(column.group for column in columns)]
+
+
 def tabulate(name: str, title: str, data: pd.DataFrame, columns: Iterable[Column], note: str = "") -> Table:
-    """Lay out `data`, leaving out columns with nothing to show and explaining the gap signs that occur."""
+    """Lay out `data`, leaving out columns with nothing to show and explaining the signs that occur."""
     records = data.to_dict("records")
     filled = [(column, [column.cell(record) for record in records]) for column in columns]
     filled = [(column, cells) for column, cells in filled if any(c.text != words.UNKNOWN for c in cells)]
     rows = list(zip(*(cells for _, cells in filled), strict=True))
-    note = " ".join(filter(None, [note, *gap_key(rows)]))
+    note = " ".join(filter(None, [note, *sign_key([*rows, [Cell(column.group) for column, _ in filled]])]))
     return Table(name=name, title=title, columns=[c for c, _ in filled], rows=rows, data=data, note=note)
 
 
-def gap_key(rows: Iterable[Iterable[Cell]]) -> list[str]:
-    styles = {cell.style for row in rows for cell in row}
-    kinds = [kind for kind in words.GAP_MEANINGS if kind in styles]
-    if kinds == ["optimum"]:
-        return ["Gaps are to a proven optimum."]
-    return [words.GAP_MEANINGS[kind] for kind in kinds]
+def sign_key(rows: Iterable[Iterable[Cell]]) -> list[str]:
+    styles = {"unchecked" if is_marked(cell.text) else cell.style for row in rows for cell in row}
+    gaps = [meaning for kind, meaning in words.GAP_MEANINGS.items() if kind in styles]
+    if gaps == [words.GAP_MEANINGS["optimum"]]:
+        gaps = ["Gaps are to a proven optimum."]
+    return [*gaps, *(meaning for mark, meaning in words.MARK_MEANINGS.items() if mark in styles)]

@@ -1,6 +1,7 @@
 """The comparison as a table for a terminal. A narrow one changes the layout, never the digits."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import pandas as pd
@@ -9,15 +10,17 @@ from rich.console import Console
 from rich.text import Text
 
 from dtp_bench.report import columns, words
-from dtp_bench.report.answer import answer, failure_sentence
-from dtp_bench.report.document import Cell, Column, Row, gap_key
+from dtp_bench.report.answer import answer
+from dtp_bench.report.document import Cell, Column, Row, sign_key
+from dtp_bench.report.marks import marked
+from dtp_bench.report.remarks import failure_sentence, warm_start_remarks
 from dtp_bench.report.stats.overall import overall_table
 from dtp_bench.report.stats.seeds import CASE, has_failed, summary_table
 from dtp_bench.study.judge.findings import Findings
 
 _MAX_INSTANCES = 12
 _CAUSES = ("routing", "timing", "policy")
-_ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "–": "-", "’": "'", "─": "-"})
+_ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "–": "-", "’": "'", "─": "-", "†": "+"})
 _STYLES = {"failed": "red", "bound": "italic", "best_known": "dim", "mixed": "dim"}
 _Grid = list[list[Cell]]
 
@@ -28,7 +31,7 @@ def print_summary(findings: Findings, console: Console) -> None:
     def say(text: str, style: str = "") -> None:
         console.print(Text(_encodable(text, console), style))
 
-    summary = summary_table(findings)
+    summary = summary_table(replace(findings, runs=marked(findings.runs)))
     for contradiction in findings.contradictions:
         say(f"CONTRADICTION: {contradiction}", "bold red")
     printed: _Grid = []
@@ -39,12 +42,15 @@ def print_summary(findings: Findings, console: Console) -> None:
         say(title, "bold")
         for line in _lines(layout, rows, console):
             console.print(line, soft_wrap=True)
-    for note in gap_key(printed):
+    for note in sign_key(printed):
         say(note, "dim")
     for paragraph in answer(findings, summary):
         say("")
         pieces = words.spans(" ".join(paragraph))
         console.print(Text.assemble(*((_encodable(text, console), "bold" * name) for text, name in pieces)))
+    for remark in warm_start_remarks(findings.runs):
+        say("")
+        say(remark)
     if failures := failure_sentence(findings.runs):
         say("")
         say(failures, "red")
@@ -79,12 +85,14 @@ def _tables(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Col
             title = f"{words.count(rows['instance'].nunique(), 'instance')}, policy {policy}"
             yield title, overall_table(rows), layout
         return
-    layout = [solver, columns.number("best", "best", bold="is_best")]
-    layout += [columns.number("mean", "mean", bold="is_best_mean")]
+    layout = [solver, columns.best_cost("best")]
+    layout += [columns.mean_cost("mean")]
     layout += [columns.number("spread", "spread", words.percent), columns.number("bound", "bound")]
-    layout += [columns.gap("gap", "gap"), time, Column("status", _status, numeric=False)]
+    layout += [columns.gap("gap", "gap")]
+    ending = [time, Column("status", _status, numeric=False)]
     for case, rows in summary.groupby(CASE, sort=False):
-        yield "{}, policy {}".format(*case) + _yardstick(rows), rows, layout
+        to_best = [columns.gap_to("best", "to best")] * bool(rows["gap_kind"].eq("bound").any())
+        yield "{}, policy {}".format(*case) + _yardstick(rows), rows, [*layout, *to_best, *ending]
 
 
 def _yardstick(rows: pd.DataFrame) -> str:
@@ -108,7 +116,7 @@ def _status(row: Row) -> Cell:
         return Cell(f"{row['failed']}/{row['runs']} failed", style="failed")
     if row["failed"]:
         return Cell("failed" if "," in row["status"] else row["status"], style="failed")
-    return Cell("feasible" if "feasible" in row["status"] and "," in row["status"] else row["status"])
+    return Cell("feasible") if "," in (cell := columns.status("").cell(row)).text else cell
 
 
 def _lines(layout: Sequence[Column], body: _Grid, console: Console) -> Iterator[Text]:

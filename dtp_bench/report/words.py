@@ -15,6 +15,10 @@ GAP_MEANINGS = {
     "best_known": "≥ marks a gap to the best known plan: the true gap is at least this.",
     "mixed": "≈ marks an average of gaps to bounds and to best known plans, which proves nothing.",
 }
+MARK_MEANINGS = {
+    "borrowed": "† marks a cost that is, or takes in, a warm start which the solver only returned.",
+    "unchecked": "An unchecked cost was brought in without a plan. It is never bold, and never a yardstick.",
+}
 
 
 def amount(value: float) -> str:

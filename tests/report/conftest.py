@@ -5,6 +5,7 @@ import pytest
 from dtp_bench.model import generate
 from dtp_bench.report import build_report
 from dtp_bench.solvers import TracePoint
+from tests.report.chromium import BROWSER, Chromium
 from tests.report.made_up import AWKWARD, findings_of, losses_of, routes_of, run, seeds, with_plans
 
 
@@ -27,8 +28,18 @@ def awkward_findings():
         routes=routes_of(name, {"savings": [110, 210], "cpsat": [100, None]}, [100, 200]),
         losses=losses_of(name, AWKWARD[2], 960, routing=(5, 5), timing=(50, 155), policy=(0, 90)),
         contradictions=(f"{AWKWARD[0]} is too cheap",),
+        warnings=(f"skipped the column {AWKWARD[0]}",),
         settings={"Command": "--solvers a_b\n<script>alert(1)</script>"},
     )
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory):
+    if not BROWSER:
+        pytest.skip("Chromium is not installed")
+    started = Chromium(tmp_path_factory.mktemp("profile"))
+    yield started
+    started.close()
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,8 @@ import pandas as pd
 
 from dtp_bench.analysis.result import Result
 from dtp_bench.model import Period, Plan, Stop, generate
+from dtp_bench.report.sections.comparison import comparison, new_bests
+from dtp_bench.report.sections.context import Context
 from dtp_bench.study.judge.findings import Findings
 
 AWKWARD = ["<b>x</b>&amp;", "_a_b%", "$x^{$", "a|b", "=1+1", "유전 해법", "[red]*\\y~#"]
@@ -28,6 +30,11 @@ def seeds(solver, costs, instance="demo", **fields):
 def across(solver, costs, **fields):
     """One run on each of the instances i0, i1, ...; None skips one."""
     return [run(solver, cost, f"i{n}", **fields) for n, cost in enumerate(costs) if cost is not None]
+
+
+def brought_in(results):
+    """As costs from a results file."""
+    return [replace(result, status="unchecked", seconds=None) for result in results]
 
 
 def one_stop_routes(instance):
@@ -58,6 +65,26 @@ def findings_of(results, instances=(), reference=(None, None), **extras):
     )
 
 
+def with_columns(findings, by, **columns):
+    """Each keyword is a new column of `runs`, given as a map from the values of the column `by`."""
+    runs = findings.runs
+    return replace(findings, runs=runs.assign(**{name: runs[by].map(to) for name, to in columns.items()}))
+
+
+def shown(table):
+    """A table's cells as text, row by row and under their full titles, with ** before bold ones."""
+    titles = [f"{column.group}: {column.title}".removeprefix(": ") for column in table.columns]
+    texts = [["**" * bool(cell.bold) + cell.text for cell in row] for row in table.rows]
+    plain = [[text.replace("\u00a0", " ") for text in row] for row in (titles, *texts)]
+    return [dict(zip(plain[0], row, strict=True)) for row in plain[1:]]
+
+
+def tables_of(findings):
+    """Without drawing any figure."""
+    context = Context(findings)
+    return {table.name: table for make in (new_bests, comparison) for table in make(context)}
+
+
 def with_plans(results, instance):
     return [replace(r, plan=one_stop_routes(instance)) if r.cost is not None else r for r in results]
 
@@ -73,12 +100,16 @@ def _row(number, result, instance):
         "over_limit": result.status == "timeout",
         "retailers": instance.num_retailers,
         "periods": instance.num_periods,
+        "checked": result.status != "unchecked",
+        "warm_start": result.warm_start,
+        "vehicles": instance.vehicles or math.nan,
     }
 
 
 def _with_gaps(runs, upper, lower):
     cases = runs.groupby(["instance", "policy"])
-    best = cases["cost"].transform("min").clip(upper=upper)
+    checked = runs["cost"].where(runs["checked"]).groupby(cases.ngroup()).transform("min")
+    best = checked if upper is None else checked.fillna(upper).clip(upper=upper)
     bound = cases["lower_bound"].transform("max")
     bound = bound if lower is None else bound.fillna(lower).clip(lower=lower)
     proven = (bound - best).abs() <= 1e-6 * best

@@ -3,7 +3,8 @@
 import pytest
 
 from dtp_bench.report import summary_table, words
-from dtp_bench.report.answer import answer, failure_sentence
+from dtp_bench.report.answer import answer
+from dtp_bench.report.remarks import failure_sentence
 from tests.report.made_up import across, findings_of, routes_of, run, seeds
 
 

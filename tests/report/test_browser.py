@@ -1,42 +1,99 @@
-"""The page in a real browser."""
+"""The pages in a real browser."""
 
-import html
-import json
-import os
-import re
-import shutil
-import subprocess
+from dataclasses import replace
 
 import pytest
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-FLAGS += " --disable-component-update --disable-sync --dump-dom"
-FLAGS += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-# A frame, since the browser will not make its own window as narrow as a phone.
-PROBE = """<iframe style="width: 360px" srcdoc="{page}"></iframe><pre></pre><script>
-onload = () => {{
-  const page = frames[0].document, table = page.querySelector("#table-comparison");
-  const heading = [...table.rows[0].cells].find((cell) => cell.textContent === "Mean");
-  const column = () => [...table.tBodies[0].rows].map((row) => row.cells[heading.cellIndex].textContent);
-  const sorted = () => (heading.click(), column());
-  document.querySelector("pre").textContent = JSON.stringify({{
-    orders: [sorted(), sorted()],
-    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    images: [...page.images].map((image) => image.naturalWidth > 0),
-    requests: frames[0].performance.getEntriesByType("resource").length,
-  }});
-}};
-</script>"""
+from dtp_bench.model import Depot, generate
+from dtp_bench.report import save_plan_figure
+from dtp_bench.report.document import Document, Section
+from dtp_bench.report.writers import html
+from tests.report.chain import BETTER, BROKEN, CHAIN, HOSTILE, TODAY
+from tests.report.made_up import across, findings_of, one_stop_routes, tables_of
+
+LAPTOP, PHONE = 1366, 360
 
 
-@pytest.mark.skipif(not BROWSER, reason="Chromium is not installed")
-def test_the_page_sorts_and_fits_a_phone_without_the_network(report, tmp_path):
-    page, probe = (report / "report.html").read_text(encoding="utf-8"), tmp_path / "probe.html"
-    probe.write_text('<meta charset="utf-8">' + PROBE.format(page=html.escape(page)), encoding="utf-8")
-    command = [BROWSER, *FLAGS.split(), f"--user-data-dir={tmp_path / 'profile'}", probe.as_uri()]
-    dump = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
-    seen = json.loads(html.unescape(re.findall("<pre>(.*?)</pre>", dump)[-1]))
+@pytest.fixture
+def show(browser, tmp_path):
+    def open_page(instance, plan, width=LAPTOP, **keywords):
+        save_plan_figure(instance, plan, tmp_path / "plan.html", **keywords)
+        browser.open(tmp_path / "plan.html", width)
+
+    return open_page
+
+
+def test_the_report_sorts_and_fits_a_phone_without_the_network(browser, report):
+    browser.open(report / "report.html", PHONE)
     means = [f"{mean:,.2f}" for mean in (900, 930, 960, 990, 1020, 1050, 1050, 1080)]
-    assert seen["orders"] == [[*means, "–"], [*reversed(means), "–"]]
-    assert (seen["overflow"], seen["requests"], seen["images"]) == (0, 0, [True] * 7)
+    for order in (means, reversed(means)):
+        browser.click("#table-comparison th:nth-child(4)")
+        assert browser.texts("#table-comparison td:nth-child(4)") == [*order, "–"]
+    assert browser.value("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 7
+    assert not browser.faults()
+
+
+def test_a_table_with_solvers_across_sorts_by_the_right_column(browser, tmp_path):
+    table = tables_of(findings_of(across("a", [1, 2, 3]) + across("b", [9, 7, 8])))["by-instance"]
+    opening = dict.fromkeys(
+        ["title", "scope", "contradictions", "answer", "failures", "warnings", "remarks", "notes"], ""
+    )
+    (tmp_path / "page.html").write_text(
+        html.page(Document(**opening, sections=[Section("", [table])])), "utf-8"
+    )
+    browser.open(tmp_path / "page.html", PHONE)
+    browser.click("thead tr:last-child th:nth-child(6)")
+    assert browser.texts("tbody td:first-child") == ["i1", "i2", "i0"]
+    assert browser.texts(".groups th") == ["a", "b"] and not browser.faults()
+
+
+@pytest.mark.parametrize("width", [LAPTOP, PHONE])
+def test_the_plan_page_works_by_keyboard_and_names_stay_text(browser, show, width):
+    show(CHAIN, TODAY, width, better=BETTER)
+    route = ["1", f"a ({HOSTILE})\u00a0[2]→\u00a0b (Bergen)\u00a0[4]", "6 / 10", "7 / 8", "50.00"]
+    direct = ["", "b (Bergen)\u00a0[10]on each of 2 direct trips", "10 / 10", "5 / 8", "40.00"]
+    assert browser.texts(".side:first-child .routes td") == route + direct
+    browser.press("Tab", "Tab", "Tab", "Tab", "Enter")  # the totals, back, the list, forward
+    assert browser.texts(".facts") == ["<b>Sat · 1 route · distance 50.00", "<b>Sat · 0 routes"]
+    browser.press("Tab", "End")  # the slider
+    assert browser.texts(".routes") == ["This period is closed: nothing is driven."] * 2
+    browser.press("Tab", "Tab", "ArrowLeft")
+    assert browser.value("document.querySelector('select').value") == "<b>Sat"
+    browser.press("Enter", "Tab")  # zoom in, and on to the map
+    depot = "document.querySelector('.depot').x.baseVal.value"
+    before = browser.value(depot)
+    browser.press("ArrowRight", "Tab")
+    assert browser.value(depot) == pytest.approx(before - 60, abs=0.01) and len(browser.texts(".lit")) == 1
+    browser.press("Tab", "Tab", "Tab", "Enter")  # the second map, the search field, the first retailer
+    assert browser.texts("#site-1 tbody tr:first-child td") == ["Fri", "2", "2", "0", "5", "2", "3"]
+    assert not browser.texts("img") and not browser.faults()
+
+
+def test_pointing_names_a_site_and_a_click_opens_its_stock(browser, show):
+    show(CHAIN, BETTER)
+    browser.point_at(".map [data-node='1']")
+    assert browser.texts("#tip:not([hidden])") == [
+        f"a ({HOSTILE})\nDelivered: 5\nDemand: 2\nClosing stock: 3"
+    ]
+    browser.click(".map [data-node='2']")
+    assert browser.texts("[open] tbody tr:first-child td") == ["Fri", "25", "24", "1"]
+    browser.click("#find")
+    browser.call("Input.insertText", text="BERG")
+    assert browser.texts("#found") == ["1 of 2"] and not browser.faults()
+
+
+def test_an_invalid_plan_without_coordinates(browser, show):
+    show(replace(CHAIN, depot=Depot(initial_stock=60)), BROKEN, PHONE)
+    assert browser.texts(".routes .failed") == ["nowhere (unknown)", "51 / 10 !"]
+    assert "only a sketch" in browser.texts(".note")[0] and len(browser.texts(".map .site")) == 3
+    browser.click("#site-0 summary")
+    assert browser.texts("#site-0 tbody tr:first-child td") == ["Fri", "0", "70", "-10"]
+    assert not browser.texts("#totals") and not browser.faults()
+
+
+@pytest.mark.parametrize(("retailers", "periods"), [(1, 1), (65, 28), (1000, 12)])
+def test_every_retailer_and_period_is_there(browser, show, retailers, periods):
+    instance = generate(retailers, periods)
+    show(instance, one_stop_routes(instance), PHONE)
+    counts = [len(browser.texts(part)) for part in (".map circle", "#stock .chart", "option")]
+    assert counts == [retailers, retailers, periods] and not browser.faults()

@@ -41,6 +41,12 @@ def test_html_is_self_contained_and_escaped(report):
     assert '<span class="bound">≤\u00a012.50%' in page
 
 
+@pytest.mark.parametrize("name", ["report.html", "report.md"])
+def test_the_readers_warnings_are_in_the_opening(report, name):
+    opening = (report / name).read_text(encoding="utf-8").split("Comparison")[0]
+    assert f"skipped the column {AWKWARD[0]}" in html.unescape(opening)
+
+
 def test_markdown_renders_names_as_written(report):
     page = MarkdownIt().enable("table").render((report / "report.md").read_text(encoding="utf-8"))
     assert {*AWKWARD, "savings", "110.00\u00a0(2)", "10.00%"} <= cell_texts(page)

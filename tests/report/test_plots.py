@@ -6,7 +6,9 @@ from matplotlib.figure import Figure
 
 from dtp_bench import report
 from dtp_bench.model import Depot, InputError, Plan, check, generate
+from dtp_bench.report.places import map_points
 from dtp_bench.report.plots.plan import period_facts
+from tests.report.chain import CHAIN, TODAY
 from tests.report.made_up import AWKWARD, across, findings_of, one_stop_routes, run
 
 
@@ -41,6 +43,29 @@ def test_the_calendar_shows_deliveries_over_stock(ax):
     )
     assert mesh.get_array().ravel().tolist() == [7, 0, 0]
     assert [(text.get_position()[0], text.get_text()) for text in ax.texts] == [(1, "12"), (3, "2")]
+
+
+def test_dates_and_names_label_the_calendar(ax):
+    report.plot_calendar(ax, CHAIN, TODAY)
+    assert [label.get_text() for label in ax.get_xticklabels()] == list(CHAIN.period_labels)
+    assert ax.get_yticklabels()[1].get_text() == "b (Bergen)"
+    assert period_facts(CHAIN, TODAY, 3) == "closed"
+
+
+def test_a_geographic_map_has_true_proportions_across_the_date_line(ax):
+    shop = replace(CHAIN.retailers[0], x=-179, y=60)
+    instance = replace(CHAIN, depot=Depot(x=179, y=60), retailers=(shop,), distances=((0, 9), (9, 0)))
+    report.plot_routes(ax, instance, one_stop_routes(instance))
+    assert ax.get_aspect() == pytest.approx(2)  # at 60°, a degree east is half a degree north
+    assert ax.get_xlim() == pytest.approx((178.9, 181.1))
+
+
+def test_a_sketch_keeps_the_shape_of_the_distances_despite_a_closed_road():
+    distances = generate(150, 1).distance_matrix
+    closed = distances.copy()
+    closed[3, 6] = closed[6, 3] = 999_999_999
+    points = map_points(replace(generate(150, 1), depot=Depot(), distances=closed.tolist()))
+    assert np.corrcoef(np.hypot(*(points[:, None] - points).T).ravel(), distances.ravel())[0, 1] > 0.98
 
 
 def test_convergence_has_the_optimum_drawn_in(ax):

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import wilcoxon
 
 from dtp_bench.report import summary_table
 from dtp_bench.report.stats.overall import combined_kind, mean_costs, overall_table
@@ -97,6 +98,32 @@ def test_wilcoxon_with_tied_ranks_matches_enumeration():
     ranks = np.array([1.5, 1.5, 3, 4, 6, 6, 6])
     as_extreme = sum(ranks @ signs <= 1.5 + 3 for signs in product((0, 1), repeat=7))
     assert wilcoxon_p(np.array([0.1, -0.1, 0.2, -0.3, -1, -1, -1])) == pytest.approx(2 * as_extreme / 128)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_wilcoxon_matches_enumeration_on_any_ties(seed):
+    random = np.random.default_rng(seed)
+    sizes = random.integers(1, 2 + seed, random.integers(6, 16))
+    signs = np.where(random.random(len(sizes)) < random.random(), 1, -1)
+    ranks = np.array([(sizes < size).sum() + ((sizes == size).sum() + 1) / 2 for size in sizes])
+    every_sum = np.array(list(product((-1, 1), repeat=len(sizes)))) @ ranks
+    assert wilcoxon_p(signs * sizes / 100) == pytest.approx(np.mean(abs(every_sum) >= abs(signs @ ranks)))
+
+
+def test_eleven_failures_against_three_name_no_winner():
+    costs = pd.DataFrame({"a": [np.inf] * 11 + [1] * 3, "b": [1] * 11 + [np.inf] * 3})
+    row = pairwise_table(costs).iloc[0]
+    assert (round(row["p"], 4), row["better"]) == (0.0574, "")
+
+
+def test_wilcoxon_stays_exact_where_the_counts_would_overflow():
+    expected = 2 * sum(math.comb(3000, wins) for wins in range(1401)) / 2**3000
+    assert wilcoxon_p(np.repeat([1.0, -1.0], [1400, 1600])) == pytest.approx(expected, rel=1e-9)
+
+
+def test_wilcoxon_on_hundreds_of_untied_ranks_matches_scipys_exact_method():
+    differences = np.random.default_rng(0).normal(0.05, 1, 420)
+    assert wilcoxon_p(differences) == pytest.approx(wilcoxon(differences, method="exact").pvalue, rel=1e-9)
 
 
 def test_wilcoxon_is_withheld_below_six_differences():

@@ -16,7 +16,6 @@ from dtp_bench.report.plots.style import settings
 WIDTH = 7.6  # inches
 # Dates are left out so that the same results give the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-FORMATS = tuple(_METADATA)
 _FONT_LOGGERS = [logging.getLogger(name) for name in ("matplotlib.font_manager", "fontTools.subset")]
 Drawing = Callable[[Figure], object]
 

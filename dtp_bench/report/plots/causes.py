@@ -1,5 +1,6 @@
 """Where cost is lost: routers period by period, and the routing, timing and policy split."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,14 @@ from dtp_bench.report.words import shorten
 CAUSES = {"routing": "#f0b45a", "timing": "#0b4f79", "policy": "#4aa68a"}
 
 
-def plot_routers(ax: Axes, routes: pd.DataFrame) -> None:
-    """Each router's gap in each period of one instance. Markers are hollow where the optimum is unproven."""
+def plot_routers(ax: Axes, routes: pd.DataFrame, period_labels: Sequence[str] | None = None) -> None:
+    """Each router's gap in each period of one instance. Markers are hollow where the optimum is unproven.
+
+    Args:
+        ax: The axes to draw on.
+        routes: The rows of `Findings.routes` for one instance.
+        period_labels: The instance's dates or names of periods, to show in place of their numbers.
+    """
     looks, entries = style.looks_for(routes["router"]), []
     for index, (router, look) in enumerate(looks.items()):
         own = routes[routes["router"] == router]
@@ -31,7 +38,7 @@ def plot_routers(ax: Axes, routes: pd.DataFrame) -> None:
         entries.append((router, line))
     ax.update_datalim([(1, 0), (1, 0.001)])
     ax.set_xlim(routes["period"].min() - 0.5, routes["period"].max() + 0.5)
-    ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    style.label_periods(ax, period_labels)
     ax.yaxis.set_major_formatter(style.percent_ticks())
     style.legend(ax, entries)
     style.finish(ax, x="Period", y=gap_label(routes["gap_kind"]))
@@ -41,6 +48,10 @@ def plot_losses(ax: Axes, losses: pd.DataFrame) -> None:
     """Three bars a plan, solid as far as proven and hatched as far as possible.
 
     Across instances, whose costs may be of any size, they are shares of each plan's cost.
+
+    Args:
+        ax: The axes to draw on.
+        losses: Rows of `Findings.losses`.
     """
     relative, unproven = losses["instance"].nunique() > 1, False
     unit = losses["cost"].where(losses["cost"] > 0) if relative else 1.0

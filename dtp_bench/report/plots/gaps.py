@@ -6,8 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullLocator
 
+from dtp_bench.report.marks import is_borrowed, marked
 from dtp_bench.report.plots import style
-from dtp_bench.report.stats.overall import combined_kind, mean_costs, median_gap, solvable
+from dtp_bench.report.stats.classes import size_classes, size_label
+from dtp_bench.report.stats.overall import combined_kind, mean_costs, median_gap
 from dtp_bench.report.stats.profiles import performance_profile
 from dtp_bench.report.stats.seeds import has_failed
 from dtp_bench.report.words import shorten
@@ -17,7 +19,6 @@ _KINDS = {
     "bound": ("to a lower bound (≤)", "<", "#d55e00", "none"),
     "best_known": ("to the best known plan (≥)", "s", style.MUTED, "none"),
 }
-_SIZE_CLASSES = 7
 
 
 def gap_label(kinds: pd.Series) -> str:
@@ -27,7 +28,13 @@ def gap_label(kinds: pd.Series) -> str:
 
 
 def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
-    """A mark for each run, or with several instances for each instance's mean, and a count of failures."""
+    """A mark for each run, or with several instances for each instance's mean, and a count of failures.
+
+    Args:
+        ax: The axes to draw on.
+        runs: The rows of `Findings.runs` for one policy.
+    """
+    runs = marked(runs)
     solvers = list(runs.groupby("solver", sort=False)["gap"].median().sort_values(kind="stable").index)
     points = runs
     if runs["instance"].nunique() > 1:
@@ -45,7 +52,9 @@ def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
             marks.set(edgecolor=edge, facecolor=face)
             entries_shown.append((label, marks))
     failed = has_failed(runs).groupby(runs["solver"]).sum()
-    style.label_rows(ax, [shorten(s, 28) + f"\n({failed[s]:,} failed)" * bool(failed[s]) for s in solvers])
+    counts = {"failed": failed, "only a warm start": is_borrowed(runs).groupby(runs["solver"]).sum()}
+    asides = {s: ", ".join(f"{own[s]:,} {what}" for what, own in counts.items() if own[s]) for s in solvers}
+    style.label_rows(ax, [shorten(s, 28) + f"\n({asides[s]})" * bool(asides[s]) for s in solvers])
     ax.update_datalim([(0, 0), (0.001, 0)])
     ax.autoscale_view(scaley=False)
     ax.xaxis.set_major_formatter(style.percent_ticks())
@@ -54,17 +63,15 @@ def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
     style.finish(ax, x=gap_label(points["gap_kind"]), grid="x")
 
 
-def size_classes(summary: pd.DataFrame) -> list[pd.DataFrame]:
-    """The instances, by retailers × periods, in a few classes of about equally many sizes."""
-    cases = solvable(summary).drop_duplicates("instance")
-    cases = cases.assign(size=cases["retailers"] * cases["periods"]).sort_values(["size", "retailers"])
-    sizes = cases["size"].unique()
-    groups = np.array_split(sizes, min(len(sizes), _SIZE_CLASSES)) if len(sizes) else []
-    return [cases[cases["size"].isin(group)] for group in groups]
-
-
 def plot_gaps_by_size(ax: Axes, summary: pd.DataFrame, looks: style.Looks | None = None) -> None:
-    """Each solver's median gap by size. Markers are hollow where some optimum is not proven."""
+    """Each solver's median gap by size. Markers are hollow where some optimum is not proven.
+
+    Args:
+        ax: The axes to draw on.
+        summary: The rows of `summary_table` for one policy.
+        looks: Each solver's colour, marker and dashes, to match other figures. None picks them.
+    """
+    summary = marked(summary)
     looks = looks or style.looks_for(summary["solver"])
     classes, entries = size_classes(summary), []
     proven = np.array([combined_kind(cases["gap_kind"]) == "optimum" for cases in classes], dtype=bool)
@@ -74,20 +81,22 @@ def plot_gaps_by_size(ax: Axes, summary: pd.DataFrame, looks: style.Looks | None
         (line,) = ax.plot(gaps, markerfacecolor="white", **look._asdict())
         ax.plot(np.where(proven, gaps, np.nan), color=look.color, marker=look.marker, linestyle="none")
         entries.append((str(solver), line))
-    ax.set_xticks(range(len(classes)), [_size_label(cases) for cases in classes])
+    ax.set_xticks(range(len(classes)), [size_label(cases, " to\n") for cases in classes])
     ax.set_xlim(-0.4, len(classes) - 0.6)
     ax.yaxis.set_major_formatter(style.percent_ticks())
     style.legend(ax, entries)
     style.finish(ax, x="Size, in order of retailers × periods", y="Median gap")
 
 
-def _size_label(cases: pd.DataFrame) -> str:
-    ends = cases.iloc[[0, -1]][["retailers", "periods"]].to_numpy()
-    return " to\n".join(dict.fromkeys(f"{retailers:.0f}×{periods:.0f}" for retailers, periods in ends))
-
-
 def plot_profile(ax: Axes, summary: pd.DataFrame, looks: style.Looks | None = None) -> None:
-    """Dolan-Moré profiles of mean cost, the ratio written as an excess over the cheapest solver."""
+    """Dolan-Moré profiles of mean cost, the ratio written as an excess over the cheapest solver.
+
+    Args:
+        ax: The axes to draw on.
+        summary: The rows of `summary_table` for one policy.
+        looks: Each solver's colour, marker and dashes, to match other figures. None picks them.
+    """
+    summary = marked(summary)
     looks = looks or style.looks_for(summary["solver"])
     profile = performance_profile(mean_costs(summary))
     excess = profile.index.to_numpy() - 1

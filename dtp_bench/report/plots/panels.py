@@ -1,16 +1,16 @@
 """Figures of several panels that set plans side by side."""
 
 import math
-from collections.abc import Mapping
-from pathlib import Path
+import textwrap
+from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure, FigureBase
 
-from dtp_bench.formats.files import write_atomically
-from dtp_bench.model import InputError, Instance, Plan, check
+from dtp_bench.model import Instance, Plan
+from dtp_bench.report.places import map_note
 from dtp_bench.report.plots import canvas, style
 from dtp_bench.report.plots.plan import calendar_stock, map_limits, period_facts, plot_calendar, plot_routes
-from dtp_bench.report.words import amount, shorten
+from dtp_bench.report.words import shorten
 
 Plans = Mapping[str, Plan]  # by label; of two, the better comes last
 _COLOURS = ("#d55e00", "#0072b2")
@@ -28,7 +28,7 @@ def mapped_periods(instance: Instance, plans: Plans) -> int:
 def maps_height(instance: Instance, plans: Plans) -> float:
     if instance.coordinates is None:
         return 0.0
-    (left, bottom), (right, top) = map_limits(instance.coordinates)
+    (left, bottom), (right, top) = map_limits(instance)
     columns = _map_columns(instance, plans)
     rows = math.ceil(mapped_periods(instance, plans) * len(plans) / columns)
     return rows * (min(canvas.WIDTH / columns * (top - bottom) / (right - left), 5.0) + 0.42)
@@ -41,7 +41,8 @@ def draw_maps(figure: FigureBase, instance: Instance, plans: Plans) -> None:
         for side, (label, plan) in enumerate(plans.items()):
             ax = figure.add_subplot(grid[(period - 1) * len(plans) + side])
             plot_routes(ax, instance, plan, period, _COLOURS[side - len(plans)])
-            heading = f"Period {period}" + f" · {shorten(label, 72 // columns)}" * bool(label)
+            when = instance.period_labels[period - 1] if instance.period_labels else f"Period {period}"
+            heading = " · ".join(shorten(part, 72 // columns) for part in (when, label) if part)
             ax.set_title(heading, size=8, weight="bold", pad=13)
             facts = period_facts(instance, plan, period)
             ax.annotate(
@@ -55,7 +56,9 @@ def _stacks(instance: Instance) -> bool:
 
 def calendars_height(instance: Instance, plans: Plans) -> float:
     retailers = len(calendar_stock(instance, next(iter(plans.values()))))
-    return (0.9 + 0.14 * max(retailers, 6)) * (len(plans) if _stacks(instance) else 1)
+    return (0.9 + 0.4 * bool(instance.period_labels) + 0.14 * max(retailers, 6)) * (
+        len(plans) if _stacks(instance) else 1
+    )
 
 
 def draw_calendars(figure: FigureBase, instance: Instance, plans: Plans) -> None:
@@ -76,34 +79,30 @@ def draw_calendars(figure: FigureBase, instance: Instance, plans: Plans) -> None
     bar.outline.set_visible(False)  # type: ignore[operator]
 
 
-def save_plan_figure(instance: Instance, plan: Plan, path: str | Path) -> None:
-    """Draw a plan's route maps, if there are coordinates, above its calendar: .svg, .pdf or .png."""
-    file_format = Path(path).suffix.lower().removeprefix(".")
-    if file_format not in canvas.FORMATS:
-        raise InputError(f"{path}: a figure's name should end in .svg, .pdf or .png")
-    verdict = check(instance, plan)
-    if verdict.cost is None:
-        raise InputError(f"{path}: only a valid plan can be drawn; {verdict.violations[0]}")
+def plans_figure(instance: Instance, plans: Plans, heading: Sequence[str], file_format: str) -> bytes:
+    """Route maps, if there are coordinates, above the calendar."""
     with canvas.canvas() as figure:
-        left_out = _draw_plan(figure, instance, {"": plan})
-        title = f"{shorten(instance.name, 40)}: cost {amount(verdict.cost)} under policy {instance.policy}"
-        figure.suptitle("\n".join([title, *left_out]), size=10)
-        write_atomically(path, canvas.encode(figure, file_format))
+        notes = " ".join(_draw_plan(figure, instance, plans))
+        lines = [line for text in [*heading, notes] for line in textwrap.wrap(text, 100)]
+        figure.suptitle("\n".join(lines), size=10)
+        figure.set_figheight(figure.get_figheight() + 0.17 * len(lines))
+        return canvas.encode(figure, file_format)
 
 
 def _draw_plan(figure: Figure, instance: Instance, plans: Plans) -> list[str]:
-    """Returns a line for each part that shows less than the whole plan."""
+    """Returns how to read the maps, and a line for each part that shows less than the whole plan."""
     parts = [(draw_maps, maps_height(instance, plans), maps_cut(instance, plans))]
     if instance.coordinates is None:
         parts = []
     if instance.num_periods > 1 or not parts:
         parts.append((draw_calendars, calendars_height(instance, plans), calendar_cut(instance, plans)))
     heights = [height for _, height, _ in parts]
-    figure.set_figheight(sum(heights) + 0.6)
+    figure.set_figheight(sum(heights) + 0.4)
     areas = figure.subfigures(len(parts), squeeze=False, height_ratios=heights).ravel()
     for area, (draw, _, _) in zip(areas, parts, strict=True):
         draw(area, instance, plans)
-    return [cut for _, _, cut in parts if cut]
+    notes = [map_note(instance)] * instance.geographic * (instance.coordinates is not None)
+    return [*notes, *(cut for _, _, cut in parts if cut)]
 
 
 def maps_cut(instance: Instance, plans: Plans) -> str:

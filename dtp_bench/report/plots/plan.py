@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.ticker import MaxNLocator
 
 from dtp_bench.model import InputError, Instance, Plan, route_distance, stock_levels
 from dtp_bench.model.fields import Floats
+from dtp_bench.report.places import east_scale, map_points, site_points
 from dtp_bench.report.plots import style
 from dtp_bench.report.words import amount, count, shorten
 
@@ -18,10 +18,21 @@ _STOCK_COLOURS = LinearSegmentedColormap.from_list("stock", ["#f6f8f9", "#5a9fcc
 
 
 def plot_routes(ax: Axes, instance: Instance, plan: Plan, period: int = 1, color: str = "#0072b2") -> None:
-    """Periods count from 1. Legs to and from the depot are paler, direct trips dotted, idle sites hollow."""
-    sites = instance.coordinates
-    if sites is None:
+    """One period's map. Legs to and from the depot are paler, direct trips dotted, idle sites hollow.
+
+    Args:
+        ax: The axes to draw on.
+        instance: The problem. Longitude and latitude are drawn in their true proportions.
+        plan: A plan for it.
+        period: The period to draw, from 1.
+        color: The colour of the routes.
+
+    Raises:
+        InputError: The instance has no coordinates, or the plan has no such period.
+    """
+    if instance.coordinates is None:
         raise InputError(f"{instance.name}: has no coordinates to draw routes on")
+    sites = site_points(instance)
     if not 1 <= period <= len(plan.periods):
         raise InputError(f"period: should be from 1 to {len(plan.periods)}, found {period}")
     routes = plan.node_routes(instance)[period - 1]
@@ -41,14 +52,16 @@ def plot_routes(ax: Axes, instance: Instance, plan: Plan, period: int = 1, color
     ax.plot(*sites[idle].T, color="white", markeredgecolor=style.MUTED, markeredgewidth=0.5, **dots)
     ax.plot(*sites[served].T, color=style.INK, markeredgewidth=0, **dots)
     ax.plot(*sites[0], marker="s", markersize=6, color=style.INK, markeredgecolor="white")
-    low, high = map_limits(sites)
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[])
+    squeeze = np.array([east_scale(instance), 1.0])
+    low, high = (corner / squeeze for corner in map_limits(instance))
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze[0], xticks=[], yticks=[])
     ax.set_facecolor("#f6f8f9")
     ax.spines[:].set_visible(False)
 
 
-def map_limits(sites: Floats) -> tuple[Floats, Floats]:
-    """Corners with a margin, no taller than wide and no flatter than one to two."""
+def map_limits(instance: Instance) -> tuple[Floats, Floats]:
+    """Corners with a margin, no taller than wide and no flatter than one to two, in true proportions."""
+    sites = map_points(instance)
     width, height = np.ptp(sites, axis=0)
     width = max(width, height) or 1.0
     half = np.array([width, max(height, width / 2)]) / 2 + 0.05 * width
@@ -58,6 +71,8 @@ def map_limits(sites: Floats) -> tuple[Floats, Floats]:
 
 def period_facts(instance: Instance, plan: Plan, period: int) -> str:
     """Direct trips included."""
+    if period in instance.closed_periods:
+        return "closed"
     routes, matrix = plan.node_routes(instance)[period - 1], instance.distance_matrix
     trips = instance.direct_trips[:, period - 1]
     distance = sum(route_distance(matrix, route) for route in routes) + trips @ (matrix[0] + matrix[:, 0])[1:]
@@ -73,7 +88,15 @@ def calendar_stock(instance: Instance, plan: Plan) -> Floats:
 def plot_calendar(ax: Axes, instance: Instance, plan: Plan) -> QuadMesh:
     """Deliveries over end-of-period stock, for the first 40 retailers and 52 periods.
 
-    A delivery is its quantity where that fits, else a dot. Returns the shading, for a colour bar.
+    A delivery is its quantity where that fits, else a dot.
+
+    Args:
+        ax: The axes to draw on.
+        instance: The problem. Its period labels and retailers' names label the axes.
+        plan: A plan for it.
+
+    Returns:
+        The shading, for a colour bar.
     """
     stock = calendar_stock(instance, plan)
     retailers, periods = stock.shape
@@ -88,8 +111,11 @@ def plot_calendar(ax: Axes, instance: Instance, plan: Plan) -> QuadMesh:
             ax.text(column + 1, row, label, ha="center", va="center_baseline", size=7, in_layout=False)
     else:
         ax.plot(columns + 1, rows, "o", color=style.INK, markersize=2.6, markeredgewidth=0)
-    style.label_rows(ax, [shorten(retailer.id, 16) for retailer in instance.retailers[:retailers]])
-    ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    style.label_rows(
+        ax,
+        [shorten(retailer.label, 28 if retailer.name else 16) for retailer in instance.retailers[:retailers]],
+    )
+    style.label_periods(ax, instance.period_labels)
     ax.tick_params(length=0, labelsize=8)
     ax.spines[:].set_visible(False)
     style.finish(ax, x="Period", y="Retailer", grid=None)

@@ -24,7 +24,13 @@ _MAX_POINTS = 2000
 
 
 def plot_convergence(ax: Axes, result: Result, yardstick: Yardstick | None = None) -> None:
-    """The paper's figure 3, from a GA run's history."""
+    """The paper's figure 3, from a GA run's history.
+
+    Args:
+        ax: The axes to draw on.
+        result: A run of the GA.
+        yardstick: A label and a cost at which to draw a line, such as ('optimum', 1200).
+    """
     entries: list[tuple[str, Artist]] = []
     for key, (label, colour, dashes, width) in GA_SERIES.items():
         if key in result.history:
@@ -48,7 +54,14 @@ def bounds(result: Result) -> list[tuple[float, float]]:
 def plot_progress(
     ax: Axes, results: Sequence[Result], yardstick: Yardstick | None = None, looks: style.Looks | None = None
 ) -> None:
-    """Each run's best cost, ending in a filled marker, and its bound, ending in a hollow one."""
+    """Each run's best cost, ending in a filled marker, and its bound, ending in a hollow one.
+
+    Args:
+        ax: The axes to draw on.
+        results: Runs on one instance.
+        yardstick: A label and a cost at which to draw a line, such as ('optimum', 1200).
+        looks: Each solver's colour, marker and dashes, to match other figures. None picks them.
+    """
     looks = looks or style.looks_for(result.solver for result in results)
     entries: list[tuple[str, Artist]] = []
     for result in results:

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dtp_bench.report.words import shorten
 
@@ -103,6 +103,18 @@ def label_rows(ax: Axes, names: Sequence[str]) -> None:
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
+
+
+def label_periods(ax: Axes, labels: Sequence[str] | None) -> None:
+    """Periods from 1 along the x axis, whose limits must be set: by their labels, or else by number."""
+    if not labels:
+        ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+        return
+    start, end = ax.get_xlim()
+    periods = [period for period in range(1, len(labels) + 1) if start < period < end]
+    shown = periods[:: 1 + len(periods) // 15]
+    names = [shorten(labels[period - 1], 16) for period in shown]
+    ax.set_xticks(shown, names, rotation=40, ha="right", rotation_mode="anchor")
 
 
 def percent_ticks() -> FuncFormatter:

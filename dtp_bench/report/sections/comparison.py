@@ -1,22 +1,15 @@
-"""The main tables, the failed runs and the gap figures."""
+"""The main tables, the new best plans and the failed runs."""
 
 from collections.abc import Iterator
-from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from dtp_bench.report import columns, words
 from dtp_bench.report.document import Block, Cell, Column, Table, tabulate
-from dtp_bench.report.plots.canvas import on_axes, picture
-from dtp_bench.report.plots.gaps import plot_gaps, plot_gaps_by_size, size_classes
+from dtp_bench.report.sections.across import solvers_across
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.stats.overall import overall_table, shared_instances
 from dtp_bench.report.stats.seeds import has_failed
-
-_STATUS = Column(
-    "Status", lambda row: Cell(row["status"], style="failed" * bool(row["failed"])), numeric=False
-)
 
 
 def identity(context: Context) -> list[Column]:
@@ -30,6 +23,7 @@ def comparison(context: Context) -> Iterator[Block]:
     for policy, rows, _ in context.by_policy():
         if rows["instance"].nunique() > 1:
             yield _overall(context.file_name("overall", policy=policy), policy, rows)
+            yield from solvers_across(context, policy, rows)
     yield _by_instance(context)
 
 
@@ -38,11 +32,13 @@ def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
     layout = [columns.text("Solver", "solver"), columns.whole("Instances", "instances")]
     layout += [columns.whole("Runs", "runs"), columns.failures(), columns.whole("Lowest mean", "lowest")]
     layout += [columns.whole("Optimum found", "at_optimum")] * bool(rows["proven"].any())
+    layout += [columns.whole("Warm start only", "warm_starts")] * bool(rows["warm_starts"].any())
+    checked = table[table["checked"]]
     for title, key in (("Mean gap", "mean_gap"), ("Median gap", "median_gap"), ("Worst gap", "worst_gap")):
-        layout.append(columns.gap(title, key, lowest=table[key].min()))
+        layout.append(columns.gap(title, key, lowest=checked[key].min()))
     note = "Lowest mean counts instances, a tie for each solver in it. The lowest gaps are bold."
     if table["mean_gap"].isna().any():
-        lowest = table["shared_gap"].min()
+        lowest = checked["shared_gap"].min()
         layout.append(columns.gap("Shared gap", "shared_gap", "shared_gap_kind", lowest=lowest))
         note += (
             " A solver with a failed or missing run has no mean or worst gap, and that instance counts as its"
@@ -58,15 +54,15 @@ def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
 
 def _by_instance(context: Context) -> Table:
     summary = context.summary
-    layout = [
-        *identity(context),
-        columns.whole("Runs", "runs"),
-        columns.number("Best", "best", bold="is_best"),
-    ]
-    layout += [columns.number("Mean", "mean", bold="is_best_mean")]
+    layout = [*identity(context), columns.whole("Runs", "runs"), columns.best_cost("Best")]
+    layout += [columns.mean_cost("Mean")]
     layout += [columns.number("Spread", "spread", words.percent), columns.number("Bound", "bound")]
     layout += [columns.number("Claimed bound", "claimed_bound"), columns.gap("Gap", "gap")]
-    layout += [columns.number("Time (s)", "seconds", words.duration), _STATUS]
+    layout += [columns.gap_to("best", "Gap to best")] * bool(summary["gap_kind"].eq("bound").any())
+    layout += [
+        columns.number("Time (s)", "seconds", words.duration),
+        columns.status("Status"),
+    ]
     notes = {
         "The lowest costs are bold. Gap is that of the mean cost.": True,
         "Bound is the solver’s own.": summary["bound"].notna().any(),
@@ -94,19 +90,13 @@ def failures(context: Context) -> Iterator[Block]:
         yield tabulate("failures", "Runs that returned no valid plan", data, [*layout, reason])
 
 
-def gaps(context: Context) -> Iterator[Block]:
-    for policy, rows, runs in context.by_policy():
-        if np.isfinite(runs["gap"]).sum() < 2 or not np.isfinite(rows["gap"]).any():
-            continue
-        several = rows["instance"].nunique() > 1
-        note = "Each mark is " + ("the mean over the seeds of one instance." if several else "one run.")
-        draw = on_axes(partial(plot_gaps, runs=runs), 0.9 + 0.36 * rows["solver"].nunique())
-        yield picture(context.file_name("gaps", policy=policy), f"Gap by solver, policy {policy}", note, draw)
-        if len(size_classes(rows)) > 1:
-            note = (
-                "The median over the instances of each size, a failure counting as the worst. Filled markers"
-                " are gaps to proven optima; hollow ones include gaps to a bound or to the best known plan."
-            )
-            draw = on_axes(partial(plot_gaps_by_size, summary=rows, looks=context.looks))
-            name = context.file_name("gaps-by-size", policy=policy)
-            yield picture(name, f"Gap by instance size, policy {policy}", note, draw)
+def new_bests(context: Context) -> Iterator[Block]:
+    if context.findings.new_bests:
+        layout = [*identity(context), columns.whole("Seed", "seed"), columns.number("Cost", "cost")]
+        layout += [
+            columns.number("Best known before", "previous_cost"),
+            columns.text("File", "file", wraps=True),
+        ]
+        note = "Each plan passed the checker. A set’s values may have been beaten since they were published."
+        data = pd.DataFrame(context.findings.new_bests)
+        yield tabulate("new-bests", "Plans cheaper than the set’s best known", data, layout, note)

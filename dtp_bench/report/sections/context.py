@@ -1,12 +1,14 @@
 """What every section is made from, and which instances are shown in detail."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
 import pandas as pd
 
+from dtp_bench.report.marks import marked
 from dtp_bench.report.plots.style import looks_for
 from dtp_bench.report.stats.seeds import summary_table
 from dtp_bench.study.judge.findings import Findings
@@ -17,8 +19,8 @@ DETAILED = 3
 class Context:
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.runs = findings.runs
-        self.summary = summary_table(findings)
+        self.runs = marked(findings.runs)
+        self.summary = summary_table(replace(findings, runs=self.runs))
         self.looks = looks_for(sorted(set(self.summary["solver"])))
         self.many_instances = self.summary["instance"].nunique() > 1
         self.many_policies = self.summary["policy"].nunique() > 1
@@ -42,11 +44,16 @@ class Context:
 
     @cached_property
     def _slugs(self) -> dict[str, str]:
-        slugs: dict[str, str] = {}
-        taken: set[str] = set()
-        for name in sorted(set(self.summary["instance"])):
-            plain = re.sub("[^a-z0-9]+", "-", name.lower())[:48].strip("-") or "instance"
-            numbered = (plain if n == 1 else f"{plain}-{n}" for n in count(1))
-            slugs[name] = next(slug for slug in numbered if slug not in taken)
-            taken.add(slugs[name])
-        return slugs
+        return slugs(self.summary["instance"], "instance")
+
+
+def slugs(names: Iterable[str], fallback: str) -> dict[str, str]:
+    """A plain part of a file name for each, and no two alike."""
+    found: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in sorted(set(names)):
+        plain = re.sub("[^a-z0-9]+", "-", name.lower())[:48].strip("-") or fallback
+        numbered = (plain if n == 1 else f"{plain}-{n}" for n in count(1))
+        found[name] = next(slug for slug in numbered if slug not in taken)
+        taken.add(found[name])
+    return found

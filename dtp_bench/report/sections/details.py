@@ -11,6 +11,8 @@ from dtp_bench.analysis.result import Result
 from dtp_bench.analysis.scoring import closes
 from dtp_bench.model import Instance
 from dtp_bench.report.document import Block, Picture, Section
+from dtp_bench.report.marks import is_borrowed, is_checked
+from dtp_bench.report.places import map_note
 from dtp_bench.report.plots import panels
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.search import GA_SERIES, Yardstick, plot_convergence, plot_progress
@@ -21,7 +23,7 @@ from dtp_bench.report.words import amount, count
 def details(context: Context) -> Iterator[Section]:
     if context.runs.empty:
         return
-    solved = context.runs.dropna(subset="cost")
+    solved = context.runs[is_checked(context.runs)].dropna(subset="cost")
     shown, total = context.a_few(solved["instance"]), solved["instance"].nunique()
     choice = f"Of the {total:,} instances with a plan, the smallest, the median and the largest are shown. "
     for name in shown:
@@ -50,7 +52,9 @@ class _Detail:
     """One instance under one policy, seen through each solver's best run."""
 
     def __init__(self, context: Context, runs: pd.DataFrame) -> None:
-        best_runs = runs.sort_values("cost", kind="stable").drop_duplicates("solver")
+        runs = runs.assign(borrowed=is_borrowed(runs))
+        best_runs = runs.sort_values(["cost", "borrowed"], kind="stable").drop_duplicates("solver")
+        self.borrowers = set(best_runs["solver"][best_runs["borrowed"]])
         first = best_runs.iloc[0]
         self.results = [context.findings.result(run_id) for run_id in best_runs["run_id"]]
         self.instance: Instance = context.findings.instance(first["instance"])
@@ -61,10 +65,13 @@ class _Detail:
 
     def blocks(self, lead: str) -> Iterator[Block]:
         shown = _contrasted(self.results)
-        costs = " beside that of ".join(f"{result.solver} ({amount(result.cost or 0.0)})" for result in shown)
+        names = {r.solver: r.solver + "’s warm start" * (r.solver in self.borrowers) for r in shown}
+        costs = " beside that of ".join(
+            f"{names[result.solver]} ({amount(result.cost or 0.0)})" for result in shown
+        )
         retailers, periods = self.instance.demand.shape
         size = f"{count(retailers, 'retailer')} over {count(periods, 'period')}"
-        plans = {result.solver: result.plan for result in shown if result.plan}
+        plans = {names[result.solver]: result.plan for result in shown if result.plan}
         pictures = list(self._plans(plans)) if plans else []
         drawn = f" Drawn here: the best plan of {costs}." * bool(pictures)
         if pictures := pictures + list(self._searches()):
@@ -85,7 +92,7 @@ class _Detail:
         if instance.coordinates is not None:
             note = "The square is the depot, and a hollow dot a retailer without a stop. "
             note += "Dotted lines are full trucks sent out and back. " * bool(instance.direct_trips.any())
-            note += panels.maps_cut(instance, plans)
+            note += f"{map_note(instance)} {panels.maps_cut(instance, plans)}".strip()
             yield picture(self.file_name("routes"), f"Routes by period, {self.label}", note.strip(), maps)
         if instance.num_periods > 1:
             note = "A number or a dot is a delivery, and shading the stock left at the end of the period. "

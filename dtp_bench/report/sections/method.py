@@ -6,13 +6,17 @@ import pandas as pd
 
 from dtp_bench.report import columns, words
 from dtp_bench.report.document import Block, tabulate
+from dtp_bench.report.marks import is_checked
 from dtp_bench.report.sections.context import Context
 
 
 def method(context: Context) -> Iterator[Block]:
+    brought_in = not is_checked(context.runs).all()
     yield (
-        "Every cost was computed by one checker from the plan a solver returned, never taken from the solver."
-        " Times are wall-clock seconds."
+        f"Every cost{' not marked unchecked' * brought_in} was computed by one checker from the plan a solver"
+        " returned, never taken from the solver. Times are wall-clock seconds."
+        + " Unchecked costs and their times were brought in from elsewhere, and are shown as given."
+        * brought_in
     )
     if len(context.runs):
         layout = [columns.text("Solver", "solver"), columns.whole("Runs", "runs")]

@@ -1,6 +1,6 @@
 """The paper's savings routes against other routers and the proven optimum, period by period."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +9,11 @@ import pandas as pd
 from dtp_bench.analysis.scoring import closes
 from dtp_bench.report import columns, words
 from dtp_bench.report.document import Block, Cell, Column, Row, Table, tabulate
+from dtp_bench.report.marks import optional
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.causes import plot_routers
 from dtp_bench.report.sections.context import Context
-from dtp_bench.report.stats.routers import router_table
+from dtp_bench.report.stats.routers import judged_by_cost, router_table
 
 
 def routers(context: Context) -> Iterator[Block]:
@@ -29,11 +30,12 @@ def routers(context: Context) -> Iterator[Block]:
     yield _overall(routes)
     for instance in shown:
         own, name = routes[routes["instance"] == instance], context.file_name("periods", instance=instance)
-        yield _periods(name, instance, own)
+        labels = context.findings.instance(instance).period_labels
+        yield _periods(name, instance, own, labels)
         if own["period"].nunique() > 1 and own["gap"].notna().any():
             unproven = (own["gap_kind"].dropna() != "optimum").any()
             note = "Hollow markers are periods whose optimum is not proven." if unproven else ""
-            draw = on_axes(partial(plot_routers, routes=own), 2.7)
+            draw = on_axes(partial(plot_routers, routes=own, period_labels=labels), 2.7)
             yield picture(name, f"Routers’ gaps by period, {instance}", note, draw)
 
 
@@ -45,36 +47,49 @@ def _overall(routes: pd.DataFrame) -> Table:
     layout += [columns.gap("Worst gap", "worst_gap", lowest=table["worst_gap"].min())]
     layout += [columns.whole("Vehicles", "vehicles"), columns.number("Time (s)", "seconds", words.duration)]
     note = "Vehicles is the total over all periods, and Time the mean for one."
+    if any(judged_by_cost(own) for _, own in routes.groupby("instance")):
+        note += " Where each route has a fixed cost, gaps are on transport cost and not on length."
     reasons = routes[routes["distance"].isna()].dropna(subset="reason").drop_duplicates("router")
     for router, reason in reasons[["router", "reason"]].to_numpy():
         note += f" First failure of {router}: {words.shorten(reason, 200).rstrip('.')}."
     return tabulate("routers", "Routers over all periods", table, layout, note)
 
 
-def _periods(name: str, instance: str, routes: pd.DataFrame) -> Table:
+def _periods(name: str, instance: str, routes: pd.DataFrame, labels: Sequence[str] | None) -> Table:
+    measure = "cost" if judged_by_cost(routes) else "distance"
+    if labels:
+        routes = routes.assign(period_label=[labels[period - 1] for period in routes["period"]])
     wide = pd.DataFrame(
         {
             "period": period,
-            "bound": own["lower_bound"].max(),
-            "shortest": own["distance"].min(),
+            "label": optional(own, "period_label").iloc[0],
+            "bound": optional(own, "lower_bound").astype(float).max(),
+            "lowest": own[measure].min(),
             "routers": own.set_index("router").to_dict("index"),
         }
         for period, own in routes.groupby("period")
     )
-    proven = all(map(closes, wide["bound"], wide["shortest"]))
-    layout = [columns.whole("Period", "period"), columns.number("Optimum" if proven else "Bound", "bound")]
+    proven = all(map(closes, wide["bound"], wide["lowest"]))
+    layout = [
+        columns.whole("Period", "period"),
+        columns.text("Label", "label"),
+        columns.number("Optimum" if proven else "Bound", "bound"),
+    ]
     for router in routes["router"].unique():
-        layout += [Column(router, partial(_length, router)), Column("Gap", partial(_gap, router))]
+        layout += [Column(router, partial(_measured, router, measure)), Column("Gap", partial(_gap, router))]
     note = "Route length, with the number of vehicles in brackets. The shortest of each period is bold."
+    if measure == "cost":
+        note = "Transport cost, with the fixed cost of each route; in brackets, the number of vehicles."
+        note += " The cheapest of each period is bold."
     return replace(tabulate(name, f"Routes by period, {instance}", wide, layout, note), data=routes)
 
 
-def _length(router: str, row: Row) -> Cell:
+def _measured(router: str, measure: str, row: Row) -> Cell:
     own = row["routers"].get(router)
-    if own is None or pd.isna(own["distance"]):
+    if own is None or pd.isna(own[measure]):
         return Cell("failed", style="failed")
-    text = f"{words.amount(own['distance'])}\u00a0({own['vehicles']:.0f})"
-    return Cell(text, own["distance"], bold=closes(row["shortest"], own["distance"]))
+    text = f"{words.amount(own[measure])}\u00a0({own['vehicles']:.0f})"
+    return Cell(text, own[measure], bold=closes(row["lowest"], own[measure]))
 
 
 def _gap(router: str, row: Row) -> Cell:

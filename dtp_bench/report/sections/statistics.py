@@ -7,6 +7,7 @@ import pandas as pd
 
 from dtp_bench.report import columns, words
 from dtp_bench.report.document import Block, Cell, Column, Row, Table, tabulate
+from dtp_bench.report.marks import is_checked, is_marked
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.gaps import plot_profile
 from dtp_bench.report.sections.comparison import identity
@@ -34,7 +35,9 @@ def statistics(context: Context) -> Iterator[Block]:
             draw = on_axes(partial(plot_profile, summary=rows, looks=context.looks))
             name = context.file_name("profile", policy=policy)
             yield picture(name, f"Performance profiles, policy {policy}", note, draw)
-        yield from _primal(context, policy, runs[runs["instance"].isin(solvable(rows)["instance"])])
+        timed = runs[runs["instance"].isin(solvable(rows)["instance"]) & is_checked(runs)]
+        if timed["solver"].nunique() > 1:
+            yield from _primal(context, policy, timed)
     if context.many_instances:  # a long table then, and less telling than those above
         yield from _seeds(context)
 
@@ -44,22 +47,23 @@ def _seeds(context: Context) -> Iterator[Table]:
     if repeated.empty:
         return
     layout = [*identity(context), columns.whole("Runs", "runs"), columns.failures()]
-    layout += [columns.number("Best", "best", bold="is_best")]
-    layout += [columns.number("Mean", "mean", bold="is_best_mean")]
+    layout += [columns.best_cost("Best")]
+    layout += [columns.mean_cost("Mean")]
     layout += [columns.interval("95% interval", "ci_low", "ci_high"), columns.number("Worst", "worst")]
     note = "The interval is Student’s t interval for the mean."
     if repeated["failed"].any():
         layout.append(columns.number("Mean if solved", "solved_mean"))
         note += " Mean if solved counts only the runs that returned a plan, so it ranks nothing."
     facts = ["runs", "failed", "best", "mean", "ci_low", "ci_high", "worst", "solved_mean"]
-    data = repeated[[*ENTRY, *facts, "is_best", "is_best_mean"]]
+    data = repeated[[*ENTRY, *facts, "is_best", "is_best_mean", "warm_starts", "best_is_borrowed"]]
     yield tabulate("seeds", "Cost over seeds", data, layout, note)
 
 
 def _verdict(row: Row) -> Cell:
     if pd.isna(row["p"]):
         return Cell("too few to test")
-    return Cell(words.one_line(row["better"]), bold=True) if row["better"] else Cell("undecided")
+    better = row["better"]
+    return Cell(words.one_line(better), bold=not is_marked(better)) if better else Cell("undecided")
 
 
 def _pairs(name: str, policy: str, costs: pd.DataFrame) -> Table:
@@ -69,7 +73,7 @@ def _pairs(name: str, policy: str, costs: pd.DataFrame) -> Table:
     layout += [columns.number("Holm’s p", "p_holm", words.probability), Column("Cheaper", _verdict, False)]
     note = (
         "By mean cost on each instance both were run on; a failed run loses the instance. The p-values are"
-        " from two-sided Wilcoxon signed-rank tests on relative differences, withheld where fewer than"
+        " from exact two-sided Wilcoxon signed-rank tests on relative differences, withheld where fewer than"
         f" {MIN_DIFFERENCES} instances differ. A solver is named cheaper where Holm’s p is below {LEVEL}."
     )
     return tabulate(name, f"Solver against solver, policy {policy}", pairwise_table(costs), layout, note)

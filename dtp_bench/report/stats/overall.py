@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.report.marks import is_checked
 
 
 def combined_kind(kinds: Iterable[str]) -> str:
@@ -17,7 +18,8 @@ def combined_kind(kinds: Iterable[str]) -> str:
 def solvable(summary: pd.DataFrame) -> pd.DataFrame:
     """Without the instances proven to have no plan, on which there is nothing to compare."""
     proofs = summary["runs"] - summary["solved"] - summary["failed"]
-    infeasible = set(summary["instance"][proofs > 0]) - set(summary["instance"][summary["solved"] > 0])
+    has_plan = (summary["solved"] > 0) & is_checked(summary)
+    infeasible = set(summary["instance"][proofs > 0]) - set(summary["instance"][has_plan])
     return summary[~summary["instance"].isin(infeasible)]
 
 
@@ -52,8 +54,10 @@ def _counts(own: pd.DataFrame) -> dict[str, object]:
         "instances": len(own),
         "runs": own["runs"].sum(),
         "failed": own["failed"].sum(),
-        "lowest": own["is_best_mean"].sum(),
-        "at_optimum": at_optimum.sum(),
+        "lowest": own["is_best_mean"].sum() if own["checked"].all() else np.nan,
+        "at_optimum": (at_optimum & ~own["best_is_borrowed"]).sum(),
+        "checked": own["checked"].all(),
+        "warm_starts": own["warm_starts"].sum(),
         "seconds": own["seconds"].mean(),
     }
 

@@ -1,5 +1,6 @@
 """Solver against solver: wins, ties, losses and Wilcoxon's signed-rank test with Holm's correction."""
 
+import math
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ from dtp_bench.model.fields import Floats
 
 LEVEL = 0.05
 MIN_DIFFERENCES = 6  # with five, even a clean sweep has a two-sided p of 0.0625
+_PIECE = 1 << 15
 
 
 def relative_differences(first: Floats, second: Floats) -> Floats:
@@ -21,15 +23,41 @@ def relative_differences(first: Floats, second: Floats) -> Floats:
     return np.where(np.abs(differences) <= OPTIMALITY_TOLERANCE, 0.0, differences)
 
 
-def wilcoxon_p(differences: Floats) -> float:
-    """Two-sided, ties discarded; NaN when too few are left for any result to be significant."""
+def signed_ranks(differences: Floats) -> Floats:
+    """Of the differences that are not zero. Equal sizes share the mean of their ranks."""
     # Rounded so that equal differences share a rank whatever their last bits.
     untied = differences[differences != 0].round(12)
-    if len(untied) < MIN_DIFFERENCES:
-        return np.nan
-    from scipy.stats import wilcoxon
+    return pd.Series(np.abs(untied)).rank().to_numpy() * np.sign(untied)
 
-    return float(wilcoxon(untied).pvalue)
+
+def wilcoxon_p(differences: Floats) -> float:
+    """Two-sided and exact, zeros discarded; NaN when too few are left for any result to be significant.
+
+    SciPy's falls back on an approximation when ranks tie, as those of failures always do.
+    """
+    ranks = signed_ranks(differences)
+    if len(ranks) < MIN_DIFFERENCES:
+        return np.nan
+    whole = np.rint(2 * ranks).astype(np.int64)
+    whole //= np.gcd.reduce(whole)
+    smaller_sum = min(whole[whole > 0].sum(), -whole[whole < 0].sum())
+    return min(1.0, 2 * _share_of_subsets(sorted(np.abs(whole).tolist()), int(smaller_sum)))
+
+
+def _share_of_subsets(ranks: list[int], limit: int) -> float:
+    """The share of all subsets of `ranks` whose sum is at most `limit`."""
+    ways, reach, halvings = np.zeros(limit + 1), 0, len(ranks)
+    ways[0] = 1.0
+    for step, rank in enumerate((rank for rank in ranks if rank <= limit), start=1):
+        reach = min(reach + rank, limit)
+        # From the top down, in pieces that stay in the cache.
+        for end in range(reach + 1, rank, -_PIECE):
+            start = max(end - _PIECE, rank)
+            ways[start:end] += ways[start - rank : end - rank]
+        if step % 256 == 0:  # before the counts overflow
+            shift = math.frexp(ways.max())[1]
+            ways, halvings = np.ldexp(ways, -shift), halvings - shift
+    return math.ldexp(ways.sum(), -halvings)
 
 
 def holm(p_values: pd.Series) -> pd.Series:
@@ -49,8 +77,6 @@ def pairwise_table(costs: pd.DataFrame) -> pd.DataFrame:
 
 def _compare(pair: pd.DataFrame) -> dict[str, object]:
     differences = relative_differences(*pair.to_numpy(dtype=float).T)
-    untied = pd.Series(differences[differences != 0])
-    signed_ranks = untied.abs().rank().to_numpy() * np.sign(untied.to_numpy())
     solver, rival = pair.columns
     return {
         "solver": solver,
@@ -59,5 +85,5 @@ def _compare(pair: pd.DataFrame) -> dict[str, object]:
         "ties": int((differences == 0).sum()),
         "losses": int((differences > 0).sum()),
         "p": wilcoxon_p(differences),
-        "better": solver if signed_ranks.sum() < 0 else rival,
+        "better": solver if signed_ranks(differences).sum() < 0 else rival,
     }

@@ -3,7 +3,13 @@
 import pandas as pd
 
 from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.report.marks import optional
 from dtp_bench.report.stats.overall import combined_kind
+
+
+def judged_by_cost(routes: pd.DataFrame) -> bool:
+    """Of one instance. Where a route has a fixed cost, gaps are on cost, and no bound on length is given."""
+    return bool(optional(routes, "cost").notna().any() and optional(routes, "lower_bound").isna().all())
 
 
 def router_table(routes: pd.DataFrame) -> pd.DataFrame:

@@ -8,21 +8,37 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from dtp_bench.analysis.scoring import closes
+from dtp_bench.report.marks import is_borrowed, is_checked, optional
 from dtp_bench.study.judge.findings import Findings
 
 CASE = ["instance", "policy"]
 ENTRY = [*CASE, "solver"]
+_LABELS = ("vehicles", "holding_class", "base_solver", "grid")
 _COLUMNS = [
     *ENTRY,
     *("runs", "solved", "failed", "best", "mean", "ci_low", "ci_high", "spread", "worst", "solved_mean"),
     *("bound", "claimed_bound", "gap", "best_gap", "gap_kind", "seconds", "over_limit", "status"),
     *("is_best", "is_best_mean", "proven", "best_cost", "best_bound", "retailers", "periods"),
+    *(
+        "gap_to_best",
+        "gap_to_bound",
+        "checked",
+        "impossible",
+        "warm_starts",
+        "warm_start",
+        "best_is_borrowed",
+        *_LABELS,
+    ),
 ]
 
 
 def has_failed(runs: pd.DataFrame) -> pd.Series:
     """A proof that no plan exists is an answer, not a failure."""
     return runs["cost"].isna() & (runs["status"] != "infeasible")
+
+
+def ties(lowest: pd.Series, costs: pd.Series) -> pd.Series:
+    return pd.Series(list(map(closes, lowest, costs)), costs.index, dtype=bool)
 
 
 def tally(statuses: Iterable[str]) -> str:
@@ -34,7 +50,14 @@ def tally(statuses: Iterable[str]) -> str:
 def summary_table(findings: Findings) -> pd.DataFrame:
     """A row for each instance, policy and solver, cheapest solver first.
 
-    `mean`, its 95% interval, `spread` and `gap` are NaN unless every run returned a valid plan.
+    Args:
+        findings: A study's results, from `compare` or `load_findings`.
+
+    Returns:
+        The `best`, `mean` and `worst` cost over seeds, with `gap`, `gap_to_best` and `gap_to_bound` of the
+        mean. All but `best` are NaN unless every run has a cost. `checked` is False for costs brought in
+        from elsewhere, which are `impossible` if one is below a proven bound. `warm_starts` counts the runs
+        that only returned the plan of the solver `warm_start`. Neither kind earns `is_best` or `is_best_mean`.
     """
     if findings.runs.empty:
         return pd.DataFrame(columns=_COLUMNS)
@@ -45,11 +68,22 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     table["ci_low"], table["ci_high"] = table["mean"] - margin, table["mean"] + margin
     table["spread"] = (table["deviation"] / table["mean"]).mask(table["deviation"] == 0, 0.0)
     cases = table.groupby(CASE, sort=False)
-    table["is_best"] = list(map(closes, cases["best"].transform("min"), table["best"]))
-    table["is_best_mean"] = list(map(closes, cases["mean"].transform("min"), table["mean"]))
-    table["proven"] = _proven(table).groupby(cases.ngroup()).transform("any")
     table["case"] = cases.ngroup()
+    table["proven"] = _proven(table).groupby(table["case"]).transform("any")
+    for gap, yardstick in (("gap_to_best", "best_cost"), ("gap_to_bound", "best_bound")):
+        excess = table["mean"] / table[yardstick].where(table[yardstick] > 0) - 1
+        table[gap] = excess.mask(table["proven"], table["gap"])
+    _credit(table)
     return table.sort_values(["case", "mean", "best"], kind="stable", ignore_index=True)[_COLUMNS]
+
+
+def _credit(table: pd.DataFrame) -> None:
+    """Flag the lowest costs. An unchecked one is not in the running, and a warm start is not the solver's."""
+    lowest = table[["best", "mean"]].where(table["checked"], axis=0).groupby(table["case"]).transform("min")
+    own = table["checked"] & table["own_best"].notna()
+    table["is_best"] = own & ties(lowest["best"], table["own_best"])
+    table["is_best_mean"] = own & ties(lowest["mean"], table["mean"])
+    table["best_is_borrowed"] = (table["warm_starts"] > 0) & ~(table["own_best"] <= table["best"])
 
 
 def _proven(table: pd.DataFrame) -> pd.Series:
@@ -59,6 +93,15 @@ def _proven(table: pd.DataFrame) -> pd.Series:
 
 def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs.assign(failed=has_failed(runs), over_limit=runs["over_limit"].eq(True))
+    borrowed = is_borrowed(runs)
+    runs = runs.assign(
+        checked=is_checked(runs),
+        impossible=~is_checked(runs) & runs["cost"].notna() & optional(runs, "reason").notna(),
+        borrowed=borrowed,
+        own_cost=runs["cost"].mask(borrowed),
+        warm_start=optional(runs, "warm_start").where(borrowed),
+        **{name: optional(runs, name) for name in _LABELS},
+    )
     table = runs.groupby(ENTRY, sort=False).agg(
         runs=("status", "size"),
         solved=("cost", "count"),
@@ -75,6 +118,11 @@ def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:
         seconds=("seconds", "mean"),
         over_limit=("over_limit", "sum"),
         status=("status", tally),
+        checked=("checked", "all"),
+        impossible=("impossible", "any"),
+        warm_starts=("borrowed", "sum"),
+        own_best=("own_cost", "min"),
+        **{name: (name, "first") for name in ("warm_start", *_LABELS)},
         **{name: (name, "first") for name in ("best_cost", "best_bound", "retailers", "periods")},
     )
     return table.assign(gap_kind=table["gap_kind"].fillna("")).reset_index()

@@ -2,19 +2,13 @@
 
 import base64
 import math
-from importlib.resources import files
 from itertools import count
 
-from jinja2 import Environment, StrictUndefined
-
-from dtp_bench.report.document import Document, Picture, Table
+from dtp_bench.report.document import Document, Picture, Table, column_groups
 from dtp_bench.report.words import spans
+from dtp_bench.report.writers import templates
 
 MAX_ROWS = 2000  # of one table; the files under tables/ have them all
-
-
-def _asset(name: str) -> str:
-    return (files(__package__) / "page" / name).read_text(encoding="utf-8")
 
 
 def _address(picture: Picture) -> str:
@@ -23,14 +17,11 @@ def _address(picture: Picture) -> str:
 
 
 def page(document: Document) -> str:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    environment = templates.environment()
     environment.tests.update(table=lambda block: isinstance(block, Table), finite=math.isfinite)
-    return environment.from_string(_asset("page.html.j2")).render(
+    return environment.get_template("page.html.j2").render(
         document=document,
-        css=_asset("page.css"),
-        script=_asset("sort.js"),
+        column_groups=column_groups,
         address=_address,
         spans=spans,
         max_rows=MAX_ROWS,

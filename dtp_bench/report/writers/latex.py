@@ -1,11 +1,13 @@
 """Tables for a paper (booktabs), and a document that sets them all."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
-from dtp_bench.report.document import Cell, Column, Table
+from dtp_bench.report.document import Cell, Column, Table, column_groups
 from dtp_bench.report.plots.style import cjk_fonts
 from dtp_bench.report.words import one_line
+from dtp_bench.report.writers.latex_layout import WRAPPED_SHARE, Layout, fitted
 
 _ESCAPES = str.maketrans(
     {
@@ -15,48 +17,73 @@ _ESCAPES = str.maketrans(
         **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
         **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"},
         **{"≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "×": r"$\times$", "…": r"\dots{}"},
-        **{"\u00a0": "~", "’": "'", "–": r"\textendash{}"},
+        **{"\u00a0": "~", "’": "'", "†": r"\dag{}", "–": r"\textendash{}"},
     }
 )
 _BEYOND_LATIN = re.compile("[^\x00-\u017f]")
-_ROWS_ON_A_PAGE = 30
+_BODY_HEIGHT = 345  # points of a page that are left for rows beside a long caption
 
 
 def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", one_line(text).translate(_ESCAPES))
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: Cell, column: Column) -> str:
+    if column.wraps:  # it may hold a path, which has no spaces to break at
+        return re.sub("[/,]", r"\g<0>\\allowbreak{}", escape(cell.text))
     return rf"\textbf{{{escape(cell.text)}}}" if cell.bold else escape(cell.text)
 
 
 def _alignment(column: Column) -> str:
-    return r"p{0.4\linewidth}" if column.wraps else "r" if column.numeric else "l"
+    return rf"p{{{WRAPPED_SHARE}\linewidth}}" if column.wraps else "r" if column.numeric else "l"
+
+
+def _row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _head(layout: Layout) -> list[str]:
+    lines, spans, rules, start = [r"\toprule"], [], "", 1
+    for group, span in column_groups(layout.columns):
+        spans.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(group)}}}")
+        rules += rf"\cmidrule(l){{{start}-{start + span - 1}}}" * bool(group)
+        start += span
+    lines += [_row(spans), rules] * bool(rules)
+    height = max(map(len, layout.titles))
+    titles = ([""] * (height - len(title)) + title for title in layout.titles)
+    return [*lines, *(_row(map(escape, line)) for line in zip(*titles, strict=True)), r"\midrule"]
+
+
+def _body(layout: Layout) -> Iterator[str]:
+    """A page may end only before a heading, where there are headings."""
+    for index, (line, following) in enumerate(pairwise([*layout.lines, ""])):
+        if isinstance(line, str):
+            heading = rf"\multicolumn{{{len(layout.columns)}}}{{@{{}}l}}{{\itshape {escape(line)}}} \\*"
+            yield from [r"\addlinespace[3pt]"] * bool(index) + [heading]
+        else:
+            kept = isinstance(layout.lines[0], str) and layout.keys > 1 and not isinstance(following, str)
+            yield _row(map(_cell, line, layout.columns)) + "*" * kept
 
 
 def table_file(table: Table) -> str:
-    """A float, or a longtable if it would not fit a page."""
-    layout = "".join(map(_alignment, table.columns))
-    caption = rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}\label{{tab:{table.name}}}"
-    head = [r"\toprule", " & ".join(escape(column.title) for column in table.columns) + r" \\", r"\midrule"]
-    body = [" & ".join(map(_cell, row)) + r" \\" for row in table.rows]
-    if len(body) > _ROWS_ON_A_PAGE:
-        lines = [
-            r"% Needs \usepackage{booktabs,longtable}",
-            rf"\begin{{longtable}}{{{layout}}}",
-            caption + r" \\",
-        ]
-        lines += [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot", *body]
-        return "\n".join([*lines, r"\end{longtable}", ""])
-    lines = [
-        r"% Needs \usepackage{booktabs}",
-        r"\begin{table}[htbp]",
-        r"\centering\small",
-        caption,
-        r"\smallskip",
-    ]
-    lines += [rf"\begin{{tabular}}{{{layout}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
-    return "\n".join([*lines, r"\end{table}", ""])
+    """As wide as a plain article's text at most: a float, or a longtable if it would not fit a page."""
+    layouts = fitted(table)
+    is_long = len(layouts[0].lines) * layouts[0].size.line > _BODY_HEIGHT
+    lines = [rf"% Needs \usepackage{{booktabs{',longtable' * is_long}}}"]
+    for index, layout in enumerate(layouts):
+        caption = rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}\label{{tab:{table.name}}}"
+        caption = rf"\caption{{{escape(table.title)}, continued.}}" if index else caption
+        size = rf"\{layout.size.command}\setlength{{\tabcolsep}}{{{layout.size.padding}pt}}"
+        columns, head = "{@{}" + "".join(map(_alignment, layout.columns)) + "@{}}", _head(layout)
+        if is_long:
+            lines += [rf"\begingroup{size}", rf"\begin{{longtable}}{columns}", caption + r" \\"]
+            lines += [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
+            lines += [*_body(layout), r"\end{longtable}", r"\endgroup"]
+        else:
+            lines += [r"\begin{table}[htbp]", rf"\centering{size}", caption, r"\smallskip"]
+            lines += [rf"\begin{{tabular}}{columns}", *head, *_body(layout), r"\bottomrule"]
+            lines += [r"\end{tabular}", r"\end{table}"]
+    return "\n".join([*lines, ""])
 
 
 def main_file(tables: Sequence[Table]) -> str:
@@ -70,7 +97,7 @@ def main_file(tables: Sequence[Table]) -> str:
         r"\documentclass{article}",
         *fonts,
     ]
-    lines += [r"\usepackage[a4paper,landscape,margin=15mm]{geometry}", r"\usepackage{booktabs,longtable}"]
+    lines += [r"\usepackage[a4paper,margin=20mm]{geometry}", r"\usepackage{booktabs,longtable}"]
     lines += [r"\setlength{\LTcapwidth}{\textwidth}", r"\begin{document}\small"]
     lines += [rf"\input{{{table.name}.tex}}\clearpage" for table in tables]
     return "\n".join([*lines, r"\end{document}", ""])

@@ -30,6 +30,8 @@ def page(document: Document) -> str:
         parts.append("\n".join([warning, ">", *listed]))
     parts += [_with_names(" ".join(sentences)) for sentences in document.answer]
     parts += [f"**{escape(document.failures)}**"] * bool(document.failures)
+    parts += [f"**Input warning:** {escape(warning)}" for warning in document.warnings]
+    parts += map(_paragraph, document.remarks)
     parts += [f"Note: {escape(note)}" for note in document.notes]
     for section in document.sections:
         parts += [
@@ -54,7 +56,7 @@ def _block(block: Block) -> Iterator[str]:
 
 def table_file(table: Table) -> str:
     grid = [
-        [escape(column.title) for column in table.columns],
+        [escape(f"{column.group}: " * bool(column.group) + column.title) for column in table.columns],
         *([_cell(c) for c in row] for row in table.rows),
     ]
     widths = [min(max(3, *map(len, column)), 32) for column in zip(*grid, strict=True)]

@@ -7,13 +7,17 @@ from collections.abc import Sequence
 
 from dtp_bench.formats.cells import csv_text, xlsx_bytes
 from dtp_bench.report.document import Table
+from dtp_bench.report.marks import unmarked
 
 _SHEET_NAME = 31  # Excel's limit
 
 
 def _rows(table: Table) -> list[list[object]]:
-    data = table.data.astype(object)
-    return [list(data.columns), *data.where(data.notna(), None).to_numpy().tolist()]
+    data = unmarked(table.data).astype(object)
+    return [
+        [name.replace("\u00a0", " ") for name in data.columns],
+        *data.where(data.notna(), None).to_numpy().tolist(),
+    ]
 
 
 def csv_file(table: Table) -> bytes:

@@ -16,6 +16,6 @@ function sortBy(heading) {
   table.tBodies[0].append(...[...table.tBodies[0].rows].sort(compare));
 }
 
-for (const heading of document.querySelectorAll("th")) {
+for (const heading of document.querySelectorAll("th[scope=col]")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
