@@ -55,7 +55,7 @@ def test_classes_average_over_their_instances_and_leave_none_out():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-@pytest.mark.parametrize(("solvers", "bound", "one_page"), [(4, 1e6, True), (9, 9e5, False)])
+@pytest.mark.parametrize(("solvers", "bound", "one_page"), [(4, 1e6, True), (4, 9e5, True), (9, 9e5, False)])
 def test_latex_fits_a_plain_portrait_article(solvers, bound, one_page, tmp_path):
     names = ["ga", "every-period", "wagner-whitin", "memetic", *(f"ga[population={n}00]" for n in range(5))]
     results = [

@@ -43,7 +43,7 @@ def draw_maps(figure: FigureBase, instance: Instance, plans: Plans) -> None:
             plot_routes(ax, instance, plan, period, _COLOURS[side - len(plans)])
             when = instance.period_labels[period - 1] if instance.period_labels else f"Period {period}"
             heading = " · ".join(shorten(part, 72 // columns) for part in (when, label) if part)
-            ax.set_title(heading, size=8, weight="bold", pad=13)
+            ax.set_title(heading, size=8.5, pad=13)
             facts = period_facts(instance, plan, period)
             ax.annotate(
                 facts, (0, 1), (0, 3.5), "axes fraction", "offset points", size=7.5, color=style.MUTED
@@ -68,7 +68,7 @@ def draw_calendars(figure: FigureBase, instance: Instance, plans: Plans) -> None
     for ax, (label, plan) in zip(axes, plans.items(), strict=True):
         mesh = plot_calendar(ax, instance, plan)
         mesh.set_clim(0, fullest or 1)
-        ax.set_title(shorten(label, 36) or "Deliveries", weight="bold")
+        ax.set_title(shorten(label, 36) or "Deliveries")
     for ax in () if _stacks(instance) else axes[1:]:
         ax.set(ylabel="", yticks=[])
     height = calendars_height(instance, plans)

@@ -54,7 +54,9 @@ def plot_routes(ax: Axes, instance: Instance, plan: Plan, period: int = 1, color
     ax.plot(*sites[0], marker="s", markersize=6, color=style.INK, markeredgecolor="white")
     squeeze = np.array([east_scale(instance), 1.0])
     low, high = (corner / squeeze for corner in map_limits(instance))
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze[0], xticks=[], yticks=[])
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1 / squeeze[0])
+    ax.xaxis.set_visible(False)
+    ax.yaxis.set_visible(False)
     ax.set_facecolor("#f6f8f9")
     ax.spines[:].set_visible(False)
 

@@ -57,7 +57,8 @@ def summary_table(findings: Findings) -> pd.DataFrame:
         The `best`, `mean` and `worst` cost over seeds, with `gap`, `gap_to_best` and `gap_to_bound` of the
         mean. All but `best` are NaN unless every run has a cost. `checked` is False for costs brought in
         from elsewhere, which are `impossible` if one is below a proven bound. `warm_starts` counts the runs
-        that only returned the plan of the solver `warm_start`. Neither kind earns `is_best` or `is_best_mean`.
+        that only returned the plan of the solver `warm_start`. Neither kind of cost earns the flags
+        `is_best` and `is_best_mean`.
     """
     if findings.runs.empty:
         return pd.DataFrame(columns=_COLUMNS)

@@ -17,10 +17,11 @@ _ESCAPES = str.maketrans(
         **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
         **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"},
         **{"≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "×": r"$\times$", "…": r"\dots{}"},
-        **{"\u00a0": "~", "’": "'", "†": r"\dag{}", "–": r"\textendash{}"},
+        **{"\u00a0": "~", "’": "'", "†": r"$\dagger$", "–": r"\textendash{}"},
     }
 )
 _BEYOND_LATIN = re.compile("[^\x00-\u017f]")
+_KEPT_TOGETHER = 8
 _BODY_HEIGHT = 345  # points of a page that are left for rows beside a long caption
 
 
@@ -55,13 +56,15 @@ def _head(layout: Layout) -> list[str]:
 
 
 def _body(layout: Layout) -> Iterator[str]:
-    """A page may end only before a heading, where there are headings."""
+    """Where there are headings, a page ends before one, unless the rows under it are too many."""
+    under = _KEPT_TOGETHER
     for index, (line, following) in enumerate(pairwise([*layout.lines, ""])):
+        under = 0 if isinstance(line, str) else under + 1
         if isinstance(line, str):
             heading = rf"\multicolumn{{{len(layout.columns)}}}{{@{{}}l}}{{\itshape {escape(line)}}} \\*"
             yield from [r"\addlinespace[3pt]"] * bool(index) + [heading]
         else:
-            kept = isinstance(layout.lines[0], str) and layout.keys > 1 and not isinstance(following, str)
+            kept = under < _KEPT_TOGETHER and not isinstance(following, str)
             yield _row(map(_cell, line, layout.columns)) + "*" * kept
 
 

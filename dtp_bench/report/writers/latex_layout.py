@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
 from dtp_bench.report.document import Cell, Column, Table
@@ -20,7 +20,7 @@ _EMS = {
     **dict.fromkeys("frstI()- \u00a0", 0.39),
     **dict.fromkeys("ABCDEFGHJKLNOPQRTUVXYZ%mw=+<>≤≥≈×†", 0.8),
 }
-_BOLD = 1.16
+_BOLD, _ITALIC = 1.16, 1.03
 
 
 class Size(NamedTuple):
@@ -31,6 +31,7 @@ class Size(NamedTuple):
 
 
 _SIZES = (Size("small", 9.25, 6, 11), Size("small", 9.25, 4, 11), Size("footnotesize", 8.5, 3, 9.5))
+_SMALLEST = Size("scriptsize", 8.0, 2.5, 8)
 Line = Sequence[Cell] | str  # a row of cells, or a heading over the rows below it
 
 
@@ -56,7 +57,7 @@ class Layout:
     def titles(self) -> list[list[str]]:
         """Each column's title in lines, about as wide as its cells."""
         return [
-            _broken(c.title, max(int(2 * ems), 8))
+            _broken(c.title, max(int(2 * ems), 7))
             for c, ems in zip(self.columns, self._cell_ems, strict=True)
         ]
 
@@ -67,11 +68,15 @@ class Layout:
             for column, ems, title in zip(self.columns, self._cell_ems, self.titles, strict=True)
         ]
 
+    @property
+    def heading_width(self) -> float:
+        return _ITALIC * self.size.em * max(_ems(line) if isinstance(line, str) else 0 for line in self.lines)
+
     def fits(self) -> bool:
         total = -2 * self.size.padding  # the table has none at its edges
         for group, own in groupby(zip(self.columns, self._widths(), strict=True), lambda pair: pair[0].group):
             total += max(sum(width for _, width in own), self.size.em * _ems(group) + 2 * self.size.padding)
-        return total <= TEXT_WIDTH
+        return max(total, self.heading_width) <= TEXT_WIDTH
 
     def with_columns(self, kept: Sequence[int]) -> "Layout":
         lines = [line if isinstance(line, str) else [line[n] for n in kept] for line in self.lines]
@@ -92,10 +97,15 @@ def fitted(table: Table) -> list[Layout]:
     """One line a row if that fits; else folded; else the folded table in parts, a few columns each."""
     keys = next((n for n, column in enumerate(table.columns) if column.numeric or column.wraps), 1)
     flat = Layout(table.columns, table.rows, max(keys, 1))
-    folded = _stacked(table) if any(column.group for column in table.columns) else _headed(flat)
-    sized = (replace(layout, size=size) for layout in (flat, folded) for size in _SIZES)
-    layout = next((layout for layout in sized if layout.fits()), None)
-    return [layout] if layout else list(_parts(folded))
+    if any(column.group for column in table.columns):
+        layouts = [flat, _stacked(table, tight=False), _stacked(table, tight=True)]
+    else:
+        layouts = [flat, _headed(flat)]
+    layouts = [layout for layout in layouts if layout.heading_width <= TEXT_WIDTH]
+    choices = [*product(layouts, _SIZES), *product(layouts, [_SMALLEST])]
+    sized = (replace(layout, size=size) for layout, size in choices)
+    whole = next((layout for layout in sized if layout.fits()), None)
+    return [whole] if whole else list(_parts(layouts[-1]))
 
 
 def _heading(cell: Cell) -> str:
@@ -113,17 +123,22 @@ def _headed(flat: Layout) -> Layout:
     return Layout(flat.columns[1:], lines, flat.keys - 1)
 
 
-def _stacked(table: Table) -> Layout:
-    """Each group becomes one column, and each row a heading over a line for each of the groups' titles."""
+def _stacked(table: Table, *, tight: bool) -> Layout:
+    """Each group becomes one column, and each row a heading over a line for each of the groups' titles.
+
+    The other columns stay, or if `tight` are written out in the headings.
+    """
     first = table.columns[0]
-    shared = [n for n, column in enumerate(table.columns) if n and not column.group]
+    others = [n for n, column in enumerate(table.columns) if n and not column.group]
+    shared, told = ([], others) if tight else (others, [])
     places = {(column.group, column.title): n for n, column in enumerate(table.columns) if column.group}
     groups = list(dict.fromkeys(group for group, _ in places))
     fullest = sorted(groups, key=lambda group: -sum(own == group for own, _ in places))
     titles = list(dict.fromkeys(title for group in fullest for own, title in places if own == group))
     lines: list[Line] = []
     for row in table.rows:
-        lines.append(_heading(row[0]))
+        facts = ", ".join(f"{table.columns[n].title.lower()} {row[n].text}" for n in told)
+        lines.append(_heading(row[0]) + f" ({facts})" * bool(facts))
         for title in titles:
             cells = [row[places[g, title]] if (g, title) in places else Cell(UNKNOWN) for g in groups]
             lead = [row[n] if title == titles[0] else Cell("") for n in shared]
