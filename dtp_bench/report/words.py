@@ -1,6 +1,7 @@
 """Numbers and lists as a reader should see them."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
@@ -58,6 +59,11 @@ def listing(items: Iterable[str], limit: int = 8) -> str:
     if len(names) > limit:
         names = [*names[: limit - 1], f"{len(names) - limit + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def natural_order(name: str) -> list[str | float]:
+    """A sort key that puts 'size 20' before 'size 100'."""
+    return [float(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+(?:\.\d+)?)", name))]
 
 
 def one_line(text: str) -> str:

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from dtp_bench.model import generate
-from dtp_bench.report import summary_table
+from dtp_bench.report import plot_gaps, summary_table
 from dtp_bench.report.plots.grids import plot_sweep
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.sections.routers import routers
@@ -65,7 +65,7 @@ def test_latex_fits_a_plain_portrait_article(solvers, bound, one_page, tmp_path)
         for result in seeds(solver, [1e6 + 9e4 * rank, 1.2e6], f"1{n}x6-clustered-seasonal-h250-q100")
     ]
     tables = tables_of(findings_of(results, reference=(1e6, bound)))
-    assert latex.table_file(tables["by-instance"]).count(r"\begin{tabular}") == 1 or not one_page
+    assert (latex.table_file(tables["by-instance"]).count(r"\begin{tabular}") == 1) == one_page
     body = "".join(map(latex.table_file, tables.values()))
     source = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}" + f"\n{body}"
     (tmp_path / "plain.tex").write_text(source + r"\end{document}", encoding="utf-8")
@@ -93,6 +93,13 @@ def test_a_grid_is_drawn_along_each_parameter():
     ]
     assert [text.get_text() for text in left.get_legend().get_texts()] == ["kind=x", "kind=y"]
     assert [label.get_text() for label in right.get_xticklabels()] == ["x", "y"]
+
+
+def test_the_long_names_of_variants_stay_distinct_in_figures():
+    names = [f"ga[population={size},survivors=paper]" for size in (20, 50)]
+    ax = Figure().subplots()
+    plot_gaps(ax, findings_of([run(name, 5) for name in names]).runs)
+    assert [label.get_text().replace("\n", "") for label in ax.get_yticklabels()] == names
 
 
 def test_routers_are_compared_by_cost_where_a_route_has_one():

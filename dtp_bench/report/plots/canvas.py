@@ -49,7 +49,8 @@ def on_axes(plot: Callable[[Axes], object], height: float = 3.2) -> Drawing:
     def draw(figure: Figure) -> None:
         plot(ax := figure.subplots())
         legend = ax.get_legend()
-        figure.set_figheight(max(height, 0.7 + 0.19 * len(legend.get_texts())) if legend else height)
+        lines = sum(1 + text.get_text().count("\n") for text in legend.get_texts()) if legend else 0
+        figure.set_figheight(max(height, 0.7 + 0.19 * lines))
 
     return draw
 

@@ -12,7 +12,6 @@ from dtp_bench.report.stats.classes import size_classes, size_label
 from dtp_bench.report.stats.overall import combined_kind, mean_costs, median_gap
 from dtp_bench.report.stats.profiles import performance_profile
 from dtp_bench.report.stats.seeds import has_failed
-from dtp_bench.report.words import shorten
 
 _KINDS = {
     "optimum": ("to a proven optimum", "o", "#0072b2", "#0072b2"),
@@ -54,7 +53,7 @@ def plot_gaps(ax: Axes, runs: pd.DataFrame) -> None:
     failed = has_failed(runs).groupby(runs["solver"]).sum()
     counts = {"failed": failed, "only a warm start": is_borrowed(runs).groupby(runs["solver"]).sum()}
     asides = {s: ", ".join(f"{own[s]:,} {what}" for what, own in counts.items() if own[s]) for s in solvers}
-    style.label_rows(ax, [shorten(s, 28) + f"\n({asides[s]})" * bool(asides[s]) for s in solvers])
+    style.label_rows(ax, [style.name_lines(s) + f"\n({asides[s]})" * bool(asides[s]) for s in solvers])
     ax.update_datalim([(0, 0), (0.001, 0)])
     ax.autoscale_view(scaley=False)
     ax.xaxis.set_major_formatter(style.percent_ticks())

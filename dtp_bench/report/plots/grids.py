@@ -7,7 +7,7 @@ from matplotlib.ticker import NullLocator
 from dtp_bench.report.plots import style
 from dtp_bench.report.stats.grids import Sweep, as_text
 from dtp_bench.report.stats.overall import combined_kind
-from dtp_bench.report.words import shorten
+from dtp_bench.report.words import natural_order, shorten
 
 _AXIS = {
     "optimum": "Mean gap to the optimum",
@@ -29,7 +29,7 @@ def plot_sweep(ax: Axes, sweep: Sweep) -> None:
         for text, n in zip(points["others"], repeat, strict=True)
     ]
     points, entries = points.assign(place=places, name=names).sort_values("place", kind="stable"), []
-    for name, look in style.looks_for(names).items():
+    for name, look in style.looks_for(sorted(names, key=natural_order)).items():
         own, look = points[points["name"] == name], look if numeric else look._replace(linestyle="none")
         (line,) = ax.plot(own["place"], own["gap"].astype(float), clip_on=False, **look._asdict())
         entries.append((name, line))
@@ -42,7 +42,8 @@ def plot_sweep(ax: Axes, sweep: Sweep) -> None:
         ax.set_xticks(list(ticks), [shorten(text, max(80 // len(ticks), 4)) for text in ticks.values()])
     else:
         ax.xaxis.set_major_formatter(style.number_ticks())
-    ax.update_datalim([(places.min(), 0), (places.min(), 0.001)])
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, max(high, low + 0.001))
     ax.margins(x=0.05 if numeric else 0.15)
     ax.yaxis.set_major_formatter(style.percent_ticks())
     if len(entries) > 1:

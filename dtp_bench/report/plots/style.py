@@ -1,5 +1,6 @@
 """One look for every figure, legible in grey and to colour-blind readers, with names kept as plain text."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -81,6 +82,15 @@ def finish(ax: Axes, *, x: str = "", y: str = "", grid: Any = "y") -> None:
         text.set(parse_math=False, fontfamily=_families())
 
 
+def name_lines(name: str) -> str:
+    """A long name is broken after its commas, since the variants of a grid may differ anywhere."""
+    if len(name) > NAME_LENGTH and "," in name:
+        return "\n".join(
+            shorten(part.strip(), NAME_LENGTH + 8) for part in re.split("(?<=,)", name, maxsplit=3)
+        )
+    return shorten(name, NAME_LENGTH)
+
+
 def legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     """Beside the axes, where it can cover nothing."""
     handles = [handle for _, handle in entries]
@@ -94,7 +104,7 @@ def legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     )
     # Set afterwards, since matplotlib hides labels that start with an underscore.
     for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-        text.set_text(shorten(name, NAME_LENGTH))
+        text.set_text(name_lines(name))
 
 
 def label_rows(ax: Axes, names: Sequence[str]) -> None:

@@ -11,6 +11,7 @@ from dtp_bench.report.document import Block
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.gaps import plot_gaps, plot_gaps_by_size
 from dtp_bench.report.plots.grids import plot_sweep
+from dtp_bench.report.plots.style import name_lines
 from dtp_bench.report.sections.context import Context, slugs
 from dtp_bench.report.stats.classes import size_classes
 from dtp_bench.report.stats.grids import sweeps
@@ -22,7 +23,8 @@ def gaps(context: Context) -> Iterator[Block]:
             continue
         several = rows["instance"].nunique() > 1
         note = "Each mark is " + ("the mean over the seeds of one instance." if several else "one run.")
-        draw = on_axes(partial(plot_gaps, runs=runs), 0.9 + 0.36 * rows["solver"].nunique())
+        lines = sum(2 + name_lines(solver).count("\n") for solver in rows["solver"].unique())
+        draw = on_axes(partial(plot_gaps, runs=runs), 0.9 + 0.18 * lines)
         yield picture(context.file_name("gaps", policy=policy), f"Gap by solver, policy {policy}", note, draw)
         if len(size_classes(rows)) > 1:
             note = (

@@ -1,6 +1,5 @@
 """Classes of instances, and each solver's averages over them. Functions take one policy's summary rows."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from dtp_bench.report.stats.overall import combined_kind, solvable
 from dtp_bench.report.stats.seeds import ties
-from dtp_bench.report.words import count
+from dtp_bench.report.words import count, natural_order
 
 _MAX_SIZES = 24
 _AVERAGED = ["best", "mean", "gap", "gap_to_best", "gap_to_bound", "seconds"]
@@ -28,10 +27,6 @@ def size_label(cases: pd.DataFrame, joint: str = " to ") -> str:
     return joint.join(dict.fromkeys(f"{retailers:.0f}×{periods:.0f}" for retailers, periods in ends))
 
 
-def _in_natural_order(name: str) -> list[str | float]:
-    return [float(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+(?:\.\d+)?)", name))]
-
-
 def _classes(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """By size, fleet and holding cost, where the instances differ in it; then all of them."""
     cases = solvable(summary).drop_duplicates("instance")
@@ -42,7 +37,7 @@ def _classes(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     holding = cases["holding_class"].map(lambda name: f"Holding {'unknown' if pd.isna(name) else name}")
     for labels in (fleets, holding):
         if labels.nunique() > 1:
-            for label in sorted(set(labels), key=_in_natural_order):
+            for label in sorted(set(labels), key=natural_order):
                 yield label, cases[labels == label]
     if len(cases):
         yield "All", cases

@@ -22,7 +22,6 @@ _ESCAPES = str.maketrans(
 )
 _BEYOND_LATIN = re.compile("[^\x00-\u017f]")
 _KEPT_TOGETHER = 8
-_BODY_HEIGHT = 345  # points of a page that are left for rows beside a long caption
 
 
 def escape(text: str) -> str:
@@ -71,7 +70,7 @@ def _body(layout: Layout) -> Iterator[str]:
 def table_file(table: Table) -> str:
     """As wide as a plain article's text at most: a float, or a longtable if it would not fit a page."""
     layouts = fitted(table)
-    is_long = len(layouts[0].lines) * layouts[0].size.line > _BODY_HEIGHT
+    is_long = layouts[0].is_long
     lines = [rf"% Needs \usepackage{{booktabs{',longtable' * is_long}}}"]
     for index, layout in enumerate(layouts):
         caption = rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}\label{{tab:{table.name}}}"

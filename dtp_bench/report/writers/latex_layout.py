@@ -12,6 +12,7 @@ from dtp_bench.report.document import Cell, Column, Table
 from dtp_bench.report.words import UNKNOWN, shorten
 
 TEXT_WIDTH, WRAPPED_SHARE = 345.0, 0.4  # points; the share of it that a column of prose takes
+_BODY_HEIGHT = 345  # points of a page that are left for rows beside a long caption
 # Computer Modern's letters in ems, rounded up. Any other takes a whole em.
 _EMS = {
     **dict.fromkeys("0123456789acegkoqvxyz*/$–", 0.5),
@@ -72,6 +73,10 @@ class Layout:
     def heading_width(self) -> float:
         return _ITALIC * self.size.em * max(_ems(line) if isinstance(line, str) else 0 for line in self.lines)
 
+    @property
+    def is_long(self) -> bool:
+        return len(self.lines) * self.size.line > _BODY_HEIGHT
+
     def fits(self) -> bool:
         total = -2 * self.size.padding  # the table has none at its edges
         for group, own in groupby(zip(self.columns, self._widths(), strict=True), lambda pair: pair[0].group):
@@ -105,6 +110,8 @@ def fitted(table: Table) -> list[Layout]:
     choices = [*product(layouts, _SIZES), *product(layouts, [_SMALLEST])]
     sized = (replace(layout, size=size) for layout, size in choices)
     whole = next((layout for layout in sized if layout.fits()), None)
+    if whole and whole.is_long and not (smaller := replace(whole, size=_SIZES[-1])).is_long:
+        return [smaller]
     return [whole] if whole else list(_parts(layouts[-1]))
 
 
