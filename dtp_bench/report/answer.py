@@ -1,20 +1,15 @@
 """The answer in plain sentences, which must be true of any data."""
 
-import math
-
 import pandas as pd
 
-from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE, closes, contradicts
-from dtp_bench.report.document import Row
+from dtp_bench.analysis.scoring import closes, contradicts
+from dtp_bench.report.gap_sentences import distances, gap_clause, mean_gaps, names
 from dtp_bench.report.marks import marked
 from dtp_bench.report.remarks import new_best_sentences
-from dtp_bench.report.stats.overall import overall_table, shared_instances, solvable
+from dtp_bench.report.stats.overall import overall_table, solvable
 from dtp_bench.report.stats.routers import judged_by_cost, router_table
 from dtp_bench.report.words import amount, count, listing, named, one_line, percent
 from dtp_bench.study.judge.findings import Findings
-
-_YARDSTICKS = {"optimum": "the optimum", "bound": "the lower bound", "best_known": "the best known plan"}
-_HEDGES = {"bound": "at most ", "best_known": "at least "}
 
 
 def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
@@ -34,20 +29,12 @@ def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
     return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
 
 
-def _names(solvers: pd.Series) -> str:
-    return listing(map(named, solvers))
-
-
-def _credited(row: Row) -> str:
-    return named(row["solver"]) + " (only its warm start)" * (row["warm_starts"] == row["runs"])
-
-
 def _unchecked(rows: pd.DataFrame) -> list[str]:
     if rows.empty:
         return []
-    sentences = [f"The costs of {_names(rows['solver'].drop_duplicates())} came without plans to check."]
+    sentences = [f"The costs of {names(rows['solver'].drop_duplicates())} came without plans to check."]
     for _, own in rows.groupby("solver", sort=False):
-        gaps = _gap_clause(overall_table(own), "the optimum")
+        gaps = gap_clause(overall_table(own), "the optimum")
         sentences.append(gaps and f"Taken as given, on {count(len(own), 'instance')}, the {gaps}.")
     for solver, own in rows[rows["impossible"]].groupby("solver", sort=False):
         where = listing(map(one_line, own["instance"]), 3)
@@ -65,12 +52,12 @@ def _one_instance(rows: pd.DataFrame) -> list[str]:
     if not rows["solved"].any():
         return [f"No run found a valid plan for {place}.", _floor(first["best_bound"])]
     cheapest = rows.sort_values("best").iloc[0]
-    finders = _names(rows["solver"][rows["is_best"]])
+    finders = names(rows["solver"][rows["is_best"]])
     finders = finders or f"{named(cheapest['warm_start'])}, as the warm start of {named(cheapest['solver'])}"
     return [
         f"The cheapest plan found for {place} costs {amount(cheapest['best'])} and comes from {finders}.",
         _proof(cheapest, own_bound=rows["bound"].max()),
-        _distances(rows, cheapest["gap_kind"]),
+        distances(rows, cheapest["gap_kind"]),
     ]
 
 
@@ -94,23 +81,12 @@ def _proof(cheapest: pd.Series, own_bound: float) -> str:
     return f"No useful lower bound is known, so nothing is proven about the optimum.{better}"
 
 
-def _distances(rows: pd.DataFrame, kind: str) -> str:
-    """How far each solver is from the yardstick, but for a single run that is on it."""
-    rated = rows[rows["gap"].map(math.isfinite)]
-    behind = rated[(rated["gap"] > OPTIMALITY_TOLERANCE) | (rated["runs"] > 1)]
-    if behind.empty or kind not in _YARDSTICKS:
-        return ""
-    gaps = listing(f"{percent(row['gap'])} for {_credited(row)}" for row in behind.to_dict("records"))
-    averaged = ", averaged over seeds," if (behind["runs"] > 1).any() else ""
-    return f"The gap to {_YARDSTICKS[kind]}{averaged} is {gaps}."
-
-
 def _many_instances(rows: pd.DataFrame) -> list[str]:
     place = f"{rows['instance'].nunique():,} instances under policy {named(rows['policy'].iloc[0])}"
     if not rows["solved"].any():
         return [f"No run found a valid plan for any of the {place}.", _proofs(rows)]
     overall = overall_table(rows)
-    return [_leaders(overall, place, rows["mean"].count()), _proofs(rows), *_mean_gaps(rows, overall)]
+    return [_leaders(overall, place, rows["mean"].count()), _proofs(rows), *mean_gaps(rows, overall)]
 
 
 def _leaders(overall: pd.DataFrame, place: str, means: int) -> str:
@@ -124,7 +100,7 @@ def _leaders(overall: pd.DataFrame, place: str, means: int) -> str:
         return f"No solver returned a plan in every run on any of the {place}."
     leaders = overall["solver"][overall["lowest"] == most]
     have = "has" if len(leaders) == 1 else "each have"
-    lead = f"On {most:,} of {place}, {_names(leaders)} {have} the lowest mean cost, alone or tied"
+    lead = f"On {most:,} of {place}, {names(leaders)} {have} the lowest mean cost, alone or tied"
     others = overall["lowest"][overall["lowest"] < most]
     if others.empty:
         return f"{lead}."
@@ -151,36 +127,10 @@ def _proofs(rows: pd.DataFrame) -> str:
     return f"The optimum is proven for {count(proven, 'instance') if proven else 'no instance'}; {rest}."
 
 
-def _mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
-    lacking = overall[overall["mean_gap"].isna()]
-    caveat = f"No mean over all instances is given for {_names(lacking['solver'])}, as some gaps are missing."
-    if lacking["shared_gap"].notna().any():
-        shared = count(len(shared_instances(rows)), "instance")
-        gaps = _gap_clause(
-            overall.assign(mean_gap=overall["shared_gap"], gap_kind=overall["shared_gap_kind"]), "the optimum"
-        )
-        return [caveat, f"On the {shared} that the following all solved in every run, the {gaps}."]
-    gaps = _gap_clause(overall, "the optimum")
-    return [gaps and f"The {gaps}.", caveat * (not lacking.empty)]
-
-
-def _gap_clause(table: pd.DataFrame, optimum: str) -> str:
-    """Of solvers or routers; empty if none has a mean gap."""
-    rows = table.dropna(subset="mean_gap").sort_values("mean_gap", kind="stable").to_dict("records")
-    rated = [
-        (_credited(r) if "solver" in r else named(r["router"]), r["mean_gap"], r["gap_kind"]) for r in rows
-    ]
-    if any(kind == "mixed" for _, _, kind in rated):
-        gaps = listing(f"{percent(gap)} for {name}" for name, gap, _ in rated)
-        return f"mean gap, partly to bounds and partly to the best known, is {gaps}"
-    gaps = listing(f"{_HEDGES.get(kind, '')}{percent(gap)} for {name}" for name, gap, kind in rated)
-    return gaps and f"mean gap to {optimum} is {gaps}"
-
-
 def _routers(routes: pd.DataFrame) -> list[str]:
     if routes.empty:
         return []
     by_cost = any(judged_by_cost(own) for _, own in routes.groupby("instance"))
-    gaps = _gap_clause(router_table(routes), f"the {'cheapest' if by_cost else 'shortest'} routes")
+    gaps = gap_clause(router_table(routes), f"the {'cheapest' if by_cost else 'shortest'} routes")
     periods = count(len(routes.drop_duplicates(["instance", "period"])), "period")
     return [gaps and f"With the demand of {periods} routed one period at a time, the {gaps}."]
