@@ -1,5 +1,6 @@
 """One look for every figure, legible in grey and to colour-blind readers, with names kept as plain text."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dtp_bench.report.words import shorten
 
@@ -81,6 +82,15 @@ def finish(ax: Axes, *, x: str = "", y: str = "", grid: Any = "y") -> None:
         text.set(parse_math=False, fontfamily=_families())
 
 
+def name_lines(name: str) -> str:
+    """A long name is broken after its commas, since the variants of a grid may differ anywhere."""
+    if len(name) > NAME_LENGTH and "," in name:
+        return "\n".join(
+            shorten(part.strip(), NAME_LENGTH + 8) for part in re.split("(?<=,)", name, maxsplit=3)
+        )
+    return shorten(name, NAME_LENGTH)
+
+
 def legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     """Beside the axes, where it can cover nothing."""
     handles = [handle for _, handle in entries]
@@ -94,7 +104,7 @@ def legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     )
     # Set afterwards, since matplotlib hides labels that start with an underscore.
     for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-        text.set_text(shorten(name, NAME_LENGTH))
+        text.set_text(name_lines(name))
 
 
 def label_rows(ax: Axes, names: Sequence[str]) -> None:
@@ -103,6 +113,18 @@ def label_rows(ax: Axes, names: Sequence[str]) -> None:
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
+
+
+def label_periods(ax: Axes, labels: Sequence[str] | None) -> None:
+    """Periods from 1 along the x axis, whose limits must be set: by their labels, or else by number."""
+    if not labels:
+        ax.xaxis.set_major_locator(MaxNLocator(13, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+        return
+    start, end = ax.get_xlim()
+    periods = [period for period in range(1, len(labels) + 1) if start < period < end]
+    shown = periods[:: 1 + len(periods) // 15]
+    names = [shorten(labels[period - 1], 16) for period in shown]
+    ax.set_xticks(shown, names, rotation=40, ha="right", rotation_mode="anchor")
 
 
 def percent_ticks() -> FuncFormatter:
