@@ -13,6 +13,8 @@ MAX_MAGNITUDE = 1e15
 # Quantities this close count as equal, so that sums of decimals do not break a rule.
 QUANTITY_TOLERANCE = 1e-6
 
+OPTIMALITY_TOLERANCE = 1e-6
+
 CONFIG = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
 
@@ -47,3 +49,13 @@ def with_tolerance(limit: _Limit) -> _Limit:
 
 def exceeds(amount: float, limit: float) -> bool:
     return amount > with_tolerance(limit)
+
+
+def closes(lower_bound: float, cost: float) -> bool:
+    """Whether the bound proves the cost optimal."""
+    return cost - lower_bound <= OPTIMALITY_TOLERANCE * abs(cost) + 1e-9
+
+
+def contradicts(lower_bound: float, cost: float) -> bool:
+    """Whether the bound lies above the cost by more than rounding."""
+    return lower_bound - cost > OPTIMALITY_TOLERANCE * abs(cost) + 1e-9

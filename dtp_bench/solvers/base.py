@@ -35,6 +35,7 @@ class Proposal:
         trace: The solver's progress over time.
         history: Equally long series by name, such as a GA's costs by generation.
         warm_start: The solver whose plan this is, if the search found nothing better than its start.
+        certificate: The content of a file for `verify`, from `exact`.
     """
 
     plan: Plan | None = None
@@ -45,6 +46,7 @@ class Proposal:
     trace: Sequence[TracePoint] = ()
     history: Mapping[str, Sequence[float]] = field(default_factory=dict)
     warm_start: str | None = None
+    certificate: bytes | None = field(default=None, repr=False)
 
 
 class Solver(Protocol):

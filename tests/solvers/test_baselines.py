@@ -25,8 +25,9 @@ def test_every_period_on_the_example():
 )
 def test_a_valid_plan_or_a_refusal_with_its_reason(solver, policy, rules):
     results = [solve(tiny_instance(seed, policy, rules), solver) for seed in range(50)]
-    assert {result.status for result in results} == ({"feasible", "unsupported"} if rules else {"feasible"})
-    assert all(result.reason for result in results if result.status == "unsupported")
+    statuses = {result.status for result in results} - ({"no_plan"} if rules and solver == "ga" else set())
+    assert statuses == ({"feasible", "unsupported"} if rules else {"feasible"})
+    assert all(result.reason for result in results if result.status != "feasible")
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

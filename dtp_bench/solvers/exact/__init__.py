@@ -9,11 +9,14 @@ from pydantic.dataclasses import dataclass
 from threadpoolctl import ThreadpoolController
 
 from dtp_bench.model import Budget, Instance, Planning
+from dtp_bench.proof.certificate import pack
 from dtp_bench.solvers.base import Proposal
+from dtp_bench.solvers.exact.certifying import certificate_of
 from dtp_bench.solvers.exact.primal_heuristic import PrimalHeuristic
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 from dtp_bench.solvers.exact.strategy import run, stages_for
+from dtp_bench.solvers.exact.tree.log import NodeLog
 from dtp_bench.solvers.exact.warm_up import compile_kernels
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.infeasibility.diagnosis import SEARCHED, diagnosed
@@ -26,10 +29,14 @@ _thread_pools = cache(ThreadpoolController)
 
 @dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid"))
 class Exact:
-    """`method` forces one model. Without `heuristic`, plans come from the tree alone."""
+    """`method` forces one model. Without `heuristic`, plans come from the tree alone.
+
+    With `certify` the answer has a certificate, and the route model takes only steps that one can hold.
+    """
 
     method: Literal["auto", "routes", "arcs"] = "auto"
     heuristic: bool = True
+    certify: bool = False
 
     def warm_up(self) -> None:
         compile_kernels()
@@ -48,9 +55,9 @@ class Exact:
             return Proposal(declined="infeasible", reason=reason)
         incumbent = Incumbent(instance, planning, clock)
         with _thread_pools().limit(limits=budget.threads):
-            self._narrow(incumbent, seed)
+            log = self._narrow(incumbent, seed)
             while not clock.expired and incumbent.raise_caps():
-                self._narrow(incumbent, seed)
+                log = self._narrow(incumbent, seed)
         if incumbent.plan is None and incumbent.closed:
             return Proposal(declined="infeasible", reason=SEARCHED, method=incumbent.bound_method)
         return Proposal(
@@ -59,23 +66,24 @@ class Exact:
             reason=None if incumbent.plan else "found no plan, and no proof that there is none",
             method=incumbent.bound_method,
             trace=incumbent.trace,
+            certificate=pack(certificate_of(incumbent, log)) if self.certify else None,
         )
 
-    def _narrow(self, incumbent: Incumbent, seed: int) -> None:
+    def _narrow(self, incumbent: Incumbent, seed: int) -> NodeLog:
         layers, primal = (
             cut_layers(incumbent.planning, incumbent.instance.policy == "zio"),
             PrimalHeuristic(incumbent, seed),
         )
         incumbent.raise_bound(round_trip_bound(incumbent.planning, layers), "round-trip bound")
+        log, certify = NodeLog(), self.certify and incumbent.instance.policy == "zio"
         if self.heuristic:
             primal.find_first_plan()
             incumbent.seek_plans = primal.search_if_due
-        for stage in stages_for(incumbent, layers):
-            if (
-                self.method in ("auto", stage.method)
-                and not incumbent.settled
-                and not incumbent.clock.expired
-            ):
-                run(stage, incumbent, layers)
+        for stage in stages_for(incumbent, layers, certify):
+            logged = certify and stage.method == "routes"
+            wanted = self.method in ("auto", stage.method) and (logged or not incumbent.settled)
+            if wanted and not incumbent.clock.expired:
+                run(stage, incumbent, layers, log if logged else None)
         if self.heuristic and not incumbent.settled:
             primal.use_remaining_time()
+        return log

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
 from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
 from dtp_bench.solvers.exact.shared.layers import Layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
+from dtp_bench.solvers.exact.tree.log import NodeLog
 from dtp_bench.solvers.exact.tree.search import Node, Relaxation, Tree
 from dtp_bench.solvers.incumbent import Incumbent
 
@@ -33,7 +35,7 @@ class Stage(NamedTuple):
     insurance: bool = False  # only the root, for a share of the time
 
 
-def stages_for(incumbent: Incumbent, layers: Layers) -> list[Stage]:
+def stages_for(incumbent: Incumbent, layers: Layers, certify: bool) -> list[Stage]:
     """The methods that fit, the more promising first."""
     instance, items = incumbent.instance, int((layers.latest - layers.earliest + 1).sum())
     legs = instance.num_periods * (instance.num_retailers + 1) ** 2
@@ -41,7 +43,7 @@ def stages_for(incumbent: Incumbent, layers: Layers) -> list[Stage]:
     stages = [Stage("routes"), Stage("arcs")]
     if stops >= very_long:
         stages.reverse()
-    elif stops >= long:
+    elif stops >= long and not certify:
         stages.insert(0, Stage("arcs", insurance=True))
 
     def fits(method: Method) -> bool:
@@ -58,7 +60,7 @@ def _stops_a_route(incumbent: Incumbent) -> float:
     return float(lengths @ lengths / max(1, lengths.sum()))
 
 
-def run(stage: Stage, incumbent: Incumbent, layers: Layers) -> None:
+def run(stage: Stage, incumbent: Incumbent, layers: Layers, log: NodeLog | None) -> None:
     """Until the gap closes, time is up, or the method can go no further."""
     method, share = stage.method, _INSURANCE_SHARE if stage.insurance else 1.0
     with _time_for(incumbent.clock, share) as halt:
@@ -67,12 +69,13 @@ def run(stage: Stage, incumbent: Incumbent, layers: Layers) -> None:
             relaxation = BranchAndCut(network_of_stops(incumbent.planning, layers), incumbent)
         else:
             build = network_of_lots if incumbent.instance.policy == "zio" else network_of_stops
-            network = build(incumbent.planning, layers)
+            network = replace(build(incumbent.planning, layers), joins_routes=log is None)
             if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD or incumbent.clock.expired:
                 return
             relaxation = BranchAndPrice(network, incumbent, halt)
         tree = Tree(relaxation, incumbent, lambda bound: incumbent.raise_bound(bound, _NAMES[method]))
-        tree.search(Node(incumbent.bound), root_only=stage.insurance)
+        # A certificate cannot start from the bound of another method.
+        tree.search(Node(0.0 if log else incumbent.bound, log=log), root_only=stage.insurance)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from dtp_bench.solvers.exact.arc_model.program import ArcModel
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, leg_candidates
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 
@@ -40,6 +41,9 @@ class BranchAndCut:
                     offer_flows(incumbent, flows)
                 return flows
         return None
+
+    def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
+        return count_candidates(flows) + leg_candidates(flows)
 
     def _add_cuts(self, flows: Flows, values: Floats) -> int:
         margin, most = 1e-6 if flows.integral else 0.01, 20 + flows.visits.size // 4

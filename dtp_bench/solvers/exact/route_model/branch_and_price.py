@@ -19,6 +19,7 @@ from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.round_trip_bound import layer_prices
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, one_stop_rows, rule_rows
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, leg_candidates
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
@@ -58,6 +59,10 @@ class BranchAndPrice(RouteRelaxation):
     def pricer(self, node: Node) -> LabelPricer:
         return self._pricer
 
+    def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
+        # Nothing in a certificate depends on the order of a route's stops.
+        return count_candidates(flows) + ([] if node.log else leg_candidates(flows))
+
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
         master, network, values = self.lp, self.network, solution.values
         most = 25 + len(network.layers) // 20
@@ -79,5 +84,6 @@ class BranchAndPrice(RouteRelaxation):
         if routes is None:
             self._gap_too_wide[limits] = gap
             return False
+        node.note_fixing(dual_bound.bound, dual_bound.duals)
         search_pool(self.lp, routes, dual_bound, self.incumbent, node)
         return True

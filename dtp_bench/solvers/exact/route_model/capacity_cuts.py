@@ -29,7 +29,8 @@ class _Bundles(NamedTuple):
 
 def capacity_row(network: Network, layers: Bools, counts: int) -> Row:
     needed = routes_needed(network.layers.size[layers].sum() / network.safe_capacity)
-    return Row(lower=needed, counts=counts, marked=np.flatnonzero(network.covers @ layers))
+    name = ("capacity", 1, *np.flatnonzero(layers).tolist())
+    return Row(lower=needed, counts=counts, marked=np.flatnonzero(network.covers @ layers), name=name)
 
 
 def layer_incidence(network: Network, columns: Columns) -> sparse.csr_array:

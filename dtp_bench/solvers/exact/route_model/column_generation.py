@@ -125,4 +125,4 @@ class ColumnGeneration:
     def _note_bound(self, dual_bound: DualBound) -> None:
         if self._dual_bound is None or dual_bound.bound > self._dual_bound.bound:
             self._dual_bound = dual_bound
-        self.node.raise_to(dual_bound.bound)
+        self.node.prove(dual_bound.bound, dual_bound.duals)

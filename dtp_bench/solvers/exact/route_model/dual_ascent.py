@@ -43,7 +43,7 @@ def climb(master: Master, pricer: LabelPricer, duals: Floats, node: Node, clock:
         bound = lagrangian_bound(network, float(duals @ upper), priced.least)
         if priced.proven and bound > centre.value:
             centre = Centre(dict(zip(master.rows, duals.tolist(), strict=True)), bound)
-            node.raise_to(bound)
+            node.prove(bound, centre.duals)
         settled = abs((duals - before).mean()) < 0.2 * temperature and priced.least.mean() > -3 * temperature
         exact = settled and not priced.proven
         if settled and priced.proven:

@@ -18,6 +18,7 @@ from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, TOUCHES, Row, limits, tabulate
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, pair_candidates
 from dtp_bench.solvers.exact.tree.search import Node, Tree, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.linear import LinearProgram
@@ -49,11 +50,21 @@ class PoolRelaxation(RouteRelaxation):
     def pricer(self, node: Node) -> RoutePool:
         return cast(RoutePool, node.inherited)
 
+    def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
+        (routes, weights), network = self.support, self.network
+        has = np.zeros((routes.size, len(network.planning.travel)))
+        has[routes.column_of_entries(), network.owner[routes.features]] = network.owner[routes.features] > 0
+        periods = network.period[routes.features[routes.starts[:-1]]]
+        together = [(has.T * weights * (periods == period)) @ has for period in range(network.num_periods)]
+        return count_candidates(flows) + pair_candidates(np.array(together))
+
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
         master, network, values = self.lp, self.network, solution.values
         support = master.support(values)
         added = master.add_violated(capacity_cuts(network, support, TOUCHES, self.rng), values, 0.02, 30)
-        added += master.add_violated(window_cuts(flows, self.rng, 40), values, 0.02, 20)
+        added += master.add_violated(
+            list(map(_by_routes, window_cuts(flows, self.rng, 40))), values, 0.02, 20
+        )
         return added + master.add_violated(subset_row_cuts(network, support, 60), values, 0.02, 60)
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
@@ -62,13 +73,19 @@ class PoolRelaxation(RouteRelaxation):
             if sum(map(len, self._pools)) < _MAX_ROUTES_HELD:
                 node.inherited = pool = pool.within(dual_bound.prices, incumbent.cutoff - dual_bound.bound)
                 self._pools.add(pool)
+                node.note_fixing(dual_bound.bound, dual_bound.duals)
             return False
-        if not 0 < len(pool) <= _MIP_ROUTES:
+        if node.log or not 0 < len(pool) <= _MIP_ROUTES:
             return False
         rows = [row for row in self.lp.rows if np.isfinite([row.lower, row.upper]).any()]
         routes = pool.routes.take(pool.members)
         node.raise_to(solve_in_integers(self.network, rows, routes, incumbent))
         return True
+
+
+def _by_routes(cut: Row) -> Row:
+    """A stronger copy, which counts a route once however often it enters. Only a list can price that."""
+    return replace(cut, counts=TOUCHES if cut.counts == ENTRIES else cut.counts)
 
 
 def search_pool(
@@ -77,7 +94,7 @@ def search_pool(
     """Settle `node`, all of whose useful routes these are."""
     network, cuts = source.network, source.cut_pool
     master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
-    copies = {cut: replace(cut, counts=TOUCHES if cut.counts == ENTRIES else cut.counts) for cut in cuts}
+    copies = {cut: _by_routes(cut) for cut in cuts}
     master.add_rows(list(copies.values()))
     pool, relaxation = RoutePool.of(network, routes), PoolRelaxation(master, incumbent)
     cheapest = np.argsort(pool.reduced_costs(dual_bound.prices), kind="stable")
@@ -87,4 +104,4 @@ def search_pool(
     # The list has one order for each set of lots, so decisions on legs cannot be kept.
     decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
     tree = Tree(relaxation, incumbent, node.raise_to)
-    tree.search(Node(node.bound, decisions, inherited=pool))
+    tree.search(Node(node.bound, decisions, inherited=pool, log=node.log))

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, ColumnGeneration, Solution
-from dtp_bench.solvers.exact.route_model.columns import flows_of
+from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, flows_of
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.flows import Flows
@@ -20,6 +20,7 @@ class RouteRelaxation(ABC):
         self.lp, self.incumbent, self.network = master, incumbent, master.network
         self.rng = np.random.default_rng(0)
         self.centre: Centre | None = None
+        self.support = NO_COLUMNS, np.zeros(0)  # of the last flows
 
     @abstractmethod
     def pricer(self, node: Node) -> Pricer: ...
@@ -63,7 +64,8 @@ class RouteRelaxation(ABC):
         return generation.converge(slack, centre)
 
     def _flows(self, solution: Solution) -> Flows:
-        return flows_of(self.network, *self.lp.support(solution.values))
+        self.support = self.lp.support(solution.values)
+        return flows_of(self.network, *self.support)
 
     def _stalled(self, node: Node, objectives: list[float]) -> bool:
         rounds, share = (4, 0.05) if node.depth == 0 else (1, 0.1)

@@ -43,5 +43,5 @@ def subset_row_cuts(network: Network, support: tuple[Columns, Floats], most: int
                 by_layer.indices[by_layer.indptr[layer] : by_layer.indptr[layer + 1]] for layer in triple
             ]
             marked, marks = np.unique(np.concatenate(sites), return_counts=True)
-            rows.append(Row(upper=1.0, counts=PAIRS, marked=marked, marks=marks))
+            rows.append(Row(upper=1.0, counts=PAIRS, marked=marked, marks=marks, name=("three", *triple)))
     return rows

@@ -22,6 +22,7 @@ class Network:
     owner: Ints
     covers: sparse.csr_array  # features by layers
     num_sites: int
+    joins_routes: bool = True  # whether bounds may rely on joining half-empty routes; a verifier does not
 
     @property
     def has_items(self) -> bool:
@@ -105,7 +106,11 @@ class Network:
         """Some optimal plan has no more routes than this."""
         travel, most = self.planning.travel, self.routes_a_period * self.num_periods
         # If two routes can always be joined at no cost, at most one route a period is half empty.
-        if not self.planning.roads.timed and (travel <= (travel[:, :1] + travel[:1]) * (1 + 1e-12)).all():
+        if (
+            self.joins_routes
+            and not self.planning.roads.timed
+            and (travel <= (travel[:, :1] + travel[:1]) * (1 + 1e-12)).all()
+        ):
             return min(most, int(2 * self.layers.size.sum() / self.planning.capacity) + self.num_periods)
         return most
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -34,6 +34,7 @@ class Row:
     marked: Ints = field(default_factory=_none)
     marks: Ints | int = 1
     idle_rounds: int = 0
+    name: tuple[Any, ...] = ()  # its type and set, from which a certificate's verifier derives it again
 
 
 class RowTable(NamedTuple):
@@ -94,20 +95,32 @@ def rule_rows(network: Network) -> list[Row]:
     """The problem's own rules. The first rows are the layers, in order."""
     planning, by_layer = network.planning, network.covers.tocsc()
     rows = [
-        Row(lower=1.0 if required else -math.inf, upper=1.0, features=by_layer.indices[start:end])
-        for required, start, end in zip(
-            network.layers.required, by_layer.indptr, by_layer.indptr[1:], strict=False
+        Row(
+            lower=1.0 if required else -math.inf,
+            upper=1.0,
+            features=by_layer.indices[start:end],
+            name=("need", layer),
+        )
+        for layer, (required, start, end) in enumerate(
+            zip(network.layers.required, by_layer.indptr, by_layer.indptr[1:], strict=False)
         )
     ]
     for period, depot in enumerate(network.depots[:-1]):
         if planning.vehicles is not None:
-            rows.append(Row(upper=planning.vehicles, features=np.array([depot])))
+            rows.append(
+                Row(
+                    upper=planning.vehicles,
+                    features=np.array([depot]),
+                    name=("routes", period + 1, period + 1),
+                )
+            )
         supply = max(0.0, network.linear_limit(planning.supply[period]))
         wanted = network.layers.size[network.layers.earliest <= period].sum()
         if supply < wanted:
             drawing = np.flatnonzero((network.period <= period) & (network.load > 0))
             unit = min(planning.capacity, wanted)  # HiGHS ignores tiny weights
-            rows.append(Row(upper=supply / unit, features=drawing, weights=network.load[drawing] / unit))
+            weights, name = network.load[drawing] / unit, ("depot", period + 1, unit)
+            rows.append(Row(upper=supply / unit, features=drawing, weights=weights, name=name))
     return rows
 
 

@@ -71,7 +71,8 @@ def _row(network: Network, window: range, members: Bools, layers: Bools) -> Row:
     if not network.has_items:
         # A lot comes whole, on one route.
         weights, marked = np.minimum(weights, 1.0), marked[brought[marked] > 0]
-    return Row(lower=needed, features=earlier, weights=weights, counts=ENTRIES, marked=marked)
+    name = ("capacity", window.start + 1, *np.flatnonzero(layers).tolist())
+    return Row(lower=needed, features=earlier, weights=weights, counts=ENTRIES, marked=marked, name=name)
 
 
 @lean_kernel

@@ -1,56 +1,86 @@
-"""What the tree branches on: counts of routes or of stops over some periods, and single legs."""
+"""What the tree branches on: counts of routes or of stops over some periods, single legs, and pairs."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.shared.flows import INTEGRALITY, Flows, fractionality
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, Row
+from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, PAIRS, Row
 
 _MOST_OF_A_KIND = 30
 
 
 class Branching(NamedTuple):
-    """Stops at `node` (routes, for the depot) in these periods or, given `target`, uses of that leg."""
+    """Stops at `node` (routes, for the depot) in these periods. Given `target`, uses of that leg, or
+    with `together`, routes that have both in any order."""
 
     periods: range
     node: int
     target: int | None = None
+    together: bool = False
+
+    @property
+    def name(self) -> tuple[Any, ...]:
+        """As in a certificate, which knows no legs."""
+        first, last = self.periods.start + 1, self.periods.stop
+        if self.target is not None:
+            return ("together" if self.together else "leg", self.node, self.target, first)
+        return ("stops", self.node, first, last) if self.node else ("routes", first, last)
 
 
 Decisions = dict[Branching, tuple[float, float]]
+# With its value and a guess at its worth. Coarse decisions tend to move the bound most.
+Candidate = tuple[Branching, float, float]
 
 
 def branching_row(network: Network, branching: Branching) -> Row:
     sites = network.sites_of(branching.periods, [branching.node])
     if branching.target is None:
-        return Row(features=sites)
+        return Row(features=sites, name=branching.name)
     marked = np.append(sites, network.sites_of(branching.periods, [branching.target]))
+    if branching.together:
+        return Row(counts=PAIRS, marked=marked, name=branching.name)
     marks = 1 + (np.arange(len(marked)) >= len(sites))
     return Row(counts=EDGES if network.symmetric else ARCS, marked=marked, marks=marks)
 
 
-def branching_candidates(flows: Flows) -> list[tuple[Branching, float, float]]:
-    """Each with its value and a guess at its worth. Coarse decisions tend to move the bound most."""
+def count_candidates(flows: Flows) -> list[Candidate]:
     periods, nodes = flows.visits.shape
     found: dict[Branching, tuple[float, float]] = {}
-
-    def most_fractional(values: np.ndarray, worth: float) -> list[tuple[int, tuple[float, float]]]:
-        distance = fractionality(values)
-        order = np.argsort(-distance, kind="stable")[:_MOST_OF_A_KIND].tolist()
-        return [(at, (values[at], worth * distance[at])) for at in order if distance[at] > INTEGRALITY]
-
-    for period, entry in most_fractional(np.cumsum(flows.visits[:, 0]), 4.0):
+    for period, entry in _most_fractional(np.cumsum(flows.visits[:, 0]), 4.0):
         found[Branching(range(period + 1), 0)] = entry
-    for period, entry in most_fractional(flows.visits[:, 0], 6.0):
+    for period, entry in _most_fractional(flows.visits[:, 0], 6.0):
         found[Branching(range(period, period + 1), 0)] = entry
-    for row, entry in most_fractional(flows.visits[:, 1:].sum(axis=0), 2.0):
+    for row, entry in _most_fractional(flows.visits[:, 1:].sum(axis=0), 2.0):
         found[Branching(range(periods), row + 1)] = entry
-    for index, entry in most_fractional(flows.visits[:, 1:].ravel(), 1.5):
+    for index, entry in _most_fractional(flows.visits[:, 1:].ravel(), 1.5):
         period, row = divmod(index, nodes - 1)
         found[Branching(range(period, period + 1), row + 1)] = entry
+    return [(branching, *entry) for branching, entry in found.items()]
+
+
+def leg_candidates(flows: Flows) -> list[Candidate]:
     when, origin, target, weight = flows.legs
-    for leg, entry in most_fractional(weight, 1.0):
-        found[Branching(range(when[leg], when[leg] + 1), int(origin[leg]), int(target[leg]))] = entry
-    return [(branching, float(value), float(worth)) for branching, (value, worth) in found.items()]
+    return [
+        (Branching(range(when[leg], when[leg] + 1), int(origin[leg]), int(target[leg])), *entry)
+        for leg, entry in _most_fractional(weight, 1.0)
+    ]
+
+
+def pair_candidates(together: Floats) -> list[Candidate]:
+    """`together` is periods by nodes by nodes: the weight of the routes that have both."""
+    candidates = []
+    for index, entry in _most_fractional(np.triu(together, k=1).ravel(), 1.0):
+        period, node, other = map(int, np.unravel_index(index, together.shape))
+        candidates.append((Branching(range(period, period + 1), node, other, together=True), *entry))
+    return candidates
+
+
+def _most_fractional(values: Floats, worth: float) -> list[tuple[int, tuple[float, float]]]:
+    distance = fractionality(values)
+    order = np.argsort(-distance, kind="stable")[:_MOST_OF_A_KIND].tolist()
+    return [
+        (at, (float(values[at]), float(worth * distance[at]))) for at in order if distance[at] > INTEGRALITY
+    ]

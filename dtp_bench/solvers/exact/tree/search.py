@@ -8,7 +8,9 @@ from itertools import count
 from typing import Protocol
 
 from dtp_bench.solvers.exact.shared.flows import Flows
-from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_candidates
+from dtp_bench.solvers.exact.shared.rows import Row
+from dtp_bench.solvers.exact.tree.branching import Branching, Candidate, Decisions
+from dtp_bench.solvers.exact.tree.log import NodeLog, Step
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.lots import lot_sizes
@@ -26,6 +28,17 @@ class Node:
     depth: int = 0
     inherited: object = None  # what the relaxation hands down to the children
     announce: Callable[[float], None] = lambda bound: None
+    log: NodeLog | None = None  # only a search for a certificate has one
+
+    def prove(self, bound: float, duals: dict[Row, float]) -> None:
+        """Raise the bound to the Lagrangian one of these duals."""
+        if self.log and bound > self.log.best.bound:
+            self.log.best = Step.of(bound, duals)
+        self.raise_to(bound)
+
+    def note_fixing(self, bound: float, duals: dict[Row, float]) -> None:
+        if self.log:
+            self.log.fixings.append(Step.of(bound, duals))
 
     def raise_to(self, bound: float) -> None:
         if bound > self.bound:
@@ -39,6 +52,9 @@ class Relaxation(Protocol):
 
     def solve(self, node: Node) -> Flows | None:
         """Raise the node's bound. Returns fractional flows to branch on, or None to leave the node be."""
+
+    def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
+        """What could be branched on, for the flows that `solve` has just returned."""
 
 
 def offer_flows(incumbent: Incumbent, flows: Flows) -> None:
@@ -85,22 +101,34 @@ class Tree:
         flows = self.relaxation.solve(node)
         if node.bound >= self.incumbent.cutoff:
             return
-        if flows is None or flows.integral or self.incumbent.clock.expired:
+        candidates = [] if flows is None or flows.integral else self.relaxation.candidates(node, flows)
+        if not candidates or self.incumbent.clock.expired:
             self._abandoned = min(self._abandoned, node.bound)
             return
-        branching, value = self._choose(flows, node)
+        branching, value = self._choose(candidates, node)
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
+        if node.log:
+            node.log.branch = branching.name, math.floor(value)
         for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
-            self._push(Node(node.bound, node.decisions | {branching: child}, node.depth + 1, node.inherited))
+            decisions = node.decisions | {branching: child}
+            self._push(
+                Node(
+                    node.bound,
+                    decisions,
+                    node.depth + 1,
+                    node.inherited,
+                    log=node.log and node.log.add_child(),
+                )
+            )
 
-    def _choose(self, flows: Flows, node: Node) -> tuple[Branching, float]:
+    def _choose(self, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
         """Strong branching, among the candidates that did well before and the likeliest of the others."""
-        gap, candidates = self.incumbent.cutoff - node.bound, branching_candidates(flows)
+        gap = self.incumbent.cutoff - node.bound
 
         def score(down: float, up: float) -> float:
             return min(gap, max(down, 1e-4 * gap)) * min(gap, max(up, 1e-4 * gap))
 
-        def expected(candidate: tuple[Branching, float, float]) -> float:
+        def expected(candidate: Candidate) -> float:
             down, up = self._gains[candidate[0]]
             return score(down * (candidate[1] % 1), up * (-candidate[1] % 1))
 

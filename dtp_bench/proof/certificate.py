@@ -1,0 +1,94 @@
+"""The certificate file: JSON in gzip. Reading one checks its shape, and believes nothing that it says."""
+
+import gzip
+import io
+import zlib
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from dtp_bench.formats.native import parse_json
+from dtp_bench.model import InputError, Plan, Policy
+from dtp_bench.model.errors import describe
+from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
+
+FORMAT = 1
+MAX_UNPACKED_BYTES = 200_000_000
+
+Whole = Annotated[int, Field(strict=True, gt=-(2**62), lt=2**62)]
+Index = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
+Money = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1e60)]
+# A retailer's position in the instance and a period both count from 1.
+Retailer = Annotated[int, Field(strict=True, ge=1, le=MAX_RETAILERS)]
+Period = Annotated[int, Field(strict=True, ge=1, le=MAX_PERIODS)]
+Need = tuple[Retailer, Period]
+
+RowName = (
+    tuple[Literal["need"], Retailer, Period]
+    | tuple[Literal["routes"], Period, Period]
+    | tuple[Literal["stops"], Retailer, Period, Period]
+    | tuple[Literal["together"], Retailer, Retailer, Period]
+    | tuple[Literal["depot"], Period]
+    | tuple[Literal["capacity"], Period, frozenset[Need]]
+    | tuple[Literal["three"], Need, Need, Need]
+)
+Multipliers = list[tuple[Index, Whole]]  # a position in `rows`, and money in the certificate's units
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Node(_Part):
+    """Each of `fixings` rules out routes, for this node and those below. `bound` only gives a bound.
+
+    With `branch` (row, n), two subtrees follow: that where the row counts at most n, then at least n + 1.
+    """
+
+    fixings: list[Multipliers] = []
+    bound: Multipliers | None = None
+    branch: tuple[Index, Index] | None = None
+
+
+class Certificate(_Part):
+    """It claims that `plan` costs `cost`, and that no plan under `policy` costs less than `lower_bound`."""
+
+    format: Literal[1]
+    policy: Policy
+    lower_bound: Money
+    cost: Money | None
+    plan: Plan | None
+    exponent: Annotated[int, Field(strict=True, ge=-200, le=200)] = 0  # a unit of money is 2 ** -exponent
+    leg_cap: Money = 1e60
+    holding_cap: Money = 1e60
+    rows: list[RowName] = []
+    nodes: list[Node] = []  # each before its subtrees
+
+
+def pack(certificate: Certificate) -> bytes:
+    return gzip.compress(certificate.model_dump_json(exclude_defaults=True).encode(), 6, mtime=0)
+
+
+def unpack(data: bytes) -> Certificate:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+        if len(unpacked) > MAX_UNPACKED_BYTES:
+            raise InputError(f"larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB once unpacked")
+        document = parse_json(unpacked.decode())
+    except (OSError, EOFError, zlib.error, UnicodeDecodeError) as error:
+        raise InputError(f"not a certificate, or a damaged one ({error})") from None
+    version = document.get("format") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"format: version {version} is newer than this dtp-bench reads; upgrade it")
+    try:
+        return Certificate.model_validate(document)
+    except ValidationError as error:
+        raise InputError(describe(error)) from None
+
+
+class ProofError(Exception):
+    """The certificate can be read, but is no proof for this instance."""
+
+
+class TooLargeError(Exception):
+    """A step would take more memory or larger numbers than allowed, so it proves nothing."""

@@ -1,0 +1,128 @@
+"""The complete search: every set of lots that one route can serve for less than a given reduced cost.
+
+Paths grow by one stop at a time. No row depends on the order of a route's stops, so of two paths with the
+same lots and the same end, one that is neither shorter nor quicker is dropped.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model.compiled import inline_kernel, kernel
+from dtp_bench.model.fields import Bools, Ints
+from dtp_bench.proof.certificate import TooLargeError
+from dtp_bench.proof.completion import Completion, completion
+from dtp_bench.proof.lots import Lots
+from dtp_bench.proof.rows import Prices
+
+_MAX_PATHS = 1 << 24
+
+
+class Paths(NamedTuple):
+    """Of one number of stops. Lots are numbered within their period, and `end` is -1 at the depot."""
+
+    lots: np.ndarray  # a sorted row a path
+    end: Ints
+    length: Ints
+    time: Ints
+
+    def take(self, chosen: Ints | Bools) -> "Paths":
+        return Paths(self.lots[chosen], self.end[chosen], self.length[chosen], self.time[chosen])
+
+
+class Search:
+    def __init__(self, lots: Lots, period: int, prices: Prices) -> None:
+        self._lots, self._prices, self._table = lots, prices, completion(lots, period, prices)
+        self._node = np.append(lots.node[lots.period == period], 0)  # so that lot -1 is at the depot
+        self._load = lots.load[lots.period == period]
+
+    def routes_under(self, limit: int, only_cheapest: bool = False) -> list[Paths]:
+        """With `only_cheapest`, the limit falls to each route that is found."""
+        paths, found = Paths(np.zeros((1, 0), np.int16), *np.array([[-1], [0], [0]])), list[Paths]()
+        while len(paths.end):
+            parents, added = _extensions(
+                paths, self._prices, self._table, self._node, self._load, self._lots.capacity, limit
+            )
+            if len(parents) == _MAX_PATHS or sum(len(each.end) for each in found) > _MAX_PATHS:
+                raise TooLargeError("a step leaves too many routes to search")
+            paths = paths.take(parents)
+            paths = paths._replace(lots=np.sort(np.column_stack([paths.lots, added]).astype(np.int16)))
+            paths = _undominated(self._driven(paths, added))
+            routes = self._driven(paths, np.full(len(paths.end), -1))
+            routes = routes.take(reduced_costs(routes, self._prices) < limit)
+            found.append(_undominated(routes._replace(time=0 * routes.time)))
+            if only_cheapest:
+                limit = int(reduced_costs(routes, self._prices).min(initial=limit))
+        return found
+
+    def _driven(self, paths: Paths, to: Ints) -> Paths:
+        """Those that are still in time."""
+        leg, lots = (self._node[paths.end], self._node[to]), self._lots
+        onward = Paths(paths.lots, to, paths.length + lots.legs[leg], paths.time + lots.durations[leg])
+        return onward.take(onward.time <= lots.max_duration)
+
+
+def _undominated(paths: Paths) -> Paths:
+    # The key only brings equal paths together. They are compared in full before one is dropped.
+    spice = np.random.default_rng(0).integers(2**63, size=paths.lots.shape[1])
+    paths = paths.take(np.lexsort((paths.length, paths.lots @ spice + paths.end)))
+    return paths.take(_are_needed(paths))
+
+
+@kernel
+def _are_needed(paths: Paths) -> Bools:
+    needed, kept = np.ones(len(paths.end), np.bool_), 0
+    for path in range(1, len(needed)):
+        same = paths.end[path] == paths.end[kept]
+        for stop in range(paths.lots.shape[1]):
+            same &= paths.lots[path, stop] == paths.lots[kept, stop]
+        if same and paths.length[kept] <= paths.length[path] and paths.time[kept] <= paths.time[path]:
+            needed[path] = False
+        else:
+            kept = path
+    return needed
+
+
+@inline_kernel
+def _price_of(lots: np.ndarray, prices: Prices, marks: np.ndarray) -> int:
+    """A route's reduced cost without its legs. `marks` is scratch space."""
+    cost = prices.opening
+    marks[:] = 0
+    for lot in lots:
+        cost += prices.own[lot]
+        for row in range(len(marks)):
+            marks[row] += prices.marks[lot, row]
+    for row in range(len(marks)):
+        cost -= prices.earns[row] * (marks[row] >> 1 if prices.halved[row] else min(marks[row], 1))
+    return cost
+
+
+@kernel
+def reduced_costs(paths: Paths, prices: Prices) -> Ints:
+    costs, marks = paths.length.copy(), np.empty(len(prices.earns), np.int16)
+    for path in range(len(costs)):
+        costs[path] += _price_of(paths.lots[path], prices, marks)
+    return costs
+
+
+@kernel
+def _extensions(
+    paths: Paths, prices: Prices, table: Completion, node: Ints, load: Ints, capacity: int, limit: int
+) -> tuple[Ints, Ints]:
+    """Each path with each lot that fits and could still lead to a route under the limit."""
+    parents, added, count = np.empty(_MAX_PATHS, np.int64), np.empty(_MAX_PATHS, np.int64), 0
+    costs, visited = reduced_costs(paths, prices), np.zeros(len(table.near), np.bool_)
+    for path in range(len(costs)):
+        visited[:], carried, room = False, 0, len(table.floor) - 1
+        for lot in paths.lots[path]:
+            visited[node[lot]], carried, room = True, carried + load[lot], room - table.weight[lot]
+        for lot in range(len(load)):
+            if visited[node[lot]] or carried + load[lot] > capacity:
+                continue
+            memory = 0
+            for index in range(table.near.shape[1]):
+                memory |= visited[table.near[node[lot], index]] << index
+            least = table.steps[paths.end[path], lot] + table.floor[room - table.weight[lot], lot, memory]
+            if costs[path] + least < limit and count < _MAX_PATHS:
+                parents[count], added[count], count = path, lot, count + 1
+    return parents[:count], added[:count]

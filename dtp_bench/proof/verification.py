@@ -1,0 +1,103 @@
+"""What a certificate proves for an instance."""
+
+import math
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from dtp_bench.formats.files import located, read_bytes
+from dtp_bench.model import Budget, Instance, Policy, check
+from dtp_bench.model.fields import closes
+from dtp_bench.proof.certificate import Certificate, ProofError, TooLargeError, unpack
+from dtp_bench.proof.round_trip import round_trip_bound
+from dtp_bench.proof.tree import Tree
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What the verifier worked out itself.
+
+    Attributes:
+        valid: Whether the certificate proves all that it claims.
+        policy: The policy that the bound and the cost belong to.
+        lower_bound: A cost that no plan is below. It holds even if it falls short of the claim.
+        cost: The checker's cost of the certificate's plan, or None if it has no valid one.
+        optimal: Whether the certificate is valid and its bound is within 1e-6 of its cost, relative.
+        reason: Why it is not valid.
+    """
+
+    valid: bool
+    policy: Policy
+    lower_bound: float
+    cost: float | None
+    optimal: bool
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The verification as plain values.
+
+        Returns:
+            The document that `verify --json` prints.
+        """
+        return {"format": 1, **asdict(self), "warnings": []}
+
+
+def verify(instance: Instance, path: str | Path, *, time_limit: float | None = None) -> Verification:
+    """Check a certificate, without trusting the solver that wrote it.
+
+    Args:
+        instance: The problem. A certificate for 'zio' proves nothing about it under 'free'.
+        path: The file that `solve` wrote for its `certificate`.
+        time_limit: Seconds after which the remaining steps are passed over, which lowers the bound.
+
+    Returns:
+        The bound that was derived, and whether it reaches the claim.
+
+    Raises:
+        InputError: The file cannot be read as a certificate.
+    """
+    with located(path):
+        certificate = unpack(read_bytes(path))
+    return verify_certificate(instance, certificate, time_limit)
+
+
+def verify_certificate(
+    instance: Instance, certificate: Certificate, time_limit: float | None = None
+) -> Verification:
+    objections = []
+    if certificate.policy == "free":
+        instance = instance.with_policy("free")  # every zio plan is a free plan
+    elif instance.policy == "free":
+        objections.append("the certificate is for policy zio, and the instance has free; add --policy zio")
+    bound, doubt = max(round_trip_bound(instance), Fraction()), None
+    if certificate.nodes and instance.policy == "zio":
+        try:
+            tree = Tree(instance, certificate, Budget(time_limit).start())
+            bound, doubt = max(bound, tree.bound()), tree.skipped
+        except TooLargeError as error:
+            doubt = str(error)
+        except ProofError as error:
+            objections.append(str(error))
+
+    cost = None if certificate.plan is None else check(instance, certificate.plan).cost
+    if certificate.plan is not None and cost is None:
+        objections.append(f"its plan breaks a rule: {check(instance, certificate.plan).violations[0]}")
+    elif cost != certificate.cost and not math.isclose(cost or math.nan, certificate.cost or 0, rel_tol=1e-9):
+        objections.append(f"it claims a plan that costs {certificate.cost}, but its plan costs {cost}")
+    if bound < certificate.lower_bound:
+        short = f"it claims a bound of {certificate.lower_bound:,.4f}, but proves {float(bound):,.4f}"
+        objections.append(short + f", as {doubt}" * bool(doubt))
+    lower_bound = rounded_down(bound)
+    return Verification(
+        valid=not objections,
+        policy=instance.policy,
+        lower_bound=lower_bound,
+        cost=cost,
+        optimal=not objections and cost is not None and closes(lower_bound, cost),
+        reason=objections[0] if objections else None,
+    )
+
+
+def rounded_down(value: Fraction) -> float:
+    return float(value) if float(value) <= value else math.nextafter(float(value), -math.inf)

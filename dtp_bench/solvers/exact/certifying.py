@@ -1,0 +1,100 @@
+"""A search's log as a certificate. Nothing here is trusted: the verifier derives every figure again."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from dtp_bench.model.conditioning import CAP_RATIO, typical_need
+from dtp_bench.model.fields import with_tolerance
+from dtp_bench.proof.certificate import FORMAT, Certificate, Multipliers, Node
+from dtp_bench.proof.round_trip import round_trip_bound
+from dtp_bench.proof.verification import rounded_down
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.tree.log import NodeLog, Step
+from dtp_bench.solvers.incumbent import Incumbent
+
+_BITS = 38  # of the claim in the certificate's units, which leaves 64 bits room for large multipliers
+_MARGIN = 2e-7  # of the claim, for the verifier's rounding
+
+
+def certificate_of(incumbent: Incumbent, root: NodeLog) -> Certificate:
+    instance, planning = incumbent.instance, incumbent.planning
+    claim = max(0.0, rounded_down(round_trip_bound(instance)))
+    cost = None if incumbent.plan is None else incumbent.cost
+    facts: dict[str, Any] = {
+        "format": FORMAT,
+        "policy": instance.policy,
+        "cost": cost,
+        "plan": incumbent.plan,
+    }
+    reached = min(_bound(root), incumbent.cutoff)
+    by_tree = reached * (1 - _MARGIN) - _lost_to_tolerance(root)
+    if by_tree <= claim:
+        return Certificate(**facts, lower_bound=claim)
+    writer, cap = _Writer(incumbent, reached), CAP_RATIO * planning.scale
+    return Certificate(
+        **facts,
+        lower_bound=by_tree,
+        exponent=writer.exponent,
+        leg_cap=cap,
+        holding_cap=cap / typical_need(planning.need),
+        nodes=list(writer.nodes(root)),
+        rows=[writer.spelt_out(name) for name in writer.rows],
+    )
+
+
+def _bound(log: NodeLog) -> float:
+    return max(log.best.bound, min(map(_bound, log.children), default=-math.inf))
+
+
+def _lost_to_tolerance(log: NodeLog) -> float:
+    """The verifier lets the depot be short by as much as the checker does, which our rows may not."""
+    steps = (*log.fixings, log.best)
+    own = (
+        sum(abs(y) * with_tolerance(0.0) / name[2] for name, y in s.duals if name[0] == "depot")
+        for s in steps
+    )
+    return max([*own, *map(_lost_to_tolerance, log.children)])
+
+
+class _Writer:
+    def __init__(self, incumbent: Incumbent, reached: float) -> None:
+        self._reached, self.exponent = reached, _BITS - math.frexp(reached)[1]
+        self._truckload = with_tolerance(incumbent.planning.capacity)
+        layers = cut_layers(incumbent.planning, zio=True)
+        self._needs = list(zip(layers.owner.tolist(), (layers.latest + 1).tolist(), strict=True))
+        self.rows: dict[tuple[Any, ...], int] = {}
+
+    def nodes(self, log: NodeLog) -> Iterator[Node]:
+        """Only as deep as the claim needs."""
+        branches = log.branch is not None and log.best.bound < self._reached
+        yield Node(
+            fixings=[self._multipliers(step) for step in log.fixings],
+            bound=None if branches else self._multipliers(log.best),
+            branch=(self._row(log.branch[0]), log.branch[1]) if log.branch and branches else None,
+        )
+        for child in log.children if branches else ():
+            yield from self.nodes(child)
+
+    def _multipliers(self, step: Step) -> Multipliers:
+        per_row = (
+            (name, y * self._truckload / name[2] if name[0] == "depot" else y) for name, y in step.duals
+        )
+        whole = ((name, int(min(max(math.ldexp(y, self.exponent), -(2**61)), 2**61))) for name, y in per_row)
+        return [(self._row(name), multiplier) for name, multiplier in whole if multiplier]
+
+    def _row(self, name: tuple[Any, ...]) -> int:
+        return self.rows.setdefault(name, len(self.rows))
+
+    def spelt_out(self, name: tuple[Any, ...]) -> Any:
+        """With a retailer and a period for each layer."""
+        match name:
+            case ("need", layer):
+                return ("need", *self._needs[layer])
+            case ("three", *layers):
+                return ("three", *(self._needs[layer] for layer in layers))
+            case ("capacity", first, *layers):
+                return ("capacity", first, frozenset(self._needs[layer] for layer in layers))
+            case ("depot", period, _):
+                return ("depot", period)
+        return name
