@@ -37,17 +37,38 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter. May be repeated.")
 ]
 
-_READ_FLAGS: dict[str, tuple[Any, str]] = {
-    "capacity": (float, "Vehicle capacity."),
-    "cost_per_distance": (float, "Cost of one unit of distance."),
-    "holding_cost": (float, "Cost of holding one unit for one period."),
-    "vehicles": (int, "Most routes in a period."),
-    "rounding": (Literal["none", "nearest"], "How distances are rounded."),
-    "encoding": (str, "Text encoding, such as cp949, where it cannot be told."),
-    "decimal": (Literal[".", ","], "Decimal mark, where a table leaves it open."),
-    "sites": (Path, "Table of sites, beside a demand table in long form."),
-    "distances": (Path, "Table of road distances."),
+# By field of ReadOptions: type, metavar and help.
+_RULE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
+    "capacity": (float, "NUMBER", "Vehicle capacity."),
+    "cost_per_distance": (
+        float,
+        "NUMBER",
+        "Cost of one unit of distance; of a km, for latitude and longitude.",
+    ),
+    "holding_cost": (float, "NUMBER", "Cost of holding one unit for one period."),
+    "vehicles": (int, "N", "Most routes in a period."),
+    "rounding": (Literal["none", "nearest"], "none|nearest", "How distances are rounded."),
+    "cost_per_route": (float, "NUMBER", "Fixed cost of each route."),
+    "closed_periods": (list[str], "LIST", "Periods with no routes, such as 3,6-7 or 2026-12-25 or Sunday."),
+    "max_duration": (float, "NUMBER", "Limit on a route's driving and service time."),
+    "durations": (Path, "FILE", "Table of driving times."),
+    "speed": (float, "NUMBER", "Distance per unit of time, in place of --durations."),
+    "service_time": (float, "NUMBER", "Time at each stop, in the unit of --max-duration."),
 }
+_FILE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
+    "sites": (Path, "FILE", "Table of sites, beside a table of demand."),
+    "distances": (Path, "FILE", "Table of road distances."),
+    "order_lines": (bool, None, "Add up repeated rows, and take missing ones as 0."),
+    "calendar": (
+        Literal["days", "weeks", "as-listed"],
+        "KIND",
+        "Make periods of all the 'days' or 'weeks' that a table spans, or take them 'as-listed'.",
+    ),
+    "encoding": (str, "NAME", "Text encoding, such as cp949, where it cannot be told."),
+    "decimal": (Literal[".", ","], ".|,", "Decimal mark, where a table leaves it open."),
+    "strict": (bool, None, "Stop at any warning about the input."),
+}
+_READ_FLAGS = _RULE_FLAGS | _FILE_FLAGS
 
 
 def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -58,7 +79,7 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
         from dtp_bench.formats import ReadOptions
 
         flags = {name: arguments.pop(name) for name in _READ_FLAGS}
-        given = {name: value for name, value in flags.items() if value is not None}
+        given = {name: value for name, value in flags.items() if value is not None and value != []}
         command(**arguments, options=ReadOptions(**given))
 
     own = [found for found in inspect.signature(command).parameters.values() if found.name != "options"]
@@ -69,8 +90,10 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _read_flag(name: str) -> inspect.Parameter:
-    kind, text = _READ_FLAGS[name]
-    annotation = Annotated[kind | None, typer.Option(help=text, rich_help_panel="Reading instances")]  # type: ignore[valid-type]
+    kind, metavar, text = _READ_FLAGS[name]
+    panel = "Rules and costs, in place of the file's" if name in _RULE_FLAGS else "Reading files"
+    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text, rich_help_panel=panel)
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 

@@ -12,7 +12,12 @@ from dtp_bench.model import Depot, InputError, Instance, Period, Plan, Retailer,
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
-FORMAT = 1
+INSTANCE_FORMAT, PLAN_FORMAT = 2, 1
+# What format 2 added, to the instance itself.
+_SINCE_FORMAT_2 = (
+    *("cost_per_route", "closed_periods", "max_duration", "durations", "speed"),
+    *("period_labels", "geographic"),
+)
 
 _Model = TypeVar("_Model", Instance, Plan)
 _PARTS = {Instance: (Instance, Depot, Retailer), Plan: (Plan, Period, Stop)}
@@ -41,11 +46,12 @@ def parse_instance(text: str, name: str) -> Instance:
 
 def instance_from_json(document: object, name: str | None = None) -> Instance:
     """`name` serves if the document has none."""
-    body = _body(document)
+    body = _body(document, INSTANCE_FORMAT)
     if "retailers" not in body and ("periods" in body or "plan" in body):
         raise InputError("this is a plan, not an instance")
     _limit(body, "retailers", MAX_RETAILERS)
     _limit(body, "distances", MAX_RETAILERS + 1)
+    _limit(body, "durations", MAX_RETAILERS + 1)
     retailers = body.get("retailers")
     for index, retailer in enumerate(retailers if isinstance(retailers, list) else ()):
         if isinstance(retailer, dict):
@@ -55,24 +61,35 @@ def instance_from_json(document: object, name: str | None = None) -> Instance:
 
 def plan_from_json(document: object) -> Plan:
     """From a plan, or from the output of `solve --json`, which holds one."""
-    body = _body(document)
+    if (
+        isinstance(document, dict)
+        and "retailers" in document
+        and "periods" not in document
+        and "plan" not in document
+    ):
+        raise InputError("this is an instance, not a plan")
+    body = _body(document, PLAN_FORMAT)
     if "plan" in body and "periods" not in body:
         if body["plan"] is None:
             raise InputError(f"plan: this result has none (its status is {body.get('status')!r})")
-        body = _body(body["plan"])
-    if "retailers" in body and "periods" not in body:
-        raise InputError("this is an instance, not a plan")
+        body = _body(body["plan"], PLAN_FORMAT)
     _limit(body, "periods", MAX_PERIODS)
     return _build(Plan, body)
 
 
+def format_of(instance: Instance) -> int:
+    """The oldest format that holds it, so that older versions can read whatever they understand."""
+    on_sites = any(site.closed_periods or site.service_time or site.name for site in instance.retailers)
+    return 2 if on_sites or instance.depot.name or any(getattr(instance, k) for k in _SINCE_FORMAT_2) else 1
+
+
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """Optional keys at their defaults are left out."""
-    return {"format": FORMAT, "name": instance.name, **_plain(instance)}
+    return {"format": format_of(instance), "name": instance.name, **_plain(instance)}
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
-    return {"format": FORMAT, **_plain(plan)}
+    return {"format": PLAN_FORMAT, **_plain(plan)}
 
 
 def json_text(document: dict[str, Any]) -> str:
@@ -82,19 +99,24 @@ def json_text(document: dict[str, Any]) -> str:
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
     def block(value: object) -> str:
-        if not isinstance(value, list) or not value:
+        if not isinstance(value, list) or not value or not isinstance(value[0], list | dict):
             return inline(value)
         return "[\n" + ",\n".join(f"  {inline(item)}" for item in value) + "\n ]"
 
     return "{\n" + ",\n".join(f" {inline(key)}: {block(value)}" for key, value in document.items()) + "\n}\n"
 
 
-def require_known_version(version: object) -> None:
-    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= FORMAT:
-        raise InputError(f"format: should be {FORMAT}, found {repr(version)[:40]}")
-    if version > FORMAT:
+def require_known_version(version: object, newest: int) -> None:
+    if (
+        isinstance(version, bool)
+        or not isinstance(version, int | float)
+        or not (version > newest or version in range(1, newest + 1))
+    ):
+        known = " or ".join(map(str, range(1, newest + 1)))
+        raise InputError(f"format: should be {known}, found {repr(version)[:40]}")
+    if version > newest:
         raise InputError(
-            f"format: version {version} is newer than this dtp-bench reads ({FORMAT}); upgrade it"
+            f"format: version {version} is newer than this dtp-bench reads ({newest}); upgrade it"
         )
 
 
@@ -107,10 +129,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _body(document: object) -> dict[str, Any]:
+def _body(document: object, newest: int) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"should be a JSON object, found {repr(document)[:40]}")
-    require_known_version(document.get("format", FORMAT))
+    require_known_version(document.get("format", 1), newest)
     return {key: value for key, value in document.items() if key != "format"}
 
 

@@ -1,7 +1,9 @@
 """What a reader may need to be told."""
 
 import codecs
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from numbers import Real
 from pathlib import Path
 from typing import Literal, get_args
@@ -9,13 +11,48 @@ from typing import Literal, get_args
 from dtp_bench.model import InputError, Rounding
 from dtp_bench.model.fields import MAX_MAGNITUDE
 
+Calendar = Literal["days", "weeks", "as-listed"]
+
+POSITIVE = ("capacity", "vehicles", "max_duration", "speed")
+_AMOUNTS = (*POSITIVE, "cost_per_distance", "holding_cost", "cost_per_route", "service_time")
+_CHOICES = {
+    "rounding": get_args(Rounding),
+    "decimal": (".", ","),
+    "calendar": get_args(Calendar),
+    "order_lines": (True, False),
+    "strict": (True, False),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The first five replace what a file says, in every format. The rest help to read tables.
+    """How to read a file. Those from `capacity` to `service_time` replace what it says, in every format.
 
-    `decimal` is the decimal mark, for tables that leave it open. `sites` is the table that goes with
-    demand in long form, and `distances` a distance matrix.
+    Attributes:
+        capacity: The most that a truck carries.
+        cost_per_distance: The cost of one unit of the file's distances, which for latitude and longitude
+            is a kilometre.
+        holding_cost: Every retailer's cost of holding one unit for one period.
+        vehicles: The most routes in a period.
+        rounding: 'nearest' to round each distance to a whole number, or 'none'.
+        cost_per_route: The fixed cost of each route and each direct trip.
+        closed_periods: Periods with no routes: numbers from 1, ranges, dates, labels or weekdays, as a
+            list or as text such as '3, 6-7, Sunday'. Retailers keep their own closed periods.
+        max_duration: The limit on a route's driving and service time.
+        durations: A file with a matrix of driving times.
+        speed: Distance per unit of time, in place of a matrix of driving times.
+        service_time: The time that every stop takes.
+        encoding: The code page of text files. A byte-order mark outranks it.
+        decimal: The decimal mark, for a table that leaves it open.
+        sites: A file with the table of sites that goes with a table of demand.
+        distances: A file with the distance matrix that goes with a table of demand.
+        calendar: What to do about dates that a table lacks: make a period of each of the 'days' or
+            'weeks' from its first date to its last, or take the periods 'as-listed'.
+        order_lines: Add up a table's repeated rows, take missing ones as 0 and ignore order numbers.
+        strict: Raise `InputError` in place of any `InputWarning`.
+
+    Raises:
+        InputError: A value is out of range, or both `speed` and `durations` are given.
     """
 
     capacity: float | None = None
@@ -23,30 +60,42 @@ class ReadOptions:
     holding_cost: float | None = None
     vehicles: int | None = None
     rounding: Rounding | None = None
+    cost_per_route: float | None = None
+    closed_periods: str | int | date | Sequence[str | int | date] | None = None
+    max_duration: float | None = None
+    durations: str | Path | None = None
+    speed: float | None = None
+    service_time: float | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     sites: str | Path | None = None
     distances: str | Path | None = None
+    calendar: Calendar | None = None
+    order_lines: bool = False
+    strict: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("capacity", "cost_per_distance", "holding_cost", "vehicles"):
-            value, positive = getattr(self, name), name in ("capacity", "vehicles")
-            if value is None:
-                continue
-            if (
-                not isinstance(value, Real)
-                or not 0 <= float(value) <= MAX_MAGNITUDE
-                or (positive and not value)
-            ):
-                rule = "above 0" if positive else "of 0 or more"
-                raise InputError(f"{name}: should be a finite number {rule}, found {value!r}")
-        if self.rounding not in (None, *get_args(Rounding)):
-            raise InputError(f"rounding: should be 'none' or 'nearest', found {self.rounding!r}")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal: should be '.' or ',', found {self.decimal!r}")
+        for name in _AMOUNTS:
+            _require_amount(name, getattr(self, name))
+        for name, allowed in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *allowed):
+                raise InputError(f"{name}: should be {' or '.join(map(repr, allowed))}, found {value!r}")
+        if self.speed and self.durations:
+            raise InputError("speed: give either a speed or a file of durations, not both")
+        if isinstance(self.closed_periods, Iterable) and not isinstance(self.closed_periods, str):
+            object.__setattr__(self, "closed_periods", tuple(self.closed_periods))
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)
                 "a".encode(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(f"encoding: '{self.encoding}' is not a known text encoding") from None
+
+
+def _require_amount(name: str, value: object) -> None:
+    if value is None:
+        return
+    positive = name in POSITIVE
+    if not isinstance(value, Real) or not 0 <= float(value) <= MAX_MAGNITUDE or (positive and not value):
+        rule = "above 0" if positive else "of 0 or more"
+        raise InputError(f"{name}: should be a finite number {rule}, found {value!r}")

@@ -4,46 +4,100 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from dtp_bench.formats import dimacs, dimacs_solution, native
+from dtp_bench.formats import native
 from dtp_bench.formats.bundled import find_instance
 from dtp_bench.formats.cvrplib import instance as vrp
 from dtp_bench.formats.cvrplib import solution as sol
-from dtp_bench.formats.decoding import decode
+from dtp_bench.formats.dimacs import instance as dimacs
+from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.formats.files import located, read_bytes
-from dtp_bench.formats.grid import delimited, workbook
-from dtp_bench.formats.grid.sheet import Sheet
+from dtp_bench.formats.grid.opening import open_sheets, sheets_of, text_of
+from dtp_bench.formats.notes import Notes, doubt, reported
 from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.overrides import overridden
+from dtp_bench.formats.periods.dates import gap_among
+from dtp_bench.formats.schedule import reading as schedule
+from dtp_bench.formats.shapes import doubt_shapes
 from dtp_bench.formats.stated import StatedPlan
-from dtp_bench.formats.tables import schedule
 from dtp_bench.formats.tables.instance import build_instance
-from dtp_bench.formats.tables.parts import sort_sheets
+from dtp_bench.formats.tables.matrix import read_matrix
+from dtp_bench.formats.tables.parts import given_matrix, sort_sheets
 from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
 from dtp_bench.model import InputError, Instance, Plan, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".
 _JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"])', re.DOTALL)
+_DEFAULTS = ReadOptions()
 
 
 def read_instance(source: str | Path, options: ReadOptions | None = None) -> Instance:
-    """From a path or a bundled name. An instance with no name of its own takes the file's stem."""
-    found = find_instance(source, options or ReadOptions())
-    return parse_instance(read_bytes(found.path), found.label, found.options)
+    """Read an instance in any format. Whatever is guessed or skipped gives an `InputWarning`.
+
+    Args:
+        source: A path, or the name of a bundled instance.
+        options: What replaces the file's values, and how to read a table.
+
+    Returns:
+        The instance. If it has no name of its own, it takes the file's stem.
+
+    Raises:
+        InputError: The file cannot be read as an instance, or `options.strict` is set and it would warn.
+    """
+    found = find_instance(source, options or _DEFAULTS)
+    with reported(found.label, found.options.strict):
+        return parse_instance(read_bytes(found.path), found.label, found.options)
+
+
+def read_with_notes(source: str | Path, options: ReadOptions) -> tuple[Instance, Notes]:
+    """As `read_instance`, with all that the reader has to say."""
+    found = find_instance(source, options)
+    with reported(found.label, found.options.strict) as notes:
+        return parse_instance(read_bytes(found.path), found.label, found.options), notes
 
 
 def read_plan(path: str | Path, instance: Instance, options: ReadOptions | None = None) -> Plan:
-    """The plan as written, valid or not."""
-    return parse_plan(read_bytes(path), path, instance, options or ReadOptions()).plan
+    """Read a plan in any format. Whatever is guessed or skipped gives an `InputWarning`.
+
+    Args:
+        path: The plan's file.
+        instance: The problem that it is for, which gives meaning to its names and dates.
+        options: Of these, `encoding`, `decimal` and `strict` apply.
+
+    Returns:
+        The plan as written, valid or not.
+
+    Raises:
+        InputError: The file cannot be read as a plan, or `options.strict` is set and it would warn.
+    """
+    options = options or _DEFAULTS
+    with reported(path, options.strict):
+        return parse_plan(read_bytes(path), path, instance, options).plan
 
 
 def check_file(instance: Instance, plan_path: str | Path, options: ReadOptions | None = None) -> Verdict:
-    """The checker's verdict on a plan file. A cost that the file misstates is a violation too."""
-    return parse_plan(read_bytes(plan_path), plan_path, instance, options or ReadOptions()).verdict(instance)
+    """Read a plan and check it.
+
+    Args:
+        instance: The problem. Its policy is one of the rules.
+        plan_path: The plan's file, in any format.
+        options: Of these, `encoding`, `decimal` and `strict` apply.
+
+    Returns:
+        The checker's verdict. A cost or a direct trip that the file misstates is a violation too.
+
+    Raises:
+        InputError: The file cannot be read as a plan, or `options.strict` is set and it would warn.
+    """
+    options = options or _DEFAULTS
+    with reported(plan_path, options.strict):
+        return parse_plan(read_bytes(plan_path), plan_path, instance, options).verdict(instance)
 
 
 def read_reference(path: str | Path, options: ReadOptions | None = None) -> Reference:
     """(upper, lower) by (instance, policy). A bound is None, or a float that has `decimals` and `slack`."""
-    with located(path):
-        return parse_reference(_open_sheets(path, options or ReadOptions()))
+    options = options or _DEFAULTS
+    with reported(path, options.strict), located(path):
+        return parse_reference(open_sheets(path, options))
 
 
 def read_reference_roundings(
@@ -51,72 +105,57 @@ def read_reference_roundings(
 ) -> dict[tuple[str, str], str]:
     """By (instance, policy), for the rows that fill the optional `rounding` column."""
     with located(path):
-        return parse_roundings(_open_sheets(path, options or ReadOptions()))
+        return parse_roundings(open_sheets(path, options or _DEFAULTS))
 
 
 def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Instance:
     name = Path(source).stem
     with located(source):
-        text = _text(data, options)
-        if _JSON.match(text):
-            instance = native.parse_instance(text, name)
-        elif dimacs.recognises(text):
-            instance = dimacs.parse_instance(text, name)
-        elif vrp.recognises(text):
-            instance = vrp.parse_instance(text, name)
-        elif sol.recognises(text):  # its pattern fits DIMACS routes too
-            raise InputError("this is a plan, not an instance")
+        text = text_of(data, options)
+        if instance := _from_text(text, name, options):
+            instance = _with_table_options(instance, options)
         else:
-            beside = (
-                _open_sheets(path, options) if path else [] for path in (options.sites, options.distances)
+            beside = (options.sites, options.distances, options.durations)
+            others = (open_sheets(path, options) if path else [] for path in beside)
+            instance = build_instance(
+                sort_sheets(sheets_of(data, text, source, options), *others), name, options
             )
-            parts = sort_sheets(_sheets(data, text, source, options), *beside)
-            return _overridden(build_instance(parts, name, options), options)
-        if options.sites or options.distances:
-            raise InputError("--sites and --distances go with a table, and this is none")
-        return _overridden(instance, options)
+        instance = overridden(instance, options)
+        doubt_shapes(instance, options)
+        return instance
 
 
 def parse_plan(data: bytes, source: str | Path, instance: Instance, options: ReadOptions) -> StatedPlan:
     with located(source):
-        text = _text(data, options)
+        text = text_of(data, options)
         if _JSON.match(text):
             return StatedPlan(native.plan_from_json(native.parse_json(text)))
         for solution in (dimacs_solution, sol):
             if solution.recognises(text):
                 return solution.parse_plan(text, instance)
-        return schedule.parse_plan(_sheets(data, text, source, options), instance)
+        return schedule.parse_plan(sheets_of(data, text, source, options), instance)
 
 
-def _text(data: bytes, options: ReadOptions) -> str:
-    """Empty for a workbook."""
-    if workbook.recognises(data):
-        return ""
-    text = decode(data, options.encoding)
-    if not text or text.isspace():
-        raise InputError("the file is empty")
-    return text
+def _from_text(text: str, name: str, options: ReadOptions) -> Instance | None:
+    """None for a table."""
+    if _JSON.match(text):
+        return native.parse_instance(text, name)
+    for layout in (dimacs, vrp):
+        if layout.recognises(text):
+            return layout.parse_instance(text, name, options)
+    if sol.recognises(text):  # its pattern fits DIMACS routes too
+        raise InputError("this is a plan, not an instance")
+    return None
 
 
-def _sheets(data: bytes, text: str, source: str | Path, options: ReadOptions) -> list[Sheet]:
-    if text:
-        return [delimited.parse_sheet(text, str(source), options.decimal)]
-    return workbook.parse_sheets(data, str(source), options.decimal)
-
-
-def _open_sheets(path: str | Path, options: ReadOptions) -> list[Sheet]:
-    with located(path):
-        data = read_bytes(path)
-        return _sheets(data, _text(data, options), path, options)
-
-
-def _overridden(instance: Instance, options: ReadOptions) -> Instance:
-    given = {
-        name: getattr(options, name) for name in ("capacity", "cost_per_distance", "vehicles", "rounding")
-    }
-    changes = {name: value for name, value in given.items() if value not in (None, getattr(instance, name))}
-    if options.holding_cost is not None:
-        changes["retailers"] = tuple(
-            replace(r, holding_cost=options.holding_cost) for r in instance.retailers
-        )
-    return replace(instance, **changes) if changes else instance
+def _with_table_options(instance: Instance, options: ReadOptions) -> Instance:
+    if options.sites or options.distances:
+        raise InputError("--sites and --distances go with a table, and this is none")
+    if options.calendar in ("days", "weeks") and (gap := gap_among(instance.period_labels or ())):
+        doubt(f"{gap}, but --calendar fills in only tables; convert this file to .xlsx first")
+    if not options.durations:
+        return instance
+    sheet = given_matrix(open_sheets(options.durations, options), "durations")
+    names = {retailer.id: retailer.name for retailer in instance.retailers}
+    matrix = read_matrix(sheet, "duration", [instance.depot.name] if instance.depot.name else [], names)
+    return replace(instance, durations=matrix.values.tolist(), speed=None)

@@ -8,14 +8,17 @@ from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dtp_bench.formats import dimacs, dimacs_solution, native
+from dtp_bench.formats import native
 from dtp_bench.formats.cells import csv_text, xlsx_bytes
 from dtp_bench.formats.cvrplib import instance as vrp
 from dtp_bench.formats.cvrplib import solution as sol
-from dtp_bench.formats.files import MAX_FILE_BYTES, located, read_bytes, write_atomically
+from dtp_bench.formats.dimacs import instance as dimacs
+from dtp_bench.formats.dimacs import solution as dimacs_solution
+from dtp_bench.formats.files import MAX_FILE_BYTES, located, write_atomically
+from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.reading import parse_instance, parse_plan, read_instance
-from dtp_bench.formats.tables.schedule import schedule_rows
+from dtp_bench.formats.reading import parse_instance, parse_plan, read_instance, read_plan
+from dtp_bench.formats.schedule.writing import schedule_rows
 from dtp_bench.formats.tables.template import instance_csv, instance_workbook
 from dtp_bench.model import InputError, Instance, Period, Plan, Policy
 
@@ -39,22 +42,42 @@ INSTANCE_EXTENSIONS, PLAN_EXTENSIONS = tuple(_INSTANCE_WRITERS), tuple(_PLAN_WRI
 
 
 def write_instance(instance: Instance, path: str | Path) -> None:
-    """A .dat file holds no name, and is known by its stem."""
+    """Write an instance. A .dat file holds no name, and neither it nor .vrp holds labels or sites' names.
+
+    Args:
+        instance: The problem.
+        path: The file, ending in .json, .csv, .xlsx, .dat or .vrp. It is replaced whole or not at all.
+
+    Raises:
+        InputError: The format would lose part of the problem, or the file cannot be written.
+    """
     with located(path):
         data = _encoded(_writer(_INSTANCE_WRITERS, path, "an instance")(instance))
         if _extension(path) != ".json":
-            copy = parse_instance(data, path, ReadOptions())
-            _refuse_loss(instance, replace(copy, name=instance.name), path)
+            with quietly():
+                copy = parse_instance(data, path, ReadOptions())
+            _refuse_loss(instance.without_labels(), replace(copy.without_labels(), name=instance.name), path)
         write_atomically(path, data)
 
 
 def write_plan(plan: Plan, path: str | Path, instance: Instance, *, seconds: float = 0.0) -> None:
-    """`seconds` is the running time, which only a DIMACS solution records."""
+    """Write a plan.
+
+    Args:
+        plan: The plan. The formats that state a cost, .txt and .sol, take only a valid one.
+        path: The file, ending in .json, .csv, .xlsx, .txt or .sol. It is replaced whole or not at all.
+        instance: The problem, which gives a schedule its dates, names and direct trips.
+        seconds: The running time, which only a DIMACS solution records.
+
+    Raises:
+        InputError: The format cannot hold this plan, or the file cannot be written.
+    """
     with located(path):
         data = _encoded(_writer(_PLAN_WRITERS, path, "a plan")(plan, instance, seconds))
         if _extension(path) in (".csv", ".xlsx"):
             driven = Plan(tuple(Period(tuple(filter(None, period.routes))) for period in plan.periods))
-            _refuse_loss(driven, parse_plan(data, path, instance, ReadOptions()).plan, path)
+            with quietly():
+                _refuse_loss(driven, parse_plan(data, path, instance, ReadOptions()).plan, path)
         write_atomically(path, data)
 
 
@@ -66,16 +89,25 @@ def convert(
     instance: Instance | str | Path | None = None,
     policy: Policy | None = None,
 ) -> None:
-    """Translate an instance or, given the `instance` that it is for, a plan. `policy` replaces its own."""
+    """Translate an instance or a plan into another format.
+
+    Args:
+        source: The file to read, or the name of a bundled instance.
+        target: The file to write. Its extension is its format.
+        options: How to read `source` and `instance`.
+        instance: If `source` is a plan, the instance that it is for, or that instance's file.
+        policy: Replaces the instance's own.
+
+    Raises:
+        InputError: A file cannot be read or written, or the new format would lose something.
+    """
     if instance is None:
         write_instance(read_instance(source, options).with_policy(policy), target)
         return
     if not isinstance(instance, Instance):
         instance = read_instance(instance, options)
     instance = instance.with_policy(policy)
-    write_plan(
-        parse_plan(read_bytes(source), source, instance, options or ReadOptions()).plan, target, instance
-    )
+    write_plan(read_plan(source, instance, options), target, instance)
 
 
 def _extension(path: str | Path) -> str:

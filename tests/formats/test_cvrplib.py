@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import vrplib
@@ -70,7 +72,7 @@ def test_explicit_layouts(save, layout, numbers):
     [
         ("CVRP", "VRPTW", "time windows"),
         ("\nEOF", "\nTIME_WINDOW_SECTION\n1 0 9", "line 18: .*time windows"),
-        ("CAPACITY", "DISTANCE : 200\nCAPACITY", "route-length limit"),
+        ("CAPACITY", "VEHICLES_MAX_DISTANCE : 200\nCAPACITY", "route-length limit"),
         ("\nEOF", "\nBACKHAUL_SECTION\n2", "backhauls"),
         ("CAPACITY", "SALESMEN : 2\nCAPACITY", "SALESMEN is not part"),
         ("1\n-1", "1\n2\n-1", "several depots"),
@@ -114,29 +116,33 @@ def test_what_we_write_the_vrplib_package_reads(save, tmp_path):
 
 
 def test_published_costs_are_reproduced_and_the_wrong_one_caught(data):
-    wrong, refused, right = {}, set(), 0
+    wrong, right = {}, 0
     for solution in data.glob("cvrplib/*/*.sol"):
         folder = solution.parent.name
         source = data / "cvrplib" / folder.replace("repaired", "E") / f"{solution.stem}.vrp"
-        try:
-            instance = read_instance(source, ReadOptions(rounding="none" if folder == "CMT" else None))
-        except InputError as error:
-            assert "route-length limit" in str(error)
-            refused.add(solution.stem)
-            continue
+        instance = read_instance(
+            source, ReadOptions(rounding="none" if folder == "CMT" else None, strict=True)
+        )
         if violations := check_file(instance, solution).violations:
             wrong[f"{folder}/{solution.stem}"] = violations[0].message
         right += not violations
     assert wrong == {"E/E-n30-k3": "the file states a cost of 534, but it is 537"}
-    assert refused == {f"CMT{number}" for number in (6, 7, 8, 9, 10, 13, 14)}
-    assert right == 84
+    assert right == 91
+
+
+@pytest.mark.parametrize(("name", "cost"), [("CMT6", 555.43), ("CMT7", 909.68), ("CMT13", 1541.14)])
+def test_published_solutions_need_all_of_their_time(data, name, cost):
+    source, solution = (data / "cvrplib" / "CMT" / f"{name}.{end}" for end in ("vrp", "sol"))
+    instance = read_instance(source, ReadOptions(rounding="none"))
+    assert check_file(instance, solution).cost == pytest.approx(cost, abs=0.005)
+    hurried = replace(instance, max_duration=0.95 * instance.max_duration)
+    assert {violation.rule for violation in check_file(hurried, solution).violations} == {"duration"}
 
 
 def test_every_other_format_is_read_or_refused_by_name(data):
     folder = data / "cvrplib" / "formats"
     refusals = {
         "gil262": "several depots",
-        "lkh-D022": "route-length",
         "ORTEC-VRPTW": "time windows",
         "NoColon": "colon",
     }

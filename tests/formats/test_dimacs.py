@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from dtp_bench.formats import check_file, read_instance, read_plan, write_plan
-from dtp_bench.model import Depot, InputError, Period, Plan, Retailer, Stop
+from dtp_bench.model import Depot, InputError, InputWarning, Period, Plan, Retailer, Stop
 from tests.formats.samples import DIMACS
 
 # Stock: retailer 1 holds 5 then 0, retailer 2 holds 4 then 0, the depot 27 then 37.
@@ -39,7 +39,8 @@ def test_instance(instance):
 
 def test_the_older_layout_has_one_vehicle_and_counts_from_one(save, instance):
     older = " 3  2  20\n 1 0.0 0.0 30 10 .10\n 2 3.0 4.0 5 15 0 5 .20\n 3 6.0 8.0 0 12 0 4 .30\n"
-    assert read_instance(save(older, "tiny.dat")) == replace(instance, vehicles=1)
+    with pytest.warns(InputWarning, match="one vehicle is assumed; give --vehicles"):
+        assert read_instance(save(older, "tiny.dat")) == replace(instance, vehicles=1)
 
 
 @pytest.mark.parametrize(

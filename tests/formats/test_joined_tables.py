@@ -26,7 +26,7 @@ SYMMETRIC = ((0, 3, 5), (3, 0, 6), (5, 6, 0))
     ],
 )
 def test_demand_beside_sites(save, demand):
-    assert read_instance(save(demand), options(sites=save(SITES, "sites.csv"))) == EXPECTED
+    assert read_instance(save(demand), options(sites=save(SITES, "sites.csv"))).without_labels() == EXPECTED
 
 
 def test_long_form_that_repeats_its_sites(save):

@@ -1,6 +1,6 @@
 import pytest
 
-from dtp_bench.formats.tables.periods import PeriodError, chronological
+from dtp_bench.formats.periods.order import PeriodError, chronological
 
 IN_ORDER = [
     "1|2|3",

@@ -44,7 +44,7 @@ SAME = {
     "footnote": WIDE + "Source: ERP\n\nAll in pallets\n",
     "repeated header": WIDE.replace("South", f"{HEADER}\nSouth"),
     "depot last": "\n".join([HEADER, *ROWS[1:], "Main warehouse,75,50,,0,0,0"]),
-    "depot first under its own name": WIDE.replace("depot", "Incheon"),
+    "hashed twin": with_column("# x", "1", "2", "3"),
     "columns out of order": "name,week 3,week 1,week 2,y,x,holding_cost\n"
     "depot,,,,50,75,\nNorth,14,25,1270,-18,15.5,500\nSouth,0,24,23.25,78,71,0.5",
 }
@@ -52,7 +52,7 @@ SAME = {
 
 @pytest.mark.parametrize("case", SAME)
 def test_same_as_the_clean_file(save, case):
-    assert read_instance(save(SAME[case]), options()) == EXPECTED
+    assert read_instance(save(SAME[case]), options(strict=True)).without_labels() == EXPECTED
 
 
 REFUSED = {
@@ -82,7 +82,7 @@ REFUSED = {
     "there is no depot": WIDE.replace(ROWS[0], ""),
     "row 5, .*second depot": WIDE + "Depot (east),1,1,,,,\n",
     "row 4, column A .*a total or a retailer": WIDE.replace("South", "Total"),
-    "row 5, column E .*'Seoul Station Store' is blank": WIDE + "Seoul Station Store\n",
+    "row 5, column B .*'Seoul Station Store' has no x": WIDE + "Seoul Station Store\n",
     "row 3: a quote": WIDE.replace("North", '"North'),
     "row 1: there is no column of names": "x,y,week 1\n1,2,3\n",
 }
@@ -120,7 +120,7 @@ def test_parameters_come_from_flags_or_from_above_the_header(save):
     [
         ("vehicels,3", "did you mean 'vehicles'"),
         ("capacity,1,200", "a second number"),
-        ("format,2", "is newer"),
+        ("format,3", "is newer"),
     ],
 )
 def test_doubtful_parameters(save, line, message):

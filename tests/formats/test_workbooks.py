@@ -6,8 +6,8 @@ from datetime import datetime
 import pytest
 from openpyxl import load_workbook
 
-from dtp_bench.formats import read_instance
-from dtp_bench.model import InputError
+from dtp_bench.formats import ReadOptions, read_instance
+from dtp_bench.model import InputError, InputWarning
 from tests.formats.samples import EXPECTED, SITES, WIDE, grid, options, renamed, workbook
 
 
@@ -36,7 +36,8 @@ def test_sheets_are_recognised_by_what_they_hold(save):
         Inputs=[["Capacity", 100], ["Cost per km", 2.5], ["Holding cost", 9], ["Policy", "Free"]],
     )
     expected = replace(EXPECTED, policy="free", distances=((0, 1, 2), (3, 0, 4), (5, 6, 0)))
-    assert read_instance(save(data)) == expected
+    labels = ("2026-01-05", "2026-01-12", "2026-01-19")
+    assert read_instance(save(data), ReadOptions(strict=True)) == replace(expected, period_labels=labels)
 
 
 def test_parameters_across_the_top(save):
@@ -46,14 +47,15 @@ def test_parameters_across_the_top(save):
 
 def test_numbered_retailers_and_periods_are_no_matrix(save):
     text = WIDE.replace("week ", "").replace("North", "1").replace("South", "2")
-    assert read_instance(save(workbook(a=grid(text), b=[["notes"]])), options()) == renamed("1", "2")
+    assert read_instance(save(workbook(a=grid(text), notes=[["notes"]])), options()) == renamed("1", "2")
 
 
 def test_two_candidate_sheets_need_a_name(save):
     other = grid(WIDE.replace("1270", "1"))
     with pytest.raises(InputError, match="name the right one 'demand'"):
         read_instance(save(workbook(old=other, new=grid(WIDE))), options())
-    assert read_instance(save(workbook(old=other, Demand=grid(WIDE))), options()) == EXPECTED
+    with pytest.warns(InputWarning, match="sheet 'old': this sheet is skipped"):
+        assert read_instance(save(workbook(old=other, Demand=grid(WIDE))), options()) == EXPECTED
 
 
 def test_an_unknown_parameter_is_refused(save):

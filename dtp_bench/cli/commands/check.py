@@ -11,7 +11,9 @@ from dtp_bench.cli.output import print_facts, print_json, say
 
 if TYPE_CHECKING:
     from dtp_bench.formats import ReadOptions
-    from dtp_bench.model import Verdict
+    from dtp_bench.model import Verdict, Violation
+
+_EXAMPLES = 3
 
 
 @with_read_flags
@@ -23,7 +25,10 @@ def check(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Cost a plan, or list every rule it breaks."""
+    """Cost a plan, or list every rule it breaks.
+
+    Example: dtp-bench check stores.xlsx schedule.csv --policy free
+    """
     from dtp_bench.formats import check_file, read_instance
 
     instance = read_instance(source, options).with_policy(policy)
@@ -32,17 +37,35 @@ def check(
         facts = {"instance": instance.name, "policy": instance.policy, "rounding": instance.rounding}
         print_json({"format": 1, **facts, "valid": verdict.valid, "cost": verdict.cost, **asdict(verdict)})
     else:
-        say(f"The plan is {'valid' if verdict.valid else 'invalid'} under policy {instance.policy}.")
-        _show(verdict)
+        _show(verdict, instance.policy)
     if not verdict.valid:
         raise typer.Exit(1)
 
 
-def _show(verdict: "Verdict") -> None:
+def _show(verdict: "Verdict", policy: str) -> None:
+    say(f"The plan is {'valid' if verdict.valid else 'invalid'} under policy {policy}.")
     if verdict.valid:
         parts = {"  transport": verdict.transport_cost, "  holding": verdict.holding_cost}
         print_facts({"Cost": verdict.cost, **parts, "Distance": verdict.distance})
+    by_rule: dict[str, list[Violation]] = {}
     for violation in verdict.violations:
-        say(f"  {violation}")
-    if {violation.rule for violation in verdict.violations} == {"zio"}:
+        by_rule.setdefault(violation.rule, []).append(violation)
+    if set(by_rule) == {"zio"}:
         say("It breaks only the zio rule; --policy free allows any quantities.")
+    elif "zio" in by_rule:
+        say("It breaks the zio rule, which --policy free lifts, and others too.")
+    for rule, alike in sorted(by_rule.items(), key=lambda pair: pair[0] == "zio"):
+        shown = alike if len(alike) <= 2 * _EXAMPLES else alike[:_EXAMPLES]
+        for violation in shown:
+            say(f"  {violation}")
+        if shown is not alike:
+            say(
+                f"  ... and {len(alike) - len(shown):,} more of rule '{rule}' ({_extent(alike)}); --json lists all"
+            )
+
+
+def _extent(violations: "list[Violation]") -> str:
+    places = {"retailer": {v.retailer for v in violations}, "period": {v.period for v in violations}}
+    counts = {kind: len(found - {None}) for kind, found in places.items()}
+    parts = [f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count]
+    return f"{len(violations):,} in all" + (f", over {' and '.join(parts)}" if parts else "")

@@ -24,7 +24,10 @@ def convert(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Translate an instance or a plan into another format."""
+    """Translate an instance or a plan into another format.
+
+    Example: dtp-bench convert chang-6x4 mine.xlsx
+    """
     from dtp_bench import formats
 
     formats.convert(source, target, options, instance=instance, policy=policy)

@@ -16,15 +16,24 @@ def generate(
         Path, typer.Option(metavar="FILE", help="The instance file; its extension is its format.")
     ],
     seed: Seed = 0,
-    capacity: Annotated[float, typer.Option(help="Vehicle capacity.")] = 100.0,
-    cost_per_distance: Annotated[float, typer.Option(help="Cost of one unit of distance.")] = 250.0,
-    holding_cost: Annotated[float, typer.Option(help="Cost of holding one unit for one period.")] = 500.0,
+    capacity: Annotated[float, typer.Option(metavar="NUMBER", help="Vehicle capacity.")] = 100.0,
+    cost_per_distance: Annotated[
+        float, typer.Option(metavar="NUMBER", help="Cost of one unit of distance.")
+    ] = 250.0,
+    holding_cost: Annotated[
+        float, typer.Option(metavar="NUMBER", help="Cost of holding one unit for one period.")
+    ] = 500.0,
     clusters: Annotated[int, typer.Option(metavar="N", help="Gather the sites around N centres.")] = 0,
-    name: Annotated[str | None, typer.Option(help="The instance's name in results.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="The instance's name in results.")
+    ] = None,
     policy: PolicyFlag = None,
     as_json: Json = False,
 ) -> None:
-    """Make a random instance by the paper's recipe."""
+    """Make a random instance by the paper's recipe.
+
+    Example: dtp-bench generate --retailers 30 --periods 8 --out random.json
+    """
     from dtp_bench import formats, model
 
     instance = model.generate(

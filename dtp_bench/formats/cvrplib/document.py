@@ -20,6 +20,7 @@ _NODE_FIELDS = {
     "NODE_COORD_SECTION": ("node", "x", "y"),
     "DISPLAY_DATA_SECTION": ("node", "x", "y"),
     "DEMAND_SECTION": ("node", "demand"),
+    "SERVICE_TIME_SECTION": ("node", "service time"),
 }
 
 
@@ -32,6 +33,11 @@ class Document:
         if keyword not in self.keywords:
             raise InputError(f"{keyword} is missing")
         return self.keywords[keyword]
+
+    def amount(self, keyword: str) -> float:
+        """0 if the keyword is absent."""
+        line = self.keywords.get(keyword)
+        return line.fields((keyword,))[keyword] if line else 0.0
 
     def section(self, name: str) -> list[Line]:
         if name not in self.sections:

@@ -8,6 +8,8 @@ import numpy as np
 from dtp_bench.formats.cells import plain_number
 from dtp_bench.formats.cvrplib import weights
 from dtp_bench.formats.cvrplib.document import Document, parse_document
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.options import ReadOptions
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 
@@ -22,7 +24,7 @@ def recognises(text: str) -> bool:
     return bool(_SIGNATURE.search(text[:10_000]))
 
 
-def parse_instance(text: str, name: str) -> Instance:
+def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
     """Retailers are numbered from 1 in node order, skipping the depot, as .sol files number them."""
     document = parse_document(text)
     kind, depot = document.value("EDGE_WEIGHT_TYPE").text.upper(), document.depot()
@@ -32,14 +34,21 @@ def parse_instance(text: str, name: str) -> Instance:
     _validate_demand(demand, depot, capacity)
     points = _points(document, kind)
     places = [{"x": points[node, 0], "y": points[node, 1]} if points is not None else {} for node in order]
-    matrix = _matrix(document, kind, points)
+    matrix, service = _matrix(document, kind, points), _service_times(document, depot)
+    _doubt_guesses(document, demand, rounds=kind == "EUC_2D" and options.rounding is None)
     return Instance(
         name=title.text if title and title.text else name,
         capacity=capacity,
         cost_per_distance=1,
         depot=Depot(**places[0]),
         retailers=tuple(
-            Retailer(id=str(number), holding_cost=0, demand=(demand[node],), **places[number])
+            Retailer(
+                id=str(number),
+                holding_cost=0,
+                demand=(demand[node],),
+                service_time=service[node],
+                **places[number],
+            )
             for number, node in enumerate(order[1:], start=1)
         ),
         # Published solutions call on customers without demand too, and zio allows no empty stop.
@@ -47,7 +56,30 @@ def parse_instance(text: str, name: str) -> Instance:
         rounding="nearest" if kind == "EUC_2D" else "none",
         distances=None if matrix is None else matrix[np.ix_(order, order)].tolist(),
         vehicles=fleet.whole(fleet.text, "VEHICLES", 1, 1000 * MAX_RETAILERS) if fleet else None,
+        max_duration=document.amount("DISTANCE") or None,
     )
+
+
+def _service_times(document: Document, depot: int) -> Floats:
+    if "SERVICE_TIME_SECTION" not in document.sections:
+        return np.full(document.size, document.amount("SERVICE_TIME"))
+    if document.amount("SERVICE_TIME"):
+        raise document.value("SERVICE_TIME").error("give SERVICE_TIME or SERVICE_TIME_SECTION, not both")
+    times = document.by_node("SERVICE_TIME_SECTION")
+    if times[depot]:
+        raise InputError("SERVICE_TIME_SECTION: time at the depot is not modelled; take it off DISTANCE")
+    return times
+
+
+def _doubt_guesses(document: Document, demand: Floats, rounds: bool) -> None:
+    if not document.sections.get("DEPOT_SECTION") and not demand[1:].all():
+        doubt("several nodes have no demand, and node 1 is taken for the depot; add a DEPOT_SECTION")
+    comment = document.keywords.get("COMMENT")
+    if rounds and comment and re.fullmatch(r"[0-9]+\.[0-9]*[1-9][0-9]*", comment.text):
+        doubt(
+            f"line {comment.position}: the cost {comment.text} in the COMMENT has decimals, but EUC_2D "
+            "rounds distances to whole numbers; give --rounding none, or --rounding nearest to keep that"
+        )
 
 
 def _validate_demand(demand: Floats, depot: int, capacity: float) -> None:
@@ -76,13 +108,15 @@ def _matrix(document: Document, kind: str, points: Floats | None) -> Floats | No
 def instance_text(instance: Instance) -> str:
     if instance.num_periods > 1:
         raise InputError(f"a .vrp file holds one period, and {instance.name} has {instance.num_periods}")
-    explicit = instance.distances is not None
+    explicit, service = instance.distances is not None, set(instance.service_times[1:].tolist())
     keywords = {
         "NAME": " ".join(instance.name.split()),
         "TYPE": "CVRP",
         "DIMENSION": instance.num_retailers + 1,
         "CAPACITY": plain_number(instance.capacity),
         "VEHICLES": instance.vehicles,
+        "DISTANCE": instance.max_duration and plain_number(instance.max_duration),
+        "SERVICE_TIME": plain_number(max(service)) if len(service) == 1 and any(service) else None,
         "EDGE_WEIGHT_TYPE": "EXPLICIT" if explicit else _EUCLIDEAN[instance.rounding],
         "EDGE_WEIGHT_FORMAT": "FULL_MATRIX" if explicit else None,
     }
@@ -95,6 +129,8 @@ def instance_text(instance: Instance) -> str:
             *(_line((n, *p)) for n, p in enumerate(instance.coordinates, start=1)),
         ]
     lines += ["DEMAND_SECTION", *map(_line, enumerate([0, *instance.demand[:, 0]], start=1))]
+    if len(service) > 1:
+        lines += ["SERVICE_TIME_SECTION", *map(_line, enumerate(instance.service_times, start=1))]
     return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
 
 

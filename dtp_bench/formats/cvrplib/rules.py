@@ -2,21 +2,21 @@
 
 import re
 
-from dtp_bench.formats.lines import NUMBER, Line
+from dtp_bench.formats.lines import Line
 from dtp_bench.model.errors import suggest
 
 _UNDERSTOOD = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "EDGE_WEIGHT_TYPE"),
     *("EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "NODE_COORD_SECTION"),
     *("DEMAND_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"),
+    *("DISTANCE", "SERVICE_TIME", "SERVICE_TIME_SECTION"),
 }
-_TYPES = ("CVRP", "ACVRP", "VRP")
+_TYPES = ("CVRP", "ACVRP", "VRP", "DCVRP", "DVRP")
 # By a pattern in a keyword or in the TYPE.
 _RULES = {
     "TIME_WINDOW|TW": "time windows",
-    "^DISTANCE$|MAX_DISTANCE|^DC?VRP": "a route-length limit",
-    "DURATION": "a route-duration limit",
-    "SERVICE_TIME": "service times",
+    "MAX_DISTANCE": "a route-length limit other than DISTANCE",
+    "DURATION": "a route-duration limit other than DISTANCE",
     "PICKUP|BACKHAUL|PD|VRPB": "pickups or backhauls",
     "RELEASE": "release times",
     "PRIZE|^PC": "optional customers with prizes",
@@ -26,15 +26,11 @@ _RULES = {
     "FIXED_EDGES": "fixed edges",
     "^A?TSP": "a single tour without demands",
 }
-# At zero these two ask for nothing.
-_OFF_AT_ZERO = ("DISTANCE", "SERVICE_TIME")
 
 
 def refuse_unmodelled(line: Line, keyword: str, value: str) -> None:
     if keyword == "TYPE" and value.upper() not in _TYPES:
         raise line.error(f"TYPE {value} {_reason(value.upper())}")
-    if keyword in _OFF_AT_ZERO and re.fullmatch(NUMBER, value) and not float(value):
-        return
     if keyword not in _UNDERSTOOD:
         raise line.error(f"{keyword} {_reason(keyword)}")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dtp_bench.formats.grid.headings import is_aside
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet, column_name
+from dtp_bench.formats.grid.skipping import skip_row
 
 _FOOTNOTE = re.compile(
     r"[#*※]|.*:|\S+ \S+ .*\.$|.*\d rows?\b|(?:source|notes?|exported|generated|printed|page|end of)\b",
@@ -23,6 +24,7 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
         filled = row.filled
         lone = row.text(filled[0]) if len(filled) == 1 else ""
         if lone.startswith("#") or (previous is header and _holds_units(row, header)):
+            skip_row(sheet, row)
             continue
         if lone and (held or _FOOTNOTE.match(lone) or (" " in lone and row.number > previous.number + 1)):
             held.append(row)
@@ -33,6 +35,8 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
         yield from held
         yield row
         previous, held = row, []
+    for row in held:
+        skip_row(sheet, row)
 
 
 def _holds_units(row: Row, header: Row) -> bool:

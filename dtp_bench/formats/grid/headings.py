@@ -48,6 +48,12 @@ def key(text: str) -> str:
 
 
 ID = f"{_ID} {_NAME} 소매점 매장 점포 지점 거래처 이름 매장명 점포명 지점명"
+CLOSED = "closedperiods closedon closeddays closeddates closed closingday closingdays daysclosed 휴무일"
+SERVICE_TIME = " ".join(
+    f"{what}{unit}"
+    for what in ("servicetime", "unloadingtime", "unloadtime", "stoptime")
+    for unit in ("", "min", "minutes", "h", "hours")
+)
 SITES = Vocabulary(
     {
         "id": ID,
@@ -72,7 +78,8 @@ _TOTAL_ROW = re.compile(rf"(?:{_SUM})(?: demand| units| all)?|.* (?:sub)?totals?
 _TOTAL_COLUMN = re.compile(rf"(?:.* )?(?:{_SUM})(?: .*)?")
 _ASIDE = re.compile(
     r"(?:notes?|comments?|remarks?|memo|description|address|street|city|region|zone|postcode|postalcode|zip"
-    r"|zipcode|phone|telephone|tel|no|nr|index|unnamed|비고|메모|주소|번호|순번)\d*"
+    r"|zipcode|phone|telephone|tel|no|nr|index|unnamed|town|county|state|province|country|district|email"
+    r"|contact|manager|owner|website|비고|메모|주소|번호|순번)\d*"
 )
 
 
@@ -82,6 +89,15 @@ def _words(text: str) -> str:
 
 def is_total(label: str) -> bool:
     return bool(_TOTAL_ROW.fullmatch(_words(label)))
+
+
+def is_name(heading: str, beside: str) -> bool:
+    """Whether a column has the names of the sites, where the one headed `beside` has their ids."""
+    word, coded = key(heading), key(beside).endswith(("id", "code", "no", "number"))
+    names = (*_NAME.split(), "이름", "매장명", "점포명", "지점명")
+    return not heading.startswith("#") and (
+        word in names or (coded and word in _NOUNS and word != "location")
+    )
 
 
 def is_aside(heading: str) -> bool:

@@ -19,6 +19,14 @@ Value = str | float
 UNCOMPUTED = "\0formula"
 
 
+class Percentage(float):
+    """A cell shown as 12% that holds 0.12."""
+
+
+class ErrorText(str):
+    """A cell in which a formula failed, such as #N/A."""
+
+
 class Row(NamedTuple):
     number: int
     cells: list[Value]

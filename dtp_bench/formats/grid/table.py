@@ -8,7 +8,8 @@ from dtp_bench.formats.files import FileError
 from dtp_bench.formats.grid.body import body_rows
 from dtp_bench.formats.grid.headings import Vocabulary
 from dtp_bench.formats.grid.numbers import decimal_mark, is_number, is_plain, readings
-from dtp_bench.formats.grid.sheet import UNCOMPUTED, Row, Sheet, Value, column_name
+from dtp_bench.formats.grid.sheet import UNCOMPUTED, ErrorText, Percentage, Row, Sheet, Value, column_name
+from dtp_bench.formats.notes import doubt, skipped
 from dtp_bench.model.fields import MAX_MAGNITUDE
 
 
@@ -21,24 +22,31 @@ class Table:
     columns: dict[str, int] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     numeric: Iterable[int] = ()
+    _doubted: set[int] = field(default_factory=set)
 
     @staticmethod
-    def find(sheet: Sheet, vocabulary: Vocabulary) -> "Table | None":
+    def find(sheet: Sheet, vocabulary: Vocabulary, fallbacks: Vocabulary | None = None) -> "Table | None":
         """The header is the row near the top that names the most fields. No rows are loaded yet."""
 
         def score(row: Row) -> tuple[int, int]:
-            return len({vocabulary.field(row.text(column)) for column in row.filled} - {None}), len(
-                row.filled
-            )
+            known = filter(None, (vocabulary, fallbacks))
+            fields = {words.field(row.text(column)) for words in known for column in row.filled}
+            return len(fields - {None}), len(row.filled)
 
         header = max((row for row in sheet.top if len(row.filled) > 1), key=score, default=None)
         if header is None or not score(header)[0]:
             return None
         table = Table(sheet, header)
-        meanings = [(found, c) for c in header.filled if (found := vocabulary.meaning(header.text(c)))]
-        for (name, _), column in sorted(meanings):
-            table.columns.setdefault(name, column)
+        for words in filter(None, (vocabulary, fallbacks)):
+            table.adopt(words)
         return table
+
+    def adopt(self, vocabulary: Vocabulary) -> None:
+        """Give each field that has no column yet the best-spelled one that is free."""
+        free = set(self.header.filled).difference(self.columns.values())
+        meanings = [(found, c) for c in free if (found := self._meaning(vocabulary, c))]
+        for (name, _), column in sorted(meanings):
+            self.columns.setdefault(name, column)
 
     def load(self, vocabulary: Vocabulary, distinct: Mapping[str, tuple[int, str]] | None = None) -> None:
         """Read the rows. `distinct` limits a field's different values, and names that limit."""
@@ -59,6 +67,22 @@ class Table:
     def error(self, row: Row, column: int, cause: str) -> FileError:
         return self.sheet.error(cause, row, column_name(column, self.header.text(column)))
 
+    def is_first_doubt(self, column: int) -> bool:
+        """True once for each column, so that a doubt is not repeated for every row."""
+        first = column not in self._doubted
+        self._doubted.add(column)
+        return first
+
+    def unread(self) -> list[int]:
+        """The columns that hold something, and are no field."""
+        return sorted({column for row in self.rows for column in row.filled} - set(self.columns.values()))
+
+    def skip_column(self, column: int, remedy: str | None = None) -> None:
+        """With a remedy, it is a doubt."""
+        skipped(self.sheet.error(column_name(column, self.header.text(column))))
+        if remedy:
+            doubt(self.error(self.header, column, f"this column is skipped: {remedy}"))
+
     def cell(self, row: Row, name: str) -> str:
         """The text of a field that may be blank or absent."""
         return row.text(self.columns[name]) if name in self.columns else ""
@@ -70,11 +94,19 @@ class Table:
             )
         if row.at(column) == "":
             raise self.error(row, column, "the cell is blank")
+        if isinstance(row.at(column), ErrorText) and self.is_first_doubt(column):
+            cause = f"{row.text(column)} is a formula's error, but is taken for a name; mend the cell"
+            doubt(self.error(row, column, cause))
         return row.text(column)
 
     def digits(self, row: Row, column: int) -> str:
         """The cell's number in plain notation."""
         text = self.label(row, column)
+        if isinstance(row.at(column), Percentage) and self.is_first_doubt(
+            column if self.header.cells else row.number
+        ):
+            cause = f"{100 * float(text):g}% is read as the plain number {text}, not as a share of anything"
+            doubt(self.error(row, column, f"{cause}; write the amount itself, formatted as a number"))
         if not isinstance(row.at(column), str) or is_plain(text):
             return text
         found = readings(text)
@@ -122,10 +154,15 @@ class Table:
         values = (row.at(column) for column in self.numeric for row in self.rows)
         return self.sheet.decimal or decimal_mark(values, self.sheet.delimiter)
 
+    def _meaning(self, vocabulary: Vocabulary, column: int) -> tuple[str, int] | None:
+        """A # hides a column, but at the very start it may only mark the header as such."""
+        heading = self.header.text(column)
+        return None if heading.startswith("#") and column else vocabulary.meaning(heading)
+
     def _refuse_twins(self, vocabulary: Vocabulary) -> None:
         """An id beside a name is usual. Any other field named twice leaves a choice we cannot make."""
         for column in self.header.filled:
-            meaning = vocabulary.meaning(self.header.text(column))
+            meaning = self._meaning(vocabulary, column)
             if meaning is None or (chosen := self.columns.get(meaning[0], column)) == column:
                 continue
             if meaning[0] not in ("id", "retailer") or meaning == vocabulary.meaning(

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from dtp_bench.formats.files import MAX_FILE_BYTES, FileError
-from dtp_bench.formats.grid.sheet import UNCOMPUTED, Row, Sheet, Value, trimmed
+from dtp_bench.formats.grid.sheet import UNCOMPUTED, ErrorText, Percentage, Row, Sheet, Value, trimmed
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_ROWS = 1_048_576
@@ -64,13 +64,15 @@ class _Book:
         rows, results = _rows(self._formulas, title), self._result_rows(title)
         while True:
             with _reading(self._source):
-                number, cells = next(rows, (0, ()))
+                number, cells = next(rows, (0, {}))
                 if not number:
                     return
                 if number > _MAX_ROWS:
                     raise ValueError(f"more than {_MAX_ROWS:,} rows")
-                values = [_value(cell) for cell in cells]
-                if formulas := [column for column, cell in enumerate(cells) if cell.data_type == "f"]:
+                values: list[Value] = [""] * (max(cells) + 1)
+                for column, cell in cells.items():
+                    values[column] = _value(cell)
+                if formulas := [column for column, cell in cells.items() if cell.data_type == "f"]:
                     saved = next(found for position, found in results if position == number)
                     for column in formulas:
                         values[column] = self._result(saved[column])
@@ -79,27 +81,40 @@ class _Book:
     def _result_rows(self, title: str) -> Iterator[tuple[int, Any]]:
         """A second pass, begun only if the sheet has a formula."""
         self._results = self._results or self._open(data_only=True)
-        yield from _rows(self._results, title)
+        yield from _rows(self._results, title, blanks=True)
 
     def _result(self, cell: Any) -> Value:
         absent = cell.value is None and cell.data_type != "str"
         return UNCOMPUTED if absent or (self._stale and cell.value == 0) else _value(cell)
 
 
-def _rows(book: Any, title: str) -> Iterator[tuple[int, Any]]:
+def _rows(book: Any, title: str, blanks: bool = False) -> Iterator[tuple[int, dict[int, Any]]]:
+    """Cells by column. `iter_rows` would build all 16,384 of a row whose last one is merely formatted."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
+
     sheet = book[title]
-    sheet.reset_dimensions()  # the declared size is often wrong, and may be huge
-    yield from enumerate(sheet.iter_rows(), start=1)
+    with sheet._get_source() as source:
+        formats = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
+        parser = WorkSheetParser(source, sheet._shared_strings, book.data_only, book.epoch, **formats)
+        for number, cells in parser.parse():
+            if kept := [cell for cell in cells if blanks or cell["value"] is not None]:
+                yield number, {cell["column"] - 1: ReadOnlyCell(sheet, **cell) for cell in kept}
 
 
 def _value(cell: Any) -> Value:
     value = cell.value
     if value is None:
         return ""
+    if cell.data_type == "e":
+        return ErrorText(value)
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return trimmed(str(value))
     if isinstance(value, int) and cell.has_style and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))  # the id 7, shown as 007
+    # In quotes or after a backslash, the sign is only an ornament.
+    if value and cell.has_style and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return Percentage(value)
     return float(value)

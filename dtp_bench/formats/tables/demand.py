@@ -2,80 +2,76 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from dtp_bench.formats.grid.headings import is_total, key
-from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.tables.layout import AMOUNTS, is_long
-from dtp_bench.formats.tables.periods import PeriodError, chronological
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.options import Calendar
+from dtp_bench.formats.periods.calendar import Timeline, timeline
+from dtp_bench.formats.periods.labels import identity
+from dtp_bench.formats.periods.order import PeriodError
+from dtp_bench.formats.tables.layout import is_long
+from dtp_bench.formats.tables.sites import Cells, Site
 from dtp_bench.model.fields import MAX_PERIODS
 
-ROLES = ("depot", "retailer", "production")
 
-# For each period, the row and column of a site's demand. None where the long form has no such row.
-Cells = list[tuple[Row, int] | None]
+@dataclass
+class Demand:
+    """`listed` has the labels of the periods as the table gives them, and `timeline` puts them in place."""
 
+    table: Table
+    listed: list[str]
+    timeline: Timeline
+    order_lines: bool
 
-def drop_totals(table: Table) -> None:
-    """A row called Total is dropped if it describes no site, or does add up the others."""
-    name = table.columns["id"]
-    totals = {label for label in _labels(table) if is_total(label)}
-    suspects = {row.number: row for row in table.rows if _may_be_total(table, row, totals)}
-    table.rows = [row for row in table.rows if row.number not in suspects]
-    for row in suspects.values():
-        bare = not any(table.cell(row, field) for field in ("x", "y", "latitude", "longitude", *AMOUNTS))
-        if bare and (row.text(name) or table.cell(row, "period") in totals):
-            continue
-        summed = [column for column in table.numeric if row.at(column) != ""]
-        if len(summed) < 2 or not all(_adds_up(table, row, column) for column in summed):
-            label = table.label(row, name)
-            raise table.error(
-                row, name, f"is {label!r} a total or a retailer? Delete it, or add a 'type' column"
+    def series(self, site: Site) -> tuple[float, ...]:
+        parts: list[list[float]] = [[] for _ in range(self.timeline.size)]
+        for label, slot, cells in zip(self.listed, self.timeline.slots, site.cells, strict=True):
+            if not cells and not self.order_lines:
+                remedy = "add one, with 0 for no demand, or give --order-lines"
+                raise self.table.sheet.error(f"{site.id!r} has no row for the period {label!r}; {remedy}")
+            amounts = [self._amount(site, *cell) for cell in cells]
+            if math.fsum(amounts) < 0:
+                cause = f"the lines of {site.id!r} for {label!r} add up to less than 0; take out the return"
+                raise self.table.error(*cells[amounts.index(min(amounts))], cause)
+            parts[slot] += amounts
+        return tuple(map(math.fsum, parts))
+
+    def _amount(self, site: Site, row: Row, column: int) -> float:
+        if row.at(column) == "":
+            raise self.table.error(
+                row, column, f"the demand of {site.id!r} is blank; write 0 if there is none"
             )
+        amount = self.table.number(row, column, signed=self.order_lines)
+        if amount < 0 and self.table.is_first_doubt(column):
+            cause = "negative lines are taken off that period's demand; delete them if they are returns"
+            doubt(self.table.error(row, column, cause))
+        return amount
 
 
-def _labels(table: Table) -> set[str]:
-    return {table.cell(row, field) for field in ("id", "period") for row in table.rows}
-
-
-def _may_be_total(table: Table, row: Row, totals: set[str]) -> bool:
-    name = table.cell(row, "id")
-    if table.cell(row, "period") in totals:
-        return True
-    return (not name or name in totals) and key(table.cell(row, "type")) not in ROLES
-
-
-def _adds_up(table: Table, total: Row, column: int) -> bool:
-    if not is_number(total.at(column)):
-        return False
-    parts = [table.number(row, column, signed=True) for row in table.rows if is_number(row.at(column))]
-    return len(parts) > 1 and math.isclose(table.number(total, column, signed=True), sum(parts))
-
-
-def rows_by_site(table: Table) -> dict[str, list[Row]]:
-    column, sites = table.columns["id"], dict[str, list[Row]]()
-    for row in table.rows:
-        rows = sites.setdefault(name := table.label(row, column), [])
-        if rows and not is_long(table):
-            raise table.error(row, column, f"duplicate id {name!r}, first in row {rows[0].number}")
-        rows.append(row)
-    return sites
-
-
-def demand_cells(table: Table, columns: list[int]) -> tuple[list[str], dict[str, Cells]]:
-    """The periods' labels, and where each site's demand stands."""
-    sites = rows_by_site(table)
-    if not is_long(table):
-        labels = [table.header.text(column) for column in columns]
-        return labels, {name: [(rows[0], column) for column in columns] for name, rows in sites.items()}
-    labels = _long_periods(table)
-    positions = {_spelling(label): position for position, label in enumerate(labels)}
-    return labels, {name: _long_cells(table, rows, positions) for name, rows in sites.items()}
-
-
-def _spelling(label: str) -> str:
-    return "".join(label.casefold().split())
+def read_demand(
+    table: Table, columns: list[int], sites: list[Site], calendar: Calendar | None, order_lines: bool
+) -> Demand:
+    """Also gives each site its cells."""
+    long = is_long(table)
+    places = _long_periods(table) if long else [(table.header, column) for column in columns]
+    if not places or not table.rows:
+        raise table.sheet.error("there is no demand below the header", table.header)
+    listed = [row.text(column) for row, column in places]
+    try:
+        found = timeline(listed, calendar, trust_order=not long)
+    except PeriodError as error:
+        raise table.error(*places[error.index], error.cause) from None
+    if found.doubt:
+        doubt(table.sheet.error(found.doubt))
+    positions = {identity(label): position for position, label in enumerate(listed)}
+    for site in sites:
+        if long:
+            site.cells = _long_cells(table, site.rows, positions, order_lines)
+        else:
+            site.cells = [[(row, column) for row in site.rows] for column in columns]
+    return Demand(table, listed, found, order_lines)
 
 
 def _dated(table: Table, rows: list[Row]) -> Iterator[tuple[Row, str]]:
@@ -85,26 +81,21 @@ def _dated(table: Table, rows: list[Row]) -> Iterator[tuple[Row, str]]:
             yield row, table.label(row, table.columns["period"])
 
 
-def _long_periods(table: Table) -> list[str]:
-    column, first = table.columns["period"], dict[str, Row]()
+def _long_periods(table: Table) -> list[tuple[Row, int]]:
+    column, first = table.columns["period"], dict[object, Row]()
     for row, label in _dated(table, table.rows):
-        first.setdefault(_spelling(label), row)
+        first.setdefault(identity(label), row)
         if len(first) > MAX_PERIODS:
             raise table.error(row, column, f"more periods than the limit of {MAX_PERIODS:,}")
-    rows = list(first.values())
-    labels = [row.text(column) for row in rows]
-    try:
-        return [labels[index] for index in chronological(labels, trust_order=False)] if labels else []
-    except PeriodError as error:
-        raise table.error(rows[error.index], column, error.cause) from None
+    return [(row, column) for row in first.values()]
 
 
-def _long_cells(table: Table, rows: list[Row], positions: dict[str, int]) -> Cells:
-    cells: Cells = [None] * len(positions)
+def _long_cells(table: Table, rows: list[Row], positions: dict[object, int], order_lines: bool) -> Cells:
+    cells: Cells = [[] for _ in positions]
     for row, label in _dated(table, rows):
-        position = positions[_spelling(label)]
-        if earlier := cells[position]:
-            cause = f"{table.cell(row, 'id')!r} already has demand for {label!r} in row {earlier[0].number}"
-            raise table.error(row, table.columns["period"], cause)
-        cells[position] = (row, table.columns["demand"])
+        found = cells[positions[identity(label)]]
+        if found and not order_lines:
+            cause = f"{table.cell(row, 'id')!r} already has demand for {label!r} in row {found[0][0].number}"
+            raise table.error(row, table.columns["period"], f"{cause}; --order-lines adds such rows up")
+        found.append((row, table.columns["demand"]))
     return cells

@@ -1,157 +1,163 @@
 """Tables to an instance."""
 
+import re
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
-from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.sheet import ErrorText
+from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.tables import layout
-from dtp_bench.formats.tables.demand import demand_cells, drop_totals
-from dtp_bench.formats.tables.matrix import great_circles, read_matrix
+from dtp_bench.formats.overrides import OF_INSTANCE, OF_RETAILERS, given
+from dtp_bench.formats.periods.closed import closed_periods
+from dtp_bench.formats.tables import layout, reconciling
+from dtp_bench.formats.tables.demand import Demand, read_demand
+from dtp_bench.formats.tables.extras import skip_extras
+from dtp_bench.formats.tables.parameters import Settings
 from dtp_bench.formats.tables.parts import Parts
-from dtp_bench.formats.tables.sites import Site, find_depot, gather
+from dtp_bench.formats.tables.places import GLOBE
+from dtp_bench.formats.tables.roads import Roads, read_roads
+from dtp_bench.formats.tables.sites import Site, gather
+from dtp_bench.formats.tables.totals import drop_totals
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
-from dtp_bench.model.fields import MAX_RETAILERS
 
-_PLANE, _GLOBE = ("x", "y"), ("longitude", "latitude")
 _STOCK = ("holding_cost", "initial_stock")
+_ERROR_VALUE = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 
 
 def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
-    labels, sites = _read_sites(parts)
-    depot = find_depot(sites)
-    members = [site for site in sites if site is not depot and site.role != "production"]
-    if not 1 <= len(members) <= MAX_RETAILERS:
-        raise parts.demand.sheet.error(
-            f"found {len(members):,} retailers; the limits are 1 and {MAX_RETAILERS:,}"
-        )
-    if depot is None and parts.distances is None:
-        raise sites[0].table.sheet.error(_no_depot(parts))
-    demand = [_series(site, parts.demand, labels) for site in members]
-    settings = _settings(parts, name, options)
-    holding_cost = settings.pop("holding_cost", None)
-    axes = _axes(parts, [depot, *members] if depot else members)
-    production = [_series(site, parts.demand, labels) for site in sites if site.role == "production"]
+    settings, values = parts.settings, parts.settings.values
+    demand, sites = _read_sites(parts, options)
+    _apply_flags(settings, options)
+    roads = read_roads(parts, sites, options)
+    series = {site: demand.series(site) for site in sites if site is not roads.depot}
+    if missing := [key for key in ("capacity", "cost_per_distance") if key not in values]:
+        flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
+        raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
+    reconciling.convert_lengths(settings, roads.unit)
+    reconciling.convert_times(settings, roads.retailers, roads.durations)
+    labels, size = values.pop("period_labels", demand.timeline.labels), demand.timeline.size
+    if options.holding_cost is None:
+        headings = [
+            table.cell(table.header, "holding_cost") for table in (parts.sites, parts.demand) if table
+        ]
+        for heading in (*headings, settings.headings.get("holding_cost", "")):
+            reconciling.doubt_holding_period(heading, labels or ())
+    closed = _closed(sites, settings, labels, size)
+    defaults = {key: values.pop(key) for key in OF_RETAILERS if key in values}
     return Instance(
-        depot=_depot(depot, axes, production) if depot else Depot(production=next(iter(production), None)),
-        retailers=tuple(_retailer(s, axes, d, holding_cost) for s, d in zip(members, demand, strict=True)),
-        distances=_distances(parts, depot, members, axes),
-        **settings,
+        depot=_depot(roads, [series[site] for site in sites if site.role == "production"]),
+        retailers=tuple(
+            _retailer(site, roads, defaults | {"demand": series[site], "closed_periods": closed[site]})
+            for site in roads.retailers
+        ),
+        distances=None if roads.distances is None else roads.distances.tolist(),
+        durations=None if roads.durations is None else roads.durations.values.tolist(),
+        period_labels=labels,
+        geographic=roads.axes == GLOBE,
+        **{"name": name, **values, "closed_periods": (*closed[None], *closed.get(roads.depot, ()))},
     )
 
 
-def _read_sites(parts: Parts) -> tuple[list[str], list[Site]]:
-    columns = layout.load(parts.demand)
-    drop_totals(parts.demand)
+def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]:
+    values = parts.settings.values
+    order_lines = values.pop("order_lines", "no") in ("yes", "true") or options.order_lines
+    calendar = values.pop("calendar", None)
+    columns = layout.load(parts.demand, order_lines)
     if parts.sites:
-        layout.load(parts.sites)
-        drop_totals(parts.sites)
-    labels, cells = demand_cells(parts.demand, columns)
-    if not labels or not cells:
-        raise parts.demand.sheet.error("there is no demand below the header", parts.demand.header)
-    sites = gather([parts.sites, parts.demand] if parts.sites else [parts.demand])
-    for name, site in sites.items():
-        site.cells = cells.get(name, [None] * len(labels))
-    return labels, list(sites.values())
-
-
-def _no_depot(parts: Parts) -> str:
-    if parts.sites is None and not {*_PLANE, *_GLOBE} & set(parts.demand.columns):
-        return "this table has demand but no places; add x and y columns, or give --sites or --distances"
-    return "there is no depot; add a row named 'depot' and leave its demand blank"
-
-
-def _settings(parts: Parts, name: str, options: ReadOptions) -> dict[str, Any]:
-    given = {key: getattr(options, key) for key in ("capacity", "cost_per_distance", "holding_cost")}
-    settings = {
-        "name": name,
-        **parts.settings,
-        **{key: value for key, value in given.items() if value is not None},
-    }
-    settings.pop("format", None)
-    if missing := [key for key in ("capacity", "cost_per_distance") if key not in settings]:
-        flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
-        raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
-    return settings
-
-
-def _series(site: Site, table: Table, labels: list[str]) -> tuple[float, ...]:
-    values = []
-    for label, cell in zip(labels, site.cells, strict=True):
-        if cell is None:
-            raise table.sheet.error(
-                f"{site.name!r} has no row for the period {label!r}; add one, with 0 for no demand"
+        unused = layout.load(parts.sites)
+        for column in unused[:1]:
+            parts.sites.skip_column(
+                column, "demand comes only from the other table; begin its heading with #"
             )
-        if cell[0].at(cell[1]) == "":
-            raise table.error(*cell, f"the demand of {site.name!r} is blank; write 0 if there is none")
-        values.append(table.number(*cell))
-    return tuple(values)
-
-
-def _axes(parts: Parts, sites: list[Site]) -> tuple[str, str]:
-    """The columns that place the sites. With a matrix they serve only for maps, and may be blank."""
-    used = [axes for axes in (_PLANE, _GLOBE) if any(axis in site.values for site in sites for axis in axes)]
-    if parts.distances is None:
-        table = sites[0].table
-        if len(used) != 1:
-            both = "there are both x, y and latitude, longitude; put # before the headings of one pair"
-            neither = "nothing places the sites; add x and y, or latitude and longitude, or give --distances"
-            raise table.sheet.error(both if used else neither, table.header)
+        layout.match_ids(parts.sites, parts.demand)
+        layout.find_names(parts.sites)
+        skip_extras(parts.sites, unused, order_lines=False)
+        drop_totals(parts.sites)
+    layout.find_names(parts.demand)
+    skip_extras(parts.demand, columns, order_lines)
+    drop_totals(parts.demand)
+    sites = gather(parts.sites, parts.demand, order_lines)
+    # In a CSV file that we wrote, such a name was the instance's own.
+    if values.pop("format", None) is None:
         for site in sites:
-            for axis in used[0]:
-                if axis not in site.values:
-                    raise site.error(f"{site.name!r} has no {axis}", axis)
-    return used[0] if used else _PLANE
+            if _ERROR_VALUE.fullmatch(site.id) and not isinstance(site.id, ErrorText):
+                doubt(
+                    site.error(f"{site.id} is a spreadsheet's error, but is taken for a name; mend the cell")
+                )
+    return read_demand(parts.demand, columns, sites, options.calendar or calendar, order_lines), sites
 
 
-def _place(site: Site, axes: tuple[str, str]) -> dict[str, Any]:
-    return {"x": site.values.get(axes[0]), "y": site.values.get(axes[1])}
+def _apply_flags(settings: Settings, options: ReadOptions) -> None:
+    """A flag replaces a parameter together with its unit."""
+    flags = given(options, (*OF_INSTANCE, *OF_RETAILERS))
+    stated = settings.units.get("max_duration")
+    for name in (*flags, *given(options, ("closed_periods",)), *["speed"] * bool(options.durations)):
+        settings.drop(name)
+    if stated:  # the other times go by this one
+        settings.units["max_duration"] = stated
+    settings.values |= flags
 
 
-def _depot(site: Site, axes: tuple[str, str], production: list[tuple[float, ...]]) -> Depot:
-    for name in ("min_stock", "max_stock"):
-        if site.values.get(name):
-            raise site.error(f"{name} is not modelled at the depot; leave it blank", name)
+def _closed(
+    sites: list[Site], settings: Settings, labels: tuple[str, ...] | None, size: int
+) -> dict[Site | None, tuple[int, ...]]:
+    """By site, and under None for the whole instance."""
+    texts = settings.values.get("closed_periods", ())
+    periods, faults = closed_periods(texts, labels, size)
+    for fault in faults:
+        sheet, row = settings.places["closed_periods"]
+        doubt(sheet.error(f"{fault}, so it closes nothing; give the periods' numbers", row))
+    closed: dict[Site | None, tuple[int, ...]] = {None: periods}
+    said = set()
+    for site in sites:
+        closed[site] = ()
+        for text, (table, row) in site.closed.items():
+            periods, faults = closed_periods([text], labels, size)
+            closed[site] += periods
+            for fault in (fault for fault in faults if fault not in said):
+                said.add(fault)
+                cause = f"{fault}, so it closes nothing; give the periods' numbers"
+                doubt(table.error(row, table.columns["closed_periods"], cause))
+    return closed
+
+
+def _place(site: Site, roads: Roads) -> dict[str, Any]:
+    return {"x": site.values.get(roads.axes[0]), "y": site.values.get(roads.axes[1])}
+
+
+def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
+    site, label = roads.depot, roads.depot_label
+    name = (site and site.name) or (None if key(label) in ("depot", "0", "") else str(label))
+    if site is None:
+        return Depot(production=next(iter(production), None), name=name)
+    for field in ("min_stock", "max_stock"):
+        if site.values.get(field):
+            raise site.error(f"{field} is not modelled at the depot; leave it blank", field)
+    if site.values.get("service_time"):
+        doubt(site.error("time at the depot is not modelled; take it off max_duration", "service_time"))
     series = [*production, (site.values["production"],)] if "production" in site.values else production
     if len(series) > 1:
         raise site.error("the depot's production is given twice", "production")
-    stock: dict[str, Any] = {name: site.values[name] for name in _STOCK if name in site.values}
+    stock: dict[str, Any] = {field: site.values[field] for field in _STOCK if field in site.values}
     try:
-        return Depot(production=series[0] if series else None, **stock, **_place(site, axes))
+        return Depot(production=series[0] if series else None, name=name, **stock, **_place(site, roads))
     except ValidationError as error:
         raise site.error(f"{describe(error)}; or leave it blank", "holding_cost") from None
 
 
-def _retailer(
-    site: Site, axes: tuple[str, str], demand: tuple[float, ...], holding_cost: float | None
-) -> Retailer:
+def _retailer(site: Site, roads: Roads, fields: dict[str, Any]) -> Retailer:
     if site.values.get("production"):
         raise site.error("only the depot produces; leave it blank", "production")
-    stock: dict[str, Any] = {
-        name: site.values[name] for name in (*_STOCK, "min_stock", "max_stock") if name in site.values
-    }
-    if holding_cost is not None:
-        stock.setdefault("holding_cost", holding_cost)
-    if "holding_cost" not in stock:
+    own = (*_STOCK, "min_stock", "max_stock", "service_time")
+    fields |= {name: site.values[name] for name in own if name in site.values}
+    if "holding_cost" not in fields:
         raise site.error(
-            f"{site.name!r} has no holding_cost; fill it in, or give --holding-cost", "holding_cost"
+            f"{site.id!r} has no holding_cost; fill it in, or give --holding-cost", "holding_cost"
         )
     try:
-        return Retailer(id=site.name, demand=demand, **stock, **_place(site, axes))
+        return Retailer(id=str(site.id), name=site.name and str(site.name), **fields, **_place(site, roads))
     except ValidationError as error:
         raise site.error(describe(error), "max_stock") from None
-
-
-def _distances(parts: Parts, depot: Site | None, members: list[Site], axes: tuple[str, str]) -> Any:
-    if parts.distances:
-        return read_matrix(
-            parts.distances, depot.name if depot else None, [site.name for site in members]
-        ).tolist()
-    if depot is None or axes == _PLANE:
-        return None
-    return great_circles(
-        np.array([[site.values[axis] for axis in axes] for site in (depot, *members)])
-    ).tolist()

@@ -1,19 +1,30 @@
-"""Which columns of a table of sites or demand are periods, and which can safely be ignored."""
+"""Finding a table of sites or demand, and which of its columns hold names, places and periods."""
 
 import re
 from collections import Counter
 
-from dtp_bench.formats.grid.headings import SITES, is_aside, key
-from dtp_bench.formats.grid.sheet import UNCOMPUTED, Sheet
+from dtp_bench.formats.grid.headings import SITES, Vocabulary, folded, is_aside, is_name, key
+from dtp_bench.formats.grid.names import loosely
+from dtp_bench.formats.grid.numbers import is_number
+from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.tables.labels import readings
-from dtp_bench.formats.tables.periods import PeriodError, chronological
-from dtp_bench.model.errors import suggest
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.periods.labels import readings
+from dtp_bench.formats.tables.extras import RULES, is_of_an_order
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
 _SPARE = 100  # for the depot, totals and notes
 _RATE = re.compile(r"%|year|annu|p\.a\.", re.IGNORECASE)
+_AXES = {"longitude": r"\b(?:lon|lng|long|longitude|경도)\b", "latitude": r"\b(?:lat|latitude|위도)\b"}
+_IN_DEGREES = re.compile(r"°|\b(?:deg|degrees?|wgs ?84|gps)\b")
+_EXPORTED = Vocabulary(
+    {
+        "period": "deliverydate deliveryday duedate requesteddate shipdate orderdate salesdate invoicedate",
+        "demand": "orderquantity orderqty orderedquantity orderedqty quantityordered qtyordered units "
+        "unitssold cases pallets",
+    }
+)
 
 
 def find_table(sheet: Sheet) -> Table | None:
@@ -23,13 +34,36 @@ def find_table(sheet: Sheet) -> Table | None:
     # "Demand (week 1)" is a period, not the demand column of the long form.
     if "period" not in table.columns and readings(table.cell(table.header, "demand")):
         del table.columns["demand"]
+    table.adopt(RULES)
+    exported = Table(sheet, table.header, dict(table.columns))
+    exported.adopt(_EXPORTED)
+    if is_long(exported) and not _labelled(exported) and not {"x", "latitude"} & set(table.columns):
+        table = exported
     first = min(row.filled[0] for row in sheet.top if row.number >= table.header.number)
+    while is_long(table) and is_of_an_order(table.header.text(first)):
+        first = min(set(range(first + 1, first + 9)) - set(table.columns.values()), default=first + 9)
     # Failing a heading that says so, the names are in the first column.
     if first not in table.columns.values() and not readings(table.header.text(first)):
         table.columns.setdefault("id", first)
     if "id" not in table.columns and len(table.columns) > 1 and not sheet.title:
         raise sheet.error("there is no column of names; head one 'name'", table.header)
     return table if "id" in table.columns else None
+
+
+def find_by_periods(sheet: Sheet) -> Table | None:
+    """A table with no known heading at all: names down the left and periods across the top."""
+    edge = min((row.filled[0] for row in sheet.top), default=0)
+
+    def periods(row: Row) -> int:
+        texts = [row.text(column) for column in row.filled if column > edge]
+        labels = [text for text in texts if readings(text)]
+        counted = labels == [str(number + 1) for number in range(len(labels))] and len(labels) > 1
+        return len(labels) if counted or not any(map(is_number, labels)) else 0
+
+    header = max(sheet.top[:-1], key=periods, default=None)
+    if header is None or not periods(header) or readings(header.text(edge)):
+        return None
+    return Table(sheet, header, {"id": edge})
 
 
 def is_long(table: Table) -> bool:
@@ -40,24 +74,69 @@ def has_demand(table: Table) -> bool:
     return "demand" in table.columns or bool(_labelled(table))
 
 
-def load(table: Table) -> list[int]:
-    """Read the rows. Returns the columns that hold demand, in the order of time."""
+def load(table: Table, order_lines: bool = False) -> list[int]:
+    """Read the rows. Returns the columns that hold demand."""
     if len(_labelled(table)) > MAX_PERIODS:
         raise table.sheet.error(f"more periods than the limit of {MAX_PERIODS:,}", table.header)
     limits = {"id": (MAX_RETAILERS + _SPARE, f"{MAX_RETAILERS:,} retailers")}
-    if is_long(table):
+    if is_long(table) and not order_lines:  # whose dates may each have a time
         limits["period"] = (MAX_PERIODS + _SPARE, f"{MAX_PERIODS:,} periods")
     table.load(SITES, limits)
+    _find_degrees(table)
     periods = _periods(table)
-    _refuse_unknown(table, periods)
     if _RATE.search(table.cell(table.header, "holding_cost")):
         cause = "should be money per unit and period, not a yearly figure or a percentage"
         raise table.error(table.header, table.columns["holding_cost"], cause)
     table.numeric = [
         *periods,
-        *(table.columns[name] for name in ("x", "y", *AMOUNTS) if name in table.columns),
+        *(table.columns[name] for name in ("x", "y", *AMOUNTS, "service_time") if name in table.columns),
     ]
     return periods
+
+
+def find_names(table: Table) -> None:
+    """A column of names beside that of the ids."""
+    ids = table.cell(table.header, "id")
+    others = [column for column in table.unread() if is_name(table.header.text(column), beside=ids)]
+    if others:
+        table.columns["name"] = others[0]
+
+
+def match_ids(sites: Table, demand: Table) -> None:
+    """Where the ids of the sites are not those of the demand, use the column that has them."""
+
+    def spellings(table: Table, column: int) -> set[str]:
+        return set(map(loosely, {row.text(column) for row in table.rows})) - {""}
+
+    for table, other in ((sites, demand), (demand, sites)):
+        wanted = spellings(other, other.columns["id"])
+        columns = [table.columns["id"], *table.unread()]
+        shared = {column: len(wanted & spellings(table, column)) for column in columns}
+        # Row numbers match numbered retailers only by chance.
+        best = max((c for c in columns if c == columns[0] or _may_hold_ids(table, c)), key=shared.__getitem__)
+        if shared[best] > 2 * shared[columns[0]]:
+            table.columns["id"] = best
+        if shared[best]:
+            return
+
+
+def _may_hold_ids(table: Table, column: int) -> bool:
+    heading = table.header.text(column)
+    return column not in table.numeric and not heading.startswith("#") and key(heading) not in ("", "index")
+
+
+def _find_degrees(table: Table) -> None:
+    """'x (longitude)' is a longitude."""
+    headings = {axis: folded(table.cell(table.header, axis)) for axis in "xy"}
+    meant = {axis: name for axis in "xy" for name, word in _AXES.items() if re.search(word, headings[axis])}
+    if set(_AXES) & set(table.columns):
+        return
+    if not meant and all(map(_IN_DEGREES.search, headings.values())):
+        meant = {"x": "longitude", "y": "latitude"}
+        cause = "x is taken for the longitude and y for the latitude; head them so to settle it"
+        doubt(table.error(table.header, table.columns["x"], cause))
+    if len(set(meant.values())) == 2:
+        table.columns |= {name: table.columns.pop(axis) for axis, name in meant.items()}
 
 
 def _labelled(table: Table) -> list[int]:
@@ -79,29 +158,4 @@ def _periods(table: Table) -> list[int]:
             raise table.error(header, table.columns["demand"], cause)
         return [table.columns["demand"]]
     # "Contact 2" has a number in its heading, but is like no other period and holds none.
-    columns = [c for c in columns if usual in readings(header.text(c)) or table.holds_numbers(c)]
-    if not columns:
-        return []
-    try:
-        order = chronological([header.text(column) for column in columns], trust_order=True)
-    except PeriodError as error:
-        raise table.error(header, columns[error.index], error.cause) from None
-    return [columns[index] for index in order]
-
-
-def _refuse_unknown(table: Table, periods: list[int]) -> None:
-    """Text under an unknown heading is a note. Numbers may be demand or a rule, so they need a known one."""
-    header, used = table.header, {*table.columns.values(), *periods}
-    for column in sorted({column for row in table.rows for column in row.filled} - used):
-        heading = header.text(column)
-        if is_aside(heading) or SITES.field(heading) == "id" or not table.holds_numbers(column):
-            continue
-        if heading == UNCOMPUTED:
-            table.label(header, column)
-        if not heading and column < min(used):  # row numbers, as pandas writes them
-            continue
-        found = "an unknown heading" + suggest(key(heading), SITES.fields) if heading else "no heading"
-        advice = (
-            "name a period as in 'week 1' or '2026-01-05', or begin the heading with # to ignore the column"
-        )
-        raise table.error(header, column, f"numbers under {found}; {advice}")
+    return [c for c in columns if usual in readings(header.text(c)) or table.holds_numbers(c)]

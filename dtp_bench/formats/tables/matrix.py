@@ -1,99 +1,61 @@
-"""Distances between sites: a square table, a list of pairs, or great circles."""
+"""Distances or driving times between sites, from a square table or a list of pairs."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from dtp_bench.formats.grid.body import body_rows
-from dtp_bench.formats.grid.headings import SITES, Vocabulary, key
-from dtp_bench.formats.grid.numbers import is_number
+from dtp_bench.formats.grid.headings import is_aside
+from dtp_bench.formats.grid.names import Roster
 from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.skipping import skip_row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.tables.sites import names_depot
-from dtp_bench.model.errors import suggest
+from dtp_bench.formats.tables.matrices import (
+    NO_DISTANCE,
+    PAIRS,
+    find_header,
+    match_labels,
+    pair_table,
+    square_units,
+)
+from dtp_bench.formats.tables.units import Units, units_in
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 
-EARTH_RADIUS_KM = 6371.0
 
-_PAIRS = Vocabulary(
-    {
-        "from": "from origin source 출발지",
-        "to": "to destination 도착지",
-        "distance": "distance km distancekm miles 거리",
-    }
-)
-_TITLES = ("distance", "matrix", "거리")
-_NO_DISTANCE = ("", "-", "–", "—", "x", "X")
+class Matrix(NamedTuple):
+    """`depot` is its label in the sheet, and empty for bare numbers."""
+
+    values: Floats
+    depot: str
+    units: Units
 
 
-def great_circles(points: Floats) -> Floats:
-    """Kilometres between rows of (longitude, latitude)."""
-    longitude, latitude = np.radians(points).T
-    north, east = np.sin((latitude[:, None] - latitude) / 2), np.sin((longitude[:, None] - longitude) / 2)
-    haversine = north**2 + np.outer(np.cos(latitude), np.cos(latitude)) * east**2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-
-
-def is_matrix(sheet: Sheet) -> bool:
-    titled = any(word in key(sheet.title) for word in _TITLES) and "demand" not in key(sheet.title)
-    if titled or _pair_table(sheet):
-        return bool(sheet.top)
-    # Numbered retailers beside numbered periods also have the same labels down and across.
-    header = _header(sheet)
-    return (
-        header is not None
-        and not {SITES.field(header.text(c)) for c in header.filled} - {None, "id"}
-        and _zero_diagonal(sheet, header)
-    )
-
-
-def _zero_diagonal(sheet: Sheet, header: Row) -> bool:
-    columns = {_label(header, column): column for column in header.filled}
-    below = [row for row in sheet.top if row.number > header.number and _label(row, row.filled[0]) in columns]
-    diagonal = [row.text(columns[_label(row, row.filled[0])]) for row in below]
-    return all(text in _NO_DISTANCE or not text.strip("0.,") for text in diagonal)
-
-
-def read_matrix(sheet: Sheet, depot: str | None, retailers: Sequence[str]) -> Floats:
-    """Rows are origins. The sheet may hold other sites too, in any order."""
-    if pairs := _pair_table(sheet):
-        return _from_pairs(pairs, depot, retailers)
-    header = _header(sheet)
+def read_matrix(
+    sheet: Sheet,
+    what: Literal["distance", "duration"],
+    depot: Sequence[str],
+    retailers: Mapping[str, str | None],
+) -> Matrix:
+    """Rows are origins. The sheet may hold other sites too, in any order. `retailers` maps ids to names."""
+    if pairs := pair_table(sheet):
+        return _from_pairs(pairs, what, depot, retailers)
+    header = find_header(sheet)
     if header is None:
-        return _unlabelled(sheet, len(retailers) + 1)
+        return Matrix(_unlabelled(sheet, len(retailers) + 1), "", units_in(sheet.title))
+    for row in sheet.top[: sheet.top.index(header)]:
+        skip_row(sheet, row)
     table = Table(sheet, header, rows=_limited(sheet, body_rows(sheet, header)))
     edge = min(row.filled[0] for row in table.rows)
     table.numeric = [column for column in header.filled if column > edge]
     across = _unique(table, [(header, column) for column in table.numeric])
     down = _unique(table, [(row, edge) for row in table.rows])
-    columns = [across[name][1] for name in _names(sheet, list(across), depot, retailers)]
-    rows = [down[name][0] for name in _names(sheet, list(down), header.text(columns[0]), retailers)]
-    return _square(table, rows, columns)
-
-
-def _label(row: Row, column: int) -> str:
-    return row.text(column).casefold()
-
-
-def _pair_table(sheet: Sheet) -> Table | None:
-    table = Table.find(sheet, _PAIRS)
-    return table if table and len(table.columns) == len(_PAIRS.fields) else None
-
-
-def _header(sheet: Sheet) -> Row | None:
-    """The first row whose labels come again, down the left edge, in the rows below it."""
-    for position, header in enumerate(sheet.top[:10]):
-        below = [row for row in sheet.top[position + 1 :] if len(row.filled) > 1]
-        edge = min((row.filled[0] for row in below), default=0)
-        labels = [_label(header, column) for column in header.filled if column > edge]
-        down = [_label(row, edge) for row in below]
-        # A bare symmetric matrix repeats its first row too, but has 0 in the corner.
-        bare = header.text(edge) != "" and is_number(header.at(edge))
-        if not bare and len(labels) > 1 and 2 * len(set(down) & set(labels)) > len(down):
-            return header
-    return None
+    targets = match_labels(sheet, what, list(across), depot, retailers)
+    rows = [down[name][0] for name in match_labels(sheet, what, list(down), targets[:1], retailers)]
+    return Matrix(
+        _square(table, rows, [across[name][1] for name in targets]), targets[0], square_units(sheet)
+    )
 
 
 def _limited(sheet: Sheet, source: Iterator[Row]) -> list[Row]:
@@ -112,30 +74,6 @@ def _unique(table: Table, places: list[tuple[Row, int]]) -> dict[str, tuple[Row,
     return found
 
 
-def _names(sheet: Sheet, labels: list[str], depot: str | None, retailers: Sequence[str]) -> list[str]:
-    """The depot's label, then the retailers'. Case is ignored where that confuses no two sites."""
-    exact, spellings = set(labels), Counter(map(str.casefold, labels))
-    taken = exact.intersection(retailers)
-    loose = {text.casefold(): text for text in exact - taken if spellings[text.casefold()] == 1}
-
-    def label(name: str) -> str | None:
-        return name if name in exact else loose.pop(name.casefold(), None)
-
-    found = []
-    for name in retailers:
-        if (text := label(name)) is None:
-            raise sheet.error(f"there are no distances from and to {name!r}{suggest(name, labels)}")
-        found.append(text)
-    spare = sorted(exact.difference(found))
-    own, named = depot and label(depot), [text for text in spare if names_depot(text)]
-    if own and named and own not in named:
-        raise sheet.error(f"is {named[0]!r} the depot, or {depot!r}, which has no demand? Give them one name")
-    depots = [own] if own else named or (spare if depot is None else [])
-    if len(depots) != 1:
-        raise sheet.error(f"there are no distances from and to {depot or 'depot'!r}")
-    return [depots[0], *found]
-
-
 def _unlabelled(sheet: Sheet, size: int) -> Floats:
     rows = _limited(sheet, sheet.rows())
     if len(rows) != size or max(row.filled[-1] for row in rows) != size - 1:
@@ -151,7 +89,7 @@ def _square(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> Floats
     for origin, row in enumerate(rows):
         matrix[origin] = [
             np.nan
-            if row.at(column) in (_NO_DISTANCE if origin == target else ("",))
+            if row.at(column) in (NO_DISTANCE if origin == target else ("",))
             else table.number(row, column)
             for target, column in enumerate(columns)
         ]
@@ -160,24 +98,31 @@ def _square(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> Floats
     return matrix
 
 
-def _from_pairs(table: Table, depot: str | None, retailers: Sequence[str]) -> Floats:
-    table.load(_PAIRS)
-    origin, target, distance = (table.columns[name] for name in _PAIRS.fields)
-    table.numeric = [distance]
+def _from_pairs(table: Table, what: str, depot: Sequence[str], retailers: Mapping[str, str | None]) -> Matrix:
+    table.load(PAIRS)
+    origin, target = table.columns["from"], table.columns["to"]
+    amount = table.columns[next(name for name in (what, "distance", "duration") if name in table.columns)]
+    table.numeric = [amount]
+    for column in table.unread():
+        harmless = is_aside(table.header.text(column)) or column < origin
+        table.skip_column(column, None if harmless else "begin the heading with # if it holds no rule")
     pairs = [(table.label(row, origin), table.label(row, target)) for row in table.rows]
-    names = _names(
-        table.sheet, list(dict.fromkeys(name for pair in pairs for name in pair)), depot, retailers
-    )
+    # A column with a blank comes out of pandas as 1.0, beside another that has 1.
+    origins = Roster(start for start, _ in pairs)
+    known = {*depot, *retailers}
+    pairs = [(start, end if end in known else origins.find(end) or end) for start, end in pairs]
+    labels = list(dict.fromkeys(name for pair in pairs for name in pair))
+    names = match_labels(table.sheet, what, labels, depot, retailers)
     nodes = {name: node for node, name in enumerate(names)}
     matrix = np.full((len(names), len(names)), np.nan)
     for row, (start, end) in zip(table.rows, pairs, strict=True):
         if start in nodes and end in nodes:
             if not np.isnan(matrix[nodes[start], nodes[end]]):
-                raise table.error(row, distance, f"a second distance from {start!r} to {end!r}")
-            matrix[nodes[start], nodes[end]] = table.number(row, distance)
+                raise table.error(row, amount, f"a second {what} from {start!r} to {end!r}")
+            matrix[nodes[start], nodes[end]] = table.number(row, amount)
     if gap := _complete(matrix):
-        raise table.sheet.error(f"there is no distance from {names[gap[0]]!r} to {names[gap[1]]!r}")
-    return matrix
+        raise table.sheet.error(f"there is no {what} from {names[gap[0]]!r} to {names[gap[1]]!r}")
+    return Matrix(matrix, names[0], units_in(table.header.text(amount)))
 
 
 def _complete(matrix: Floats) -> list[int]:

@@ -2,31 +2,76 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from difflib import get_close_matches
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, get_args
 
-from dtp_bench.formats.grid.headings import Vocabulary, key
+from dtp_bench.formats.files import FileError
+from dtp_bench.formats.grid.headings import CLOSED, SERVICE_TIME, Vocabulary, key
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.skipping import is_about_the_file, skip_row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.native import require_known_version
+from dtp_bench.formats.native import INSTANCE_FORMAT, require_known_version
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.options import POSITIVE, Calendar
+from dtp_bench.formats.tables.units import Units, measure, units_in
 from dtp_bench.model import Policy, Rounding
 
-_NAMES = Vocabulary(
-    {
-        "format": "format",
-        "name": "instance instancename name",
-        "capacity": "capacity vehiclecapacity truckcapacity 용량 차량용량",
-        "cost_per_distance": "costperdistance costperkm costkm costperunitdistance 거리당비용",
-        "holding_cost": "holdingcost 재고유지비",
-        "vehicles": "vehicles trucks fleet fleetsize numberofvehicles 차량수",
-        "policy": "policy",
-        "rounding": "rounding",
-    }
-)
-_CHOICES = {"policy": get_args(Policy), "rounding": get_args(Rounding)}
+
+def _timed(words: str) -> str:
+    return " ".join(word + unit for word in words.split() for unit in ("", "h", "hours", "min", "minutes"))
+
+
+_BASIC = {
+    "format": "format",
+    "name": "instance instancename name",
+    "capacity": "capacity vehiclecapacity truckcapacity 용량 차량용량",
+    "cost_per_distance": "costperdistance costperkm costkm costperunitdistance costperkilometre "
+    "costperkilometer costpermile costmile costpermi 거리당비용",
+    "holding_cost": "holdingcost 재고유지비",
+    "vehicles": "vehicles trucks fleet fleetsize numberofvehicles numberoftrucks noofvehicles nooftrucks "
+    "numvehicles numtrucks maxvehicles maxtrucks vehiclecount truckcount vehiclesavailable trucksavailable "
+    "availablevehicles availabletrucks 차량수",
+    "policy": "policy",
+    "rounding": "rounding",
+}
+# Words such as these also stand in titles, so a value that makes no sense is a doubt and no error.
+_RULES = {
+    "cost_per_route": "costperroute costpertrip costroute costtrip routecost tripcost fixedcostperroute "
+    "fixedcostpertrip fixedroutecost",
+    "closed_periods": CLOSED,
+    "max_duration": _timed("maxduration maximumduration maxrouteduration maxroutetime shiftlength maxshift"),
+    "speed": "speed averagespeed avgspeed drivingspeed truckspeed speedkmh speedkph speedmph",
+    "service_time": SERVICE_TIME,
+    "period_labels": "periodlabels",
+    "calendar": "calendar",
+    "order_lines": "orderlines",
+}
+_NAMES = Vocabulary(_BASIC | _RULES)
+_CHOICES = {
+    "policy": get_args(Policy),
+    "rounding": get_args(Rounding),
+    "calendar": get_args(Calendar),
+    "order_lines": ("yes", "true", "no", "false"),
+}
+_LISTS = ("closed_periods", "period_labels")
 _TITLES = ("parameters", "parameter", "params", "settings", "설정")
+
+
+@dataclass
+class Settings:
+    """By parameter: its value, the units and the words that it came with, and where it stands."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, Units] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
+    places: dict[str, tuple[Sheet, Row]] = field(default_factory=dict)
+
+    def drop(self, name: str) -> None:
+        for known in (self.values, self.units, self.headings, self.places):
+            known.pop(name, None)
 
 
 def is_titled(sheet: Sheet) -> bool:
@@ -40,24 +85,33 @@ def has_parameters(sheet: Sheet) -> bool:
     return 2 * len(known) > len(pairs)
 
 
-def read_parameters(sheet: Sheet, rows: list[Row], found: dict[str, Any]) -> None:
+def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
     """Add what `rows` set to `found`."""
     rows = list(_paired(rows))
     table = Table(sheet, Row(0, []), rows=rows, numeric={column for row in rows for column in row.filled})
     for row in rows:
-        values = set()
+        taken = {column for column in row.filled[:1] if _NAMES.field(row.text(column))}
+        values = set[int]()
         for label, column in pairwise(row.filled):
-            if label in values:
-                continue
-            name = _NAMES.field(row.text(label))
+            name = None if label in values else _NAMES.field(row.text(label))
             if name is None and label == row.filled[0]:
                 _refuse_misspelling(table, row, label, column)
             if name is None or (name == "format" and not is_number(row.at(column))):
                 continue
-            values.add(column)
-            value = _value(table, row, column, name)
-            if found.setdefault(name, value) != value:
-                raise table.error(row, column, f"{name} is already set to {found[name]}")
+            columns = _value_columns(row, column, name)
+            values.update(columns)
+            taken.add(label)
+            try:
+                _set(table, row, label, columns, name, found)
+            except FileError as error:
+                if name in _BASIC or (is_number(row.at(column)) and name not in _CHOICES):
+                    raise
+                doubt(FileError(f"{error}; {name} is skipped"))
+        rest = Row(row.number, [row.at(column) for column in row.filled if column not in taken | values])
+        if rest.cells and (not taken or any(map(is_number, rest.cells[1:]))):
+            listed = is_titled(sheet) and len(rest.cells) > 1 and not is_about_the_file(rest.text(0))
+            if not is_titled(sheet) or key(rest.text(0)) not in _TITLES:
+                skip_row(sheet, rest, doubtful=listed and row is not rows[0])
 
 
 def _paired(rows: list[Row]) -> Iterator[Row]:
@@ -68,34 +122,59 @@ def _paired(rows: list[Row]) -> Iterator[Row]:
         names = [_NAMES.field(row.text(column)) for column in row.filled]
         if len(names) == 1 and _NAMES.field(parts[0]) not in (None, "name"):
             yield Row(row.number, [*parts])
-        elif len(set(names)) > 1 and all(names) and (below := next(remaining, None)):
+        elif (
+            len(set(names)) > 1
+            and all(names)
+            and names[0] != "period_labels"
+            and (below := next(remaining, None))
+        ):
             yield from (Row(below.number, [row.at(column), below.at(column)]) for column in row.filled)
         else:
             yield row
 
 
-def _value(table: Table, row: Row, column: int, name: str) -> object:
+def _value_columns(row: Row, first: int, name: str) -> list[int]:
+    rest = [column for column in row.filled if column > first and name in _LISTS]
+    return [first, *takewhile(lambda c: name == "period_labels" or not _NAMES.field(row.text(c)), rest)]
+
+
+def _set(table: Table, row: Row, label: int, columns: list[int], name: str, found: Settings) -> None:
+    column, units = columns[0], Units()
     text = table.label(row, column)
-    if name == "name":
-        return text
-    if name in _CHOICES:
-        return table.choice(row, column, _CHOICES[name])
+    value: object = text
+    if name in _LISTS:
+        value = tuple(map(row.text, columns))
+    elif name in _CHOICES:
+        value = table.choice(row, column, _CHOICES[name])
+    elif name != "name":
+        value, units = _number(table, row, column, name)
+    if found.values.setdefault(name, value) != value:
+        raise table.error(row, column, f"{name} is already set to {found.values[name]}")
+    beside = row.text(column + 1)
+    beside = beside if len(beside) <= 20 and not _NAMES.field(beside) else ""
+    found.units[name] = units if any(units) else units_in(row.text(label), beside)
+    found.headings[name], found.places[name] = f"{row.text(label)} {beside}".strip(), (table.sheet, row)
+
+
+def _number(table: Table, row: Row, column: int, name: str) -> tuple[float | None, Units]:
     if table.sheet.delimiter == "," and row.text(column + 1).isdigit():
         raise table.error(row, column + 1, f"a second number for {name}; is a comma not in quotes?")
     if name == "vehicles":
-        return None if key(text) == "unlimited" else table.whole(row, column, 10**9)
-    value = table.number(row, column)
-    if name == "capacity" and not value:
-        raise table.error(row, column, "capacity should be above 0")
+        return None if key(row.text(column)) == "unlimited" else table.whole(row, column, 10**9), Units()
+    value, units = measure(table, row, column) if name in _RULES else (table.number(row, column), Units())
+    if name in POSITIVE and not value:
+        raise table.error(row, column, f"{name} should be above 0")
     if name == "format":
-        require_known_version(int(value) if value.is_integer() else value)
-    return value
+        require_known_version(int(value) if value.is_integer() else value, INSTANCE_FORMAT)
+    return value, units
 
 
 def _refuse_misspelling(table: Table, row: Row, label: int, column: int) -> None:
     """Above a header stand titles too, so there only a near miss is refused."""
-    close = get_close_matches(key(row.text(label)), _NAMES.fields, n=1, cutoff=0.8)
     listed = is_titled(table.sheet) and is_number(row.at(column)) and not row.text(label).startswith("#")
+    close = get_close_matches(
+        key(row.text(label)), _NAMES.fields if listed else list(_BASIC), n=1, cutoff=0.8
+    )
     if (close or listed) and key(row.text(label)) not in _TITLES:
         hint = f"did you mean '{close[0]}'?" if close else f"known: {', '.join(_NAMES.fields)}"
         raise table.error(row, label, f"unknown parameter {row.text(label)!r} ({hint})")

@@ -1,12 +1,14 @@
 """Sorting the sheets of a workbook, and the files given beside it, by the part each plays."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.sheet import Sheet
+from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.tables import layout, matrix, parameters
+from dtp_bench.formats.notes import doubt, skipped
+from dtp_bench.formats.tables import layout, matrices, parameters
+from dtp_bench.formats.tables.extras import RULES, skip_extras
 from dtp_bench.model import InputError
 
 _NO_DEMAND = (
@@ -20,40 +22,73 @@ _SITE_FIELDS = {"x", "y", "latitude", "longitude", "type", *layout.AMOUNTS}
 class Parts:
     demand: Table
     sites: Table | None
-    distances: Sheet | None
-    settings: dict[str, Any] = field(default_factory=dict)
+    distances: Sheet | None = None
+    durations: Sheet | None = None
+    settings: parameters.Settings = field(default_factory=parameters.Settings)
 
 
-def sort_sheets(main: list[Sheet], sites: list[Sheet], distances: list[Sheet]) -> Parts:
-    """`sites` and `distances` come from files named for the purpose, and replace the like in `main`."""
-    matrices, lists, tables = [], [], []
+def sort_sheets(
+    main: list[Sheet], sites: list[Sheet], distances: list[Sheet], durations: list[Sheet]
+) -> Parts:
+    """All but `main` come from files named for the purpose, and replace the like in `main`."""
+    squares, lists, tables, others = [], [], [], []
     for sheet in main:
         if sheet.title.startswith("#"):
             continue
         if parameters.is_titled(sheet):
             lists.append(sheet)
-        elif len(main) > 1 and matrix.is_matrix(sheet):
-            matrices.append(sheet)
+        elif len(main) > 1 and matrices.is_matrix(sheet):
+            squares.append(sheet)
         elif (table := layout.find_table(sheet)) and (len(main) == 1 or not _is_list(table)):
             tables.append(table)
-        elif parameters.has_parameters(sheet):
+        elif len(main) > 1 and parameters.has_parameters(sheet):
             lists.append(sheet)
-    demand = _one_table([table for table in tables if layout.has_demand(table)], "demand")
+        else:
+            others.append(sheet)
+    demands = [table for table in tables if layout.has_demand(table)]
+    demand = _one_table(demands or list(filter(None, map(layout.find_by_periods, others))), "demand")
     if demand is None:
         raise _without_demand(tables)
     described = [
         table for table in tables if not layout.has_demand(table) and _SITE_FIELDS & set(table.columns)
     ]
-    parts = Parts(demand, _given_sites(sites) if sites else _one_table(described, "sites"), None)
-    if distances:
-        matrices = [sheet for sheet in distances if matrix.is_matrix(sheet)] or distances[:1]
-    parts.distances = matrices[_choice(matrices, "distances")] if matrices else None
+    parts = Parts(demand, _given_sites(sites) if sites else _one_table(described, "sites"))
+    _assign_matrices(parts, squares, distances, durations)
     for sheet in lists:
-        parameters.read_parameters(sheet, sheet.top, parts.settings)
+        parameters.read_parameters(sheet, list(sheet.rows()), parts.settings)
     for table in filter(None, (parts.demand, parts.sites)):
         above = [row for row in table.sheet.top if row.number < table.header.number]
         parameters.read_parameters(table.sheet, above, parts.settings)
+    used = [*lists, demand.sheet, parts.sites and parts.sites.sheet, parts.distances, parts.durations]
+    replaced = [table.sheet for table in described if sites]
+    replaced += [sheet for sheet in squares if (durations if matrices.is_of_times(sheet) else distances)]
+    for sheet in replaced:
+        skipped(sheet.error("the whole sheet, since a file is given in its place"))
+    skip_sheets(sheet for sheet in main if sheet not in used + replaced)
     return parts
+
+
+def given_matrix(sheets: list[Sheet], title: str) -> Sheet:
+    """From the file that was named for the 'distances' or the 'durations'."""
+    found = [sheet for sheet in sheets if matrices.is_matrix(sheet)] or sheets[:1]
+    found = [sheet for sheet in found if matrices.is_of_times(sheet) == (title == "durations")] or found
+    return found[_choice(found, title)]
+
+
+def _assign_matrices(parts: Parts, own: list[Sheet], distances: list[Sheet], durations: list[Sheet]) -> None:
+    times = [sheet for sheet in own if matrices.is_of_times(sheet)]
+    lengths = [sheet for sheet in own if sheet not in times]
+    placed = any({"x", "latitude"} & set(table.columns) for table in (parts.demand, parts.sites) if table)
+    if times and not (lengths or distances or placed):
+        lengths, times = times, []
+        if not matrices.square_units(lengths[0]).time:  # or its unit raises the same doubt
+            doubt(
+                lengths[0].error("these times are taken for distances, as there are none; add the distances")
+            )
+    if distances or lengths:
+        parts.distances = given_matrix(distances or lengths, "distances")
+    if durations or times:
+        parts.durations = given_matrix(durations or times, "durations")
 
 
 def _is_list(table: Table) -> bool:
@@ -63,7 +98,9 @@ def _is_list(table: Table) -> bool:
 
 def _given_sites(sheets: list[Sheet]) -> Table:
     tables = [table for sheet in sheets if (table := layout.find_table(sheet)) and not layout.is_long(table)]
-    table = _one_table([found for found in tables if _SITE_FIELDS & set(found.columns)], "sites")
+    described = [table for table in tables if _SITE_FIELDS & set(table.columns)]
+    ruled = [table for table in tables if set(RULES.fields) & set(table.columns)]
+    table = _one_table(described or ruled, "sites")
     if table is None:
         raise sheets[0].error("found no table of sites, with headings such as 'name, x, y, holding_cost'")
     return table
@@ -86,6 +123,7 @@ def _choice(sheets: list[Sheet], title: str) -> int:
 def _without_demand(tables: list[Table]) -> InputError:
     if not tables:
         return InputError(_NO_DEMAND)
-    layout.load(tables[0])  # an unknown heading over numbers is the likely cause, and is named here
+    # An unknown heading over numbers is the likely cause, and is named here.
+    skip_extras(tables[0], layout.load(tables[0]), order_lines=False)
     cause = "no column holds demand; if this is the table of sites, give it as --sites beside the demand"
     return tables[0].sheet.error(cause, tables[0].header)

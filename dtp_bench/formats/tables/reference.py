@@ -4,6 +4,7 @@ from typing import get_args
 
 from dtp_bench.formats.grid.headings import Vocabulary
 from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.stated import Printed
 from dtp_bench.model import InputError, Policy, Rounding
@@ -49,6 +50,7 @@ def _table(sheets: list[Sheet]) -> Table:
         raise InputError(f"found no table with the headings '{', '.join(_REQUIRED)}'")
     table = max(tables, key=lambda found: len(found.columns))
     table.require(*_REQUIRED)
+    skip_sheets(other.sheet for other in tables if other is not table and "instance" in other.columns)
     table.load(_FIELDS)
     table.numeric = [table.columns["upper_bound"], table.columns["lower_bound"]]
     return table

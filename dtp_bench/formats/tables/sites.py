@@ -1,30 +1,40 @@
-"""What the tables say about each site, and which of them is the depot."""
+"""What the tables say about each site."""
 
 import re
 from dataclasses import dataclass, field
 
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.grid.headings import folded, key
+from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.numbers import readings
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.tables.demand import ROLES, Cells, rows_by_site
-from dtp_bench.formats.tables.layout import AMOUNTS
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.tables.depot import names_depot
+from dtp_bench.formats.tables.layout import AMOUNTS, is_long
+from dtp_bench.formats.tables.units import measure, units_in
 from dtp_bench.model.errors import suggest
 
-_DEPOT = r"depot|dépôt|warehouse|dc|distribution cent(?:re|er)|물류센터|창고|차고지"
+ROLES = ("depot", "retailer", "production")
 _DEGREES = {"latitude": 90, "longitude": 180}
 
+# For each period that the table lists, the rows and columns of a site's demand.
+Cells = list[list[tuple[Row, int]]]
 
-@dataclass
+
+@dataclass(eq=False)
 class Site:
-    """`table` and `row` are where the site first appears."""
+    """`table` and `row` are where the site first appears, and `rows` are those of the demand table."""
 
-    name: str
+    id: str
     table: Table
     row: Row
+    name: str | None = None
     role: str = ""
     values: dict[str, float] = field(default_factory=dict)
+    time_unit: str | None = None
+    closed: dict[str, tuple[Table, Row]] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
     cells: Cells = field(default_factory=list)
 
     def error(self, cause: str, about: str = "id") -> FileError:
@@ -32,35 +42,44 @@ class Site:
 
     @property
     def demand_texts(self) -> list[str]:
-        return [text for cell in self.cells if cell and (text := cell[0].text(cell[1]))]
+        return [text for cells in self.cells for row, column in cells if (text := row.text(column))]
 
     @property
     def has_demand(self) -> bool:
         return any(re.search("[1-9]", text) for text in self.demand_texts)
 
 
-def names_depot(text: str) -> bool:
-    return bool(re.fullmatch(_DEPOT, folded(text)))
-
-
-def gather(tables: list[Table]) -> dict[str, Site]:
-    """The first table lists the sites. A second may add to what is known of them."""
+def gather(listing: Table | None, demand: Table, order_lines: bool) -> list[Site]:
+    """The table of sites, if there is one, lists them. The demand table may add to what is known."""
     sites: dict[str, Site] = {}
-    for table in tables:
-        for name, rows in rows_by_site(table).items():
-            if (
-                name not in sites
-                and table is not tables[0]
-                and key(table.cell(rows[0], "type")) != "production"
-            ):
-                raise table.error(
-                    rows[0],
-                    table.columns["id"],
-                    f"{name!r} is not in the table of sites{suggest(name, sites)}",
-                )
-            site = sites.setdefault(name, Site(name, table, rows[0]))
-            for row in rows:
-                _describe(site, table, row)
+    if listing:
+        for name, rows in _rows_by_id(listing, None, repeats=False).items():
+            _describe(sites.setdefault(name, Site(name, listing, rows[0])), listing, rows[0])
+    if listing:
+        roster = Roster(sites, {name: site.name for name, site in sites.items()})
+    else:  # order lines are typed one by one, each in its own spelling
+        names = [demand.cell(row, "id") for row in reversed(demand.rows)]
+        roster = Roster({loosely(name): name for name in names}.values() if order_lines else names)
+    for name, rows in _rows_by_id(demand, roster, repeats=order_lines or is_long(demand)).items():
+        if listing and name not in sites and key(demand.cell(rows[0], "type")) != "production":
+            cause = f"{name!r} is not in the table of sites{suggest(name, sites)}"
+            raise demand.error(rows[0], demand.columns["id"], cause)
+        site = sites.setdefault(name, Site(name, demand, rows[0]))
+        site.rows = rows
+        for row in rows:
+            _describe(site, demand, row)
+    return list(sites.values())
+
+
+def _rows_by_id(table: Table, roster: Roster | None, *, repeats: bool) -> dict[str, list[Row]]:
+    column, sites = table.columns["id"], dict[str, list[Row]]()
+    for row in table.rows:
+        text = table.label(row, column)
+        rows = sites.setdefault((roster and roster.find(text)) or text, [])
+        if rows and not repeats:
+            hint = "; --order-lines adds such rows up" if roster else ""
+            raise table.error(row, column, f"duplicate id {text!r}, first in row {rows[0].number}{hint}")
+        rows.append(row)
     return sites
 
 
@@ -68,16 +87,33 @@ def _describe(site: Site, table: Table, row: Row) -> None:
     role = table.cell(row, "type")
     if role and (names_depot(role) or key(role) in ROLES):
         site.role = "depot" if names_depot(role) else key(role)
-    for name in ("x", "y", *_DEGREES, *AMOUNTS):
-        if table.cell(row, name):
-            column = table.columns[name]
-            value = (
-                _degrees(table, row, name)
-                if name in _DEGREES
-                else table.number(row, column, signed=name in ("x", "y"))
-            )
-            if site.values.setdefault(name, value) != value:
-                raise table.error(row, column, f"{site.name!r} already has the {name} {site.values[name]:g}")
+    if (name := table.cell(row, "name")) and name != site.id and not name.startswith("\0"):
+        site.name = site.name or name
+    if closed := table.cell(row, "closed_periods"):
+        site.closed.setdefault(closed, (table, row))
+    for name in ("x", "y", *_DEGREES, *AMOUNTS, "service_time"):
+        value = _value(site, table, row, name) if table.cell(row, name) else None
+        if value is not None and site.values.setdefault(name, value) != value:
+            cause = f"{site.id!r} already has the {name} {site.values[name]:g}"
+            raise table.error(row, table.columns[name], cause)
+
+
+def _value(site: Site, table: Table, row: Row, name: str) -> float | None:
+    column = table.columns[name]
+    if name in _DEGREES:
+        return _degrees(table, row, name)
+    if name != "service_time":
+        return table.number(row, column, signed=name in ("x", "y"))
+    try:
+        value, units = measure(table, row, column)
+    except FileError as error:
+        if table.holds_numbers(column):
+            raise
+        if table.is_first_doubt(column):
+            doubt(FileError(f"{error}; such service times are skipped"))
+        return None
+    site.time_unit = units.time or units_in(table.header.text(column)).time
+    return value
 
 
 def _degrees(table: Table, row: Row, name: str) -> float:
@@ -90,22 +126,3 @@ def _degrees(table: Table, row: Row, name: str) -> float:
             row, column, f"should be decimal degrees from -{limit} to {limit}, found {row.text(column)!r}"
         )
     return value
-
-
-def find_depot(sites: list[Site]) -> Site | None:
-    """By its type; else by its name; else the first site, if its demand is blank."""
-    unmarked = [site for site in sites if not site.role]
-    idle = [site for site in unmarked if not site.has_demand]
-    found = (
-        [site for site in sites if site.role == "depot"]
-        or [site for site in unmarked if key(site.name) == "depot"]
-        or [site for site in idle if re.search(rf"\b(?:{_DEPOT})\b", folded(site.name))]
-        or [site for site in idle if site is sites[0] and not site.demand_texts]
-    )
-    if len(found) > 1:
-        raise found[1].error(
-            f"{found[1].name!r} is a second depot after {found[0].name!r}, and only one is modelled"
-        )
-    if found and found[0].has_demand:
-        raise found[0].error(f"the depot {found[0].name!r} has demand; leave its periods blank")
-    return found[0] if found else None

@@ -1,12 +1,18 @@
 """An instance as tables, ready to be edited and read again."""
 
 from dtp_bench.formats.cells import csv_text, xlsx_bytes
-from dtp_bench.formats.grid.headings import is_total, key
-from dtp_bench.formats.native import FORMAT
+from dtp_bench.formats.grid.headings import SITES, is_aside, is_total, key
+from dtp_bench.formats.native import format_of
+from dtp_bench.formats.periods.calendar import timeline
+from dtp_bench.formats.periods.dates import dates_of, gap_among
+from dtp_bench.formats.periods.labels import readings
+from dtp_bench.formats.periods.order import PeriodError
+from dtp_bench.formats.tables.places import GLOBE, PLANE, is_great_circle
 from dtp_bench.model import InputError, Instance
+from dtp_bench.model.fields import Matrix
 
 _Rows = list[list[object]]
-_OPTIONAL = ("initial_stock", "min_stock", "max_stock")
+_OPTIONAL = ("initial_stock", "min_stock", "max_stock", "service_time", "closed_periods")
 
 
 def instance_workbook(instance: Instance) -> bytes:
@@ -14,24 +20,64 @@ def instance_workbook(instance: Instance) -> bytes:
         "demand": _site_rows(instance),
         "parameters": [["parameter", "value"], *_parameter_rows(instance)],
     }
-    if instance.distances is not None:
-        names = [_unused("depot", instance), *instance.node_of]
-        rows = ([name, *row] for name, row in zip(names, instance.distances, strict=True))
-        sheets["distances"] = [["from \\ to", *names], *rows]
+    names = [_depot_id(instance), *instance.node_of]
+    for title, matrix in _matrices(instance).items():
+        rows = ([name, *row] for name, row in zip(names, matrix, strict=True))
+        sheets[title] = [["from \\ to", *names], *rows]
     return xlsx_bytes(sheets)
 
 
 def instance_csv(instance: Instance) -> bytes:
     """Parameters stand above the header. The byte-order mark tells Excel that this is UTF-8."""
-    if instance.distances is not None:
-        raise InputError("one CSV table would lose the distance matrix; write .xlsx or .json")
+    for title in _matrices(instance):
+        what = "distance matrix" if title == "distances" else "matrix of durations"
+        raise InputError(f"one CSV table would lose the {what}; write .xlsx or .json")
     settings = [row for row in _parameter_rows(instance) if row[1] is not None]
     return csv_text([*settings, [], *_site_rows(instance)]).encode("utf-8-sig")
 
 
+def _matrices(instance: Instance) -> dict[str, Matrix]:
+    """Great circles are left to follow from the places, so that moving a site moves them."""
+    follows = _axes(instance) == GLOBE and is_great_circle(instance)
+    found = {"distances": None if follows else instance.distances, "durations": instance.durations}
+    return {title: matrix for title, matrix in found.items() if matrix is not None}
+
+
+def _axes(instance: Instance) -> tuple[str, str]:
+    sites = (instance.depot, *instance.retailers)
+    on_earth = instance.geographic and all(abs(s.x or 0) <= 180 and abs(s.y or 0) <= 90 for s in sites)
+    return GLOBE if on_earth else PLANE
+
+
 def _parameter_rows(instance: Instance) -> _Rows:
     names = ("capacity", "cost_per_distance", "vehicles", "policy", "rounding")
-    return [["format", FORMAT], ["instance", instance.name], *([n, getattr(instance, n)] for n in names)]
+    rows: _Rows = [["format", format_of(instance)], ["instance", instance.name]]
+    rows += [[name, getattr(instance, name)] for name in names]
+    rows += [
+        [n, value] for n in ("cost_per_route", "max_duration", "speed") if (value := getattr(instance, n))
+    ]
+    if instance.closed_periods:
+        rows.append(["closed_periods", _closed(instance.closed_periods, instance)])
+    if (labels := instance.period_labels) and not _can_head_columns(labels):
+        rows.append(["period_labels", *labels])
+    elif labels and gap_among(labels):
+        rows.append(["calendar", "as-listed"])
+    return rows
+
+
+def _can_head_columns(labels: tuple[str, ...]) -> bool:
+    if any(is_aside(label) or SITES.field(label) or not readings(label) for label in labels):
+        return False
+    try:
+        found = timeline(labels, None, trust_order=True)
+    except PeriodError:
+        return False
+    return found.labels == labels and found.slots == sorted(found.slots)
+
+
+def _closed(periods: tuple[int, ...], instance: Instance) -> str | None:
+    dates = dates_of(instance.period_labels or ()) if periods else None
+    return ", ".join(str(dates[number - 1] if dates else number) for number in periods) or None
 
 
 def _unused(name: str, instance: Instance) -> str:
@@ -40,31 +86,50 @@ def _unused(name: str, instance: Instance) -> str:
     return name
 
 
+def _has_name_column(instance: Instance) -> bool:
+    name = instance.depot.name
+    fits_among_ids = name is None or (name not in instance.node_of and key(name) not in ("depot", "0", ""))
+    return not fits_among_ids or any(retailer.name for retailer in instance.retailers)
+
+
+def _depot_id(instance: Instance) -> str:
+    return (None if _has_name_column(instance) else instance.depot.name) or _unused("depot", instance)
+
+
 def _site_rows(instance: Instance) -> _Rows:
-    depot, periods = instance.depot, [f"period {number + 1}" for number in range(instance.num_periods)]
+    depot, labels, (x, y) = instance.depot, instance.period_labels, _axes(instance)
+    numbered = tuple(f"period {number + 1}" for number in range(instance.num_periods))
+    periods = labels if labels and _can_head_columns(labels) else numbered
     sites: list[dict[str, object]] = [
-        {"name": _unused("depot", instance), "type": "depot", "x": depot.x, "y": depot.y}
+        {"id": _depot_id(instance), "name": depot.name, "type": "depot", x: depot.x, y: depot.y}
         | {"holding_cost": depot.holding_cost or None, "initial_stock": depot.initial_stock}
     ]
     if depot.production and len(depot.production) > 1:
         amounts = dict(zip(periods, depot.production, strict=True))
-        sites.append({"name": _unused("production", instance), "type": "production", **amounts})
+        sites.append({"id": _unused("production", instance), "type": "production", **amounts})
     elif depot.production:
         sites[0]["production"] = depot.production[0]
     sites += [
-        {"name": site.id, "type": "retailer", "x": site.x, "y": site.y, "holding_cost": site.holding_cost}
+        {"id": site.id, "name": site.name, "type": "retailer", x: site.x, y: site.y}
         | {
+            "holding_cost": site.holding_cost,
             "initial_stock": site.initial_stock or None,
             "min_stock": site.min_stock or None,
             "max_stock": site.max_stock,
+            "service_time": site.service_time or None,
+            "closed_periods": _closed(site.closed_periods, instance),
         }
         | dict(zip(periods, site.demand, strict=True))
         for site in instance.retailers
     ]
     # The type column is needed only where names alone would mislead.
-    typed = len(sites) > instance.num_retailers + 1 or any(
-        key(n) == "depot" or is_total(n) for n in instance.node_of
+    typed = (
+        len(sites) > instance.num_retailers + 1
+        or key(_depot_id(instance)) != "depot"
+        or any(key(n) == "depot" or is_total(n) for n in instance.node_of)
     )
-    wanted = ["name", *["type"] * typed, "x", "y", "holding_cost", *_OPTIONAL, "production", *periods]
-    header = [name for name in wanted if any(site.get(name) is not None for site in sites)]
-    return [[*header], *([site.get(name) for name in header] for site in sites)]
+    named = _has_name_column(instance)
+    wanted = ["id", *["name"] * named, *["type"] * typed, x, y, "holding_cost", *_OPTIONAL, "production"]
+    header = [name for name in (*wanted, *periods) if any(site.get(name) is not None for site in sites)]
+    rows: _Rows = [[site.get(name) for name in header] for site in sites]
+    return [["id" if named else "name", *header[1:]], *rows]

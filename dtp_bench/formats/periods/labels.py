@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from dtp_bench.formats.grid.headings import folded, without_units
@@ -30,11 +31,18 @@ def _numbered(names: str) -> dict[str, int]:
 
 
 _MONTH, _WEEKDAY = _numbered(_MONTHS), _numbered(_WEEKDAYS)
+WEEKDAYS = tuple(_WEEKDAYS.title().split())
 
 
 def readings(label: str) -> dict[Scheme, int]:
     """Empty if the label names no period. What is in brackets counts only if the rest says nothing."""
     return _readings(without_units(label)) or _readings(folded(label))
+
+
+@lru_cache(maxsize=4096)
+def identity(label: str) -> object:
+    """The same for two spellings of one period, and for two times of one day."""
+    return frozenset(readings(label).items()) or "".join(label.casefold().split())
 
 
 def _readings(text: str) -> dict[Scheme, int]:

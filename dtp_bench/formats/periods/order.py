@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from dtp_bench.formats.tables.labels import Scheme, readings
+from dtp_bench.formats.periods.labels import Scheme, readings
 
 Order = tuple[int, ...]
 
@@ -17,20 +17,26 @@ class PeriodError(Exception):
         self.index, self.cause = index, cause
 
 
-def chronological(labels: Sequence[str], *, trust_order: bool) -> Order:
+def chronological(labels: Sequence[str], *, trust_order: bool, allow_gaps: bool = False) -> Order:
     """Indices of `labels` by time. With `trust_order`, the given order stands if any reading supports it."""
     given = tuple(range(len(labels)))
     if len(labels) == 1:
         return given
-    timelines = _timelines(labels)
+    shared = timelines(labels)
     fits = [
-        (order, _is_even([keys[index] for index in order], scheme))
-        for scheme, keys in timelines.items()
+        (order, is_even([keys[index] for index in order], scheme))
+        for scheme, keys in shared.items()
         for order in {given, tuple(sorted(given, key=keys.__getitem__))}
         if len(set(keys)) == len(keys) and _first_break([keys[index] for index in order], scheme) is None
     ]
+    if allow_gaps and not fits:
+        fits = [
+            (tuple(sorted(given, key=keys.__getitem__)), False)
+            for keys in shared.values()
+            if len(set(keys)) == len(keys)
+        ]
     if not fits:
-        raise _explain(labels, *next(iter(timelines.items())))
+        raise _explain(labels, *next(iter(shared.items())))
     if trust_order and any(order == given for order, _ in fits):
         return given
     orders = {order for order, even in fits if even} or {order for order, _ in fits}
@@ -43,11 +49,11 @@ def chronological(labels: Sequence[str], *, trust_order: bool) -> Order:
     return first
 
 
-def _timelines(labels: Sequence[str]) -> dict[Scheme, list[int]]:
+def timelines(labels: Sequence[str]) -> dict[Scheme, list[int]]:
     found = [readings(label) for label in labels]
     votes = Counter(scheme for reading in found for scheme in reading)
     shared = [scheme for scheme, count in votes.items() if count == len(labels)]
-    if not shared:
+    if labels and not shared:
         usual = votes.most_common(1)[0][0] if votes else None
         odd = next(index for index, reading in enumerate(found) if usual not in reading)
         example = next(
@@ -62,7 +68,7 @@ def _first_break(keys: list[int], scheme: Scheme) -> int | None:
     steps = _steps(keys, scheme)
     if scheme.kind == "count":
         # A steady stride, as in day 1, 8, 15, is no gap.
-        allowed = range(steps[0], steps[0] + 1) if len(steps) > 1 and _is_even(keys, scheme) else range(1, 2)
+        allowed = range(steps[0], steps[0] + 1) if len(steps) > 1 and is_even(keys, scheme) else range(1, 2)
     elif all(step % 7 == 0 for step in steps) and 7 in steps:
         allowed = range(7, 8)
     elif len({date.fromordinal(key).day for key in keys}) == 1 and any(28 <= step <= 31 for step in steps):
@@ -94,7 +100,7 @@ def _restarts(before: int, after: int, scheme: Scheme) -> bool:
     return before % 100 in ends and after == before - before % 100 + 101
 
 
-def _is_even(keys: list[int], scheme: Scheme) -> bool:
+def is_even(keys: list[int], scheme: Scheme) -> bool:
     steps = set(_steps(keys, scheme))
     return len(steps) == 1 or (scheme.kind != "count" and steps <= {28, 29, 30, 31})
 
@@ -106,7 +112,7 @@ def _explain(labels: Sequence[str], scheme: Scheme, keys: list[int]) -> PeriodEr
             return PeriodError(after, f"{labels[after]!r} repeats the period {labels[before]!r}")
     at = _first_break([keys[index] for index in order], scheme) or 1
     before, after = order[at - 1], order[at]
-    cause = (
-        f"a period is missing between {labels[before]!r} and {labels[after]!r}; add it, with 0 for no demand"
+    remedy = "add it, with 0 for no demand, or give --calendar days, weeks or as-listed"
+    return PeriodError(
+        after, f"a period is missing between {labels[before]!r} and {labels[after]!r}; {remedy}"
     )
-    return PeriodError(after, cause)

@@ -8,27 +8,33 @@ from pydantic import ValidationError
 
 from dtp_bench.formats.cells import plain_number
 from dtp_bench.formats.lines import NUMBER, Line, numbered_lines
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.options import ReadOptions
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 _HEADER = re.compile(rf"\s*{NUMBER}(?:[ \t]+{NUMBER}){{2,3}}[ \t]*(?:\n|$)")
+_PRODUCTION_ROUTING = re.compile(r"\s*Type[ \t]+\d+\s+n[ \t]+\d+\s+l[ \t]+\d+\s")
 _DEPOT = ("id", "x", "y", "initial_stock", "production", "holding_cost")
 _RETAILER = ("id", "x", "y", "initial_stock", "max_stock", "min_stock", "demand", "holding_cost")
 
 
 def recognises(text: str) -> bool:
-    return bool(_HEADER.match(text))
+    return bool(_HEADER.match(text) or _PRODUCTION_ROUTING.match(text))
 
 
-def parse_instance(text: str, name: str) -> Instance:
+def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
     """The older layout has no fleet size (one vehicle) and numbers its sites from 1, not 0."""
+    _refuse_other_problems(text)
     lines = numbered_lines(text)
     header = next(lines)
     sites, periods, capacity, *fleet = header.text.split()
     num_sites = header.whole(sites, "the number of sites", 2, MAX_RETAILERS + 1)
     num_periods = header.whole(periods, "the number of periods", 1, MAX_PERIODS)
     vehicles = header.whole(fleet[0], "the number of vehicles", 1, MAX_RETAILERS) if fleet else 1
+    if not fleet and options.vehicles is None:
+        doubt("line 1 gives no fleet size, so one vehicle is assumed; give --vehicles")
     rows = list(islice(lines, num_sites))
     if len(rows) < num_sites:
         raise header.error(f"{num_sites} sites are declared, but {len(rows)} follow")
@@ -48,6 +54,20 @@ def parse_instance(text: str, name: str) -> Instance:
         rounding="nearest",
         vehicles=vehicles,
     )
+
+
+def _refuse_other_problems(text: str) -> None:
+    if _PRODUCTION_ROUTING.match(text):
+        raise InputError(
+            "this is the layout of production routing, with set-up costs and production to decide, "
+            "which is not supported"
+        )
+    for line in islice(numbered_lines(text), 2, 3):
+        if len(line.text.split(maxsplit=3 * len(_RETAILER))) > 3 * len(_RETAILER):
+            raise line.error(
+                "this is the layout of dynamic inventory routing, with a history of uncertain demand "
+                "for each retailer, which is not supported"
+            )
 
 
 def _retailer(line: Line, node: int, first_id: float, num_periods: int) -> Retailer:

@@ -1,0 +1,1 @@
+"""Instances and solutions of the 12th DIMACS Challenge."""

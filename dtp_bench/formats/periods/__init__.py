@@ -1,0 +1,1 @@
+"""From the labels that people give periods to their order, their dates and the closed ones."""

@@ -1,0 +1,96 @@
+"""Which periods a table has: those that it lists, or every day or week from its first to its last."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from dtp_bench.formats.options import Calendar
+from dtp_bench.formats.periods.dates import dates_of, datings, gap_among
+from dtp_bench.formats.periods.labels import WEEKDAYS, readings
+from dtp_bench.formats.periods.order import PeriodError, chronological
+from dtp_bench.model.fields import MAX_PERIODS
+
+_REMEDY = "give --calendar days or weeks to add them with no demand, or --calendar as-listed"
+
+
+class Timeline(NamedTuple):
+    """`slots` has the period, from 0, of each label given. `labels` is None if they say only 1 to T."""
+
+    slots: list[int]
+    labels: tuple[str, ...] | None
+    doubt: str | None = None
+
+    @property
+    def size(self) -> int:
+        return max(self.slots) + 1
+
+
+def timeline(given: Sequence[str], calendar: Calendar | None, *, trust_order: bool) -> Timeline:
+    order = chronological(given, trust_order=trust_order, allow_gaps=calendar is not None)
+    listed = [given[index] for index in order]
+    if calendar in ("days", "weeks"):
+        try:
+            found = _filled(listed, calendar)
+        except PeriodError as error:
+            raise PeriodError(order[error.index], error.cause) from None
+    else:
+        gap = None if calendar else gap_among(listed)
+        found = Timeline(list(range(len(listed))), _telling(listed), gap and f"{gap}; {_REMEDY}")
+    slots = dict(zip(order, found.slots, strict=True))
+    return found._replace(slots=[slots[index] for index in range(len(given))])
+
+
+def _telling(labels: list[str]) -> tuple[str, ...] | None:
+    if dates := dates_of(labels):
+        return tuple(map(date.isoformat, dates))
+    counted = all(_number(label) == number for number, label in enumerate(labels, start=1))
+    return None if counted or not readings(labels[0]) else tuple(labels)
+
+
+def _number(label: str) -> int | None:
+    """The 3 of 'week 3'."""
+    digits = re.findall("[0-9]+", label.removesuffix(".0"))
+    counts = [count for scheme, count in readings(label).items() if scheme.kind == "count"]
+    return counts[0] if digits and len(counts) == 1 and counts[0] in map(int, digits) else None
+
+
+def _filled(labels: list[str], calendar: Calendar) -> Timeline:
+    if not (found := datings(labels, "date")):
+        return _filled_counts(labels, calendar)
+    days, stride = list(map(date.fromordinal, found[0])), 7 if calendar == "weeks" else 1
+    first = days[0]
+    if stride == 7 and len({day.weekday() for day in days}) > 1:
+        first -= timedelta(first.weekday())
+    slots = _limited([(day - first).days // stride for day in days], labels)
+    starts = tuple((first + timedelta(stride * slot)).isoformat() for slot in range(slots[-1] + 1))
+    guess = f"{labels[-1]!r} is taken for {days[-1]}; write dates as 2026-01-31 to settle day and month"
+    return Timeline(slots, starts, guess if len(found) > 1 else None)
+
+
+def _filled_counts(labels: list[str], calendar: Calendar) -> Timeline:
+    numbers = [number for label in labels if (number := _number(label)) is not None]
+    weekdays = [n for label in labels for scheme, n in readings(label).items() if scheme.detail == "weekday"]
+    if len(weekdays) == len(labels) and weekdays == sorted(weekdays) and calendar == "days":
+        return Timeline([n - weekdays[0] for n in weekdays], WEEKDAYS[weekdays[0] - 1 : weekdays[-1]])
+    if len(numbers) == len(labels) and numbers == sorted(numbers) and numbers[-1] < 100_000:
+        slots = _limited([number - numbers[0] for number in numbers], labels)
+        first = labels[0].removesuffix(".0")
+        every = [re.sub("[0-9]+", str(n), first, count=1) for n in range(numbers[0], numbers[-1] + 1)]
+        return Timeline(slots, _telling(every))
+    try:
+        whole = chronological(labels, trust_order=True) and not gap_among(labels)
+    except PeriodError:
+        whole = False
+    if not whole:
+        raise PeriodError(0, f"--calendar {calendar} needs plain numbers, or dates such as 2026-01-31")
+    return Timeline(list(range(len(labels))), _telling(labels))
+
+
+def _limited(slots: list[int], labels: list[str]) -> list[int]:
+    if slots[-1] >= MAX_PERIODS:
+        cause = (
+            f"{labels[0]!r} to {labels[-1]!r} makes {slots[-1] + 1:,} periods; the limit is {MAX_PERIODS:,}"
+        )
+        raise PeriodError(len(labels) - 1, cause)
+    return slots

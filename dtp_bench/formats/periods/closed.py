@@ -1,0 +1,100 @@
+"""Closed periods as people name them: '3', '6-7', '2026-12-25', 'Sat-Sun', 'week 9'."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from dtp_bench.formats.grid.names import loosely
+from dtp_bench.formats.periods.finding import WEEKDAY, Horizon
+from dtp_bench.formats.periods.labels import readings
+from dtp_bench.model import InputError
+
+_NOTHING = ("", "-", "–", "—", "none", "no", "never", "n/a", "없음")
+_LIST = re.compile(r"[,;|&+\n]|\sand\s|(?<=[^\W\d])/(?=[^\W\d])", re.IGNORECASE)
+_RANGE = re.compile(r"\s*(?:\.\.+|–|\sto\s|\s-\s)\s*", re.IGNORECASE)
+_SHORT_RANGE = re.compile(r"([0-9]{1,3}|[^\W\d]+)-([0-9]{1,3}|[^\W\d]+)")
+_horizon = lru_cache(maxsize=1)(Horizon)  # each retailer's cell asks for the same one
+
+
+def closed_periods(
+    texts: Iterable[str], labels: Sequence[str] | None, size: int
+) -> tuple[tuple[int, ...], list[str]]:
+    """The periods, from 1, and what could not be understood."""
+    horizon, periods, faults = _horizon(tuple(labels or ()), size), set[int](), []
+    for text in texts:
+        whole = horizon.spelled(text) or re.fullmatch(r"[^\W\d]+ [0-9]{1,2}, [0-9]{4}", text)
+        for item in [text] if whole else _LIST.split(text):
+            try:
+                periods.update(_item(item.strip(), horizon))
+            except InputError as error:
+                faults.append(str(error))
+    return tuple(sorted(periods)), faults
+
+
+def _item(text: str, horizon: Horizon) -> list[int]:
+    if horizon.spelled(text):
+        return _single(text, horizon)
+    if loosely(text) in _NOTHING:
+        return []
+    if loosely(text) in ("weekend", "weekends"):
+        return _range("Saturday", "Sunday", horizon)
+    if len(ends := _RANGE.split(text)) == 2:
+        return _range(ends[0], ends[1], horizon)
+    if (short := _SHORT_RANGE.fullmatch(text)) and short[1].isdigit() == short[2].isdigit():
+        return _range(short[1], short[2], horizon)
+    words = text.split()
+    if len(words) > 1 and all(word.isdigit() or _weekday(word) for word in words):
+        return [number for word in words for number in _single(word, horizon)]
+    return _single(text, horizon)
+
+
+def _weekday(text: str) -> int | None:
+    return readings(re.sub(r"(?i)^every |(?<=day)s$", "", text)).get(WEEKDAY)
+
+
+def _ordinals(text: str) -> set[int]:
+    return {day for scheme, day in readings(text).items() if scheme.kind == "date"}
+
+
+def _single(text: str, horizon: Horizon) -> list[int]:
+    number = loosely(text)
+    if re.fullmatch("[0-9]{1,4}", number) and 1 <= int(number) <= horizon.size:
+        return [int(number)]
+    if spelled := horizon.spelled(text):
+        return spelled
+    if weekday := _weekday(text):
+        return _weekdays([weekday], text, horizon)
+    found = {tuple(periods) for periods in horizon.matches(text).values()}
+    if len(found) > 1:
+        raise InputError(f"{text!r} is ambiguous; write dates as 2026-01-31")
+    # A list of holidays may well reach beyond the periods, but one day does not close a week.
+    days = _ordinals(text)
+    if not found and not (days and horizon.dates and not any(_is_inside_a_period(d, horizon) for d in days)):
+        raise InputError(f"{text[:40]!r} names no period ({horizon.span})")
+    return list(found.pop()) if found else []
+
+
+def _is_inside_a_period(day: int, horizon: Horizon) -> bool:
+    first, last = horizon.dates[0].toordinal(), horizon.dates[-1].toordinal()
+    return horizon.step >= 7 and first <= day < last + horizon.step
+
+
+def _weekdays(days: Iterable[int], text: str, horizon: Horizon) -> list[int]:
+    if not horizon.knows_weekdays:
+        raise InputError(
+            f"{text!r} needs periods that are days, headed as 2026-01-31 or Mon ({horizon.span})"
+        )
+    return [number for day in days for number in horizon.on_weekday(day)]
+
+
+def _range(start: str, end: str, horizon: Horizon) -> list[int]:
+    if (first := _weekday(start)) and (last := _weekday(end)):
+        days = [(first - 1 + offset) % 7 + 1 for offset in range((last - first) % 7 + 1)]
+        return _weekdays(days, f"{start}-{end}", horizon)
+    since, until = _ordinals(start), _ordinals(end)
+    if horizon.dates and len(since) == len(until) == 1 and min(since) <= min(until):
+        return [n for n, day in enumerate(horizon.dates, 1) if min(since) <= day.toordinal() <= min(until)]
+    ends = [*_single(start, horizon), *_single(end, horizon)]
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError(f"{start!r} to {end!r} is no range of periods ({horizon.span})")
+    return list(range(ends[0], ends[1] + 1))

@@ -1,0 +1,105 @@
+"""A schedule's rows to a plan."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from dtp_bench.formats.grid.names import Roster, loosely
+from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.periods.labels import identity
+from dtp_bench.formats.schedule.columns import ROUTE_FIELDS, load_schedule
+from dtp_bench.formats.schedule.direct import Direct, Drop, audit, take_full_trucks
+from dtp_bench.formats.schedule.when import periods_of
+from dtp_bench.formats.stated import StatedPlan
+from dtp_bench.formats.tables.depot import mentions_depot, names_depot
+from dtp_bench.model import Instance, Period, Plan, Stop
+
+
+def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
+    reader = _Reader(load_schedule(sheets), instance)
+    table, direct = reader.table, Direct()
+    tours: dict[tuple[int, object], list[Row]] = {}
+    for row, period in zip(table.rows, periods_of(table, instance), strict=True):
+        if reader.kind(row) == "direct":
+            drop = reader.drop(row, period)
+            direct[period, drop.retailer] = direct.get((period, drop.retailer), 0.0) + drop.quantity
+        else:
+            tours.setdefault((period, reader.tour(row)), []).append(row)
+    routes = [route for (period, _), rows in tours.items() for route in reader.routes(rows, period)]
+    take_full_trucks(table, routes, direct, instance)
+    periods: list[list[tuple[Stop, ...]]] = [
+        [] for _ in range(max([instance.num_periods, *(t[0] for t in tours)]))
+    ]
+    for route in filter(None, routes):
+        periods[route[0].period - 1].append(tuple(Stop(drop.retailer, drop.quantity) for drop in route))
+    plan = Plan(tuple(Period(tuple(period)) for period in periods))
+    return StatedPlan(plan, partial(audit, direct, instance))
+
+
+class _Reader:
+    def __init__(self, table: Table, instance: Instance) -> None:
+        self.table = table
+        self._roster = Roster(instance.node_of, {site.id: site.name for site in instance.retailers})
+        self._depot = loosely(instance.depot.name or "depot")
+        self._guessed: set[str] = set()
+        self._tour_columns = [table.columns[name] for name in ROUTE_FIELDS if name in table.columns]
+
+    def kind(self, row: Row) -> str | None:
+        if not self.table.cell(row, "kind"):
+            return None
+        return self.table.choice(row, self.table.columns["kind"], ("route", "direct"))
+
+    def tour(self, row: Row) -> object:
+        """What the rows of one route share. In a weekly period, a truck may go out on several dates."""
+        first, *others = self._tour_columns
+        names = [self.table.label(row, first), *map(row.text, others)]
+        return identity(self.table.cell(row, "date")), *map(loosely, names)
+
+    def drop(self, row: Row, period: int) -> Drop:
+        """An unknown retailer stays as written, for the checker to report."""
+        name = self.table.label(row, self.table.columns["retailer"])
+        quantity = self.table.number(row, self.table.columns["quantity"])
+        return Drop(row, period, self._roster.find(name) or name, quantity, self.kind(row) is None)
+
+    def routes(self, rows: list[Row], period: int) -> Iterator[list[Drop]]:
+        """A call at the depot ends one route and begins the next."""
+        rows, route = self._in_order(rows), list[Drop]()
+        for row in rows:
+            if self._is_depot(row, at_an_end=row is rows[0] or row is rows[-1]):
+                yield route
+                route = []
+            else:
+                route.append(self.drop(row, period))
+        yield route
+
+    def _in_order(self, rows: list[Row]) -> list[Row]:
+        """By the stop column, so that a sorted sheet keeps its meaning; else as listed."""
+        table = self.table
+        if (column := table.columns.get("stop")) is None or (len(rows) == 1 and not rows[0].text(column)):
+            return rows
+        by_position: dict[float, Row] = {}
+        for row in rows:
+            at_an_end = row is rows[0] or row is rows[-1]
+            if at_an_end and row.text(column) in ("", "0") and self._is_depot(row, at_an_end):
+                continue
+            if (first := by_position.setdefault(table.number(row, column), row)) is not row:
+                raise table.error(row, column, f"this route has the same stop number in row {first.number}")
+        return [by_position[position] for position in sorted(by_position)]
+
+    def _is_depot(self, row: Row, at_an_end: bool) -> bool:
+        table, column = self.table, self.table.columns["retailer"]
+        name = table.label(row, column)
+        if self._roster.find(name) or self.kind(row):
+            return False
+        if loosely(name) == self._depot or names_depot(name):
+            return True
+        if table.cell(row, "quantity").strip("0.,-"):
+            return False
+        if mentions_depot(name) or loosely(name) == "0":
+            return True
+        if at_an_end and name not in self._guessed:
+            self._guessed.add(name)
+            cause = f"{name!r} is no retailer and gets nothing, so it is taken for the depot; call it 'depot'"
+            doubt(table.error(row, column, cause))
+        return name in self._guessed
