@@ -29,7 +29,7 @@ TimeLimit = Annotated[
 ]
 PolicyFlag = Annotated[
     Literal["zio", "free"] | None,
-    typer.Option("--policy", help="Delivery policy, in place of the instance's own."),
+    typer.Option("--policy", metavar="zio|free", help="Delivery policy, in place of the instance's own."),
 ]
 Workers = Annotated[int | None, typer.Option("--workers", min=1, metavar="N", help="Cores to use.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Random seed.")]

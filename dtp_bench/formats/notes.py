@@ -59,7 +59,7 @@ def quietly(source: str | Path = "") -> Iterator[Notes]:
 
 
 @contextmanager
-def reported(source: str | Path, strict: bool) -> Iterator[Notes]:
+def reported(source: str | Path, strict: bool | None) -> Iterator[Notes]:
     """Around the body of a public reader, whose caller gets the warnings."""
     is_trial = _open_notes.get() is not None
     with quietly(source) as notes:

@@ -71,8 +71,8 @@ class ReadOptions:
     sites: str | Path | None = None
     distances: str | Path | None = None
     calendar: Calendar | None = None
-    order_lines: bool = False
-    strict: bool = False
+    order_lines: bool | None = None
+    strict: bool | None = None
 
     def __post_init__(self) -> None:
         for name in _AMOUNTS:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtp_bench.formats.notes import doubt, some
+from dtp_bench.formats.notes import current_notes, doubt, some
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.tables.places import great_circles, is_great_circle
 from dtp_bench.model import Instance
@@ -25,7 +25,7 @@ def doubt_shapes(instance: Instance, options: ReadOptions) -> None:
     if instance.rounding == "nearest" and options.rounding is None:
         _coarse_rounding(instance)
     if instance.geographic and instance.max_duration and instance.durations is None:
-        _odd_speed(instance.speed, instance.max_duration)
+        _odd_speed(instance, instance.max_duration)
 
 
 def _one_way_zeros(what: str, rows: Matrix, names: list[str]) -> None:
@@ -98,10 +98,10 @@ def _coarse_rounding(instance: Instance) -> None:
         )
 
 
-def _odd_speed(speed: float | None, limit: float) -> None:
-    if speed is None:
+def _odd_speed(instance: Instance, limit: float) -> None:
+    if (speed := instance.speed) is None:
         doubt("max_duration has no speed beside it, so a speed of 1 is assumed; give --speed or --durations")
-    elif speed >= 10 and limit >= 120:
+    elif speed >= 10 and limit >= 120 and not current_notes().time_unit and is_great_circle(instance):
         doubt(
             f"a speed of {speed:g} looks per hour, but a max_duration of {limit:g} like minutes; "
             "give the speed, max_duration and service_time in one unit of time"

@@ -58,14 +58,11 @@ def _show(verdict: "Verdict", policy: str) -> None:
         shown = alike if len(alike) <= 2 * _EXAMPLES else alike[:_EXAMPLES]
         for violation in shown:
             say(f"  {violation}")
-        if shown is not alike:
-            say(
-                f"  ... and {len(alike) - len(shown):,} more of rule '{rule}' ({_extent(alike)}); --json lists all"
-            )
+        if rest := len(alike) - len(shown):
+            say(f"  ... and {rest:,} more of rule '{rule}' ({_extent(alike)}); --json lists all")
 
 
 def _extent(violations: "list[Violation]") -> str:
-    places = {"retailer": {v.retailer for v in violations}, "period": {v.period for v in violations}}
-    counts = {kind: len(found - {None}) for kind, found in places.items()}
+    counts = {kind: len({getattr(v, kind) for v in violations} - {None}) for kind in ("retailer", "period")}
     parts = [f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count]
     return f"{len(violations):,} in all" + (f", over {' and '.join(parts)}" if parts else "")

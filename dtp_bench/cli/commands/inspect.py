@@ -26,13 +26,14 @@ def inspect(
     if as_json:
         return print_json({"format": 1, **found})
     labels, depot = found["period_labels"], found["depot"]
+    span = " to ".join(dict.fromkeys([labels[0], labels[-1]])) if labels else ""
     distances = [_DISTANCES[found["distances"]], found["distance_unit"] and f"in {found['distance_unit']}"]
     print_facts(
         {
             "Instance": found["instance"],
             "Depot": depot["name"] or "depot",
             "Retailers": f"{found['retailers']:,}: {_some(found['retailer_ids'])}",
-            "Periods": f"{found['periods']:,}" + (f": {labels[0]} to {labels[-1]}" if labels else ""),
+            "Periods": f"{found['periods']:,}" + (f": {span}" if labels else ""),
             "Total demand": _number(found["total_demand"]),
             "Direct trips": _number(found["direct_trips"]) if found["direct_trips"] else None,
             "Distances": ", ".join(filter(None, [*distances, found["rounding"] == "nearest" and "rounded"])),

@@ -75,7 +75,7 @@ class Table:
 
     def unread(self) -> list[int]:
         """The columns that hold something, and are no field."""
-        return sorted({column for row in self.rows for column in row.filled} - set(self.columns.values()))
+        return sorted(self._filled - set(self.columns.values()))
 
     def skip_column(self, column: int, remedy: str | None = None) -> None:
         """With a remedy, it is a doubt."""
@@ -148,6 +148,15 @@ class Table:
 
     def holds_numbers(self, column: int) -> bool:
         return any(is_number(row.at(column)) or row.at(column) == UNCOMPUTED for row in self.rows)
+
+    def captions(self, name: str) -> list[str]:
+        """A field's heading, and its cell in the row of units if there is one."""
+        end = self.rows[0].number if self.rows else 0
+        return [self.cell(row, name) for row in self.sheet.top if self.header.number <= row.number < end]
+
+    @cached_property
+    def _filled(self) -> set[int]:
+        return {column for row in self.rows for column in row.filled}
 
     @cached_property
     def _mark(self) -> str | None:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from dtp_bench.formats.options import Calendar
 from dtp_bench.formats.periods.dates import dates_of, datings, gap_among
-from dtp_bench.formats.periods.labels import WEEKDAYS, readings
+from dtp_bench.formats.periods.labels import WEEKDAYS, number_in, readings, weekdays_of
 from dtp_bench.formats.periods.order import PeriodError, chronological
 from dtp_bench.model.fields import MAX_PERIODS
 
@@ -44,15 +45,8 @@ def timeline(given: Sequence[str], calendar: Calendar | None, *, trust_order: bo
 def _telling(labels: list[str]) -> tuple[str, ...] | None:
     if dates := dates_of(labels):
         return tuple(map(date.isoformat, dates))
-    counted = all(_number(label) == number for number, label in enumerate(labels, start=1))
+    counted = all(number_in(label) == number for number, label in enumerate(labels, start=1))
     return None if counted or not readings(labels[0]) else tuple(labels)
-
-
-def _number(label: str) -> int | None:
-    """The 3 of 'week 3'."""
-    digits = re.findall("[0-9]+", label.removesuffix(".0"))
-    counts = [count for scheme, count in readings(label).items() if scheme.kind == "count"]
-    return counts[0] if digits and len(counts) == 1 and counts[0] in map(int, digits) else None
 
 
 def _filled(labels: list[str], calendar: Calendar) -> Timeline:
@@ -69,10 +63,14 @@ def _filled(labels: list[str], calendar: Calendar) -> Timeline:
 
 
 def _filled_counts(labels: list[str], calendar: Calendar) -> Timeline:
-    numbers = [number for label in labels if (number := _number(label)) is not None]
-    weekdays = [n for label in labels for scheme, n in readings(label).items() if scheme.detail == "weekday"]
-    if len(weekdays) == len(labels) and weekdays == sorted(weekdays) and calendar == "days":
-        return Timeline([n - weekdays[0] for n in weekdays], WEEKDAYS[weekdays[0] - 1 : weekdays[-1]])
+    numbers = [number for label in labels if (number := number_in(label)) is not None]
+    weekdays = weekdays_of(labels)
+    units = {"day"} if weekdays else {scheme.detail for scheme in readings(labels[0])}
+    if units & {"day", "week"} - {calendar.removesuffix("s")}:
+        raise PeriodError(0, f"--calendar {calendar} needs dates, or periods that are {calendar}")
+    if weekdays:
+        slots = [0, *accumulate((after - before) % 7 for before, after in pairwise(weekdays))]
+        return Timeline(slots, tuple(WEEKDAYS[(weekdays[0] - 1 + n) % 7] for n in range(slots[-1] + 1)))
     if len(numbers) == len(labels) and numbers == sorted(numbers) and numbers[-1] < 100_000:
         slots = _limited([number - numbers[0] for number in numbers], labels)
         first = labels[0].removesuffix(".0")

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from dtp_bench.formats.grid.names import loosely
-from dtp_bench.formats.periods.finding import WEEKDAY, Horizon
-from dtp_bench.formats.periods.labels import readings
+from dtp_bench.formats.periods.finding import Horizon
+from dtp_bench.formats.periods.labels import WEEKDAY, readings
 from dtp_bench.model import InputError
 
 _NOTHING = ("", "-", "–", "—", "none", "no", "never", "n/a", "없음")
@@ -29,6 +29,14 @@ def closed_periods(
             except InputError as error:
                 faults.append(str(error))
     return tuple(sorted(periods)), faults
+
+
+def closed_text(periods: Sequence[int], labels: Sequence[str] | None, size: int) -> str:
+    """As `closed_periods` reads them. Dates stay right when periods are added."""
+    horizon = _horizon(tuple(labels or ()), size)
+    if horizon.dates:
+        return ", ".join(horizon.dates[number - 1].isoformat() for number in periods)
+    return ", ".join("#" * bool(set(horizon.numbered(n)) - {n}) + str(n) for n in periods)
 
 
 def _item(text: str, horizon: Horizon) -> list[int]:
@@ -57,21 +65,31 @@ def _ordinals(text: str) -> set[int]:
 
 
 def _single(text: str, horizon: Horizon) -> list[int]:
-    number = loosely(text)
-    if re.fullmatch("[0-9]{1,4}", number) and 1 <= int(number) <= horizon.size:
-        return [int(number)]
+    if re.fullmatch("#?[0-9]{1,4}", digits := loosely(text)):
+        number = int(digits.lstrip("#"))
+        labelled = [] if "#" in digits else horizon.numbered(number)
+        found = {*labelled, *[number] * (1 <= number <= horizon.size)}
+        if len(found) > 1:
+            label = horizon.labels[min(found - {number}) - 1]
+            raise InputError(
+                f"{text!r} may be #{number}, counting from 1, or #{min(found - {number})} ({label})"
+            )
+        if found:
+            return list(found)
     if spelled := horizon.spelled(text):
         return spelled
     if weekday := _weekday(text):
         return _weekdays([weekday], text, horizon)
-    found = {tuple(periods) for periods in horizon.matches(text).values()}
-    if len(found) > 1:
+    matches = {tuple(periods) for periods in horizon.matches(text).values()}
+    if len(matches) > 1:
         raise InputError(f"{text!r} is ambiguous; write dates as 2026-01-31")
     # A list of holidays may well reach beyond the periods, but one day does not close a week.
     days = _ordinals(text)
-    if not found and not (days and horizon.dates and not any(_is_inside_a_period(d, horizon) for d in days)):
+    if not matches and not (
+        days and horizon.dates and not any(_is_inside_a_period(d, horizon) for d in days)
+    ):
         raise InputError(f"{text[:40]!r} names no period ({horizon.span})")
-    return list(found.pop()) if found else []
+    return list(matches.pop()) if matches else []
 
 
 def _is_inside_a_period(day: int, horizon: Horizon) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
+from dtp_bench.formats.periods.labels import weekdays_of
 from dtp_bench.formats.periods.order import PeriodError, is_even, timelines
 
 
@@ -15,12 +16,19 @@ def dates_of(labels: Sequence[str]) -> list[date] | None:
 
 
 def days_per_period(labels: Sequence[str]) -> int | None:
-    """The shortest step between dates."""
+    """The shortest step between dates or weekdays."""
+    if weekdays_of(labels):
+        return 1
     return min(((after - before).days for before, after in pairwise(dates_of(labels) or ())), default=None)
 
 
 def gap_among(labels: Sequence[str]) -> str | None:
     """What is missing among dates that do not run by the day, week or month."""
+    for at, (before, after) in enumerate(pairwise(weekdays_of(labels))):
+        if (after - before) % 7 > 1:
+            return (
+                f"the days between {labels[at]!r} and {labels[at + 1]!r} are missing, and count for nothing"
+            )
     keys = next(iter(datings(labels, "date") or datings(labels, "day")), [])
     steps = [after - before for before, after in pairwise(keys)]
     if len(keys) < 2 or _is_regular(keys):

@@ -5,9 +5,7 @@ from datetime import date
 
 from dtp_bench.formats.grid.names import loosely
 from dtp_bench.formats.periods.dates import dates_of, days_per_period
-from dtp_bench.formats.periods.labels import Scheme, readings
-
-WEEKDAY = Scheme("count", "weekday")
+from dtp_bench.formats.periods.labels import WEEKDAY, Scheme, number_in, readings
 
 
 class Horizon:
@@ -17,6 +15,7 @@ class Horizon:
         self.labels, self.size = labels or (), size
         self.dates = dates_of(self.labels) or []
         self.step = days_per_period(self.labels) or 1
+        self._numbers = list(map(number_in, self.labels))
         self._spelled: dict[str, list[int]] = {}
         self._read: dict[tuple[Scheme, int], list[int]] = {}
         for number, label in enumerate(self.labels, start=1):
@@ -44,6 +43,10 @@ class Horizon:
 
     def spelled(self, text: str) -> list[int]:
         return self._spelled.get(loosely(text), [])
+
+    def numbered(self, number: int) -> list[int]:
+        """The periods with labels such as 'week 10'."""
+        return [period for period, found in enumerate(self._numbers, start=1) if found == number]
 
     def matches(self, text: str) -> dict[Scheme, list[int]]:
         """The periods that `text` names, under each way to read it."""

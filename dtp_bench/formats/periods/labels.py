@@ -1,6 +1,7 @@
 """The ways in which a period's label can be read: as a count, or as a date in some order of its parts."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -26,6 +27,9 @@ class Scheme(NamedTuple):
     detail: str
 
 
+WEEKDAY = Scheme("count", "weekday")
+
+
 def _numbered(names: str) -> dict[str, int]:
     return {name[:end]: n for n, name in enumerate(names.split(), start=1) for end in (3, 4, 5, None)}
 
@@ -45,12 +49,25 @@ def identity(label: str) -> object:
     return frozenset(readings(label).items()) or "".join(label.casefold().split())
 
 
+def number_in(label: str) -> int | None:
+    """The 3 of 'week 3'."""
+    digits = re.findall("[0-9]+", folded(label).removesuffix(".0"))
+    counts = [count for scheme, count in readings(label).items() if scheme.kind == "count"]
+    return counts[0] if len(counts) == 1 and counts[0] in map(int, digits) else None
+
+
+def weekdays_of(labels: Sequence[str]) -> list[int]:
+    """From 1 for Monday. Empty unless each label is a weekday's name."""
+    days = [day for label in labels if (day := readings(label).get(WEEKDAY))]
+    return days if len(days) == len(labels) else []
+
+
 def _readings(text: str) -> dict[Scheme, int]:
     tokens = re.findall(r"[0-9]+|[^\W\d_]+", _TIME.sub("", text.strip()).removesuffix(".0"))
     parts = [token for token in tokens if (token.isascii() and token.isdigit()) or token in _MONTH]
     stem = "".join(_SYNONYMS.get(token, token) for token in tokens if token not in parts)
     if not parts:
-        return {Scheme("count", "weekday"): _WEEKDAY[stem]} if stem in _WEEKDAY else {}
+        return {WEEKDAY: _WEEKDAY[stem]} if stem in _WEEKDAY else {}
     if len(parts) == 1:
         return _single(parts[0], stem)
     if len(parts) == 2:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from dtp_bench.formats.periods.labels import Scheme, readings
+from dtp_bench.formats.periods.labels import Scheme, readings, weekdays_of
 
 Order = tuple[int, ...]
 
@@ -29,11 +29,13 @@ def chronological(labels: Sequence[str], *, trust_order: bool, allow_gaps: bool 
         for order in {given, tuple(sorted(given, key=keys.__getitem__))}
         if len(set(keys)) == len(keys) and _first_break([keys[index] for index in order], scheme) is None
     ]
+    if allow_gaps and not fits and trust_order and len(set(weekdays_of(labels))) == len(labels):
+        return given
     if allow_gaps and not fits:
         fits = [
             (tuple(sorted(given, key=keys.__getitem__)), False)
-            for keys in shared.values()
-            if len(set(keys)) == len(keys)
+            for scheme, keys in shared.items()
+            if len(set(keys)) == len(keys) and not _may_span_new_year(keys, scheme)
         ]
     if not fits:
         raise _explain(labels, *next(iter(shared.items())))
@@ -47,6 +49,12 @@ def chronological(labels: Sequence[str], *, trust_order: bool, allow_gaps: bool 
             index, f"the place of {labels[index]!r} in time is ambiguous; write dates as 2026-01-31"
         )
     return first
+
+
+def _may_span_new_year(keys: list[int], scheme: Scheme) -> bool:
+    """With gaps allowed, weeks 51, 52 and 2 must not become a year that begins with week 2."""
+    longest = max(after - before for before, after in pairwise(sorted(keys)))
+    return scheme.kind == "count" and 48 <= max(keys) <= 53 and longest > 26
 
 
 def timelines(labels: Sequence[str]) -> dict[Scheme, list[int]]:
@@ -113,6 +121,8 @@ def _explain(labels: Sequence[str], scheme: Scheme, keys: list[int]) -> PeriodEr
     at = _first_break([keys[index] for index in order], scheme) or 1
     before, after = order[at - 1], order[at]
     remedy = "add it, with 0 for no demand, or give --calendar days, weeks or as-listed"
+    if _may_span_new_year(keys, scheme):
+        remedy = "if they run over New Year, write them as dates, or add the missing ones"
     return PeriodError(
         after, f"a period is missing between {labels[before]!r} and {labels[after]!r}; {remedy}"
     )

@@ -53,6 +53,9 @@ def load_schedule(sheets: list[Sheet]) -> Table:
             if row.text(column) and table.number(row, column) != 1:
                 cause = f"format {row.text(column)} is not one this dtp-bench reads; upgrade it"
                 raise table.error(row, column, cause)
+    stop = table.columns.get("stop")
+    if stop is not None and not _FIELDS.field(table.header.text(stop)) and not table.holds_numbers(stop):
+        del table.columns["stop"]
     _doubt_order(table)
     return table
 

@@ -32,7 +32,7 @@ def take_full_trucks(table: Table, routes: list[list[Drop]], direct: Direct, ins
             if drop.retailer in instance.node_of and drop.retailer not in marked:
                 by_retailer.setdefault(drop.retailer, []).append((drop, route))
     for retailer, drops in by_retailer.items():
-        if not _lists_full_trucks([drop for drop, _ in drops], instance):
+        if not _lists_full_trucks(table, [drop for drop, _ in drops], instance):
             continue
         for drop, route in sorted(drops, key=lambda pair: len(pair[1])):
             due = _due(instance, drop.period, retailer) - direct.get((drop.period, retailer), 0.0)
@@ -49,17 +49,28 @@ def take_full_trucks(table: Table, routes: list[list[Drop]], direct: Direct, ins
                 route.remove(drop)
 
 
-def _lists_full_trucks(drops: list[Drop], instance: Instance) -> bool:
+def _lists_full_trucks(table: Table, drops: list[Drop], instance: Instance) -> bool:
     """A planned stop may fill a truck too, but it comes once a period and leaves the direct trips' share."""
     row = instance.node_of[drops[0].retailer] - 1
     directly = instance.direct_trips[row].sum() * instance.capacity
     if not directly:
         return False
-    return (
-        len({drop.period for drop in drops}) < len(drops)
-        or any(exceeds(drop.quantity, instance.capacity) for drop in drops)
-        or not exceeds(instance.net_demand[row].sum() + directly, sum(drop.quantity for drop in drops))
-    )
+    if len({drop.period for drop in drops}) < len(drops) or any(
+        exceeds(d.quantity, instance.capacity) for d in drops
+    ):
+        return True
+    brought, needed = sum(drop.quantity for drop in drops), instance.net_demand[row].sum() + directly
+    full = [
+        d
+        for d in drops
+        if not exceeds(instance.capacity, d.quantity) and _due(instance, d.period, d.retailer)
+    ]
+    if full and full[0].may_be_direct and exceeds(brought, needed):
+        cause = (
+            "this full truck is taken for the direct trip; settle it in a column 'kind', as direct or route"
+        )
+        doubt(table.error(full[0].row, table.columns["quantity"], cause))
+    return not exceeds(needed, brought)
 
 
 def _due(instance: Instance, period: int, retailer: str) -> float:

@@ -43,7 +43,12 @@ class _Reader:
         self._roster = Roster(instance.node_of, {site.id: site.name for site in instance.retailers})
         self._depot = loosely(instance.depot.name or "depot")
         self._guessed: set[str] = set()
-        self._tour_columns = [table.columns[name] for name in ROUTE_FIELDS if name in table.columns]
+        # A truck or a date that stands only on a route's first row must not split the route.
+        stops = [row for row in table.rows if self.kind(row) != "direct"]
+        full = {name for name in (*ROUTE_FIELDS, "date") if all(table.cell(row, name) for row in stops)}
+        first, *others = (name for name in ROUTE_FIELDS if name in table.columns)
+        self._tour_columns = [table.columns[n] for n in (first, *others) if n in {first, "trip", *full}]
+        self._is_dated = "date" in full
 
     def kind(self, row: Row) -> str | None:
         if not self.table.cell(row, "kind"):
@@ -54,7 +59,7 @@ class _Reader:
         """What the rows of one route share. In a weekly period, a truck may go out on several dates."""
         first, *others = self._tour_columns
         names = [self.table.label(row, first), *map(row.text, others)]
-        return identity(self.table.cell(row, "date")), *map(loosely, names)
+        return self._is_dated and identity(self.table.cell(row, "date")), *map(loosely, names)
 
     def drop(self, row: Row, period: int) -> Drop:
         """An unknown retailer stays as written, for the checker to report."""

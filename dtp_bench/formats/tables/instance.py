@@ -10,8 +10,8 @@ from dtp_bench.formats.grid.sheet import ErrorText
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.overrides import OF_INSTANCE, OF_RETAILERS, given
-from dtp_bench.formats.periods.closed import closed_periods
-from dtp_bench.formats.tables import layout, reconciling
+from dtp_bench.formats.tables import ids, layout, reconciling
+from dtp_bench.formats.tables.closing import read_closed
 from dtp_bench.formats.tables.demand import Demand, read_demand
 from dtp_bench.formats.tables.extras import skip_extras
 from dtp_bench.formats.tables.parameters import Settings
@@ -36,7 +36,7 @@ def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
     if missing := [key for key in ("capacity", "cost_per_distance") if key not in values]:
         flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
         raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
-    reconciling.convert_lengths(settings, roads.unit)
+    reconciling.convert_lengths(settings, roads)
     reconciling.convert_times(settings, roads.retailers, roads.durations)
     labels, size = values.pop("period_labels", demand.timeline.labels), demand.timeline.size
     if options.holding_cost is None:
@@ -45,7 +45,7 @@ def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
         ]
         for heading in (*headings, settings.headings.get("holding_cost", "")):
             reconciling.doubt_holding_period(heading, labels or ())
-    closed = _closed(sites, settings, labels, size)
+    closed = read_closed(sites, settings, labels, size)
     defaults = {key: values.pop(key) for key in OF_RETAILERS if key in values}
     return Instance(
         depot=_depot(roads, [series[site] for site in sites if site.role == "production"]),
@@ -63,7 +63,8 @@ def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
 
 def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]:
     values = parts.settings.values
-    order_lines = values.pop("order_lines", "no") in ("yes", "true") or options.order_lines
+    stated = values.pop("order_lines", "no") in ("yes", "true")
+    order_lines = stated if options.order_lines is None else options.order_lines
     calendar = values.pop("calendar", None)
     columns = layout.load(parts.demand, order_lines)
     if parts.sites:
@@ -72,11 +73,11 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
             parts.sites.skip_column(
                 column, "demand comes only from the other table; begin its heading with #"
             )
-        layout.match_ids(parts.sites, parts.demand)
-        layout.find_names(parts.sites)
+        ids.match_ids(parts.sites, parts.demand)
+        ids.find_names(parts.sites)
         skip_extras(parts.sites, unused, order_lines=False)
         drop_totals(parts.sites)
-    layout.find_names(parts.demand)
+    ids.find_names(parts.demand)
     skip_extras(parts.demand, columns, order_lines)
     drop_totals(parts.demand)
     sites = gather(parts.sites, parts.demand, order_lines)
@@ -99,29 +100,6 @@ def _apply_flags(settings: Settings, options: ReadOptions) -> None:
     if stated:  # the other times go by this one
         settings.units["max_duration"] = stated
     settings.values |= flags
-
-
-def _closed(
-    sites: list[Site], settings: Settings, labels: tuple[str, ...] | None, size: int
-) -> dict[Site | None, tuple[int, ...]]:
-    """By site, and under None for the whole instance."""
-    texts = settings.values.get("closed_periods", ())
-    periods, faults = closed_periods(texts, labels, size)
-    for fault in faults:
-        sheet, row = settings.places["closed_periods"]
-        doubt(sheet.error(f"{fault}, so it closes nothing; give the periods' numbers", row))
-    closed: dict[Site | None, tuple[int, ...]] = {None: periods}
-    said = set()
-    for site in sites:
-        closed[site] = ()
-        for text, (table, row) in site.closed.items():
-            periods, faults = closed_periods([text], labels, size)
-            closed[site] += periods
-            for fault in (fault for fault in faults if fault not in said):
-                said.add(fault)
-                cause = f"{fault}, so it closes nothing; give the periods' numbers"
-                doubt(table.error(row, table.columns["closed_periods"], cause))
-    return closed
 
 
 def _place(site: Site, roads: Roads) -> dict[str, Any]:

@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 
-from dtp_bench.formats.grid.headings import SITES, Vocabulary, folded, is_aside, is_name, key
-from dtp_bench.formats.grid.names import loosely
+from dtp_bench.formats.grid.headings import SITES, Vocabulary, folded, is_aside
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import readings
 from dtp_bench.formats.tables.extras import RULES, is_of_an_order
+from dtp_bench.formats.tables.ids import lists_each_once
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
@@ -37,7 +37,7 @@ def find_table(sheet: Sheet) -> Table | None:
     table.adopt(RULES)
     exported = Table(sheet, table.header, dict(table.columns))
     exported.adopt(_EXPORTED)
-    if is_long(exported) and not _labelled(exported) and not {"x", "latitude"} & set(table.columns):
+    if is_long(exported) and not _labelled(exported):
         table = exported
     first = min(row.filled[0] for row in sheet.top if row.number >= table.header.number)
     while is_long(table) and is_of_an_order(table.header.text(first)):
@@ -82,6 +82,8 @@ def load(table: Table, order_lines: bool = False) -> list[int]:
     if is_long(table) and not order_lines:  # whose dates may each have a time
         limits["period"] = (MAX_PERIODS + _SPARE, f"{MAX_PERIODS:,} periods")
     table.load(SITES, limits)
+    if not order_lines and _EXPORTED.field(table.cell(table.header, "period")) and lists_each_once(table):
+        del table.columns["period"]  # the demand of one period, with a due date beside it
     _find_degrees(table)
     periods = _periods(table)
     if _RATE.search(table.cell(table.header, "holding_cost")):
@@ -92,37 +94,6 @@ def load(table: Table, order_lines: bool = False) -> list[int]:
         *(table.columns[name] for name in ("x", "y", *AMOUNTS, "service_time") if name in table.columns),
     ]
     return periods
-
-
-def find_names(table: Table) -> None:
-    """A column of names beside that of the ids."""
-    ids = table.cell(table.header, "id")
-    others = [column for column in table.unread() if is_name(table.header.text(column), beside=ids)]
-    if others:
-        table.columns["name"] = others[0]
-
-
-def match_ids(sites: Table, demand: Table) -> None:
-    """Where the ids of the sites are not those of the demand, use the column that has them."""
-
-    def spellings(table: Table, column: int) -> set[str]:
-        return set(map(loosely, {row.text(column) for row in table.rows})) - {""}
-
-    for table, other in ((sites, demand), (demand, sites)):
-        wanted = spellings(other, other.columns["id"])
-        columns = [table.columns["id"], *table.unread()]
-        shared = {column: len(wanted & spellings(table, column)) for column in columns}
-        # Row numbers match numbered retailers only by chance.
-        best = max((c for c in columns if c == columns[0] or _may_hold_ids(table, c)), key=shared.__getitem__)
-        if shared[best] > 2 * shared[columns[0]]:
-            table.columns["id"] = best
-        if shared[best]:
-            return
-
-
-def _may_hold_ids(table: Table, column: int) -> bool:
-    heading = table.header.text(column)
-    return column not in table.numeric and not heading.startswith("#") and key(heading) not in ("", "index")
 
 
 def _find_degrees(table: Table) -> None:

@@ -108,26 +108,27 @@ def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
                     raise
                 doubt(FileError(f"{error}; {name} is skipped"))
         rest = Row(row.number, [row.at(column) for column in row.filled if column not in taken | values])
-        if rest.cells and (not taken or any(map(is_number, rest.cells[1:]))):
-            listed = is_titled(sheet) and len(rest.cells) > 1 and not is_about_the_file(rest.text(0))
-            if not is_titled(sheet) or key(rest.text(0)) not in _TITLES:
-                skip_row(sheet, rest, doubtful=listed and row is not rows[0])
+        if not rest.cells or (is_titled(sheet) and key(rest.text(0)) in _TITLES):
+            continue
+        if not taken:
+            listed = is_titled(sheet) and len(rest.cells) > 1 and row is not rows[0]
+            skip_row(sheet, rest, doubtful=listed and not is_about_the_file(rest.text(0)))
+        elif any(map(is_number, rest.cells)):
+            skip_row(sheet, rest, doubtful=True)
 
 
 def _paired(rows: list[Row]) -> Iterator[Row]:
     """'capacity: 100' in one cell becomes two cells, and names across the top go beside their values."""
-    remaining = iter(rows)
-    for row in remaining:
+    below: Row | None = None
+    for row, following in pairwise([*rows, None]):
+        if row is None or row is below:
+            continue
         parts = re.split(r"\s*[:=]\s*", row.text(row.filled[0]).lstrip("# "), maxsplit=1)
         names = [_NAMES.field(row.text(column)) for column in row.filled]
         if len(names) == 1 and _NAMES.field(parts[0]) not in (None, "name"):
             yield Row(row.number, [*parts])
-        elif (
-            len(set(names)) > 1
-            and all(names)
-            and names[0] != "period_labels"
-            and (below := next(remaining, None))
-        ):
+        elif len(set(names)) > 1 and all(names) and following and not _NAMES.field(following.text(0)):
+            below = following
             yield from (Row(below.number, [row.at(column), below.at(column)]) for column in row.filled)
         else:
             yield row

@@ -51,7 +51,7 @@ def points_of(sites: list[Site], axes: tuple[str, str]) -> Floats:
 def plane_unit(sites: list[Site]) -> str | None:
     """The unit in the heading of x. Without one, numbers that look like degrees are a doubt."""
     table, points = sites[0].table, points_of(sites, PLANE)
-    if unit := units_in(table.cell(table.header, "x")).length:
+    if unit := units_in(*table.captions("x")).length:
         return unit
     reach, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
     in_range = reach.max() <= 180 and reach.min() <= 90

@@ -7,6 +7,7 @@ from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.periods.dates import days_per_period
 from dtp_bench.formats.tables.matrix import Matrix
 from dtp_bench.formats.tables.parameters import Settings
+from dtp_bench.formats.tables.roads import Roads
 from dtp_bench.formats.tables.sites import Site
 from dtp_bench.formats.tables.units import KILOMETRES, SECONDS, Units, ratio
 
@@ -17,11 +18,16 @@ _DAYS = {
 }
 
 
-def convert_lengths(settings: Settings, unit: str | None) -> None:
-    """Distances stay as they are, in `unit`. The cost and the speed follow them."""
-    current_notes().distance_unit = unit
+def convert_lengths(settings: Settings, roads: Roads) -> None:
+    """Distances stay as they are. The cost and the speed follow them."""
+    unit = current_notes().distance_unit = roads.unit
     stated = {name: units.length for name, units in settings.units.items() if units.length}
-    unit = unit or stated.get("cost_per_distance")
+    if unit is None and (unit := stated.get("cost_per_distance") or stated.get("speed")):
+        # A road is no shorter than the great circle, and seldom more than half again as long.
+        detour = (roads.per_straight_km() or 0) * KILOMETRES[unit]
+        if detour and not 0.95 < detour < (1.6 if unit == "miles" else 5):
+            remedy = "write their unit in the matrix's corner"
+            doubt(f"the distances are taken as {unit}, {detour:.2g} times the straight lines; {remedy}")
     settings.values["cost_per_distance"] /= ratio(KILOMETRES, stated.get("cost_per_distance"), unit)
     if "speed" in settings.values:
         settings.values["speed"] *= ratio(KILOMETRES, stated.get("speed"), unit)

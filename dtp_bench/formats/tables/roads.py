@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dtp_bench.formats.notes import doubt, skipped
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.tables import places
@@ -25,6 +27,16 @@ class Roads:
     distances: Floats | None = None
     unit: str | None = None
     durations: Matrix | None = None
+
+    def per_straight_km(self) -> float | None:
+        """How long the matrix makes a kilometre of great circle, where the sites' places are known."""
+        sites = [self.depot, *self.retailers]
+        nodes = {n: site for n, site in enumerate(sites[:50]) if site and set(GLOBE) <= set(site.values)}
+        if self.distances is None or len(nodes) < 2:
+            return None
+        points = places.points_of(list(nodes.values()), GLOBE)
+        straight = places.great_circles(points, points).sum()
+        return self.distances[np.ix_(list(nodes), list(nodes))].sum() / straight if straight else None
 
 
 def read_roads(parts: Parts, sites: list[Site], options: ReadOptions) -> Roads:

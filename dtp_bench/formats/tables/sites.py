@@ -58,7 +58,7 @@ def gather(listing: Table | None, demand: Table, order_lines: bool) -> list[Site
     if listing:
         roster = Roster(sites, {name: site.name for name, site in sites.items()})
     else:  # order lines are typed one by one, each in its own spelling
-        names = [demand.cell(row, "id") for row in reversed(demand.rows)]
+        names = list(dict.fromkeys(demand.cell(row, "id") for row in demand.rows))[::-1]
         roster = Roster({loosely(name): name for name in names}.values() if order_lines else names)
     for name, rows in _rows_by_id(demand, roster, repeats=order_lines or is_long(demand)).items():
         if listing and name not in sites and key(demand.cell(rows[0], "type")) != "production":
@@ -112,7 +112,7 @@ def _value(site: Site, table: Table, row: Row, name: str) -> float | None:
         if table.is_first_doubt(column):
             doubt(FileError(f"{error}; such service times are skipped"))
         return None
-    site.time_unit = units.time or units_in(table.header.text(column)).time
+    site.time_unit = units.time or units_in(*table.captions(name)).time
     return value
 
 

@@ -4,7 +4,8 @@ from dtp_bench.formats.cells import csv_text, xlsx_bytes
 from dtp_bench.formats.grid.headings import SITES, is_aside, is_total, key
 from dtp_bench.formats.native import format_of
 from dtp_bench.formats.periods.calendar import timeline
-from dtp_bench.formats.periods.dates import dates_of, gap_among
+from dtp_bench.formats.periods.closed import closed_text
+from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.periods.labels import readings
 from dtp_bench.formats.periods.order import PeriodError
 from dtp_bench.formats.tables.places import GLOBE, PLANE, is_great_circle
@@ -44,8 +45,8 @@ def _matrices(instance: Instance) -> dict[str, Matrix]:
 
 
 def _axes(instance: Instance) -> tuple[str, str]:
-    sites = (instance.depot, *instance.retailers)
-    on_earth = instance.geographic and all(abs(s.x or 0) <= 180 and abs(s.y or 0) <= 90 for s in sites)
+    points = [(instance.depot.x, instance.depot.y), *((site.x, site.y) for site in instance.retailers)]
+    on_earth = instance.geographic and all(abs(x or 0) <= 180 and abs(y or 0) <= 90 for x, y in points)
     return GLOBE if on_earth else PLANE
 
 
@@ -76,8 +77,7 @@ def _can_head_columns(labels: tuple[str, ...]) -> bool:
 
 
 def _closed(periods: tuple[int, ...], instance: Instance) -> str | None:
-    dates = dates_of(instance.period_labels or ()) if periods else None
-    return ", ".join(str(dates[number - 1] if dates else number) for number in periods) or None
+    return closed_text(periods, instance.period_labels, instance.num_periods) if periods else None
 
 
 def _unused(name: str, instance: Instance) -> str:

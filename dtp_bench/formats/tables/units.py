@@ -13,6 +13,8 @@ SECONDS = {"hours": 3600.0, "minutes": 60.0, "seconds": 1.0}
 
 _LENGTHS = {"km": "kms?|kmh|kph|kilomet(?:er|re)s?", "miles": "mi|miles?|mph", "metres": "m|met(?:er|re)s?"}
 _TIMES = {"hours": "h|hrs?|hours?|kmh|kph|mph", "minutes": "mins?|minutes?|분", "seconds": "s|secs?|seconds?"}
+# A lone letter counts only where a unit would stand: last, or before a bracket or a slash.
+_WORD = re.compile(r"(?<!['’])\b(?:[^\W\d]{2,}|[^\W\d](?=\s*(?:[/)\]]|$)))")
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^\W\d][^\d]*)")
 
 
@@ -23,7 +25,7 @@ class Units(NamedTuple):
 
 def units_in(*texts: str) -> Units:
     """The first length and the first time that the texts name."""
-    words = [word for text in texts for word in re.findall(r"(?<!['’])\b[^\W\d]+", _spaced(text))]
+    words = [word for text in texts for word in _WORD.findall(_spaced(text))]
 
     def first(patterns: dict[str, str]) -> str | None:
         found = (unit for word in words for unit, pattern in patterns.items() if re.fullmatch(pattern, word))
