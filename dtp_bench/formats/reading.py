@@ -11,18 +11,18 @@ from dtp_bench.formats.cvrplib import solution as sol
 from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.formats.files import located, read_bytes
+from dtp_bench.formats.finishing.overrides import overridden
+from dtp_bench.formats.finishing.shapes import doubt_shapes
 from dtp_bench.formats.grid.opening import open_sheets, sheets_of, text_of
 from dtp_bench.formats.notes import Notes, doubt, reported
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.overrides import overridden
 from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.schedule import reading as schedule
-from dtp_bench.formats.shapes import doubt_shapes
 from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.formats.tables.instance import build_instance
-from dtp_bench.formats.tables.matrix import read_matrix
 from dtp_bench.formats.tables.parts import given_matrix, sort_sheets
 from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
+from dtp_bench.formats.tables.roads.matrix import read_matrix
 from dtp_bench.model import InputError, Instance, Plan, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".

@@ -5,19 +5,20 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from dtp_bench.formats.finishing.overrides import OF_INSTANCE, OF_RETAILERS, given
 from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.sheet import ErrorText
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.overrides import OF_INSTANCE, OF_RETAILERS, given
-from dtp_bench.formats.tables import ids, layout, reconciling
-from dtp_bench.formats.tables.closing import read_closed
+from dtp_bench.formats.tables import ids, layout
 from dtp_bench.formats.tables.demand import Demand, read_demand
 from dtp_bench.formats.tables.extras import skip_extras
-from dtp_bench.formats.tables.parameters import Settings
 from dtp_bench.formats.tables.parts import Parts
-from dtp_bench.formats.tables.places import GLOBE
-from dtp_bench.formats.tables.roads import Roads, read_roads
+from dtp_bench.formats.tables.roads.places import GLOBE
+from dtp_bench.formats.tables.roads.reading import Roads, read_roads
+from dtp_bench.formats.tables.settings import reconciling
+from dtp_bench.formats.tables.settings.closing import read_closed
+from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site, gather
 from dtp_bench.formats.tables.totals import drop_totals
 from dtp_bench.model import Depot, InputError, Instance, Retailer

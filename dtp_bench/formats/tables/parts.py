@@ -7,8 +7,10 @@ from dtp_bench.formats.grid.sheet import Sheet
 from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt, skipped
-from dtp_bench.formats.tables import layout, matrices, parameters
+from dtp_bench.formats.tables import layout
 from dtp_bench.formats.tables.extras import RULES, skip_extras
+from dtp_bench.formats.tables.roads.recognising import is_matrix, is_of_times, square_units
+from dtp_bench.formats.tables.settings import parameters
 from dtp_bench.model import InputError
 
 _NO_DEMAND = (
@@ -37,7 +39,7 @@ def sort_sheets(
             continue
         if parameters.is_titled(sheet):
             lists.append(sheet)
-        elif len(main) > 1 and matrices.is_matrix(sheet):
+        elif len(main) > 1 and is_matrix(sheet):
             squares.append(sheet)
         elif (table := layout.find_table(sheet)) and (len(main) == 1 or not _is_list(table)):
             tables.append(table)
@@ -61,7 +63,7 @@ def sort_sheets(
         parameters.read_parameters(table.sheet, above, parts.settings)
     used = [*lists, demand.sheet, parts.sites and parts.sites.sheet, parts.distances, parts.durations]
     replaced = [table.sheet for table in described if sites]
-    replaced += [sheet for sheet in squares if (durations if matrices.is_of_times(sheet) else distances)]
+    replaced += [sheet for sheet in squares if (durations if is_of_times(sheet) else distances)]
     for sheet in replaced:
         skipped(sheet.error("the whole sheet, since a file is given in its place"))
     skip_sheets(sheet for sheet in main if sheet not in used + replaced)
@@ -70,18 +72,18 @@ def sort_sheets(
 
 def given_matrix(sheets: list[Sheet], title: str) -> Sheet:
     """From the file that was named for the 'distances' or the 'durations'."""
-    found = [sheet for sheet in sheets if matrices.is_matrix(sheet)] or sheets[:1]
-    found = [sheet for sheet in found if matrices.is_of_times(sheet) == (title == "durations")] or found
+    found = [sheet for sheet in sheets if is_matrix(sheet)] or sheets[:1]
+    found = [sheet for sheet in found if is_of_times(sheet) == (title == "durations")] or found
     return found[_choice(found, title)]
 
 
 def _assign_matrices(parts: Parts, own: list[Sheet], distances: list[Sheet], durations: list[Sheet]) -> None:
-    times = [sheet for sheet in own if matrices.is_of_times(sheet)]
+    times = [sheet for sheet in own if is_of_times(sheet)]
     lengths = [sheet for sheet in own if sheet not in times]
     placed = any({"x", "latitude"} & set(table.columns) for table in (parts.demand, parts.sites) if table)
     if times and not (lengths or distances or placed):
         lengths, times = times, []
-        if not matrices.square_units(lengths[0]).time:  # or its unit raises the same doubt
+        if not square_units(lengths[0]).time:  # or its unit raises the same doubt
             doubt(
                 lengths[0].error("these times are taken for distances, as there are none; add the distances")
             )

@@ -8,7 +8,7 @@ from dtp_bench.formats.periods.closed import closed_text
 from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.periods.labels import readings
 from dtp_bench.formats.periods.order import PeriodError
-from dtp_bench.formats.tables.places import GLOBE, PLANE, is_great_circle
+from dtp_bench.formats.tables.roads.places import GLOBE, PLANE, is_great_circle
 from dtp_bench.model import InputError, Instance
 from dtp_bench.model.fields import Matrix
 

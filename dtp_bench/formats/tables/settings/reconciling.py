@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.periods.dates import days_per_period
-from dtp_bench.formats.tables.matrix import Matrix
-from dtp_bench.formats.tables.parameters import Settings
-from dtp_bench.formats.tables.roads import Roads
+from dtp_bench.formats.tables.roads.matrix import Matrix
+from dtp_bench.formats.tables.roads.reading import Roads
+from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site
 from dtp_bench.formats.tables.units import KILOMETRES, SECONDS, Units, ratio
 

@@ -2,7 +2,7 @@
 
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.closed import closed_periods
-from dtp_bench.formats.tables.parameters import Settings
+from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site
 
 _SKIPPED = "so it closes nothing; give the periods' numbers"

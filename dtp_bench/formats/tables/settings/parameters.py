@@ -5,57 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import pairwise, takewhile
-from typing import Any, get_args
+from typing import Any
 
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.grid.headings import CLOSED, SERVICE_TIME, Vocabulary, key
+from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.skipping import is_about_the_file, skip_row
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.native import INSTANCE_FORMAT, require_known_version
 from dtp_bench.formats.notes import doubt
-from dtp_bench.formats.options import POSITIVE, Calendar
+from dtp_bench.formats.options import POSITIVE
+from dtp_bench.formats.tables.settings.names import BASIC, CHOICES, NAMES, RULES
 from dtp_bench.formats.tables.units import Units, measure, units_in
-from dtp_bench.model import Policy, Rounding
 
-
-def _timed(words: str) -> str:
-    return " ".join(word + unit for word in words.split() for unit in ("", "h", "hours", "min", "minutes"))
-
-
-_BASIC = {
-    "format": "format",
-    "name": "instance instancename name",
-    "capacity": "capacity vehiclecapacity truckcapacity 용량 차량용량",
-    "cost_per_distance": "costperdistance costperkm costkm costperunitdistance costperkilometre "
-    "costperkilometer costpermile costmile costpermi 거리당비용",
-    "holding_cost": "holdingcost 재고유지비",
-    "vehicles": "vehicles trucks fleet fleetsize numberofvehicles numberoftrucks noofvehicles nooftrucks "
-    "numvehicles numtrucks maxvehicles maxtrucks vehiclecount truckcount vehiclesavailable trucksavailable "
-    "availablevehicles availabletrucks 차량수",
-    "policy": "policy",
-    "rounding": "rounding",
-}
-# Words such as these also stand in titles, so a value that makes no sense is a doubt and no error.
-_RULES = {
-    "cost_per_route": "costperroute costpertrip costroute costtrip routecost tripcost fixedcostperroute "
-    "fixedcostpertrip fixedroutecost",
-    "closed_periods": CLOSED,
-    "max_duration": _timed("maxduration maximumduration maxrouteduration maxroutetime shiftlength maxshift"),
-    "speed": "speed averagespeed avgspeed drivingspeed truckspeed speedkmh speedkph speedmph",
-    "service_time": SERVICE_TIME,
-    "period_labels": "periodlabels",
-    "calendar": "calendar",
-    "order_lines": "orderlines",
-}
-_NAMES = Vocabulary(_BASIC | _RULES)
-_CHOICES = {
-    "policy": get_args(Policy),
-    "rounding": get_args(Rounding),
-    "calendar": get_args(Calendar),
-    "order_lines": ("yes", "true", "no", "false"),
-}
 _LISTS = ("closed_periods", "period_labels")
 _TITLES = ("parameters", "parameter", "params", "settings", "설정")
 
@@ -81,7 +44,7 @@ def is_titled(sheet: Sheet) -> bool:
 def has_parameters(sheet: Sheet) -> bool:
     """Whether a sheet under another title is a list of them."""
     pairs = [row for row in sheet.top if len(row.filled) > 1 and is_number(row.at(row.filled[1]))]
-    known = [row for row in pairs if _NAMES.field(row.text(row.filled[0])) not in (None, "name")]
+    known = [row for row in pairs if NAMES.field(row.text(row.filled[0])) not in (None, "name")]
     return 2 * len(known) > len(pairs)
 
 
@@ -90,10 +53,10 @@ def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
     rows = list(_paired(rows))
     table = Table(sheet, Row(0, []), rows=rows, numeric={column for row in rows for column in row.filled})
     for row in rows:
-        taken = {column for column in row.filled[:1] if _NAMES.field(row.text(column))}
+        taken = {column for column in row.filled[:1] if NAMES.field(row.text(column))}
         values = set[int]()
         for label, column in pairwise(row.filled):
-            name = None if label in values else _NAMES.field(row.text(label))
+            name = None if label in values else NAMES.field(row.text(label))
             if name is None and label == row.filled[0]:
                 _refuse_misspelling(table, row, label, column)
             if name is None or (name == "format" and not is_number(row.at(column))):
@@ -104,7 +67,7 @@ def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
             try:
                 _set(table, row, label, columns, name, found)
             except FileError as error:
-                if name in _BASIC or (is_number(row.at(column)) and name not in _CHOICES):
+                if name in BASIC or (is_number(row.at(column)) and name not in CHOICES):
                     raise
                 doubt(FileError(f"{error}; {name} is skipped"))
         rest = Row(row.number, [row.at(column) for column in row.filled if column not in taken | values])
@@ -124,10 +87,10 @@ def _paired(rows: list[Row]) -> Iterator[Row]:
         if row is None or row is below:
             continue
         parts = re.split(r"\s*[:=]\s*", row.text(row.filled[0]).lstrip("# "), maxsplit=1)
-        names = [_NAMES.field(row.text(column)) for column in row.filled]
-        if len(names) == 1 and _NAMES.field(parts[0]) not in (None, "name"):
+        names = [NAMES.field(row.text(column)) for column in row.filled]
+        if len(names) == 1 and NAMES.field(parts[0]) not in (None, "name"):
             yield Row(row.number, [*parts])
-        elif len(set(names)) > 1 and all(names) and following and not _NAMES.field(following.text(0)):
+        elif len(set(names)) > 1 and all(names) and following and not NAMES.field(following.text(0)):
             below = following
             yield from (Row(below.number, [row.at(column), below.at(column)]) for column in row.filled)
         else:
@@ -136,7 +99,7 @@ def _paired(rows: list[Row]) -> Iterator[Row]:
 
 def _value_columns(row: Row, first: int, name: str) -> list[int]:
     rest = [column for column in row.filled if column > first and name in _LISTS]
-    return [first, *takewhile(lambda c: name == "period_labels" or not _NAMES.field(row.text(c)), rest)]
+    return [first, *takewhile(lambda c: name == "period_labels" or not NAMES.field(row.text(c)), rest)]
 
 
 def _set(table: Table, row: Row, label: int, columns: list[int], name: str, found: Settings) -> None:
@@ -145,14 +108,14 @@ def _set(table: Table, row: Row, label: int, columns: list[int], name: str, foun
     value: object = text
     if name in _LISTS:
         value = tuple(map(row.text, columns))
-    elif name in _CHOICES:
-        value = table.choice(row, column, _CHOICES[name])
+    elif name in CHOICES:
+        value = table.choice(row, column, CHOICES[name])
     elif name != "name":
         value, units = _number(table, row, column, name)
     if found.values.setdefault(name, value) != value:
         raise table.error(row, column, f"{name} is already set to {found.values[name]}")
     beside = row.text(column + 1)
-    beside = beside if len(beside) <= 20 and not _NAMES.field(beside) else ""
+    beside = beside if len(beside) <= 20 and not NAMES.field(beside) else ""
     found.units[name] = units if any(units) else units_in(row.text(label), beside)
     found.headings[name], found.places[name] = f"{row.text(label)} {beside}".strip(), (table.sheet, row)
 
@@ -162,7 +125,7 @@ def _number(table: Table, row: Row, column: int, name: str) -> tuple[float | Non
         raise table.error(row, column + 1, f"a second number for {name}; is a comma not in quotes?")
     if name == "vehicles":
         return None if key(row.text(column)) == "unlimited" else table.whole(row, column, 10**9), Units()
-    value, units = measure(table, row, column) if name in _RULES else (table.number(row, column), Units())
+    value, units = measure(table, row, column) if name in RULES else (table.number(row, column), Units())
     if name in POSITIVE and not value:
         raise table.error(row, column, f"{name} should be above 0")
     if name == "format":
@@ -173,9 +136,7 @@ def _number(table: Table, row: Row, column: int, name: str) -> tuple[float | Non
 def _refuse_misspelling(table: Table, row: Row, label: int, column: int) -> None:
     """Above a header stand titles too, so there only a near miss is refused."""
     listed = is_titled(table.sheet) and is_number(row.at(column)) and not row.text(label).startswith("#")
-    close = get_close_matches(
-        key(row.text(label)), _NAMES.fields if listed else list(_BASIC), n=1, cutoff=0.8
-    )
+    close = get_close_matches(key(row.text(label)), NAMES.fields if listed else list(BASIC), n=1, cutoff=0.8)
     if (close or listed) and key(row.text(label)) not in _TITLES:
-        hint = f"did you mean '{close[0]}'?" if close else f"known: {', '.join(_NAMES.fields)}"
+        hint = f"did you mean '{close[0]}'?" if close else f"known: {', '.join(NAMES.fields)}"
         raise table.error(row, label, f"unknown parameter {row.text(label)!r} ({hint})")

@@ -6,12 +6,12 @@ import numpy as np
 
 from dtp_bench.formats.notes import doubt, skipped
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.tables import places
 from dtp_bench.formats.tables.depot import find_depot, idle_depot
-from dtp_bench.formats.tables.matrices import has_times, labels_of, pair_table
-from dtp_bench.formats.tables.matrix import Matrix, read_matrix
 from dtp_bench.formats.tables.parts import Parts
-from dtp_bench.formats.tables.places import GLOBE, PLANE
+from dtp_bench.formats.tables.roads import places
+from dtp_bench.formats.tables.roads.matrix import Matrix, read_matrix
+from dtp_bench.formats.tables.roads.places import GLOBE, PLANE
+from dtp_bench.formats.tables.roads.recognising import has_times, labels_of, pair_table
 from dtp_bench.formats.tables.sites import Site
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 

@@ -12,7 +12,7 @@ from dtp_bench.formats.grid.names import Roster
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.skipping import skip_row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.tables.matrices import (
+from dtp_bench.formats.tables.roads.recognising import (
     NO_DISTANCE,
     PAIRS,
     find_header,

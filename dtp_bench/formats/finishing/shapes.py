@@ -4,7 +4,7 @@ import numpy as np
 
 from dtp_bench.formats.notes import current_notes, doubt, some
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.tables.places import great_circles, is_great_circle
+from dtp_bench.formats.tables.roads.places import great_circles, is_great_circle
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import Floats, Ints, Matrix
 

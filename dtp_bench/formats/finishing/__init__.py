@@ -1,0 +1,1 @@
+"""What follows every reader: options replace values, and odd shapes are named."""

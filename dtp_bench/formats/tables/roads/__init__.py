@@ -1,0 +1,1 @@
+"""Distances and driving times: from a matrix, or from where the sites are."""
