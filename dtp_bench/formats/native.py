@@ -56,6 +56,9 @@ def instance_from_json(document: object, name: str | None = None) -> Instance:
     for index, retailer in enumerate(retailers if isinstance(retailers, list) else ()):
         if isinstance(retailer, dict):
             _limit(retailer, "demand", MAX_PERIODS, f"retailers[{index}].")
+    body = _with_whole_counts(body)
+    if isinstance(retailers, list):
+        body["retailers"] = [_with_whole_counts(r) if isinstance(r, dict) else r for r in retailers]
     return _build(Instance, {"name": name, **body} if name else body)
 
 
@@ -134,6 +137,16 @@ def _body(document: object, newest: int) -> dict[str, Any]:
         raise InputError(f"should be a JSON object, found {repr(document)[:40]}")
     require_known_version(document.get("format", 1), newest)
     return {key: value for key, value in document.items() if key != "format"}
+
+
+def _with_whole_counts(body: dict[str, Any]) -> dict[str, Any]:
+    """Some programs write every number with a point, as in 2.0 vehicles."""
+
+    def whole(value: object) -> object:
+        return plain_number(value) if isinstance(value, float) else value
+
+    counts = {key: body[key] for key in ("vehicles", "closed_periods") if key in body}
+    return body | {key: [*map(whole, n)] if isinstance(n, list) else whole(n) for key, n in counts.items()}
 
 
 def _limit(body: dict[str, Any], key: str, most: int, place: str = "") -> None:

@@ -17,7 +17,7 @@ def test_solve_json_is_the_python_result(cli):
     ran = cli("solve chang-5x3 --solver ga --seed 3 --set generations=2 --policy free --json")
     expected = solve(read_instance("chang-5x3"), "ga", seed=3, params={"generations": 2}, policy="free")
     assert ran.status == 0
-    assert ran.json == expected.to_json() | {"seconds": ran.json["seconds"]}
+    assert ran.json == expected.to_json() | {"seconds": ran.json["seconds"], "warnings": []}
 
 
 def test_solve_shows_the_cost_with_its_policy(cli):

@@ -12,7 +12,9 @@ Instance,Policy,Upper bound,Lower bound,year,rounding
 """
 
 
-@pytest.mark.parametrize("text", [TEXT, "Best known\n" + TEXT.replace(",", ";").replace(".", ",")])
+@pytest.mark.parametrize(
+    "text", [TEXT, TEXT + "Total,,51964.6\n", "Best known\n" + TEXT.replace(",", ";").replace(".", ",")]
+)
 def test_bounds_remember_their_precision(save, text):
     reference = pickle.loads(pickle.dumps(read_reference(save(text))))
     assert reference == {("007", "zio"): (51180.6, 50693.4), ("007", "free"): (784, None)}

@@ -41,7 +41,8 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
 
 def _holds_units(row: Row, header: Row) -> bool:
     filled = row.filled
-    nameless = filled[0] > header.filled[0] and len(filled) > 1
+    last_only = filled == header.filled[-1:] and len(row.text(filled[0])) < 5
+    nameless = filled[0] > header.filled[0] and (len(filled) > 1 or last_only)
     return nameless and not any(re.search(r"[\d\0]", row.text(column)) for column in filled)
 
 

@@ -28,7 +28,7 @@ _FALLBACKS = Vocabulary(
     {
         "date": "periodlabel deliverydate date deliveryday weekday shipdate 날짜 일자",
         "route": _numbered("route") + " 경로",
-        "truck": _numbered("vehicle truck lorry van") + " 차량",
+        "truck": _numbered("vehicle truck lorry van driver") + " 차량",
         "trip": _numbered("trip tour run") + " 회차",
         "stop": _numbered("stop drop seq sequence visit call") + " stoporder droporder stopsequence 순서",
         "retailer": "shipto destination client",

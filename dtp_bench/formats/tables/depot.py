@@ -33,8 +33,8 @@ def find_depot(sites: list["Site"]) -> "Site | None":
     )
     found = (
         named
-        or [site for site in idle if site is sites[0] and not site.demand_texts]
-        or [site for site in idle if not site.demand_texts and mentions_depot(f"{site.id} {site.name}")]
+        or [site for site in idle if site is sites[0] and site.is_blank]
+        or [site for site in idle if site.is_blank and mentions_depot(f"{site.id} {site.name}")]
     )
     if not found:
         return None

@@ -40,11 +40,18 @@ def find_table(sheet: Sheet) -> Table | None:
     if is_long(exported) and not _labelled(exported):
         table = exported
     first = min(row.filled[0] for row in sheet.top if row.number >= table.header.number)
-    while is_long(table) and is_of_an_order(table.header.text(first)):
-        first = min(set(range(first + 1, first + 9)) - set(table.columns.values()), default=first + 9)
-    # Failing a heading that says so, the names are in the first column.
-    if first not in table.columns.values() and not readings(table.header.text(first)):
-        table.columns.setdefault("id", first)
+    # Failing a heading that says so, the names are in the first column that may hold them.
+    candidates = [first]
+    if is_long(table):
+        headings = {column: table.header.text(column) for column in (first, *table.header.filled)}
+        candidates = [
+            c
+            for c, text in headings.items()
+            if not is_of_an_order(text) and (c == first or not is_aside(text))
+        ]
+    for column in candidates:
+        if column not in table.columns.values() and not readings(table.header.text(column)):
+            table.columns.setdefault("id", column)
     if "id" not in table.columns and len(table.columns) > 1 and not sheet.title:
         raise sheet.error("there is no column of names; head one 'name'", table.header)
     return table if "id" in table.columns else None
@@ -63,7 +70,8 @@ def find_by_periods(sheet: Sheet) -> Table | None:
     header = max(sheet.top[:-1], key=periods, default=None)
     if header is None or not periods(header) or readings(header.text(edge)):
         return None
-    return Table(sheet, header, {"id": edge})
+    known = any(SITES.field(header.text(column)) for column in header.filled)
+    return None if known else Table(sheet, header, {"id": edge})
 
 
 def is_long(table: Table) -> bool:

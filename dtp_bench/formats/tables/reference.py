@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from dtp_bench.formats.grid.headings import Vocabulary
+from dtp_bench.formats.grid.headings import Vocabulary, is_total
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
@@ -52,6 +52,7 @@ def _table(sheets: list[Sheet]) -> Table:
     table.require(*_REQUIRED)
     skip_sheets(other.sheet for other in tables if other is not table and "instance" in other.columns)
     table.load(_FIELDS)
+    table.rows = [r for r in table.rows if table.cell(r, "policy") or not is_total(table.cell(r, "instance"))]
     table.numeric = [table.columns["upper_bound"], table.columns["lower_bound"]]
     return table
 

@@ -1,6 +1,7 @@
 """What the tables say about each site."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from dtp_bench.formats.files import FileError
@@ -40,13 +41,16 @@ class Site:
     def error(self, cause: str, about: str = "id") -> FileError:
         return self.table.error(self.row, self.table.columns.get(about, self.table.columns["id"]), cause)
 
+    def _demand_texts(self) -> Iterator[str]:
+        return (row.text(column) for cells in self.cells for row, column in cells)
+
     @property
-    def demand_texts(self) -> list[str]:
-        return [text for cells in self.cells for row, column in cells if (text := row.text(column))]
+    def is_blank(self) -> bool:
+        return not any(self._demand_texts())
 
     @property
     def has_demand(self) -> bool:
-        return any(re.search("[1-9]", text) for text in self.demand_texts)
+        return any(re.search("[1-9]", text) for text in self._demand_texts())
 
 
 def gather(listing: Table | None, demand: Table, order_lines: bool) -> list[Site]:
@@ -91,7 +95,7 @@ def _describe(site: Site, table: Table, row: Row) -> None:
         site.name = site.name or name
     if closed := table.cell(row, "closed_periods"):
         site.closed.setdefault(closed, (table, row))
-    for name in ("x", "y", *_DEGREES, *AMOUNTS, "service_time"):
+    for name in filter(table.columns.__contains__, ("x", "y", *_DEGREES, *AMOUNTS, "service_time")):
         value = _value(site, table, row, name) if table.cell(row, name) else None
         if value is not None and site.values.setdefault(name, value) != value:
             cause = f"{site.id!r} already has the {name} {site.values[name]:g}"

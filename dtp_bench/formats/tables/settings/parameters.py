@@ -67,7 +67,7 @@ def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
             try:
                 _set(table, row, label, columns, name, found)
             except FileError as error:
-                if name in BASIC or (is_number(row.at(column)) and name not in CHOICES):
+                if name in BASIC or (is_titled(sheet) and is_number(row.at(column))):
                     raise
                 doubt(FileError(f"{error}; {name} is skipped"))
         rest = Row(row.number, [row.at(column) for column in row.filled if column not in taken | values])
