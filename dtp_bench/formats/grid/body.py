@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dtp_bench.formats.grid.headings import is_aside
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet, column_name
+from dtp_bench.formats.grid.skipping import skip_row
 
 _FOOTNOTE = re.compile(
     r"[#*※]|.*:|\S+ \S+ .*\.$|.*\d rows?\b|(?:source|notes?|exported|generated|printed|page|end of)\b",
@@ -23,6 +24,7 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
         filled = row.filled
         lone = row.text(filled[0]) if len(filled) == 1 else ""
         if lone.startswith("#") or (previous is header and _holds_units(row, header)):
+            skip_row(sheet, row)
             continue
         if lone and (held or _FOOTNOTE.match(lone) or (" " in lone and row.number > previous.number + 1)):
             held.append(row)
@@ -33,11 +35,14 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
         yield from held
         yield row
         previous, held = row, []
+    for row in held:
+        skip_row(sheet, row)
 
 
 def _holds_units(row: Row, header: Row) -> bool:
     filled = row.filled
-    nameless = filled[0] > header.filled[0] and len(filled) > 1
+    last_only = filled == header.filled[-1:] and len(row.text(filled[0])) < 5
+    nameless = filled[0] > header.filled[0] and (len(filled) > 1 or last_only)
     return nameless and not any(re.search(r"[\d\0]", row.text(column)) for column in filled)
 
 

@@ -1,0 +1,142 @@
+"""Settings such as the capacity: names beside values, above a header or on a sheet of their own."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import pairwise, takewhile
+from typing import Any
+
+from dtp_bench.formats.files import FileError
+from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.numbers import is_number
+from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.skipping import is_about_the_file, skip_row
+from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.native import INSTANCE_FORMAT, require_known_version
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.options import POSITIVE
+from dtp_bench.formats.tables.settings.names import BASIC, CHOICES, NAMES, RULES
+from dtp_bench.formats.tables.units import Units, measure, units_in
+
+_LISTS = ("closed_periods", "period_labels")
+_TITLES = ("parameters", "parameter", "params", "settings", "설정")
+
+
+@dataclass
+class Settings:
+    """By parameter: its value, the units and the words that it came with, and where it stands."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, Units] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
+    places: dict[str, tuple[Sheet, Row]] = field(default_factory=dict)
+
+    def drop(self, name: str) -> None:
+        for known in (self.values, self.units, self.headings, self.places):
+            known.pop(name, None)
+
+
+def is_titled(sheet: Sheet) -> bool:
+    return key(sheet.title) in _TITLES
+
+
+def has_parameters(sheet: Sheet) -> bool:
+    """Whether a sheet under another title is a list of them."""
+    pairs = [row for row in sheet.top if len(row.filled) > 1 and is_number(row.at(row.filled[1]))]
+    known = [row for row in pairs if NAMES.field(row.text(row.filled[0])) not in (None, "name")]
+    return 2 * len(known) > len(pairs)
+
+
+def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
+    """Add what `rows` set to `found`."""
+    rows = list(_paired(rows))
+    table = Table(sheet, Row(0, []), rows=rows, numeric={column for row in rows for column in row.filled})
+    for row in rows:
+        taken = {column for column in row.filled[:1] if NAMES.field(row.text(column))}
+        values = set[int]()
+        for label, column in pairwise(row.filled):
+            name = None if label in values else NAMES.field(row.text(label))
+            if name is None and label == row.filled[0]:
+                _refuse_misspelling(table, row, label, column)
+            if name is None or (name == "format" and not is_number(row.at(column))):
+                continue
+            columns = _value_columns(row, column, name)
+            values.update(columns)
+            taken.add(label)
+            try:
+                _set(table, row, label, columns, name, found)
+            except FileError as error:
+                if name in BASIC or (is_titled(sheet) and is_number(row.at(column))):
+                    raise
+                doubt(FileError(f"{error}; {name} is skipped"))
+        rest = Row(row.number, [row.at(column) for column in row.filled if column not in taken | values])
+        if not rest.cells or (is_titled(sheet) and key(rest.text(0)) in _TITLES):
+            continue
+        if not taken:
+            listed = is_titled(sheet) and len(rest.cells) > 1 and row is not rows[0]
+            skip_row(sheet, rest, doubtful=listed and not is_about_the_file(rest.text(0)))
+        elif any(map(is_number, rest.cells)):
+            skip_row(sheet, rest, doubtful=True)
+
+
+def _paired(rows: list[Row]) -> Iterator[Row]:
+    """'capacity: 100' in one cell becomes two cells, and names across the top go beside their values."""
+    below: Row | None = None
+    for row, following in pairwise([*rows, None]):
+        if row is None or row is below:
+            continue
+        parts = re.split(r"\s*[:=]\s*", row.text(row.filled[0]).lstrip("# "), maxsplit=1)
+        names = [NAMES.field(row.text(column)) for column in row.filled]
+        if len(names) == 1 and NAMES.field(parts[0]) not in (None, "name"):
+            yield Row(row.number, [*parts])
+        elif len(set(names)) > 1 and all(names) and following and not NAMES.field(following.text(0)):
+            below = following
+            yield from (Row(below.number, [row.at(column), below.at(column)]) for column in row.filled)
+        else:
+            yield row
+
+
+def _value_columns(row: Row, first: int, name: str) -> list[int]:
+    rest = [column for column in row.filled if column > first and name in _LISTS]
+    return [first, *takewhile(lambda c: name == "period_labels" or not NAMES.field(row.text(c)), rest)]
+
+
+def _set(table: Table, row: Row, label: int, columns: list[int], name: str, found: Settings) -> None:
+    column, units = columns[0], Units()
+    text = table.label(row, column)
+    value: object = text
+    if name in _LISTS:
+        value = tuple(map(row.text, columns))
+    elif name in CHOICES:
+        value = table.choice(row, column, CHOICES[name])
+    elif name != "name":
+        value, units = _number(table, row, column, name)
+    if found.values.setdefault(name, value) != value:
+        raise table.error(row, column, f"{name} is already set to {found.values[name]}")
+    beside = row.text(column + 1)
+    beside = beside if len(beside) <= 20 and not NAMES.field(beside) else ""
+    found.units[name] = units if any(units) else units_in(row.text(label), beside)
+    found.headings[name], found.places[name] = f"{row.text(label)} {beside}".strip(), (table.sheet, row)
+
+
+def _number(table: Table, row: Row, column: int, name: str) -> tuple[float | None, Units]:
+    if table.sheet.delimiter == "," and row.text(column + 1).isdigit():
+        raise table.error(row, column + 1, f"a second number for {name}; is a comma not in quotes?")
+    if name == "vehicles":
+        return None if key(row.text(column)) == "unlimited" else table.whole(row, column, 10**9), Units()
+    value, units = measure(table, row, column) if name in RULES else (table.number(row, column), Units())
+    if name in POSITIVE and not value:
+        raise table.error(row, column, f"{name} should be above 0")
+    if name == "format":
+        require_known_version(int(value) if value.is_integer() else value, INSTANCE_FORMAT)
+    return value, units
+
+
+def _refuse_misspelling(table: Table, row: Row, label: int, column: int) -> None:
+    """Above a header stand titles too, so there only a near miss is refused."""
+    listed = is_titled(table.sheet) and is_number(row.at(column)) and not row.text(label).startswith("#")
+    close = get_close_matches(key(row.text(label)), NAMES.fields if listed else list(BASIC), n=1, cutoff=0.8)
+    if (close or listed) and key(row.text(label)) not in _TITLES:
+        hint = f"did you mean '{close[0]}'?" if close else f"known: {', '.join(NAMES.fields)}"
+        raise table.error(row, label, f"unknown parameter {row.text(label)!r} ({hint})")
