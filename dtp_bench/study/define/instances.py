@@ -9,12 +9,13 @@ from functools import lru_cache
 from itertools import product
 from math import prod
 from pathlib import Path
+from statistics import fmean
 
 from dtp_bench.formats import ReadOptions, bundled_names, read_instance
 from dtp_bench.formats.native import instance_from_json, instance_to_json
 from dtp_bench.model import InputError, Instance, Policy, Rounding, generate
 from dtp_bench.study.define.spec import Grid, Study
-from dtp_bench.study.records import STORE_FOLDER, digest
+from dtp_bench.study.records import STORE_FOLDER, Document, digest
 
 _MOST_GENERATED = 100_000
 _OVERRIDES = ("capacity", "cost_per_distance", "holding_cost", "vehicles", "rounding")
@@ -51,6 +52,12 @@ class StudyInstance:
 @lru_cache(maxsize=4)
 def _parse(text: str) -> Instance:
     return instance_from_json(json.loads(text))
+
+
+def classes_of(instance: Instance) -> Document:
+    """What tables group an instance by, beside its size."""
+    mean = fmean(retailer.holding_cost for retailer in instance.retailers)
+    return {"vehicles": instance.vehicles, "holding_class": f"{float(f'{mean:.1g}'):.15g}"}
 
 
 def gather_instances(study: Study, home: Path, options: ReadOptions) -> list[StudyInstance]:

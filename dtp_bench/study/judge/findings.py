@@ -27,29 +27,35 @@ class NewBest(NamedTuple):
 class Findings:
     """A study's stored results. Unknown numbers are NaN; gaps are fractions.
 
-    `runs` has a row a run: run_id, instance, solver, seed, policy, status, cost, lower_bound, seconds,
-    gap, gap_kind, gap_to_bound, gap_to_best, best_cost, best_bound, transport_cost, holding_cost,
-    claimed_bound, cpu_seconds, peak_memory_mb, time_limit, over_limit, retailers, periods, rounding,
-    method, reason, threads, log, params, instance_hash.
-    `best_cost` and `best_bound` are the best known for the instance and policy, from
-    any run or the reference file. `gap` is cost / yardstick - 1, and `gap_kind` names the yardstick:
-    'optimum' (proven), else 'bound', else 'best_known'.
-
-    `routes` has a row for each instance, period and router, on each period's demand: instance, period,
-    router, distance, vehicles, lower_bound, gap, gap_kind, seconds, reason.
-
-    `losses` has a row for each explained plan: instance, policy, solver, seed, cost, and routing_low,
-    routing_high, timing_low, timing_high, policy_low, policy_high.
+    Attributes:
+        runs: A row for each run, with the columns of results.csv, which the manual's page on studies lists.
+            `gap` is cost / yardstick - 1, and `gap_kind` names the yardstick: 'optimum' (proven), else
+            'bound', else 'best_known'. `checked` is False for costs from a results file, which never
+            set `best_cost`. A variant made by a grid has `base_solver`, and in `grid` a JSON object of
+            the parameters that vary.
+        instance: Gives an instance, with its labels, by its name in `runs`.
+        result: Gives a run with its plan, trace and history, by `run_id`.
+        trace: Gives only the trace, which is quicker, by `run_id`.
+        routes: A row for each instance, period and router, on that period's demand: instance, period,
+            router, distance, vehicles, lower_bound, gap, gap_kind, seconds, reason.
+        losses: A row for each explained plan: instance, policy, solver, seed, cost, routing_low,
+            routing_high, timing_low, timing_high, policy_low, policy_high.
+        contradictions: Results at odds with reference values or with each other.
+        notes: What is unfinished, doubtful or left out, and why.
+        settings: How the study was run, as text by label.
+        warnings: What the readers guessed, assumed or skipped.
+        new_bests: For each instance of a set, the cheapest checked plan if it beats the best known one:
+            instance, policy, solver, seed, cost, previous_cost and file.
     """
 
     runs: pd.DataFrame
-    instance: Callable[[str], Instance]  # by name
-    result: Callable[[str], Result]  # by run_id, with plan, trace and history
-    trace: Callable[[str], Sequence[TracePoint]]  # by run_id; quick, as the plan is not parsed
+    instance: Callable[[str], Instance]
+    result: Callable[[str], Result]
+    trace: Callable[[str], Sequence[TracePoint]]
     routes: pd.DataFrame = field(default_factory=pd.DataFrame)
     losses: pd.DataFrame = field(default_factory=pd.DataFrame)
-    contradictions: tuple[str, ...] = ()  # results at odds with the reference file or with each other
-    notes: tuple[str, ...] = ()  # what is unfinished or was left out, and why
-    settings: Mapping[str, str] = field(default_factory=dict)  # how it was run, label to text
-    warnings: tuple[str, ...] = ()  # what the readers guessed, assumed or skipped
+    contradictions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    settings: Mapping[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
     new_bests: tuple[NewBest, ...] = ()

@@ -41,7 +41,7 @@ def judged_runs(store: Store, manifest: Document) -> tuple[list[Document], dict[
     by_hash = defaultdict(list)
     for run_id in manifest["runs"]:
         if summary := store.summary(run_id):
-            by_hash[summary["instance_hash"]].append({**summary, "run_id": run_id})
+            by_hash[summary["instance_hash"]].append({**summary, "run_id": run_id, "checked": True})
     rows, best_known = [], {}
     for instance in manifest["instances"]:
         labels = {

@@ -12,9 +12,11 @@ from dtp_bench.formats.files import located, read_text
 from dtp_bench.formats.native import instance_from_json, parse_json
 from dtp_bench.model import Instance
 from dtp_bench.solvers import TracePoint
+from dtp_bench.study.define.instances import classes_of
 from dtp_bench.study.execute.jobs.solver_run import stored_result
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.gaps import judged_runs
+from dtp_bench.study.judge.unchecked import unchecked_rows
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store
 
@@ -27,22 +29,49 @@ _COLUMNS: dict[str, type] = {
     **dict.fromkeys(("cpu_seconds", "peak_memory_mb", "time_limit"), float),
     **{"over_limit": bool, "threads": int, "retailers": int, "periods": int},
     **dict.fromkeys(("rounding", "method", "reason", "log", "params", "instance_hash", "run_id"), str),
+    **{"checked": bool, "warm_start": str, "vehicles": float},
+    **dict.fromkeys(("holding_class", "base_solver", "grid"), str),
 }
+_NO_DETAILS: Document = {"plan": None, "trace": [], "history": {}}
 _TEXT_COLUMNS = ("instance", "policy", "solver", "router", "gap_kind", "reason")
 
 
 def load_results(folder: str | Path) -> pd.DataFrame:
-    """A row for each finished run of the study stored in `folder`, as in its results.csv."""
+    """The runs of a stored study.
+
+    Args:
+        folder: The output folder of `compare` or `run_study`.
+
+    Returns:
+        A row for each finished run, as in results.csv. `Findings` describes the columns.
+
+    Raises:
+        InputError: The folder holds no study, or one that is damaged or from a newer release.
+    """
     return load_findings(folder).runs
 
 
 def load_findings(folder: str | Path) -> Findings:
-    """All that is stored in `folder` of the study as it was last defined."""
+    """Open a stored study, without solving or writing.
+
+    Args:
+        folder: The output folder of `compare` or `run_study`.
+
+    Returns:
+        All that is stored of the study as it was last defined.
+
+    Raises:
+        InputError: The folder holds no study, or one that is damaged or from a newer release.
+    """
     store = Store(folder)
     manifest = store.manifest()
     rows, best_known = judged_runs(store, manifest)
-    by_id = {row["run_id"]: row for row in rows}
-    paths = {listed["name"]: store.instance_path(listed["hash"]) for listed in manifest["instances"]}
+    unchecked, impossible = unchecked_rows(manifest, best_known)
+    by_id = {row["run_id"]: row for row in (*rows, *unchecked)}
+    paths = {
+        listed["name"]: store.instance_path(listed.get("labelled") or listed["hash"])
+        for listed in manifest["instances"]
+    }
 
     @lru_cache(maxsize=8)
     def instance(name: str) -> Instance:
@@ -50,7 +79,19 @@ def load_findings(folder: str | Path) -> Findings:
             return instance_from_json(parse_json(read_text(paths[name], "utf-8")) | {"name": name})
 
     def result(run_id: str) -> Result:
-        return stored_result(by_id[run_id], store.details(run_id))
+        row = by_id[run_id]
+        return stored_result(row, store.details(run_id) if row["checked"] else _NO_DETAILS)
+
+    def trace(run_id: str) -> list[TracePoint]:
+        return [TracePoint(*point) for point in store.trace(run_id)] if by_id[run_id]["checked"] else []
+
+    # The first release's manifests have no classes.
+    classes = {
+        listed["name"]: listed.get("classes") or classes_of(instance(listed["name"]))
+        for listed in manifest["instances"]
+    }
+    for row in by_id.values():
+        row |= classes[row["instance"]] | manifest.get("grids", {}).get(row["solver"], {})
 
     routes, route_failures = _side_table(store, manifest["routes"])
     losses, loss_failures = _side_table(store, manifest["losses"])
@@ -58,25 +99,27 @@ def load_findings(folder: str | Path) -> Findings:
     disputes = [failure["reason"] for failure in failures if failure["contradiction"]]
     notes = [
         *_unfinished(store, manifest, len(rows)),
+        *impossible,
         *manifest["notes"],
         *(f["reason"] for f in failures if not f["contradiction"]),
     ]
     return Findings(
-        runs=_frame(rows),
+        runs=_frame([*rows, *unchecked]),
         instance=instance,
         result=result,
-        trace=lambda run_id: [TracePoint(*point) for point in store.trace(run_id)],
+        trace=trace,
         routes=routes,
         losses=losses,
         contradictions=(*(text for s in best_known.values() for text in s.contradictions), *disputes),
         notes=tuple(notes),
         settings=_settings(manifest, rows),
+        warnings=tuple(manifest.get("warnings", ())),
     )
 
 
 def _frame(rows: list[Document]) -> pd.DataFrame:
     for row in rows:
-        params = row["definition"].get("params")
+        params = row.get("definition", {}).get("params")
         row["params"] = json.dumps(params, ensure_ascii=False) if params else None
     frame = pd.DataFrame(rows, columns=list(_COLUMNS))
     return frame.astype({name: kind for name, kind in _COLUMNS.items() if kind is not str})
