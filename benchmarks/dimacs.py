@@ -1,20 +1,17 @@
 """Solvers `exact` and `memetic` against the published bounds of the DIMACS inventory-routing set.
 
-The studies are those in reports/dimacs. About 35 minutes of one core.
+The studies are those in reports/dimacs, and need `dtp-bench fetch dimacs`. About 35 minutes of one core.
 """
 
 import sys
 
 import pandas as pd
-from harness import Bench
+from harness import Bench, published_costs
 
 
 def scored(bench: Bench, study: str) -> pd.DataFrame:
-    """The runs, each with the published bounds and its cost's excess over the upper one."""
-    published = pd.read_csv(
-        bench.data / "dimacs/bounds.csv", usecols=["instance", "upper_bound", "lower_bound"]
-    )
-    runs = bench.study(f"dimacs/{study}").runs.merge(published, on="instance", suffixes=("", "_published"))
+    """The runs, each with the published cost and its own excess over that."""
+    runs = bench.study(f"dimacs/{study}").runs.join(published_costs("dimacs"), on="instance")
     return runs.assign(excess=runs["cost"] / runs["upper_bound"] - 1, proven=runs["status"] == "optimal")
 
 
@@ -39,4 +36,4 @@ def memetic(bench: Bench) -> None:
 PARTS = {"exact": exact, "memetic": memetic}
 
 if __name__ == "__main__":
-    sys.exit(Bench(__doc__, PARTS).run(PARTS))
+    sys.exit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))

@@ -6,7 +6,7 @@ from harness import Bench, draw_lines, fill, money, own_gap, table
 
 
 def main() -> int:
-    bench = Bench(__doc__)
+    bench = Bench(__doc__, needs_data=False)
     exact = pd.concat([scored(bench, f"exact-{part}") for part in ("5", "10", "rest")], ignore_index=True)
     exact["open"] = own_gap(exact).abs()
     proofs = [

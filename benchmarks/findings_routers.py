@@ -1,7 +1,7 @@
-"""Remake the tables and figure of reports/routers. About 4 minutes of one core."""
+"""Remake the tables and figure of reports/routers, after `dtp-bench fetch cvrplib`. About 4 minutes of one core."""
 
 import pandas as pd
-from harness import Bench, draw_lines, fill, table
+from harness import Bench, draw_lines, fill, published_costs, table
 
 import dtp_bench as dtp
 
@@ -34,15 +34,13 @@ def period_gaps() -> pd.DataFrame:
 
 
 def main() -> int:
-    bench = Bench(__doc__)
+    bench = Bench(__doc__, needs_data=False)
     findings, periods = bench.study("routers/study"), period_gaps()
     costs = findings.runs.pivot(index="instance", columns="solver", values="cost").rename(columns=ROUTER_OF)
     for name in costs.index:
         instance = findings.instance(name)
         costs.loc[name, "sweep"] = dtp.compare_routers(instance, routers=["sweep"]).rows[0]["distance"]
-        costs.loc[name, "published"] = dtp.check_file(
-            instance, bench.data / f"cvrplib/{name[0]}/{name}.sol"
-        ).cost
+    costs["published"] = published_costs("cvrplib")
     gaps = costs[HEURISTICS].div(costs["published"], axis=0) - 1
     exact = findings.runs.query("solver == 'exact'").set_index("instance")
     bench.target("no bound above a published plan", (exact["lower_bound"] <= costs["published"] + 1e-6).all())

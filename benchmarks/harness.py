@@ -44,13 +44,9 @@ class Bench:
         return self._runs(dtp.compare(instances, solvers, routes=False, out=out, workers=workers, **settings))
 
     def study(self, name: str) -> dtp.Findings:
-        """Run reports/NAME.toml, with its paths under data/ pointed at the data folder."""
-        text, out = (REPORTS / f"{name}.toml").read_text(encoding="utf-8"), self.arguments.out / name
-        out.parent.mkdir(parents=True, exist_ok=True)
-        if '"data/' in text:
-            text = text.replace('"data/', f'"{self.data.as_posix()}/')
-        out.with_suffix(".toml").write_text(text, encoding="utf-8")
-        findings = dtp.run_study(out.with_suffix(".toml"), out, workers=self.arguments.workers)
+        """Run reports/NAME.toml. A set that it names must have been fetched."""
+        out, workers = self.arguments.out / name, self.arguments.workers
+        findings = dtp.run_study(REPORTS / f"{name}.toml", out, workers=workers)
         self._runs(findings)
         return findings
 
@@ -69,6 +65,11 @@ class Bench:
             print(f"\n## {name}\n", flush=True)
             parts[name](self)
         return int(self.missed > 0)
+
+
+def published_costs(name: str) -> pd.Series:
+    """The best known cost of each instance of a set with one policy."""
+    return pd.read_csv(ROOT / "instances" / name / "values.csv", index_col="instance")["upper_bound"]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

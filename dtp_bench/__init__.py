@@ -44,6 +44,7 @@ _PUBLIC = {
     "analysis.explain": ["explain"],
     "study.judge.findings": ["Findings"],
     "study.judge.loading": ["load_findings", "load_results"],
+    "study.sets": ["SetSummary", "fetch", "list_sets"],
     "api": ["compare", "estimate_study", "run_study", "write_report"],
     "report": [
         "plot_calendar",

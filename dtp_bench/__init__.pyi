@@ -47,6 +47,7 @@ from dtp_bench.report import (
 from dtp_bench.solvers import Proposal, Solver, TracePoint
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.loading import load_findings, load_results
+from dtp_bench.study.sets import SetSummary, fetch, list_sets
 
 __version__: str
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "Result",
     "Retailer",
     "RouterComparison",
+    "SetSummary",
     "Solver",
     "Stop",
     "TracePoint",
@@ -79,7 +81,9 @@ __all__ = [
     "convert",
     "estimate_study",
     "explain",
+    "fetch",
     "generate",
+    "list_sets",
     "load_findings",
     "load_results",
     "plot_calendar",

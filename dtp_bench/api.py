@@ -1,6 +1,7 @@
 """The calls that both run a study and report on it."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from dtp_bench.study.define.spec import make_study, read_study
 from dtp_bench.study.execute.jobs.job_list import JobList, list_jobs
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.loading import load_findings
+from dtp_bench.study.judge.new_bests import save_new_bests
 from dtp_bench.study.progress import notify
 from dtp_bench.study.store.folder import Store
 from dtp_bench.study.store.publishing import RESULTS_FILE, publish, refuse_occupied
@@ -36,7 +38,10 @@ def compare(
     time_limit: float | None = None,
     policy: Policy | None = None,
     threads: int = 1,
+    params: Mapping[str, Any] | None = None,
     variants: Mapping[str, Mapping[str, Any]] | None = None,
+    plans: Mapping[str, str | Path] | None = None,
+    results: str | Path | Iterable[str | Path] = (),
     reference: str | Path | None = None,
     routes: bool = True,
     explain: bool = False,
@@ -49,8 +54,37 @@ def compare(
 ) -> Findings:
     """Run solvers over instances and seeds, and write results.csv and the report into `out`.
 
-    The arguments are the keys of a study file. A solver may also be a function, and an instance an
-    `Instance`. Runs that `out` already holds are not repeated.
+    Runs that `out` already holds are not repeated.
+
+    Args:
+        instances: Files, patterns, bundled names, 'set:NAME', 'set:NAME/GLOB' or `Instance` objects.
+        solvers: Built-in names, SOLVER+ROUTER, names of `variants`, 'file.py:function', 'module:function'
+            or functions. A name may end in parameters, as in 'ga[population=[10,20]]'.
+        seeds: How many seeds, from 0, or which. A deterministic solver runs once.
+        time_limit: Seconds for each run. None gives each solver a short default.
+        policy: 'zio' or 'free', in place of each instance's own.
+        threads: Cores for each run.
+        params: Parameters for every solver that has them or, as 'SOLVER.KEY', for one. A list of values
+            makes a variant for each.
+        variants: Solvers with settings of their own, by name, with the keys of a study file's `variants`.
+        plans: Plan files to score as solvers, by name. A path may have {instance} and {seed}.
+        results: Tables of costs from elsewhere: instance, solver, seed, cost and perhaps seconds. They are
+            marked unchecked, and are never a yardstick.
+        reference: A table of published bounds, which adds to the values that come with a set.
+        routes: Whether to compare routers period by period too.
+        explain: Whether to split each solver's excess cost into its causes.
+        options: How to read the files.
+        out: The output folder.
+        workers: Runs at a time on this machine. None for as many as there are cores for.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        retry_failed: Whether to repeat stored runs that failed.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        The runs with their gaps, and all else that the report is made from.
+
+    Raises:
+        InputError: An argument, a file or a solver is wrong, or `out` cannot be used.
     """
     execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
     quick = (
@@ -61,7 +95,10 @@ def compare(
     given = {name: {**quick.get(name, {}), **variant} for name, variant in (variants or {}).items()}
     settings = {
         "instances": _listed(instances),
-        "solvers": _listed(solvers),
+        "solvers": [*_listed(solvers), *(plans or ())],
+        "params": dict(params or {}),
+        "plans": {name: str(path) for name, path in (plans or {}).items()},
+        "results": [str(path) for path in _listed(results or ())],
         "seeds": _listed(seeds) if isinstance(seeds, Iterable) else seeds,
         "time_limit": time_limit,
         "policy": policy,
@@ -80,6 +117,7 @@ def run_study(
     *,
     time_limit: float | None = None,
     policy: Policy | None = None,
+    strict: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
@@ -87,10 +125,25 @@ def run_study(
 ) -> Findings:
     """Do the runs of a study file that `out` lacks, and write results.csv and the report there.
 
-    `time_limit` and `policy` replace the keys of those names at the top of the file.
+    Args:
+        study_file: The TOML file.
+        out: The output folder.
+        time_limit: In place of the key of that name at the top of the file.
+        policy: In place of the key of that name.
+        strict: Whether a reader's warning is an error, even if the file does not say so.
+        workers: Runs at a time on this machine. None for as many as there are cores for.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        retry_failed: Whether to repeat stored runs that failed.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        The runs with their gaps, and all else that the report is made from.
+
+    Raises:
+        InputError: The study, one of its files or one of its solvers is wrong, or `out` cannot be used.
     """
     execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
-    return _conduct(_job_list(Path(study_file), time_limit, policy), Store(out), execution)
+    return _conduct(_job_list(Path(study_file), time_limit, policy, strict), Store(out), execution)
 
 
 def estimate_study(
@@ -99,19 +152,46 @@ def estimate_study(
     *,
     time_limit: float | None = None,
     policy: Policy | None = None,
+    strict: bool = False,
     workers: int | None = None,
     retry_failed: bool = False,
 ) -> Estimate:
-    """Validate a study file and say what `run_study` would have to do. Nothing is solved or written."""
+    """Validate a study file and say what `run_study` would have to do. Nothing is solved or written.
+
+    Args:
+        study_file: The TOML file.
+        out: The output folder, whose stored runs count as done.
+        time_limit: In place of the key of that name at the top of the file.
+        policy: In place of the key of that name.
+        strict: Whether a reader's warning is an error, even if the file does not say so.
+        workers: The runs at a time to reckon with. None for as many as there are cores for.
+        retry_failed: Whether stored runs that failed count as still to do.
+
+    Returns:
+        The numbers of instances, solvers and runs, and the time if each run uses its whole limit.
+
+    Raises:
+        InputError: The study, one of its files or one of its solvers is wrong.
+    """
     return estimate(
-        _job_list(Path(study_file), time_limit, policy),
+        _job_list(Path(study_file), time_limit, policy, strict),
         Store(out),
         Execution(workers=workers, retry_failed=retry_failed),
     )
 
 
 def write_report(folder: str | Path) -> Findings:
-    """Write results.csv and the report from the runs stored in `folder`, without solving."""
+    """Write results.csv and the report from the runs stored in `folder`, without solving.
+
+    Args:
+        folder: The output folder of `compare` or `run_study`.
+
+    Returns:
+        What the report is made from.
+
+    Raises:
+        InputError: The folder holds no study, or cannot be written.
+    """
     store = Store(folder)
     store.manifest()  # refuse a folder with no study before making a lock in it
     with store.locked(notify):
@@ -122,12 +202,12 @@ def _listed(value: object) -> list[object]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _job_list(study_file: Path, time_limit: float | None, policy: Policy | None) -> JobList:
+def _job_list(study_file: Path, time_limit: float | None, policy: Policy | None, strict: bool) -> JobList:
     study, options = read_study(study_file)
     given = {"time_limit": time_limit, "policy": policy}
     study = make_study(dict(study) | {key: value for key, value in given.items() if value is not None})
     with located(study_file):
-        return list_jobs(study, study_file.parent, options)
+        return list_jobs(study, study_file.parent, replace(options, strict=True) if strict else options)
 
 
 def _conduct(job_list: JobList, store: Store, execution: Execution) -> Findings:
@@ -146,11 +226,14 @@ def _report(store: Store) -> Findings:
     def write(folder: Path) -> list[Path]:
         rows = findings.runs.itertuples(index=False, name=None)
         write_atomically(folder / RESULTS_FILE, csv_text([list(findings.runs.columns), *rows]))
-        return [folder / RESULTS_FILE, *build_report(findings, folder)]
+        return [folder / RESULTS_FILE, *save_new_bests(findings, folder), *build_report(findings, folder)]
 
     publish(store, write)
     for note in findings.notes:
         notify(f"note: {note}")
+    for best in findings.new_bests:
+        costs = f"{best.cost:,.2f} by {best.solver}, against {best.previous_cost:,.2f}"
+        notify(f"new best plan for {best.instance}: {costs}; saved as {store.folder / best.file}")
     for contradiction in findings.contradictions:
         notify(f"CONTRADICTION: {contradiction}")
     return findings

@@ -16,8 +16,9 @@ ROOT = Path(__file__).parents[1]
 PUBLIC = """
 BoundError Budget Depot Explanation Findings InputError InputWarning Instance
 Period Plan Policy Proposal ReadOptions
-Result Retailer RouterComparison Solver Stop TracePoint Verdict Violation bundled_names check check_file
-compare compare_routers convert estimate_study explain generate load_findings load_results plot_calendar
+Result Retailer RouterComparison SetSummary Solver Stop TracePoint Verdict Violation bundled_names check
+check_file compare compare_routers convert estimate_study explain fetch generate list_sets
+load_findings load_results plot_calendar
 plot_convergence plot_gaps plot_gaps_by_size plot_losses plot_profile plot_progress plot_routers
 plot_routes read_instance read_plan run_study save_plan_figure solve summary_table write_instance
 write_plan write_report
@@ -57,8 +58,10 @@ def test_the_wheel_holds_the_instances_and_templates(tmp_path):
     files = [path for path in (ROOT / "dtp_bench").rglob("*.*") if "__pycache__" not in path.parts]
     assert any(path.suffix == ".j2" for path in files)
     assert {path.relative_to(ROOT).as_posix() for path in files} <= held
-    assert {f"dtp_bench/instances/{path.name}" for path in (ROOT / "instances").iterdir()} <= held
+    shipped = {path.relative_to(ROOT).as_posix() for path in (ROOT / "instances").rglob("*.*")}
+    assert {f"dtp_bench/{name}" for name in shipped} <= held
 
-    script = "import dtp_bench; print(dtp_bench.read_instance('chang-20x8').num_periods, dtp_bench.__file__)"
+    names = "'chang-20x8', 'set:small/5x4-uniform-steady-*'"
+    script = f"import dtp_bench as d; print(*(d.read_instance(n).num_periods for n in ({names})), d.__file__)"
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-    assert printed.strip() == f"8 {tmp_path / 'dtp_bench' / '__init__.py'}"
+    assert printed.strip() == f"8 4 {tmp_path / 'dtp_bench' / '__init__.py'}"

@@ -1,12 +1,18 @@
 """Solvers propose, the checker scores."""
 
 import time
-from collections.abc import Mapping, Sequence
+import traceback
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from dtp_bench.analysis.result import Result
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Policy, check
 from dtp_bench.solvers import Proposal, TracePoint, make_solver, warm_up
+from dtp_bench.solvers.own.answers import UnreadableAnswer
+from dtp_bench.solvers.own.in_process import OwnSolver, name_of
+from dtp_bench.solvers.registry import is_builtin
+from dtp_bench.solvers.spelling import parse_word
 
 OPTIMALITY_TOLERANCE = 1e-6
 
@@ -80,7 +86,7 @@ def _believable(trace: Sequence[TracePoint], cost: float) -> tuple[TracePoint, .
 
 def solve(
     instance: Instance,
-    solver: str,
+    solver: str | Callable[..., object],
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -88,12 +94,52 @@ def solve(
     params: Mapping[str, object] | None = None,
     threads: int = 1,
 ) -> Result:
-    """Run one built-in solver in this process and score its answer."""
+    """Run one solver in this process, and have the checker score its answer.
+
+    Args:
+        instance: The problem.
+        solver: A built-in name, SOLVER+ROUTER, or your own: a function, 'file.py:function',
+            'module:function' or an entry point. A bound from your own is only a `claimed_bound`.
+        seed: For the solver's random choices.
+        time_limit: Seconds. None for the solver's own default, or 60 for yours.
+        policy: 'zio' or 'free', in place of the instance's own.
+        params: The solver's parameters. Values may be text, as on the command line. Keys that start
+            with 'router.' go to the router.
+        threads: The cores that it may use.
+
+    Returns:
+        The scored run. If your own solver raises, its traceback is printed and the status is 'error'.
+
+    Raises:
+        InputError: The solver is unknown or cannot be loaded, or an argument or a parameter is wrong.
+        BoundError: A built-in solver's bound is above the cost of its own plan.
+    """
     if seed < 0:
         raise InputError(f"seed: should be 0 or more, found {seed}")
     instance, budget = instance.with_policy(policy), Budget(time_limit, threads)
-    algorithm = make_solver(solver, params)
+    target, spelt = parse_word(solver) if isinstance(solver, str) else (solver, {})
+    params = {**(params or {}), **spelt}
+    if not (isinstance(target, str) and is_builtin(target)):
+        return _solve_with_own(OwnSolver(target, params), name_of(solver), instance, budget, seed)
+    algorithm = make_solver(target, params)
     warm_up(algorithm)
     started = time.perf_counter()
     proposal = algorithm.solve(instance, budget, seed)
-    return score(instance, proposal, solver=solver, seed=seed, seconds=time.perf_counter() - started)
+    return score(instance, proposal, solver=name_of(solver), seed=seed, seconds=time.perf_counter() - started)
+
+
+def _solve_with_own(algorithm: OwnSolver, name: str, instance: Instance, budget: Budget, seed: int) -> Result:
+    proposal, failure, started = Proposal(), dict[str, Any](), time.perf_counter()
+    try:
+        algorithm.warm_up()
+        started = time.perf_counter()
+        proposal = algorithm.solve(instance, budget, seed)
+    except UnreadableAnswer as error:
+        failure = {"status": "invalid", "reason": str(error)}
+    except (Exception, SystemExit) as error:
+        traceback.print_exc()
+        failure = {"status": "error", "reason": f"{type(error).__name__}: {error}"}
+    seconds = time.perf_counter() - started
+    return replace(
+        score(instance, proposal, solver=name, seed=seed, seconds=seconds, trusted=False), **failure
+    )

@@ -1,14 +1,15 @@
-"""The instances that ship with the package."""
+"""Instances by name: those that ship with the package, and the members of sets."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.sets.catalogue import PREFIX, shipped_folder
+from dtp_bench.formats.sets.selection import select_one
 from dtp_bench.model.errors import suggest
-
-_PACKAGE = Path(__file__).resolve().parent.parent
 
 
 class Found(NamedTuple):
@@ -19,22 +20,26 @@ class Found(NamedTuple):
     options: ReadOptions
 
 
-def _folder() -> Path:
-    """Inside the package in a wheel, beside it in a checkout."""
-    inside = _PACKAGE / "instances"
-    return inside if inside.is_dir() else _PACKAGE.parent / "instances"
-
-
 def bundled_names() -> list[str]:
-    """Smallest first."""
-    return [path.stem for path in sorted(_folder().glob("*.json"), key=lambda p: (p.stat().st_size, p.name))]
+    """The paper's example and its cuts, which can be given by name in place of a file.
+
+    Returns:
+        Their names, smallest first.
+    """
+    paths = sorted(shipped_folder().glob("*.json"), key=lambda path: (path.stat().st_size, path.name))
+    return [path.stem for path in paths]
 
 
 def find_instance(source: str | Path, options: ReadOptions) -> Found:
-    """A file of that name comes before a bundled instance."""
+    """A file of that name comes before a bundled instance or a set."""
+    if str(source).startswith(PREFIX) and not os.path.isfile(source):
+        member = select_one(Path(source).as_posix())
+        return Found(
+            member.path, member.label, replace(options, rounding=options.rounding or member.rounding)
+        )
     names = bundled_names()
     if str(source) in names and not os.path.isfile(source):
-        return Found(_folder() / f"{source}.json", source, options)
+        return Found(shipped_folder() / f"{source}.json", source, options)
     if not os.path.exists(source) and str(source) == Path(source).stem:
         hint = suggest(str(source), names) or f" (bundled: {', '.join(names)})"
         raise FileError(f"{source}: no such file or bundled instance{hint}")

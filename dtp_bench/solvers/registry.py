@@ -1,7 +1,8 @@
 """The built-in solvers by name. A solver's module is imported when it is first asked for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from pkgutil import resolve_name
 
 from dtp_bench.model import InputError
 from dtp_bench.model.errors import suggest
@@ -9,7 +10,7 @@ from dtp_bench.routing.registry import configure, make_router, router_entry, spl
 from dtp_bench.solvers.base import Solver
 from dtp_bench.solvers.rerouted import Rerouted
 
-__all__ = ["SOLVERS", "Entry", "entry", "make_solver", "warm_up"]
+__all__ = ["SOLVERS", "Entry", "entry", "is_builtin", "make_solver", "parameter_names", "warm_up"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,15 @@ def entry(name: str) -> Entry:
     if not plus:
         return SOLVERS[solver]
     return Entry(SOLVERS[solver].target, seeded=router_entry(router).seeded or SOLVERS[solver].seeded)
+
+
+def is_builtin(name: str) -> bool:
+    return name.partition("+")[0] in SOLVERS
+
+
+def parameter_names(name: str) -> frozenset[str]:
+    """Those of the solver, without its router's."""
+    return frozenset(field.name for field in fields(resolve_name(f"dtp_bench.solvers.{entry(name).target}")))
 
 
 def make_solver(name: str, params: Mapping[str, object] | None = None) -> Solver:

@@ -12,6 +12,7 @@ from dtp_bench.study.execute.jobs.job_list import JobList
 from dtp_bench.study.execute.local_pool import LocalPool, Pool
 from dtp_bench.study.explaining import explain_best_plans, loss_seconds
 from dtp_bench.study.progress import progress_bar
+from dtp_bench.study.records import digest
 from dtp_bench.study.store.folder import Store
 
 FAILED = ("error", "timeout", "invalid", "no_plan")
@@ -100,7 +101,7 @@ def carry_out(job_list: JobList, store: Store, execution: Execution) -> None:
                 advance()
 
     for instance in job_list.instances:
-        store.write_instance(instance.hash, instance.text)
+        store.write_instance(digest(instance.labelled_text), instance.labelled_text)
     manifest = job_list.manifest()
     store.write_manifest(manifest)
     # Longest first, so that no worker is left with a long job at the end.

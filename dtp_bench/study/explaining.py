@@ -51,7 +51,9 @@ def explain_best_plans(
         found = filter(None, (store.summary(search.id) for search in searches[instance.name]))
         optima = _optima([*planned[instance.name], *found], published[instance.name])
         for run in _cheapest(planned[instance.name]):
-            job = LossJob(instance, store.details(run["run_id"])["plan"], optima, limit or STEP_SECONDS)
+            job = LossJob(
+                instance.problem, store.details(run["run_id"])["plan"], optima, limit or STEP_SECONDS
+            )
             labels = {key: run[key] for key in ("instance", "policy", "solver", "seed")}
             jobs[job.id] = job
             listed.append({"id": job.id, "labels": labels})
@@ -84,7 +86,9 @@ def _searches(instance: StudyInstance, known: BestKnown, published: Optima, limi
     free = published["free"]
     if instance.policy == "zio" and not (math.isfinite(free.high) and closes(free.low, free.high)):
         wanted.append((instance.with_policy("free"), POLICY_STEP_SECONDS))
-    return [Run(each, "exact", Builtin("exact", {}), 0, Budget(limit or usual)) for each, usual in wanted]
+    return [
+        Run(each.problem, "exact", Builtin("exact", {}), 0, Budget(limit or usual)) for each, usual in wanted
+    ]
 
 
 def _optima(runs: Iterable[Document], published: Optima) -> Optima:

@@ -1,5 +1,6 @@
 """A folder with a study and its solvers in it."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ import psutil
 
 from dtp_bench.study.conduct import Execution, carry_out
 from dtp_bench.study.define.spec import read_study
+from dtp_bench.study.execute.isolation import worker
 from dtp_bench.study.execute.jobs.job_list import list_jobs
 from dtp_bench.study.judge.loading import load_findings
 from dtp_bench.study.store.folder import Store
@@ -21,6 +23,7 @@ class Bench:
     def __init__(self, root):
         self.home, self.out, self.temp = root / "my study", root / "out", root / "temp"
         self.study = self.home / "study.toml"
+        self.started = []
         self.temp.mkdir()
         for name in ("my_solver.py", "my_command.py"):
             self.write(name, (EXAMPLES / name).read_text(encoding="utf-8"))
@@ -41,9 +44,24 @@ class Bench:
             carry_out(list_jobs(settings, self.home, options), store, Execution(**execution))
         return load_findings(self.out)
 
+    def jobs(self, study):
+        settings, options = read_study(self.write(self.study.name, study))
+        return list_jobs(settings, self.home, options)
+
+    def quick(self, study):
+        """For built-in solvers and plan files."""
+        return finished(self.jobs(study), Store(self.out))
+
     def start(self, *flags):
         command = [sys.executable, "-m", "dtp_bench", "run", str(self.study), "--out", str(self.out), *flags]
-        return psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8")
+        # In a script's background Ctrl-C is ignored. A child inherits that, but never a handler.
+        inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            process = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8")
+        finally:
+            signal.signal(signal.SIGINT, inherited)
+        self.started.append(process)
+        return process
 
     def stored(self):
         """Each stored job's content, which holds its time to the nanosecond and so shows a repeat."""
@@ -62,3 +80,19 @@ def gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def finished(job_list, store):
+    """The findings of a study whose runs take place in this process, which is far quicker."""
+
+    class InProcess(Execution):
+        def pool(self, threads):
+            return self
+
+        def complete(self, jobs):
+            for job in jobs:
+                yield job, job.record(worker.perform(job))
+
+    with store.locked(print):
+        carry_out(job_list, store, InProcess())
+    return load_findings(store.folder)

@@ -10,4 +10,9 @@ def bench(tmp_path, monkeypatch):
     bench = Bench(tmp_path)
     monkeypatch.setenv("TMPDIR", str(bench.temp))
     monkeypatch.setattr(tempfile, "tempdir", str(bench.temp))
-    return bench
+    monkeypatch.setenv("DTP_BENCH_CACHE", str(tmp_path / "cache"))
+    yield bench
+    for process in bench.started:
+        if process.poll() is None:
+            process.kill()
+            process.communicate()

@@ -5,7 +5,8 @@ import os
 import socket
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -110,6 +111,33 @@ def test_a_cluster_that_loses_its_client_and_then_a_worker_gives_the_local_costs
     assert gone(solver.pid)
     columns = ["run_id", "solver", "seed", "status", "cost"]
     assert load_results(bench.out)[columns].equals(local[columns])
+
+
+@pytest.mark.parametrize("losses", [4, 99])
+def test_a_lost_worker_is_never_a_solvers_failure(bench, monkeypatch, losses):
+    from dtp_bench.study.execute import dask_pool
+
+    victim, spared = bench.jobs('instances = ["chang-5x3"]\nsolvers = ["ga"]\nseeds = 2').runs
+    lost, done = iter(range(losses)), []
+
+    def submit(function, tenant, version, job, bundle, key, priority):
+        future = Mock(key=key)
+        if job is victim and next(lost, None) is not None:
+            future.result.side_effect = distributed.KilledWorker(key, Mock(), 3)
+        return future
+
+    class Finished(list):
+        add = list.append
+
+        def next_batch(self):
+            return [self.pop(0)]
+
+    monkeypatch.setattr(distributed, "as_completed", lambda loop: Finished())
+    client = Mock(submit=submit, nthreads=lambda: {"worker": 1})
+    with pytest.raises(InputError, match="1 of the jobs are not done") if losses > 4 else nullcontext():
+        for job, _ in dask_pool._stream(client, "tenant", [victim, spared]):
+            done.append(job)
+    assert done == ([spared] if losses > 4 else [spared, victim])
 
 
 def test_an_unreachable_scheduler_is_bad_input(bench, monkeypatch):

@@ -36,7 +36,9 @@ def calls(bench):
 def test_a_killed_study_leaves_nothing_and_resumes(bench, blow, status):
     for name, text in (("gated.py", GATED), ("study.toml", STUDY), ("closed", "")):
         bench.write(name, text)
+    inherited = signal.signal(signal.SIGINT, signal.SIG_IGN)  # as in a script's background
     study = bench.start("--workers", "1")
+    signal.signal(signal.SIGINT, inherited)
     try:
         wait_until(lambda: (bench.home / "waiting").exists() and len(bench.stored()) == 2)
         family, before = study.children(recursive=True), bench.stored()

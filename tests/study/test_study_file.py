@@ -16,6 +16,16 @@ MINE = ONE + 'solvers = ["mine"]\n'
     ("study", "message"),
     [
         ("solvers = [", "not valid TOML"),
+        pytest.param("solvers = " + "[" * 5000, "nested too deeply", id="deep-lists"),
+        pytest.param(GA + "params" + ".a" * 2000 + " = 1", "nested too deeply", id="deep-keys"),
+        (GA + "params.population = []", "population: should list 1 to"),
+        (
+            ONE + 'solvers = ["ga", "mip"]\nparams.colour = 1',
+            "no solver of the study has a parameter 'colour'",
+        ),
+        (ONE + 'solvers = ["ga[population=[1,2]"]', "the brackets do not match"),
+        (ONE + 'solvers = ["ga[population=10,20]"]', "'20' should be KEY=VALUE"),
+        (ONE + 'solvers = ["absent.py:solve"]', "no file 'absent.py'"),
         (ONE, "solvers: this key is required"),
         ('solvers = ["ga"]', "instances: list at least one"),
         (GA + "time_limt = 3", "did you mean 'time_limit'"),

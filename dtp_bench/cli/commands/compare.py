@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dtp_bench.cli.commands.run import DEFAULT_OUT, Out, RetryFailed, Scheduler, conclude
-from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers, split_names, with_read_flags
+from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers, parse_settings, with_read_flags
 from dtp_bench.cli.output import say
 
 if TYPE_CHECKING:
@@ -20,15 +20,36 @@ def compare(
     instances: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[INSTANCE]...", help="Files, patterns or bundled names. Default: chang-20x8."
+            metavar="[INSTANCE]...", help="Files, patterns, set:NAME or bundled names. Default: chang-20x8."
         ),
     ] = None,
     solvers: Annotated[
         str | None,
-        typer.Option(metavar="A,B", help="Built-in names or module:function. Default: all, and ga+ortools."),
+        typer.Option(
+            metavar="A,B",
+            help="Built-in names or file.py:function, perhaps with parameters. Default: all, and ga+ortools.",
+        ),
     ] = None,
     seeds: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Runs of each seeded solver. Default: 5.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A parameter for each solver that has it, or SOLVER.KEY for one. Values 10,20 make a grid.",
+        ),
+    ] = None,
+    plans: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--plan", metavar="NAME=FILE", help="Score a plan file as a solver. FILE may have {instance}."
+        ),
+    ] = None,
+    results: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="CSV", help="Unchecked costs from elsewhere: instance, solver, seed, cost."),
     ] = None,
     time_limit: TimeLimit = None,
     policy: PolicyFlag = None,
@@ -47,15 +68,22 @@ def compare(
     *,
     options: "ReadOptions",
 ) -> None:
-    """Run solvers, score them, print the table and write the report."""
-    from dtp_bench import api
+    """Run solvers, score them, print the table and write the report.
 
-    names = None if solvers is None else split_names(solvers)
+    Example: dtp-bench compare set:small --solvers ga,every-period --no-routes
+    """
+    from dtp_bench import api
+    from dtp_bench.solvers.spelling import parse_value, split_at_commas
+
+    names = None if solvers is None else split_at_commas(solvers)
     chosen: dict[str, Any] = {"instances": instances or None, "solvers": names, "seeds": seeds}
     findings = api.compare(
         **{key: value for key, value in chosen.items() if value is not None},
         time_limit=time_limit,
         policy=policy,
+        params={key: parse_value(value) for key, value in parse_settings(settings).items()},
+        plans=_named_files(plans or []),
+        results=results or (),
         reference=reference,
         routes=routes,
         explain=explain,
@@ -71,3 +99,14 @@ def compare(
         say("To see where the gaps come from, add --explain. Stored runs are not repeated.")
     if findings.runs["cost"].isna().all():
         raise typer.Exit(1)
+
+
+def _named_files(plans: list[str]) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for plan in plans:
+        name, _, file = plan.partition("=")
+        if not (name.strip() and file):
+            raise typer.BadParameter(f"should be NAME=FILE, found '{plan}'", param_hint="--plan")
+        if files.setdefault(name.strip(), file) != file:
+            raise typer.BadParameter(f"two files are called '{name.strip()}'", param_hint="--plan")
+    return files

@@ -1,5 +1,6 @@
 """The run command, and what it shares with compare."""
 
+import math
 from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
@@ -33,17 +34,22 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
     retry_failed: RetryFailed = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Make the readers' warnings errors.")] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only check the study, and count its runs and their time.")
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Run a study, or the part of it that is not stored yet."""
+    """Run a study, or the part of it that is not stored yet.
+
+    Example: dtp-bench run examples/study.toml --out results
+    """
     from dtp_bench.api import estimate_study, run_study
 
     flags: dict[str, Any] = {
         "time_limit": time_limit,
         "policy": policy,
+        "strict": strict,
         "workers": workers,
         "retry_failed": retry_failed,
     }
@@ -60,7 +66,8 @@ def conclude(findings: "Findings", out: Path, as_json: bool) -> None:
 
     if as_json:
         tables = {name: _records(getattr(findings, name)) for name in ("runs", "routes", "losses")}
-        remarks = {"contradictions": findings.contradictions, "notes": findings.notes}
+        tables["new_bests"] = [best._asdict() for best in findings.new_bests]
+        remarks = {name: getattr(findings, name) for name in ("contradictions", "notes", "warnings")}
         print_json({"format": 1, "out": str(out), **tables, **remarks})
     else:
         print_summary(findings, console)
@@ -70,7 +77,9 @@ def conclude(findings: "Findings", out: Path, as_json: bool) -> None:
 
 
 def _records(table: "DataFrame") -> object:
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    """JSON has neither NaN nor infinity."""
+    known = table.notna() & ~table.isin([math.inf, -math.inf])
+    return table.astype(object).where(known, None).to_dict("records")
 
 
 def _show_estimate(estimate: "Estimate", as_json: bool) -> None:

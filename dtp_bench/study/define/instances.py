@@ -1,52 +1,70 @@
 """A study's instances, each known by a hash of its content and by a name that no other has."""
 
-import glob
 import json
-from collections import Counter
-from collections.abc import Iterator
+import os
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import product
-from math import prod
 from pathlib import Path
 from statistics import fmean
 
-from dtp_bench.formats import ReadOptions, bundled_names, read_instance
+from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.native import instance_from_json, instance_to_json
-from dtp_bench.model import InputError, Instance, Policy, Rounding, generate
-from dtp_bench.study.define.spec import Grid, Study
-from dtp_bench.study.records import STORE_FOLDER, Document, digest
-
-_MOST_GENERATED = 100_000
-_OVERRIDES = ("capacity", "cost_per_distance", "holding_cost", "vehicles", "rounding")
+from dtp_bench.formats.sets.catalogue import Member
+from dtp_bench.formats.sets.recognition import Recogniser
+from dtp_bench.model import Instance, Policy, Rounding
+from dtp_bench.study.define.sources import read_sources
+from dtp_bench.study.define.spec import Study
+from dtp_bench.study.records import Document, digest
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyInstance:
-    """Held as text, which is small and the same on every machine.
-
-    `altered` lists what sets it apart from the instance that its `own_name` usually means.
-    """
+class Problem:
+    """All that a job, and so a solver, gets of an instance. Text is small and the same on every machine."""
 
     name: str
-    own_name: str
-    stem: str
     hash: str
     policy: Policy
-    rounding: Rounding
     retailers: int
     periods: int
-    altered: tuple[str, ...]
     text: str = field(repr=False)
 
     @property
     def parsed(self) -> Instance:
         return _parse(self.text)
 
+
+@dataclass(frozen=True, kw_only=True)
+class StudyInstance(Problem):
+    """With what only the study knows.
+
+    `altered` lists what sets it apart from the instance that its `own_name` usually means. `member` is what
+    it is in a set, and `changed_member` what it was before an option changed it.
+    """
+
+    own_name: str
+    file: Path | None
+    rounding: Rounding
+    altered: tuple[str, ...]
+    member: Member | None
+    changed_member: Member | None
+    classes: Document = field(compare=False)
+    labelled_text: str = field(repr=False)
+
+    @property
+    def stem(self) -> str:
+        return self.file.stem if self.file else self.own_name
+
+    @property
+    def labelled(self) -> Instance:
+        return _parse(self.labelled_text)
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(**{name: getattr(self, name) for name in Problem.__dataclass_fields__})
+
     def with_policy(self, policy: Policy) -> "StudyInstance":
-        return replace(
-            _study_instance(self.parsed.with_policy(policy), self.stem, self.altered), name=self.name
-        )
+        return replace(self, **_content(self.labelled.with_policy(policy)))
 
 
 @lru_cache(maxsize=4)
@@ -54,105 +72,65 @@ def _parse(text: str) -> Instance:
     return instance_from_json(json.loads(text))
 
 
-def classes_of(instance: Instance) -> Document:
-    """What tables group an instance by, beside its size."""
-    mean = fmean(retailer.holding_cost for retailer in instance.retailers)
-    return {"vehicles": instance.vehicles, "holding_class": f"{float(f'{mean:.1g}'):.15g}"}
-
-
 def gather_instances(study: Study, home: Path, options: ReadOptions) -> list[StudyInstance]:
-    gathered: dict[str, StudyInstance] = {}
-    for instance, stem, altered in _instances(study, home, options):
-        each = _study_instance(instance.with_policy(study.policy), stem, altered or _unlike_bundled(instance))
+    gathered, recogniser = dict[str, StudyInstance](), Recogniser()
+    for instance, file, altered in read_sources(study, home, options):
+        member, unchanged = recogniser.recognise(instance, file)
+        each = StudyInstance(
+            **_content(instance.with_policy(study.policy)),
+            name=instance.name,
+            own_name=instance.name,
+            file=file,
+            retailers=instance.num_retailers,
+            periods=instance.num_periods,
+            rounding=instance.rounding,
+            altered=altered,
+            member=member if unchanged else None,
+            changed_member=None if unchanged else member,
+            classes=classes_of(instance, member if unchanged else None),
+        )
         gathered.setdefault(each.hash, each)
     return _named_apart(list(gathered.values()))
 
 
-def _study_instance(instance: Instance, stem: str, altered: tuple[str, ...]) -> StudyInstance:
-    text = json.dumps(instance_to_json(instance), sort_keys=True)
-    return StudyInstance(
-        name=instance.name,
-        own_name=instance.name,
-        stem=stem,
-        hash=digest(text),
-        policy=instance.policy,
-        rounding=instance.rounding,
-        retailers=instance.num_retailers,
-        periods=instance.num_periods,
-        altered=altered,
-        text=text,
-    )
+def classes_of(instance: Instance, member: Member | None = None) -> Document:
+    """What tables group an instance by, beside its size."""
+    mean = float(f"{fmean(retailer.holding_cost for retailer in instance.retailers):.1g}")
+    holding_class = (member and member.holding_class) or f"{mean:.15g}"
+    return {"vehicles": instance.vehicles, "holding_class": holding_class}
 
 
-def _instances(
-    study: Study, home: Path, options: ReadOptions
-) -> Iterator[tuple[Instance, str, tuple[str, ...]]]:
-    for source in study.instances:
-        if isinstance(source, Instance):
-            yield source, source.name, ()
-            continue
-        for path in _expand(str(source), home):
-            instance = read_instance(path, options)
-            yield instance, Path(path).stem, _overridden(path, instance, options)
-    for grid in study.generate:
-        yield from ((instance, instance.name, ()) for instance in _generated(grid))
-
-
-def _expand(source: str, home: Path) -> list[str | Path]:
-    if (home / source).is_file():
-        return [home / source]
-    if source in bundled_names():
-        return [source]
-    if not glob.has_magic(source):
-        return [source if home == Path() else home / source]
-    matches = [home / match for match in sorted(glob.glob(source, root_dir=home, recursive=True))]
-    files: list[str | Path] = [path for path in matches if path.is_file() and STORE_FOLDER not in path.parts]
-    if not files:
-        raise InputError(f"instances: no file matches '{source}'")
-    return files
-
-
-def _overridden(path: str | Path, instance: Instance, options: ReadOptions) -> tuple[str, ...]:
-    """The options that replaced something the file says, as opposed to supplying what it lacks."""
-
-    def replaces(option: str) -> bool:
-        try:
-            return read_instance(path, replace(options, **{option: None})) != instance
-        except InputError:
-            return False
-
-    return tuple(option for option in _OVERRIDES if getattr(options, option) is not None and replaces(option))
-
-
-def _unlike_bundled(instance: Instance) -> tuple[str, ...]:
-    if instance.name not in bundled_names():
-        return ()
-    return () if read_instance(instance.name).with_policy(instance.policy) == instance else ("data",)
-
-
-def _generated(grid: Grid) -> Iterator[Instance]:
-    axes = grid.model_dump(exclude_none=True)
-    if (size := prod(map(len, axes.values()))) > _MOST_GENERATED:
-        raise InputError(f"generate: {size:,} instances, above the limit of {_MOST_GENERATED:,}")
-    for values in product(*axes.values()):
-        extras = dict(zip(axes, values, strict=True))
-        retailers, periods, seed = map(extras.pop, ("retailers", "periods", "seeds"))
-        name = f"generated-{retailers}x{periods}-s{seed}" + "".join(f"-{k}{v:g}" for k, v in extras.items())
-        try:
-            yield generate(retailers, periods, seed, name=name, **extras)
-        except InputError as error:
-            raise InputError(f"generate.{error}") from None
+def _content(instance: Instance) -> Document:
+    """Labels change no result, so they are no part of the hash."""
+    bare = instance.without_labels()
+    text = json.dumps(instance_to_json(bare), sort_keys=True)
+    labelled = text if bare is instance else json.dumps(instance_to_json(instance), sort_keys=True)
+    return {"hash": digest(text), "policy": instance.policy, "text": text, "labelled_text": labelled}
 
 
 def _named_apart(gathered: list[StudyInstance]) -> list[StudyInstance]:
-    """Namesakes get their file's name added or, where that is shared too, the start of their hash."""
-    names = Counter(each.name for each in gathered)
-    stems = Counter((each.name, each.stem) for each in gathered)
+    """Namesakes get their file's name added, or else their folder's. The hash is for those with neither."""
+    counts, alike = Counter(each.name for each in gathered), defaultdict(list)
+    for each in gathered:
+        alike[each.name, each.stem].append(each)
+    names = {
+        each.hash: f"{name} ({mark})" if counts[name] > 1 else name
+        for (name, _), group in alike.items()
+        for each, mark in zip(group, _marks(group), strict=True)
+    }
+    uses = Counter(names.values())
+    for each in gathered:
+        if counts[each.name] > 1 and uses[names[each.hash]] > 1:
+            names[each.hash] = f"{each.name} ({each.hash[:8]})"
+    return [replace(each, name=names[each.hash]) for each in gathered]
 
-    def apart(each: StudyInstance) -> StudyInstance:
-        name = f"{each.name} ({each.stem})"
-        if stems[each.name, each.stem] > 1 or name in names:
-            name = f"{each.name} ({each.hash[:8]})"
-        return replace(each, name=name)
 
-    return [apart(each) if names[each.name] > 1 else each for each in gathered]
+def _marks(group: list[StudyInstance]) -> list[str]:
+    """For instances that share a name and a stem: the shortest part of their paths that differs."""
+    if len(group) == 1:
+        return [group[0].stem]
+    paths = [Path(os.path.abspath(each.file)).parts if each.file else (each.hash[:8],) * 2 for each in group]
+    depths = range(1, max(map(len, paths)))
+    endings = [*(slice(-depth - 1, -1) for depth in depths), *(slice(-depth, None) for depth in depths)]
+    options = (["/".join(parts[ending]) for parts in paths] for ending in endings)
+    return next((marks for marks in options if len(set(marks)) == len(group)), [""] * len(group))

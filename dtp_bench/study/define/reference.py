@@ -20,8 +20,9 @@ class Published(NamedTuple):
     lower_slack: float = 0.0
 
     @staticmethod
-    def of(upper: Printed | None, lower: Printed | None) -> "Published":
-        return Published(upper, lower, _slack(upper), _slack(lower))
+    def of(upper: Printed | None, lower: Printed | None, tolerance: float = 0.0) -> "Published":
+        """`tolerance` is the share of a lower bound by which its solver may have overstated it."""
+        return Published(upper, lower, slack_of(upper), max(slack_of(lower), tolerance * (lower or 0.0)))
 
     @property
     def bracket(self) -> Bracket:
@@ -32,7 +33,7 @@ class Published(NamedTuple):
         )
 
 
-def _slack(figure: Printed | None) -> float:
+def slack_of(figure: Printed | None) -> float:
     if figure is None:
         return 0.0
     # A program writes 123456 as 123456.0, so a lone zero is no sign of precision.
@@ -54,7 +55,7 @@ def match_reference(
             left_out.setdefault(objection, []).append(instance.name)
         else:
             matched[instance.name] = Published.of(*rows[key])
-    notes = [f"{path.name} is not used for {_listing(names)}: {why}" for why, names in left_out.items()]
+    notes = [f"{path.name} is not used for {listing(names)}: {why}" for why, names in left_out.items()]
     return matched, notes
 
 
@@ -71,5 +72,5 @@ def _objection(instance: StudyInstance, rounding: str | None) -> str | None:
     return f"{' and '.join(altered)} changed from what the instance file says" if altered else None
 
 
-def _listing(names: list[str]) -> str:
+def listing(names: list[str]) -> str:
     return ", ".join(names[:_LISTED]) + f" and {len(names) - _LISTED} more" * (len(names) > _LISTED)

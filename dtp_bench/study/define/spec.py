@@ -32,7 +32,7 @@ def _counted(value: object) -> object:
 
 def _source(value: object) -> object:
     if not isinstance(value, str | Path | Instance):
-        raise ValueError(f"should be a path, a pattern or a bundled name, found {value!r:.60}")
+        raise ValueError(f"should be a path, a pattern, a set or a bundled name, found {value!r:.60}")
     return value
 
 
@@ -80,12 +80,14 @@ class Study(_Table):
     format: Literal[1] = 1
     instances: Annotated[list[Annotated[Any, AfterValidator(_source)]], BeforeValidator(_listed)] = []
     generate: Annotated[list[Grid], BeforeValidator(_listed)] = []
-    solvers: Many[SolverName]
+    solvers: Annotated[list[SolverName], BeforeValidator(_listed)] = []
+    params: dict[str, Any] = {}
     seeds: Seeds = [0]
     time_limit: Seconds | None = None
     threads: Annotated[int, Field(ge=1, le=1024)] = 1
     policy: Policy | None = None
     reference: str | None = None
+    results: Annotated[list[str], BeforeValidator(_listed)] = []
     routes: bool = False
     explain: bool = False
     variants: dict[str, Variant] = {}
@@ -94,6 +96,8 @@ class Study(_Table):
 
 
 _READ_KEYS = [option.name for option in fields(ReadOptions)]
+_READ_PATHS = ("sites", "distances", "durations")
+_DEEPEST = 20
 _KEYS = [*Study.model_fields, *Variant.model_fields, *Grid.model_fields, *_READ_KEYS]
 
 
@@ -102,9 +106,19 @@ def make_study(settings: Mapping[str, object]) -> Study:
         study = Study.model_validate(settings)
     except ValidationError as error:
         raise InputError(describe(error, _KEYS)) from None
+    if not study.solvers and not study.results:
+        raise InputError("solvers: this key is required, with at least one solver")
     if not study.instances and not study.generate:
         raise InputError("instances: list at least one, or add a [generate] table")
     return study
+
+
+def _refuse_deep(value: object, depth: int = 0) -> None:
+    """Dotted keys can nest more deeply than anything that later walks them can follow."""
+    if depth > _DEEPEST:
+        raise InputError("nested too deeply")
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        _refuse_deep(item, depth + 1)
 
 
 def read_study(path: Path) -> tuple[Study, ReadOptions]:
@@ -113,9 +127,16 @@ def read_study(path: Path) -> tuple[Study, ReadOptions]:
             settings = tomllib.loads(read_text(path))
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"not valid TOML: {error}") from None
+        except RecursionError:
+            raise InputError("not valid TOML: nested too deeply") from None
+        except InputError:
+            raise
+        except ValueError:
+            raise InputError("not valid TOML: a number has too many digits") from None
+        _refuse_deep(settings)
         reading = {key: settings.pop(key) for key in _READ_KEYS if key in settings}
-        for key in ("encoding", "sites", "distances"):
+        for key in ("encoding", *_READ_PATHS):
             if not isinstance(reading.get(key, ""), str):
                 raise InputError(f"{key}: should be text, found {reading[key]!r}")
-        reading |= {key: path.parent / reading[key] for key in ("sites", "distances") if key in reading}
+        reading |= {key: path.parent / reading[key] for key in _READ_PATHS if key in reading}
         return make_study(settings), ReadOptions(**reading)

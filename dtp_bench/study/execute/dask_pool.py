@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import uuid
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
@@ -12,7 +13,6 @@ from typing import Any
 from dtp_bench import __version__
 from dtp_bench.model import InputError
 from dtp_bench.study.define.solver_code import Bundle, Code
-from dtp_bench.study.execute.isolation.contract import Outcome
 from dtp_bench.study.execute.isolation.sandbox import Sandboxes
 from dtp_bench.study.execute.jobs.job import Job
 from dtp_bench.study.execute.local_pool import Finished, execute
@@ -26,6 +26,7 @@ except ImportError:
 
 _CONNECT_SECONDS = 10
 _BACKLOG = 64
+_ATTEMPTS = 5
 
 
 class DaskPool:
@@ -75,35 +76,52 @@ def _without_dask_tracebacks() -> Iterator[None]:
 
 
 def _stream(client: Any, tenant: str, jobs: Iterable[Job]) -> Finished:
+    """Dask blames a lost worker on every task that it held, even one that never started, and gives up
+    on a task after a few. That says nothing of a solver, so the job is sent again and nothing is stored.
+    """
+
     @cache
-    def shipped(code: Code | None) -> Any:
+    def shipped(code: Code | None, attempt: int) -> Any:
         # A task, because scattered data would be lost with the worker that held it.
         return code and client.submit(_Parcel(code.bundle()).open, pure=False)
 
+    def submit(job: Job, position: int, attempt: int) -> None:
+        arguments = (tenant, __version__, job, shipped(job.needs.code, attempt))
+        future = client.submit(_on_worker, *arguments, key=f"{tenant}-{attempt}-{job.id}", priority=-position)
+        started[future.key] = job, position, attempt
+        finished.add(future)
+
     if not client.nthreads():
         notify("the scheduler has no workers yet; waiting for them")
-    waiting, started = enumerate(jobs), dict[str, Job]()
+    waiting, started, given_up = enumerate(jobs), dict[str, tuple[Job, int, int]](), 0
     finished = distributed.as_completed(loop=client.loop)
     while True:
         room = _BACKLOG + 2 * sum(client.nthreads().values()) - len(started)
         for position, job in islice(waiting, max(0, room)):
-            arguments = (tenant, __version__, job, shipped(job.needs.code))
-            future = client.submit(_on_worker, *arguments, key=f"{tenant}-{job.id}", priority=-position)
-            started[future.key] = job
-            finished.add(future)
+            submit(job, position, 1)
         if not started:
-            return
+            break
         for future in finished.next_batch():
-            job = started.pop(future.key)
-            yield job, _record(job, future)
+            job, position, attempt = started.pop(future.key)
+            if (record := _record(future)) is not None:
+                yield job, record
+            elif attempt < _ATTEMPTS:
+                submit(job, position, attempt + 1)
+            else:
+                given_up += 1
+    if given_up:
+        raise InputError(
+            f"Dask workers were lost again and again, so {given_up:,} of the jobs are not done. "
+            "The others are stored, and the same command resumes the study"
+        )
 
 
-def _record(job: Job, future: Any) -> Record:
+def _record(future: Any) -> Record | None:
+    """None if the job's worker was lost."""
     try:
-        record: Record = future.result()
+        return future.result()
     except distributed.KilledWorker:
-        return job.record(Outcome(failure="error", reason="several Dask workers died while running this"))
-    return record
+        return None
 
 
 class _Parcel:
@@ -116,13 +134,16 @@ class _Parcel:
         return self.bundle
 
 
-def _on_worker(tenant: str, version: str, job: Job, bundle: Bundle | None) -> Record:
+def _on_worker(tenant: str, version: str, job: Job, bundle: Bundle | None) -> Record | None:
     if version != __version__:
         raise InputError(
             f"a Dask worker has dtp-bench {__version__}, but the study was started with {version}"
         )
     tenancy: Any = distributed.get_worker().plugins[tenant]
-    return execute(job, tenancy.sandboxes, bundle)
+    try:
+        return execute(job, tenancy.sandboxes, bundle)
+    except CancelledError:  # the worker is shutting down
+        return None
 
 
 class _Tenancy(distributed.WorkerPlugin):

@@ -9,7 +9,7 @@ from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store
 
 # Published figures may be coarser, but only agreement to the cent counts as the same cost.
-_HALF_CENT = 0.005
+HALF_CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -104,10 +104,10 @@ def _best_known(
         return BestKnown(None, max((b for b in (bound, lower) if b is not None), default=None), False, found)
     proven = bound is not None and closes(bound, cost)
     if lower is not None:
-        if contradicts(lower - _HALF_CENT, cost):
+        if contradicts(lower - HALF_CENT, cost):
             lower -= published.lower_slack  # it was rounded up, past a real plan
         else:
-            proven = proven or closes(lower + _HALF_CENT, cost)
+            proven = proven or closes(lower + HALF_CENT, cost)
         bound = lower if bound is None else max(bound, lower)
     # What is left above the cost here is rounding: contradictions were taken out before.
     return BestKnown(cost, None if bound is None else min(bound, cost), proven, found)
@@ -118,7 +118,7 @@ def _improves(upper: float, cost: float | None, bound: float | None) -> bool:
     if cost is None:
         return True
     below_our_bound = bound is not None and contradicts(bound, upper)
-    return not closes(upper + _HALF_CENT, cost) and not below_our_bound
+    return not closes(upper + HALF_CENT, cost) and not below_our_bound
 
 
 def _excess(cost: float | None, yardstick: float | None) -> float | None:

@@ -16,6 +16,7 @@ from dtp_bench.study.define.instances import classes_of
 from dtp_bench.study.execute.jobs.solver_run import stored_result
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.gaps import judged_runs
+from dtp_bench.study.judge.new_bests import find_new_bests
 from dtp_bench.study.judge.unchecked import unchecked_rows
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store
@@ -93,13 +94,15 @@ def load_findings(folder: str | Path) -> Findings:
     for row in by_id.values():
         row |= classes[row["instance"]] | manifest.get("grids", {}).get(row["solver"], {})
 
+    new_bests, no_records = find_new_bests(manifest, rows, best_known, instance, result)
     routes, route_failures = _side_table(store, manifest["routes"])
     losses, loss_failures = _side_table(store, manifest["losses"])
     failures = route_failures + loss_failures
-    disputes = [failure["reason"] for failure in failures if failure["contradiction"]]
+    disputes = [*manifest.get("contradictions", ()), *(f["reason"] for f in failures if f["contradiction"])]
     notes = [
         *_unfinished(store, manifest, len(rows)),
         *impossible,
+        *no_records,
         *manifest["notes"],
         *(f["reason"] for f in failures if not f["contradiction"]),
     ]
@@ -114,6 +117,7 @@ def load_findings(folder: str | Path) -> Findings:
         notes=tuple(notes),
         settings=_settings(manifest, rows),
         warnings=tuple(manifest.get("warnings", ())),
+        new_bests=tuple(new_bests),
     )
 
 

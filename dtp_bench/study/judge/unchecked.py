@@ -1,4 +1,4 @@
-"""Costs from elsewhere, as rows beside the runs. They are measured against what is known, and add nothing to it."""
+"""Costs from elsewhere. They are measured against what is known, and add nothing to it."""
 
 from dtp_bench.analysis.scoring import contradicts
 from dtp_bench.study.judge.gaps import BestKnown

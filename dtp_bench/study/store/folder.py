@@ -1,7 +1,7 @@
 """A study's folder, format 1.
 
     dtp-store/study.json           the study as last defined, and the ids of its jobs
-    dtp-store/instances/HASH.json
+    dtp-store/instances/HASH.json  with its labels, if it has any
     dtp-store/jobs/ID.jsonl        one finished job: a line of summary, then a line with its plan and trace
     dtp-store/logs/ID.log          what it printed, if anything
 

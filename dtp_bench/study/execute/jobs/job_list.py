@@ -1,18 +1,24 @@
 """A study checked and spelt out as jobs, before anything runs."""
 
 import json
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dtp_bench.formats import ReadOptions
 from dtp_bench.model import InputError
 from dtp_bench.study.define.instances import StudyInstance, gather_instances
+from dtp_bench.study.define.reader_warnings import collected
 from dtp_bench.study.define.reference import Published, match_reference
+from dtp_bench.study.define.results import read_results
+from dtp_bench.study.define.set_values import notes_on_unused_values, set_values, with_set_values
 from dtp_bench.study.define.spec import MAX_RUNS, Study
 from dtp_bench.study.execute.jobs.router_comparison import RouteJob, route_jobs
 from dtp_bench.study.execute.jobs.solver_run import Run
 from dtp_bench.study.execute.solvers.lookup import StudySolver, look_up_solvers
-from dtp_bench.study.records import Document
+from dtp_bench.study.records import Document, digest
+
+_LISTED = ("name", "hash", "policy", "rounding", "retailers", "periods", "classes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,27 +29,40 @@ class JobList:
     runs: list[Run]
     routes: list[RouteJob]
     reference: dict[str, Published]
+    referenced: int  # the instances that the reference file has a row for
     free_reference: dict[str, Published]  # for the policy loss of `zio` instances
+    results: list[Document]  # costs from elsewhere
     notes: list[str]
+    contradictions: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     def manifest(self) -> Document:
         return {
-            "instances": [
-                {
-                    "name": instance.name,
-                    "hash": instance.hash,
-                    "retailers": instance.retailers,
-                    "periods": instance.periods,
-                    "reference": self.reference.get(instance.name),
-                }
-                for instance in self.instances
-            ],
+            "instances": [self._listed(instance) for instance in self.instances],
             "runs": [run.id for run in self.runs],
             "routes": [{"id": job.id, "labels": {"instance": job.instance.name}} for job in self.routes],
             "losses": [],
             "losses_to_list": self.study.explain,  # known only once the runs are done
             "notes": self.notes,
             "settings": self._settings(),
+            "results": self.results,
+            "grids": {solver.name: solver.grid for solver in self.solvers if solver.grid},
+            "contradictions": self.contradictions,
+            "warnings": self.warnings,
+        }
+
+    def _listed(self, instance: StudyInstance) -> Document:
+        member = instance.member if set_values(instance) else None
+        return {
+            **{key: getattr(instance, key) for key in _LISTED},
+            "labelled": digest(instance.labelled_text),
+            "reference": self.reference.get(instance.name),
+            "member": member
+            and {
+                "name": member.name,
+                "plan_extension": member.owner.plan_extension,
+                "routes": member.published_routes,
+            },
         }
 
     def _settings(self) -> dict[str, str]:
@@ -53,19 +72,32 @@ class JobList:
             "Threads a run": str(self.study.threads),
         }
         if self.study.reference:
-            used = f"used for {len(self.reference)} of {len(self.instances)} instances"
+            used = f"used for {self.referenced} of {len(self.instances)} instances"
             settings["Reference"] = f"{Path(self.study.reference).name}, {used}"
+        sets = Counter(each.member.owner.name for each in self.instances if each.member and set_values(each))
+        for name, count in sets.items():
+            settings[f"Values of set {name}"] = f"used for {count} of {len(self.instances)} instances"
+        if self.study.results:
+            settings["Unchecked results"] = ", ".join(Path(path).name for path in self.study.results)
         return settings | {f"Solver {solver.name}": _describe(solver) for solver in self.solvers}
 
 
 def list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
     """Paths in `study` are relative to `home`."""
+    with collected(strict=options.strict) as warnings:
+        job_list = _list_jobs(study, home, replace(options, strict=False))
+    return replace(job_list, warnings=warnings)
+
+
+def _list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
     instances = gather_instances(study, home, options)
 
     def published(wanted: list[StudyInstance]) -> tuple[dict[str, Published], list[str]]:
         return match_reference(home / study.reference, wanted, options) if study.reference else ({}, [])
 
-    reference, notes = published(instances)
+    from_file, notes = published(instances)
+    reference, contradictions = with_set_values(instances, from_file)
+    notes += notes_on_unused_values(instances)
     relaxed = [
         instance.with_policy("free") for instance in instances if study.explain and instance.policy == "zio"
     ]
@@ -73,11 +105,14 @@ def list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
         {instance.own_name for instance in instances if instance.name != instance.own_name}
     ):
         notes.append(f"different instances share a name and are kept apart: {', '.join(namesakes)}")
-    solvers = look_up_solvers(study, home.absolute(), instances)
+    solvers = look_up_solvers(study, home.absolute(), instances, options)
+    notes += dict.fromkeys(note for solver in solvers for note in solver.adapter.notes)
+    names = [solver.name for solver in solvers]
     if (count := len(instances) * sum(len(solver.seeds) for solver in solvers)) > MAX_RUNS:
         raise InputError(f"{count:,} runs, above the limit of {MAX_RUNS:,} for one study")
+    problems = {instance.hash: instance.problem for instance in instances}
     runs = [
-        Run(instance, solver.name, solver.adapter.for_run(instance, seed), seed, solver.budget)
+        Run(problems[instance.hash], solver.name, solver.adapter.for_run(instance, seed), seed, solver.budget)
         for solver in solvers
         for instance in instances
         for seed in solver.seeds
@@ -92,7 +127,10 @@ def list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
         runs=runs,
         routes=routes,
         reference=reference,
-        free_reference=published(relaxed)[0] if relaxed else {},
+        referenced=len(from_file),
+        free_reference=with_set_values(relaxed, published(relaxed)[0])[0] if relaxed else {},
+        results=read_results([home / path for path in study.results], instances, names, options),
+        contradictions=contradictions,
         notes=notes,
     )
 
@@ -103,7 +141,7 @@ def _describe(solver: StudySolver) -> str:
         "1 run" if len(solver.seeds) == 1 else f"{len(solver.seeds)} seeds",
         "no time limit" if limit is None else f"limit {limit:g} s",
     ]
-    for key in ("solver", "function", "command", "params"):
+    for key in ("solver", "function", "command", "params", "router"):
         if (value := identity.get(key)) and value != solver.name:
             parts.append(
                 value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

@@ -6,7 +6,7 @@ from dtp_bench.analysis.explain import explain_against
 from dtp_bench.analysis.losses import Bracket
 from dtp_bench.formats.native import plan_from_json
 from dtp_bench.model import Policy
-from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.define.instances import Problem
 from dtp_bench.study.execute.isolation.contract import Needs, Outcome
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.jobs.job import kill_after, table_record
@@ -18,7 +18,7 @@ Optima = dict[Policy, Bracket]
 
 @dataclass(frozen=True)
 class LossJob:
-    instance: StudyInstance
+    instance: Problem
     plan: Document
     optima: Optima
     time_limit: float

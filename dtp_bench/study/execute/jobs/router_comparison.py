@@ -6,7 +6,7 @@ from functools import cache
 from dtp_bench.analysis.routers import compare_routers
 from dtp_bench.routing import make_router
 from dtp_bench.solvers import warm_up
-from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.define.instances import Problem, StudyInstance
 from dtp_bench.study.execute.isolation.contract import Needs, Outcome
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.jobs.job import kill_after, table_record
@@ -23,7 +23,7 @@ _MOST_RETAILERS = 200
 
 @dataclass(frozen=True)
 class RouteJob:
-    instance: StudyInstance
+    instance: Problem
 
     @property
     def time_limit(self) -> float:
@@ -62,7 +62,7 @@ def warm_up_routers() -> None:
 def route_jobs(instances: list[StudyInstance]) -> list[RouteJob]:
     """The first instances that fit into a fixed allowance of time."""
     jobs, left = [], _SECONDS_A_STUDY
-    for job in map(RouteJob, instances):
+    for job in (RouteJob(instance.problem) for instance in instances):
         if job.instance.retailers <= _MOST_RETAILERS and job.seconds <= left:
             jobs.append(job)
             left -= job.seconds

@@ -10,12 +10,12 @@ from dtp_bench.analysis.scoring import score
 from dtp_bench.formats.native import plan_from_json, plan_to_json
 from dtp_bench.model import BoundError, Budget
 from dtp_bench.solvers import Proposal, TracePoint
-from dtp_bench.study.define.instances import StudyInstance
-from dtp_bench.study.execute.isolation.contract import Needs, Outcome
+from dtp_bench.solvers.own.answers import UnreadableAnswer, finite
+from dtp_bench.study.define.instances import Problem
+from dtp_bench.study.execute.isolation.contract import Needs, Outcome, RunFailure
 from dtp_bench.study.execute.isolation.meters import Stopwatch, machine
 from dtp_bench.study.execute.jobs.job import kill_after
 from dtp_bench.study.execute.solvers.adapter import Adapter
-from dtp_bench.study.execute.solvers.answers import finite
 from dtp_bench.study.records import Document, Record, digest
 
 _DETAILS = ("plan", "trace", "history")
@@ -25,7 +25,7 @@ _LONGEST_REASON = 500
 
 @dataclass(frozen=True)
 class Run:
-    instance: StudyInstance
+    instance: Problem
     solver: str
     adapter: Adapter
     seed: int
@@ -51,7 +51,10 @@ class Run:
         _ = self.instance.parsed.distance_matrix, self.instance.parsed.net_demand
 
     def perform(self, stopwatch: Stopwatch) -> Proposal:
-        return self.adapter.propose(self.instance.parsed, self.budget, self.seed, stopwatch)
+        try:
+            return self.adapter.propose(self.instance.parsed, self.budget, self.seed, stopwatch)
+        except UnreadableAnswer as error:
+            raise RunFailure(str(error), "invalid") from None
 
     def record(self, outcome: Outcome) -> Record:
         result, contradiction = self._scored(outcome)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from dtp_bench.model import Budget, Instance
 from dtp_bench.solvers import Proposal
+from dtp_bench.solvers.own import DEFAULT_TIME_LIMIT
 from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.solver_code import Code
 from dtp_bench.study.execute.isolation.meters import Stopwatch
@@ -12,13 +13,18 @@ from dtp_bench.study.execute.isolation.meters import Stopwatch
 class Adapter(ABC):
     trusted = False  # whether its bounds and proofs count
     seeded = True
-    default_time_limit: float | None = 60.0
+    default_time_limit: float | None = DEFAULT_TIME_LIMIT
     code: Code | None = None
 
     @property
     @abstractmethod
     def identity(self) -> dict[str, object]:
         """All that decides its answers. A stored run is reused only while this stays the same."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What the study's reader should know of it."""
+        return []
 
     def for_run(self, instance: StudyInstance, seed: int) -> "Adapter":
         return self

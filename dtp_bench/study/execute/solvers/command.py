@@ -11,7 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from dtp_bench.formats import write_instance
+from dtp_bench.formats import ReadOptions, write_instance
+from dtp_bench.formats.files import read_bytes
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.model.errors import suggest
 from dtp_bench.solvers import Proposal
@@ -63,7 +64,12 @@ class Command(Adapter):
                 raise RunFailure(f"the program ended with exit status {status}")
             if not plan.is_file():
                 return Proposal(reason="the program wrote no plan file")
-            return proposal_in(plan, instance)
+            return proposal_in(read_bytes(plan), plan.name, instance, ReadOptions())
+
+
+def placeholders(arguments: Sequence[str]) -> frozenset[str]:
+    """Those that parameters fill."""
+    return frozenset(_PLACEHOLDER.findall(" ".join(arguments))).difference(_SUPPLIED)
 
 
 def _filled(argument: str, values: Mapping[str, object]) -> str:

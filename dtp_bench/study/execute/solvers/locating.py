@@ -7,15 +7,19 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from dtp_bench.model import InputError
+from dtp_bench.solvers.own.loading import script_of
 from dtp_bench.study.define.solver_code import Code, module_files, with_imports
 from dtp_bench.study.records import digest
 
 
 def named_code(target: str, home: Path, extra: Iterable[Path]) -> Code:
-    """For 'module:name', beside the study or else installed."""
-    module, _, attribute = target.partition(":")
-    if not all(part.isidentifier() for part in (*module.split("."), *attribute.split("."))):
-        raise InputError("should have the form module:function, such as my_module:solve")
+    """For 'file.py:name', or for 'module:name' beside the study or else installed."""
+    module = target.rpartition(":")[0]
+    if script := script_of(target, home):
+        files = with_imports([script], script.parent)
+        return Code.of(
+            home, target, *((extra, files) if Path(module).is_absolute() else ([*files, *extra], ()))
+        )
     if beside := list(module_files(module, home)):
         return Code.of(home, target, [*with_imports(beside, home), *extra])
     if not (installed := _installed_files(module)):
@@ -44,10 +48,10 @@ def pickled_code(function: Callable[..., object], home: Path, extra: Iterable[Pa
 def _is_users(module: str) -> bool:
     package = module.partition(".")[0]
     root = None if package in sys.stdlib_module_names else _installed_root(package)
-    return root is not None and not _holds_libraries(root)
+    return root is not None and not holds_libraries(root)
 
 
-def _holds_libraries(root: Path) -> bool:
+def holds_libraries(root: Path) -> bool:
     return root.name in ("site-packages", "dist-packages")
 
 
@@ -57,7 +61,7 @@ def _installed_files(module: str) -> set[Path]:
     if root is None:
         return set()
     # Among libraries, following every import would hash all of numpy.
-    return with_imports(module_files(module, root), root, package if _holds_libraries(root) else None)
+    return with_imports(module_files(module, root), root, package if holds_libraries(root) else None)
 
 
 def _installed_root(package: str) -> Path | None:

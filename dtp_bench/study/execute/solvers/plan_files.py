@@ -1,44 +1,47 @@
-"""Plans that already exist as files."""
+"""Plans that already exist as files. They are read when the study is defined, with its options and labels."""
 
 import json
 import os
-import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dtp_bench.formats import read_plan
+from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.files import read_bytes
+from dtp_bench.formats.reading import parse_plan
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.solvers import Proposal
+from dtp_bench.solvers.own.answers import UnreadableAnswer, as_proposal
 from dtp_bench.study.define.instances import StudyInstance
-from dtp_bench.study.execute.isolation.contract import RunFailure
+from dtp_bench.study.define.reader_warnings import unheard
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.solvers.adapter import Adapter
-from dtp_bench.study.execute.solvers.answers import as_proposal
 from dtp_bench.study.records import digest
 
 
-def proposal_in(path: Path, instance: Instance) -> Proposal:
+def proposal_in(content: bytes, name: str, instance: Instance, options: ReadOptions) -> Proposal:
     """A plan in any format. One in JSON may claim a `lower_bound`."""
+    document = None
     with suppress(ValueError, RecursionError):
-        document = json.loads(read_bytes(path))
-        if isinstance(document, dict) and "lower_bound" in document:
-            return as_proposal(document)
+        document = json.loads(content)
+    if isinstance(document, dict) and "lower_bound" in document:
+        return as_proposal(document)
     try:
-        return Proposal(plan=read_plan(path, instance))
+        return Proposal(plan=parse_plan(content, name, instance, options).plan)
     except InputError as error:
-        raise RunFailure(str(error).replace(f"{path.parent}{os.sep}", ""), "invalid") from None
+        raise UnreadableAnswer(str(error)) from None
 
 
 @dataclass(frozen=True)
 class PlanFiles(Adapter):
-    """`pattern` has {instance} and perhaps {seed}. `for_run` fills them in and reads the file."""
+    """`pattern` may have {instance} and {seed}. `for_run` fills them in and reads the file."""
 
     pattern: str
     home: Path
-    content: bytes | None = None
+    options: ReadOptions
+    content_hash: str | None = None
+    answer: Proposal | str | None = None  # or why the file cannot be read
 
     @property
     def seeded(self) -> bool:  # type: ignore[override]
@@ -46,28 +49,39 @@ class PlanFiles(Adapter):
 
     @property
     def identity(self) -> dict[str, object]:
-        return {"plans": self.pattern, "content": self.content and digest(self.content.hex())}
+        return {"plans": self.pattern, "content": self.content_hash}
 
     def for_run(self, instance: StudyInstance, seed: int) -> "PlanFiles":
-        names = [self._name(name, seed) for name in (instance.own_name, instance.stem)]
-        if instance.name != instance.own_name:  # namesakes are told apart by their files
-            names.reverse()
-        for name in names:
-            if os.path.isfile(self.home / name):
-                return PlanFiles(name, self.home, read_bytes(self.home / name))
-        return PlanFiles(names[0], self.home)
-
-    def _name(self, instance: str, seed: int) -> str:
-        return self.pattern.replace("{seed}", str(seed)).replace("{instance}", instance)
+        names = self._names(instance, seed)
+        if (name := next((name for name in names if os.path.isfile(self.home / name)), None)) is None:
+            return replace(self, pattern=names[0])
+        content = read_bytes(self.home / name)
+        answer, key = _answer(content, name, instance.labelled, self.options), content.hex()
+        if self.options != ReadOptions() or instance.labelled_text != instance.text:
+            with unheard():
+                if answer != _answer(content, name, instance.parsed, ReadOptions()):
+                    key += repr(answer)  # the content alone does not decide the plan
+        return replace(self, pattern=name, content_hash=digest(key), answer=answer)
 
     def require_any(self, instances: Iterable[StudyInstance], seeds: Iterable[int]) -> None:
-        if all(self.for_run(instance, seed).content is None for instance in instances for seed in seeds):
+        names = (name for instance in instances for seed in seeds for name in self._names(instance, seed))
+        if not any(os.path.isfile(self.home / name) for name in names):
             raise InputError(f"no file matches '{self.pattern}' for any instance")
 
     def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:
-        if self.content is None:
-            return Proposal(reason=f"{self.pattern}: no such file")
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, Path(self.pattern).name)
-            path.write_bytes(self.content)
-            return proposal_in(path, instance)
+        if isinstance(self.answer, str):
+            raise UnreadableAnswer(self.answer)
+        return self.answer or Proposal(reason=f"{self.pattern}: no such file")
+
+    def _names(self, instance: StudyInstance, seed: int) -> list[str]:
+        names = [instance.own_name, instance.stem]
+        if instance.name != instance.own_name:  # namesakes are told apart by their files
+            names.reverse()
+        return [self.pattern.replace("{seed}", str(seed)).replace("{instance}", name) for name in names]
+
+
+def _answer(content: bytes, name: str, instance: Instance, options: ReadOptions) -> Proposal | str:
+    try:
+        return proposal_in(content, name, instance, options)
+    except UnreadableAnswer as error:
+        return str(error)

@@ -7,8 +7,11 @@ from typing import Any
 
 from dtp_bench.formats.native import plan_from_json
 from dtp_bench.model import InputError, Plan
-from dtp_bench.solvers import Proposal, TracePoint
-from dtp_bench.study.execute.isolation.contract import RunFailure
+from dtp_bench.solvers.base import Proposal, TracePoint
+
+
+class UnreadableAnswer(Exception):
+    """It makes the run `invalid`."""
 
 
 def as_proposal(answer: object) -> Proposal:
@@ -19,7 +22,7 @@ def as_proposal(answer: object) -> Proposal:
             return Proposal(plan=_plan(document), lower_bound=finite(bound))
         return _plain(answer) if isinstance(answer, Proposal) else Proposal(plan=_plan(answer))
     except (InputError, TypeError, ValueError, AttributeError) as error:
-        raise RunFailure(f"the solver's answer cannot be read: {error}", "invalid") from None
+        raise UnreadableAnswer(f"the solver's answer cannot be read: {error}") from None
 
 
 def finite(number: Any) -> float | None:

@@ -1,0 +1,138 @@
+"""The benchmark sets and their members, as the values.csv of each lists them."""
+
+import csv
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from dtp_bench.formats.stated import Printed
+from dtp_bench.model import InputError, Rounding
+from dtp_bench.model.errors import suggest
+
+PREFIX = "set:"
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+
+
+class Values(NamedTuple):
+    """The cost of the best known plan, and the best known lower bound."""
+
+    upper: Printed | None
+    lower: Printed | None
+
+
+@dataclass(frozen=True)
+class BenchmarkSet:
+    """A set without a `commit` ships with the package.
+
+    Its lower bounds may be too high by `tolerance` of their size, as the solvers behind them stop there.
+    """
+
+    name: str
+    source: str
+    commit: str | None = None  # OWNER/REPOSITORY/HASH on GitHub
+    instance_extension: str = ".json"
+    plan_extension: str = ".json"
+    tolerance: float = 0.0
+
+    @property
+    def folder(self) -> Path:
+        """Where its instance files are, or are to go."""
+        return (_cache_folder() if self.commit else shipped_folder()) / self.name
+
+    @property
+    def members(self) -> Mapping[str, "Member"]:
+        return _members(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Member:
+    """`values` go by policy. `rounding` is the one they are for, where the file says otherwise."""
+
+    owner: BenchmarkSet
+    name: str
+    size: tuple[int, int]  # retailers and periods
+    values: dict[str, Values] = field(default_factory=dict, compare=False)
+    holding_class: str | None = None
+    rounding: Rounding | None = None
+    published_routes: int | None = None  # if the published value is for just that many
+    remote_path: str | None = None
+    sha256: str | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{PREFIX}{self.owner.name}/{self.name}"
+
+    @property
+    def file_name(self) -> str:
+        return self.name + self.owner.instance_extension
+
+    @property
+    def path(self) -> Path:
+        return self.owner.folder / self.file_name
+
+
+SETS = {
+    each.name: each
+    for each in (
+        *(BenchmarkSet(name, "dtp-bench") for name in ("small", "medium", "large")),
+        BenchmarkSet(
+            "dimacs",
+            "12th DIMACS Challenge",
+            commit="sbeyer/plaisir/7d43ce2a79e7d315ead81e210ea8b7527462c64a",
+            instance_extension=".dat",
+            plan_extension=".txt",
+            tolerance=1e-4,
+        ),
+        BenchmarkSet(
+            "cvrplib",
+            "CVRPLIB A, E, P, CMT, X",
+            commit="PyVRP/VRPLIB/0e445020713c042b64e80c9be66054b318cad438",
+            instance_extension=".vrp",
+            plan_extension=".sol",
+        ),
+    )
+}
+
+
+def shipped_folder() -> Path:
+    """Inside the package in a wheel, beside it in a checkout."""
+    inside = _PACKAGE / "instances"
+    return inside if inside.is_dir() else _PACKAGE.parent / "instances"
+
+
+def set_named(name: str) -> BenchmarkSet:
+    if name not in SETS:
+        raise InputError(f"unknown set '{name}'{suggest(name, SETS)}; choose from {', '.join(SETS)}")
+    return SETS[name]
+
+
+def _cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    chosen = os.environ.get("DTP_BENCH_CACHE")
+    return Path(chosen).expanduser() if chosen else user_cache_path("dtp-bench", appauthor=False)
+
+
+@cache
+def _members(owner: BenchmarkSet) -> dict[str, Member]:
+    members: dict[str, Member] = {}
+    with open(shipped_folder() / owner.name / "values.csv", encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            member = Member(
+                owner=owner,
+                name=row["instance"],
+                size=(int(row["retailers"]), int(row["periods"])),
+                holding_class=row.get("holding_cost"),
+                rounding="none" if row.get("rounding") == "none" else None,
+                published_routes=int(row["routes"]) if row.get("routes") else None,
+                remote_path=row.get("path"),
+                sha256=row.get("sha256"),
+            )
+            figures = (row[column] for column in ("upper_bound", "lower_bound"))
+            values = Values(*(Printed.parse(figure) if figure else None for figure in figures))
+            members.setdefault(member.name, member).values[row["policy"]] = values
+    return members

@@ -1,0 +1,65 @@
+"""Which member of a set an instance is, going by its content and never by its name."""
+
+import warnings
+from collections import defaultdict
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from dtp_bench.formats.files import read_bytes
+from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.reading import parse_instance
+from dtp_bench.formats.sets.catalogue import SETS, Member
+from dtp_bench.formats.sets.selection import by_checksum, is_sound
+from dtp_bench.model import InputWarning, Instance
+
+
+class Recogniser:
+    """Compares instances with the members of their size, reading each member at most once."""
+
+    def __init__(self) -> None:
+        self._problems: dict[Member, Instance | None] = {}
+
+    def recognise(self, instance: Instance, file: Path | None) -> tuple[Member | None, bool]:
+        """The member that it is or that its file is, and whether it still is that member's problem.
+
+        The checksum of its `file` tells a member even if the set was never fetched.
+        """
+        candidates = _by_size().get((instance.num_retailers, instance.num_periods))
+        if not candidates:
+            return None, False
+        problem = _problem(instance)
+        forms = by_checksum(read_bytes(file)) if file and file.is_file() else {}
+        for member in candidates:
+            if member.sha256 in forms:
+                return member, problem == _parsed(member, forms[member.sha256])
+        namesake_first = sorted(candidates, key=lambda member: member.name != instance.name)
+        found = next((member for member in namesake_first if problem == self._problem_of(member)), None)
+        if found is None and file is not None:
+            return next((member for member in candidates if member.path == file), None), False
+        return found, found is not None
+
+    def _problem_of(self, member: Member) -> Instance | None:
+        if member not in self._problems:
+            self._problems[member] = _parsed(member, read_bytes(member.path)) if is_sound(member) else None
+        return self._problems[member]
+
+
+@cache
+def _by_size() -> dict[tuple[int, int], list[Member]]:
+    members = defaultdict(list)
+    for owner in SETS.values():
+        for member in owner.members.values():
+            members[member.size].append(member)
+    return dict(members)
+
+
+def _parsed(member: Member, data: bytes) -> Instance:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return _problem(parse_instance(data, member.label, ReadOptions(rounding=member.rounding)))
+
+
+def _problem(instance: Instance) -> Instance:
+    """Without all that the optimum under a given policy does not depend on."""
+    return replace(instance.without_labels(), name="member", policy="free")

@@ -1,0 +1,80 @@
+"""A solver and its parameters in one word, such as ga[population=[10,20],generations=50]."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from dtp_bench.model import InputError
+
+_WORD = re.compile(r"([^\[\]]+)\[(.*)\](\+[\w-]+)?", re.DOTALL)
+_TOKEN = re.compile(r""""[^"]*"|(?<![\w.])'[^']*'|.""", re.DOTALL)
+_CONSTANTS = {"true": True, "false": False, "none": None, "null": None}
+_DEEPEST = 10
+
+
+def parse_word(word: str) -> tuple[str, dict[str, object]]:
+    """The solver's name, with any +ROUTER, and the parameters in its brackets."""
+    if not (found := _WORD.fullmatch(word)):
+        split_at_commas(word)  # it tells of a bracket left open
+        return word, {}
+    params = {}
+    for setting in split_at_commas(found[2]):
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not (key and equals):
+            raise InputError(f"{word}: '{setting}' should be KEY=VALUE, or KEY=[A,B] for several values")
+        if key in params:
+            raise InputError(f"{word}: '{key}' is set twice")
+        params[key] = parse_value(value)
+    return found[1].strip() + (found[3] or ""), params
+
+
+def spell_word(name: str, params: Mapping[str, object]) -> str:
+    settings = ",".join(f"{key}={_spelt(value)}" for key, value in params.items())
+    return f"{name}[{settings}]" if params else name
+
+
+def parse_value(text: str) -> object:
+    """A number, true, false, none or a list, with or without its brackets. Anything else is text."""
+    text = text.strip()
+    if len(items := split_at_commas(text)) > 1:
+        return list(map(parse_value, items))
+    if text.startswith("[") and text.endswith("]"):
+        return list(map(parse_value, split_at_commas(text[1:-1])))
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        return text[1:-1]
+    for kind in (int, float):
+        with suppress(ValueError, OverflowError):
+            if math.isfinite(number := kind(text)):
+                return number
+    return _CONSTANTS.get(text.lower(), text)
+
+
+def split_at_commas(text: str) -> list[str]:
+    """Commas in brackets or quotes do not count. Empty parts are dropped."""
+    parts, depth = [""], 0
+    for token in _TOKEN.findall(text):
+        depth += (token == "[") - (token == "]")
+        if not 0 <= depth <= _DEEPEST:
+            break
+        if token == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += token
+    if depth:
+        raise InputError(f"{text[:100]}: the brackets do not match")
+    return [part.strip() for part in parts if part.strip()]
+
+
+def _spelt(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_spelt, value))}]"
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        with suppress(InputError):
+            if parse_value(value) == value:
+                return value
+        return json.dumps(value, ensure_ascii=False)
+    return getattr(value, "__name__", None) or str(value)

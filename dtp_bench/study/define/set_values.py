@@ -1,0 +1,69 @@
+"""The values that come with a set, joined to those of the study's reference file."""
+
+from dtp_bench.analysis.scoring import contradicts
+from dtp_bench.formats.sets.catalogue import Member
+from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.define.reference import Published, listing
+
+_COARSE = 0.01
+
+
+def with_set_values(
+    instances: list[StudyInstance], reference: dict[str, Published]
+) -> tuple[dict[str, Published], list[str]]:
+    """The better figures of both by instance name, and the contradictions between the two."""
+    joined, contradictions = dict(reference), []
+    for instance in instances:
+        if (ours := set_values(instance)) is None:
+            continue
+        theirs = reference.get(instance.name, Published())
+        low = max(theirs.bracket.low, ours.bracket.low)
+        high = min(theirs.bracket.high, ours.bracket.high)
+        if contradicts(low, high):
+            contradictions.append(
+                f"{instance.name} ({instance.policy}): the reference file and the set's values disagree, "
+                f"with a bound of {low:,.2f} above a plan of {high:,.2f}; only the set's are used"
+            )
+            theirs = Published()
+        joined[instance.name] = _better_of(theirs, ours)
+    return joined, contradictions
+
+
+def set_values(instance: StudyInstance) -> Published | None:
+    member = instance.member
+    if member is None or instance.policy not in member.values:
+        return None
+    return published(member, instance.policy)
+
+
+def published(member: Member, policy: str) -> Published:
+    values = Published.of(*member.values[policy], tolerance=member.owner.tolerance)
+    if values.upper is None or values.lower is None or values.upper_slack < _COARSE:
+        return values
+    # Two figures that meet only once they are rounded prove no optimum.
+    return values._replace(lower=min(values.lower, values.upper - values.upper_slack))
+
+
+def notes_on_unused_values(instances: list[StudyInstance]) -> list[str]:
+    left_out: dict[tuple[str, str], list[str]] = {}
+    for instance in instances:
+        if (member := instance.member or instance.changed_member) is None or set_values(instance):
+            continue
+        if instance.member:
+            why = f"they are for policy {' and '.join(member.values)}"
+        elif member.rounding not in (None, instance.rounding):
+            why = f"they are for --rounding {member.rounding}"
+        else:
+            why = f"{' and '.join(instance.altered) or 'an option'} changed from what the instance file says"
+        left_out.setdefault((member.owner.name, why), []).append(instance.name)
+    return [
+        f"the values of set {owner} are not used for {listing(names)}: {why}"
+        for (owner, why), names in left_out.items()
+    ]
+
+
+def _better_of(theirs: Published, ours: Published) -> Published:
+    """Of a figure and its rounded copy, the finer one is the better."""
+    above = theirs if theirs.bracket.high <= ours.bracket.high else ours
+    below = theirs if theirs.lower is not None and theirs.lower >= (ours.lower or 0) else ours
+    return Published(above.upper, below.lower, above.upper_slack, below.lower_slack)

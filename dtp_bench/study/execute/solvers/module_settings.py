@@ -1,0 +1,131 @@
+"""What a script has set in its own modules, such as `cfg.G = 200`. A sandbox imports them afresh, and would
+silently use the values in their files.
+"""
+
+import argparse
+import dataclasses
+import enum
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from types import FunctionType, ModuleType, SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dtp_bench.model import InputWarning
+from dtp_bench.study.define.solver_code import Code
+from dtp_bench.study.execute.solvers.locating import holds_libraries
+from dtp_bench.study.records import digest
+
+Place = tuple[str, ...]  # a module, then attributes
+Snapshot = dict[Place, str | None]  # None for a value that cannot be compared
+
+_DEEPEST = 6
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, range, Path, enum.Enum, np.generic)
+
+
+class Setting(NamedTuple):
+    place: Place
+    pickled: bytes
+    mark: str
+    shown: str
+
+    def apply(self) -> None:
+        import cloudpickle
+
+        owner = _at(self.place[:-1])
+        assign: Any = (
+            object.__setattr__ if dataclasses.is_dataclass(type(owner)) else setattr
+        )  # may be frozen
+        assign(owner, self.place[-1], cloudpickle.loads(self.pickled))
+
+
+def loaded_modules(code: Code) -> list[str]:
+    """The solver's modules that this process has imported, without libraries."""
+    ours = Path(__file__).resolve().parents[3]
+    paths = (Path(path).resolve() for path in code.stamps)
+    files = {
+        path for path in paths if not any(map(holds_libraries, path.parents)) and ours not in path.parents
+    }
+    names = {path.name for path in files}
+    return sorted(
+        name
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType) and not name.startswith(("__", "_own_"))
+        if isinstance(file := vars(module).get("__file__"), str)
+        if os.path.basename(file) in names and Path(file).resolve() in files
+    )
+
+
+def snapshot(modules: list[str]) -> Snapshot:
+    return {
+        place: _mark(value)
+        for name in modules
+        for place, value in _values((name,), import_module(name), modules)
+    }
+
+
+def settings_at(places: list[Place]) -> list[Setting]:
+    import cloudpickle
+
+    settings = []
+    for place in places:
+        value, name = _at(place), ".".join(place)
+        try:
+            pickled, mark = cloudpickle.dumps(value), _mark(value)
+        except Exception:
+            mark = None
+        if mark is None:
+            message = f"{name}: was set in this process and cannot be carried to the runs; pass it in params"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        else:
+            settings.append(
+                Setting(place, pickled, mark, f"{name} = {getattr(value, '__name__', repr(value)):.40}")
+            )
+    return settings
+
+
+def _at(place: Place) -> Any:
+    found: Any = import_module(place[0])
+    for name in place[1:]:
+        found = getattr(found, name)
+    return found
+
+
+def _values(place: Place, owner: object, modules: list[str]) -> Iterator[tuple[Place, object]]:
+    """A module's variables, and those of its own classes and of the objects that hold its settings."""
+    for name, value in list(vars(owner).items()):
+        is_cache = name.startswith("_") and not isinstance(value, (*_PLAIN, tuple))
+        if name.startswith("__") or is_cache or isinstance(value, ModuleType):
+            continue
+        yield (*place, name), value
+        if _is_holder(value, modules) and len(place) < _DEEPEST:
+            yield from _values((*place, name), value, modules)
+
+
+def _is_holder(value: object, modules: list[str]) -> bool:
+    kind = value if isinstance(value, type) else type(value)
+    ours = kind.__module__ in modules and not issubclass(kind, enum.Enum) and hasattr(value, "__dict__")
+    return ours or isinstance(value, SimpleNamespace | argparse.Namespace)
+
+
+def _mark(value: object, depth: int = 0) -> str | None:
+    """The same text for equal values in any process."""
+    if isinstance(value, _PLAIN):
+        return digest(hex(value) if type(value) is int else repr(value))
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return digest([value.shape, value.dtype.str, value.tobytes().hex()])
+    if isinstance(value, FunctionType) and value.__module__ == "__main__":
+        return digest(value)  # by its pickle, since no file's hash covers it
+    if isinstance(value, FunctionType | type):
+        return f"{value.__module__}.{value.__qualname__}"
+    if isinstance(value, dict | list | tuple | set | frozenset) and depth < _DEEPEST:
+        marks = [
+            _mark(item, depth + 1) or "?" for item in (value.items() if isinstance(value, dict) else value)
+        ]
+        return digest([type(value).__name__, sorted(marks) if isinstance(value, set | frozenset) else marks])
+    return None

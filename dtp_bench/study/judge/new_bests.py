@@ -1,0 +1,79 @@
+"""Checked plans that are cheaper than the best known one of a set."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from dtp_bench.analysis.result import Result
+from dtp_bench.formats import dimacs_solution, write_plan
+from dtp_bench.formats.cvrplib import solution as sol
+from dtp_bench.model import InputError, Instance, Plan
+from dtp_bench.study.define.reference import Published
+from dtp_bench.study.judge.findings import Findings, NewBest
+from dtp_bench.study.judge.gaps import HALF_CENT, BestKnown
+from dtp_bench.study.records import Document
+
+_FOLDER = "new-best"
+
+
+def find_new_bests(
+    manifest: Document,
+    rows: list[Document],
+    best_known: dict[str, BestKnown],
+    instance: Callable[[str], Instance],
+    result: Callable[[str], Result],
+) -> tuple[list[NewBest], list[str]]:
+    """With notes on those that are no record. An instance with a contradiction has none."""
+    planned, found, notes = defaultdict(list), list[NewBest](), []
+    for row in rows:
+        if row["cost"] is not None:
+            planned[row["instance"]].append(row)
+    for listed in manifest["instances"]:
+        name, member, known = listed["name"], listed.get("member"), Published(*listed["reference"] or ())
+        if not member or not planned[name] or known.upper is None or best_known[name].contradictions:
+            continue
+        run = min(planned[name], key=lambda row: row["cost"])
+        if run["cost"] >= known.upper * (1 - 1e-8) - max(known.upper_slack, HALF_CENT):
+            continue
+        plan = result(run["run_id"]).plan
+        assert plan is not None
+        extension = _extension(member, plan, instance(name))
+        file = _file_name(member["name"], run["policy"], extension, taken=[best.file for best in found])
+        found.append(NewBest(name, run["policy"], run["solver"], run["seed"], run["cost"], known.upper, file))
+        if member["routes"] not in (None, routes := sum(map(bool, plan.periods[0].routes))):
+            notes.append(
+                f"{name}: the plan of {run['solver']} has {routes} routes, and the published value is for "
+                f"{member['routes']}, so it is no record for the published problem"
+            )
+    return found, notes
+
+
+def save_new_bests(findings: Findings, folder: Path) -> list[Path]:
+    runs = findings.runs.set_index(["instance", "solver", "seed"])["run_id"].to_dict()
+    for best in findings.new_bests:
+        result = findings.result(runs[best.instance, best.solver, best.seed])
+        assert result.plan is not None
+        instance = findings.instance(best.instance)
+        write_plan(result.plan, folder / best.file, instance, seconds=result.seconds or 0.0)
+    return [folder / best.file for best in findings.new_bests]
+
+
+def _extension(member: Document, plan: Plan, instance: Instance) -> str:
+    """A plan that its set's format cannot hold, such as one with fractions, is saved as JSON."""
+    writers: dict[str, Callable[[Plan, Instance], str]] = {
+        ".txt": partial(dimacs_solution.plan_text, seconds=0.0),
+        ".sol": sol.plan_text,
+    }
+    with suppress(InputError, KeyError):
+        writers[member["plan_extension"]](plan, instance)
+        return member["plan_extension"]
+    return ".json"
+
+
+def _file_name(name: str, policy: str, extension: str, taken: list[str]) -> str:
+    """As the set names its solutions. Copies of one member go into numbered folders."""
+    stem = {".txt": f"out_{name}", ".sol": name}.get(extension, f"{name}-{policy}")
+    copies = sum(Path(file).stem == stem for file in taken)
+    return f"{_FOLDER}/{f'{copies + 1}/' * bool(copies)}{stem}{extension}"
