@@ -1,4 +1,7 @@
-"""Remake the tables and figure of reports/routers, after `dtp-bench fetch cvrplib`. About 4 minutes of one core."""
+"""Remake the tables and figure of reports/routers. About 4 minutes of one core.
+
+It needs `dtp-bench fetch cvrplib`.
+"""
 
 import pandas as pd
 from harness import Bench, draw_lines, fill, published_costs, table

@@ -53,8 +53,10 @@ def test_a_plan_files_warnings_are_kept(bench):
     instance = read_instance("chang-5x3")
     write_plan(solve(instance, "every-period").plan, file := bench.home / "plan.csv", instance)
     head, *rows = file.read_text(encoding="utf-8-sig").splitlines()
-    bench.write("plan.csv", "\n".join([head, *rows]))
-    assert bench.quick('instances = "chang-5x3"\nsolvers = "p"\nplans.p = "plan.csv"').warnings == ()
+    bench.write("plan.csv", "\n".join([head.replace("stop", "mystery"), *rows]))
+    with pytest.warns(InputWarning, match="mystery") as given:
+        findings = bench.quick('instances = "chang-5x3"\nsolvers = "p"\nplans.p = "plan.csv"\ndecimal = "."')
+    assert (len(given), len(findings.warnings), list(findings.runs["status"])) == (1, 1, ["feasible"])
 
 
 @pytest.mark.parametrize(
@@ -73,7 +75,8 @@ def test_a_fleet_that_the_file_does_not_state_keeps_the_reference(bench, header,
 
 def test_unchecked_costs_get_gaps_and_are_no_yardstick(bench):
     bench.write("bounds.csv", f"{HEADER}chang-5x3,zio,,200000.40\n")
-    rows = "chang-5x3.json;tabu;1;210000,5;2\nchang-5x3;tabu;2;100;\nchang-5x3;tabu;3;200000;\nchang-5x3;tabu;4;;\nother;tabu;1;5;\n"
+    rows = "chang-5x3.json;tabu;1;210000,5;2\nchang-5x3;tabu;2;100;\nchang-5x3;tabu;3;200000;\n"
+    rows += "chang-5x3;tabu;4;;\nother;tabu;1;5;\n"
     bench.write("theirs.csv", f"Instance;Algorithm;Seed;Cost;Seconds\n{rows}")
     with pytest.warns(InputWarning, match="skipped the rows for other"):
         findings = bench.quick(BOUNDED)

@@ -2,6 +2,7 @@ import pickle
 import shutil
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ from dtp_bench.formats.stated import Printed
 from dtp_bench.study.define.set_values import published
 from dtp_bench.study.judge.gaps import judge
 from dtp_bench.study.judge.new_bests import save_new_bests
+from dtp_bench.study.store.folder import Store
+from dtp_bench.study.store.publishing import publish
 from tests.study.test_gaps import run
 
 MEMBER = next(iter(SETS["small"].members.values()))
@@ -73,8 +76,13 @@ def test_a_cheaper_plan_is_a_new_best_and_is_saved(bench, monkeypatch):
     findings = bench.quick(STUDY)
     (best,) = findings.new_bests
     assert (best.cost, best.previous_cost) == (findings.runs["cost"][0], 9e6)
-    (file,) = save_new_bests(findings, bench.out)
-    assert check_file(read_instance(MEMBER.label), file).cost == best.cost
+    store, other = Store(bench.out), bench.quick(STUDY.replace("every-period", "wagner-whitin"))
+    for each in (findings, findings, other, replace(other, new_bests=())):
+        publish(store, partial(save_new_bests, each))
+    costs = [
+        check_file(read_instance(MEMBER.label), file).cost for file in sorted(bench.out.glob("new-best/*"))
+    ]
+    assert costs == [best.cost, other.new_bests[0].cost]
 
 
 def test_more_routes_undercut_a_cvrplib_value_without_contradiction_or_record(bench, data):

@@ -1,17 +1,17 @@
 """Which member of a set an instance is, going by its content and never by its name."""
 
-import warnings
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from dtp_bench.formats.files import read_bytes
+from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import parse_instance
 from dtp_bench.formats.sets.catalogue import SETS, Member
 from dtp_bench.formats.sets.selection import by_checksum, is_sound
-from dtp_bench.model import InputWarning, Instance
+from dtp_bench.model import Instance
 
 
 class Recogniser:
@@ -28,13 +28,14 @@ class Recogniser:
         candidates = _by_size().get((instance.num_retailers, instance.num_periods))
         if not candidates:
             return None, False
+        # Some members are equal but for their names.
+        candidates = sorted(candidates, key=lambda member: member.name != instance.name)
         problem = _problem(instance)
         forms = by_checksum(read_bytes(file)) if file and file.is_file() else {}
         for member in candidates:
             if member.sha256 in forms:
                 return member, problem == _parsed(member, forms[member.sha256])
-        namesake_first = sorted(candidates, key=lambda member: member.name != instance.name)
-        found = next((member for member in namesake_first if problem == self._problem_of(member)), None)
+        found = next((member for member in candidates if problem == self._problem_of(member)), None)
         if found is None and file is not None:
             return next((member for member in candidates if member.path == file), None), False
         return found, found is not None
@@ -55,8 +56,7 @@ def _by_size() -> dict[tuple[int, int], list[Member]]:
 
 
 def _parsed(member: Member, data: bytes) -> Instance:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with quietly():
         return _problem(parse_instance(data, member.label, ReadOptions(rounding=member.rounding)))
 
 

@@ -23,12 +23,4 @@ def collected(*, strict: bool) -> Iterator[list[str]]:
         for message in () if strict else messages:
             warnings.warn(message, InputWarning, stacklevel=3)
     if strict and messages:
-        raise InputError(f"{messages[0]} (an error under --strict)")
-
-
-@contextmanager
-def unheard() -> Iterator[None]:
-    """For reading a file once more, in a way that the user did not ask for."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        yield
+        raise InputError("\n".join(messages))

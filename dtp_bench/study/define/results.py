@@ -1,19 +1,20 @@
 """Costs from elsewhere: a table with a row for each run, and no plans."""
 
 import re
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import get_args
 
 from dtp_bench.formats import ReadOptions
-from dtp_bench.formats.files import FileError, located
+from dtp_bench.formats.files import located
 from dtp_bench.formats.grid.headings import Vocabulary
+from dtp_bench.formats.grid.opening import open_sheets
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.reading import _open_sheets
+from dtp_bench.formats.notes import doubt, reported
 from dtp_bench.formats.stated import Printed
-from dtp_bench.model import InputError, InputWarning
+from dtp_bench.model import InputError, Policy
 from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.reference import listing, slack_of
 from dtp_bench.study.records import Document
@@ -29,6 +30,7 @@ _FIELDS = Vocabulary(
     }
 )
 _UNKNOWN = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "inf", "null", "none")
+_FOLDER_OR_EXTENSION = re.compile(r"^.*[/\\]|\.[A-Za-z]+$")
 _SECONDS = ("seconds", "time", "runtime", "s", "sec", "secs", "in")
 
 
@@ -39,37 +41,42 @@ def read_results(
     known, results = _by_any_name(instances), dict[tuple[str, str, int], Document]()
     counts = Counter[tuple[str, str]]()
     for path in paths:
-        table, skipped, before = _table(path, options), dict[str, None](), len(results)
-        for row in table.rows:
-            name, solver = (table.label(row, table.columns[column]) for column in ("instance", "solver"))
-            policy = table.cell(row, "policy") and table.choice(row, table.columns["policy"], ("zio", "free"))
-            matches = known.get(name) or known.get(Path(name.replace("\\", "/")).stem) or []
-            matches = [each for each in matches if policy in ("", each.policy)]
-            if len(matches) > 1:
-                cause = f"'{name}' could be any of {listing([each.name for each in matches])}"
-                raise table.error(row, table.columns["instance"], cause)
-            if not matches:
-                skipped[name + f" under {policy}" * bool(policy)] = None
-                continue
-            if solver in solvers:
-                cause = f"the study runs a solver called '{solver}' itself; give these rows another name"
-                raise table.error(row, table.columns["solver"], cause)
-            pair = matches[0].name, solver
-            seed = _seed(table, row) if table.cell(row, "seed") else counts[pair]
-            if (*pair, seed) in results:
-                cause = f"a second row for {name}, {solver} and seed {seed}"
-                raise table.error(row, table.columns["instance"], cause)
-            counts[pair] += 1
-            results[*pair, seed] = {"instance": pair[0], "solver": solver, "seed": seed} | _figures(
-                table, row
-            )
-        if len(results) == before:
-            found = f"; it has {listing(list(skipped))}" * bool(skipped)
-            raise FileError(f"{path}: no row is for an instance of this study{found}")
-        if skipped:
-            message = f"{path}: skipped the rows for {listing(list(skipped))}, which the study does not list"
-            warnings.warn(message, InputWarning, stacklevel=2)
+        with reported(path, options.strict), located(path):
+            table = _table(path, options)
+            for row, instance in _rows_for(known, table):
+                if (solver := table.label(row, table.columns["solver"])) in solvers:
+                    cause = f"the study runs a solver called '{solver}' itself; give these rows another name"
+                    raise table.error(row, table.columns["solver"], cause)
+                seed = _seed(table, row) if table.cell(row, "seed") else counts[instance, solver]
+                if (instance, solver, seed) in results:
+                    cause = f"a second row for {instance}, {solver} and seed {seed}"
+                    raise table.error(row, table.columns["instance"], cause)
+                counts[instance, solver] += 1
+                labels = {"instance": instance, "solver": solver, "seed": seed}
+                results[instance, solver, seed] = labels | _figures(table, row)
     return list(results.values())
+
+
+def _rows_for(known: dict[str, list[StudyInstance]], table: Table) -> list[tuple[Row, str]]:
+    """Each with the study's name for its instance. A row may name the instance's file."""
+    rows, skipped = [], dict[str, None]()
+    for row in table.rows:
+        name = table.label(row, table.columns["instance"])
+        policy = table.cell(row, "policy") and table.choice(row, table.columns["policy"], get_args(Policy))
+        named = known.get(name) or known.get(_FOLDER_OR_EXTENSION.sub("", name), [])
+        matches = [each.name for each in named if policy in ("", each.policy)]
+        if len(matches) > 1:
+            raise table.error(row, table.columns["instance"], f"'{name}' could be any of {listing(matches)}")
+        if matches:
+            rows.append((row, matches[0]))
+        else:
+            skipped[name + f" under {policy}" * bool(policy)] = None
+    if not rows:
+        found = f"; it has {listing(list(skipped))}" * bool(skipped)
+        raise InputError(f"no row is for an instance of this study{found}")
+    if skipped:
+        doubt(f"skipped the rows for {listing(list(skipped))}; list them as instances to see them")
+    return rows
 
 
 def _by_any_name(instances: list[StudyInstance]) -> dict[str, list[StudyInstance]]:
@@ -82,19 +89,16 @@ def _by_any_name(instances: list[StudyInstance]) -> dict[str, list[StudyInstance
 
 
 def _table(path: Path, options: ReadOptions) -> Table:
-    with located(path):
-        tables = [table for sheet in _open_sheets(path, options) if (table := Table.find(sheet, _FIELDS))]
-        if not tables:
-            raise InputError("found no table with the headings 'instance, solver, seed, cost'")
-        table = max(tables, key=lambda found: len(found.columns))
-        table.require("instance", "solver", "cost")
-        table.load(_FIELDS)
+    tables = [table for sheet in open_sheets(path, options) if (table := Table.find(sheet, _FIELDS))]
+    if not tables:
+        raise InputError("found no table with the headings 'instance, solver, seed, cost'")
+    table = max(tables, key=lambda found: len(found.columns))
+    table.require("instance", "solver", "cost")
+    table.load(_FIELDS)
     heading = table.cell(table.header, "seconds")
     if not set(re.findall("[a-zµ]+", heading.lower())) <= set(_SECONDS):
         del table.columns["seconds"]
-        warnings.warn(
-            f"{path}: skipped '{heading}'; give times in a column 'seconds'", InputWarning, stacklevel=2
-        )
+        doubt(f"skipped the column '{heading}'; give times in a column 'seconds'")
     table.numeric = [table.columns[name] for name in ("cost", "seconds") if name in table.columns]
     return table
 

@@ -9,13 +9,14 @@ from math import prod
 from pathlib import Path
 from typing import NamedTuple
 
-from dtp_bench.formats import ReadOptions, bundled_names, dimacs, read_instance
+from dtp_bench.formats import ReadOptions, bundled_names, read_instance
 from dtp_bench.formats.bundled import find_instance
+from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.files import read_text
+from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.sets.catalogue import PREFIX
 from dtp_bench.formats.sets.selection import select
 from dtp_bench.model import InputError, Instance, generate
-from dtp_bench.study.define.reader_warnings import unheard
 from dtp_bench.study.define.spec import Grid, Study
 from dtp_bench.study.records import STORE_FOLDER
 
@@ -68,7 +69,7 @@ def _overridden(source: str | Path, instance: Instance, options: ReadOptions) ->
 
     def replaces(option: str) -> bool:
         try:
-            with unheard():
+            with quietly():
                 if option == "vehicles" and _states_no_fleet(find_instance(source, options).path, options):
                     return False
                 without = read_instance(source, replace(options, **{option: defaults[option]}))

@@ -7,15 +7,15 @@ from functools import partial
 from pathlib import Path
 
 from dtp_bench.analysis.result import Result
-from dtp_bench.formats import dimacs_solution, write_plan
+from dtp_bench.formats import write_plan
 from dtp_bench.formats.cvrplib import solution as sol
+from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.model import InputError, Instance, Plan
 from dtp_bench.study.define.reference import Published
 from dtp_bench.study.judge.findings import Findings, NewBest
 from dtp_bench.study.judge.gaps import HALF_CENT, BestKnown
 from dtp_bench.study.records import Document
-
-_FOLDER = "new-best"
+from dtp_bench.study.store.publishing import NEW_BEST_FOLDER
 
 
 def find_new_bests(
@@ -76,4 +76,4 @@ def _file_name(name: str, policy: str, extension: str, taken: list[str]) -> str:
     """As the set names its solutions. Copies of one member go into numbered folders."""
     stem = {".txt": f"out_{name}", ".sol": name}.get(extension, f"{name}-{policy}")
     copies = sum(Path(file).stem == stem for file in taken)
-    return f"{_FOLDER}/{f'{copies + 1}/' * bool(copies)}{stem}{extension}"
+    return f"{NEW_BEST_FOLDER}/{f'{copies + 1}/' * bool(copies)}{stem}{extension}"

@@ -1,11 +1,12 @@
 """Putting results.csv and a report into a folder without harm to anyone else's files."""
 
+import filecmp
 import json
 import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import count
+from itertools import count, filterfalse
 from pathlib import Path
 
 from dtp_bench.formats.files import FileError, write_atomically
@@ -13,6 +14,7 @@ from dtp_bench.study.progress import notify
 from dtp_bench.study.store.folder import FORMAT, Store
 
 RESULTS_FILE = "results.csv"
+NEW_BEST_FOLDER = "new-best"
 
 
 def refuse_occupied(store: Store) -> None:
@@ -31,15 +33,21 @@ def publish(store: Store, write: Callable[[Path], list[Path]]) -> list[Path]:
     try:
         draft.mkdir()
         names = [path.relative_to(draft).as_posix() for path in write(draft)]
-        for name in set(names) - earlier:
-            _make_way(store.folder / name)
+        for name in names:
+            if not os.path.lexists(path := store.folder / name):
+                continue
+            if _is_a_record(name):
+                if not (path.is_file() and filecmp.cmp(path, draft / name, shallow=False)):
+                    notify(f"{path} held another plan; that is now {_set_aside(path).name}")
+            elif name not in earlier:
+                notify(f"{path} was not written by dtp-bench; it is now {_set_aside(path).name}")
         _note_published(store, earlier.union(names))
         for name in names:
             (store.folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.move(draft / name, store.folder / name)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-    for name in earlier.difference(names):
+    for name in filterfalse(_is_a_record, earlier.difference(names)):
         (store.folder / name).unlink(missing_ok=True)
         with suppress(OSError):  # only an empty folder goes
             (store.folder / name).parent.rmdir()
@@ -47,11 +55,14 @@ def publish(store: Store, write: Callable[[Path], list[Path]]) -> list[Path]:
     return [store.folder / name for name in names]
 
 
-def _make_way(path: Path) -> None:
-    if os.path.lexists(path):
-        spares = (path.with_stem(f"{path.stem}-kept-{number}") for number in count(1))
-        spare = path.rename(next(spare for spare in spares if not os.path.lexists(spare)))
-        notify(f"{path} was not written by dtp-bench; it is now {spare.name}")
+def _is_a_record(name: str) -> bool:
+    """A new best plan must outlive the study that found it."""
+    return name.startswith(f"{NEW_BEST_FOLDER}/")
+
+
+def _set_aside(path: Path) -> Path:
+    spares = (path.with_stem(f"{path.stem}-kept-{number}") for number in count(1))
+    return path.rename(next(spare for spare in spares if not os.path.lexists(spare)))
 
 
 def _published(store: Store) -> set[str]:

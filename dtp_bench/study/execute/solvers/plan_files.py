@@ -9,12 +9,12 @@ from pathlib import Path
 
 from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.files import read_bytes
+from dtp_bench.formats.notes import quietly, reported
 from dtp_bench.formats.reading import parse_plan
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.solvers import Proposal
 from dtp_bench.solvers.own.answers import UnreadableAnswer, as_proposal
 from dtp_bench.study.define.instances import StudyInstance
-from dtp_bench.study.define.reader_warnings import unheard
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.solvers.adapter import Adapter
 from dtp_bench.study.records import digest
@@ -28,7 +28,8 @@ def proposal_in(content: bytes, name: str, instance: Instance, options: ReadOpti
     if isinstance(document, dict) and "lower_bound" in document:
         return as_proposal(document)
     try:
-        return Proposal(plan=parse_plan(content, name, instance, options).plan)
+        with reported(name, options.strict):
+            return Proposal(plan=parse_plan(content, name, instance, options).plan)
     except InputError as error:
         raise UnreadableAnswer(str(error)) from None
 
@@ -58,7 +59,7 @@ class PlanFiles(Adapter):
         content = read_bytes(self.home / name)
         answer, key = _answer(content, name, instance.labelled, self.options), content.hex()
         if self.options != ReadOptions() or instance.labelled_text != instance.text:
-            with unheard():
+            with quietly():
                 if answer != _answer(content, name, instance.parsed, ReadOptions()):
                     key += repr(answer)  # the content alone does not decide the plan
         return replace(self, pattern=name, content_hash=digest(key), answer=answer)
