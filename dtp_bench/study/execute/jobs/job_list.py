@@ -84,7 +84,7 @@ class JobList:
 
 def list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
     """Paths in `study` are relative to `home`."""
-    with collected(strict=options.strict) as warnings:
+    with collected(strict=bool(options.strict)) as warnings:
         job_list = _list_jobs(study, home, replace(options, strict=False))
     return replace(job_list, warnings=warnings)
 
