@@ -50,14 +50,21 @@ def test_solve_takes_modules_and_functions_and_tells_failures_apart(instance):
 
 def test_what_a_script_sets_in_its_own_module_reaches_the_runs(bench, instance):
     bench.write(
-        "cfg.py", "import time\nG = 100\nRATES = {'a': 1}\nSTART = time.time()\nclass Box:\n    size = 1"
+        "cfg.py",
+        """
+        import decimal, time
+        G, RATES, P, START = 100, {"a": 1}, decimal.Decimal(1), time.time()
+        class Box:
+            size = 1
+        """,
     )
     bench.write(
         "tunable.py",
         """
         import cfg, dtp_bench
+        from cfg import G
         def solve(instance):
-            return dtp_bench.Proposal(method=f"{cfg.G} {cfg.RATES['a']} {cfg.Box.size}")
+            return dtp_bench.Proposal(method=f"{G} {cfg.RATES['a']} {cfg.Box.size} {cfg.P}")
         """,
     )
     study = 'instances = "chang-5x3"\nsolvers = "tunable:solve"'
@@ -65,8 +72,8 @@ def test_what_a_script_sets_in_its_own_module_reaches_the_runs(bench, instance):
     sys.path.insert(0, str(bench.home))
     cfg = import_module("cfg")
     assert bench.jobs(study).runs[0].id == untouched.id
-    cfg.G, cfg.RATES["a"], cfg.Box.size = 200, 2, 3
+    cfg.G, cfg.RATES["a"], cfg.Box.size, cfg.P = 200, 2, 3, cfg.P + 3
     findings = bench.run(study)
-    assert list(findings.runs["method"]) == ["200 2 3"]
+    assert list(findings.runs["method"]) == ["200 2 3 4"]
     assert findings.runs["run_id"][0] != untouched.id
     assert "cfg.G = 200" in findings.notes[0]

@@ -47,13 +47,17 @@ def load(target: str) -> Any:
     """Import it. A file is named from the current folder."""
     if (script := script_of(target, Path())) is None:
         return pkgutil.resolve_name(target)
+    make_importable(target)
     return attrgetter(target.rpartition(":")[2])(_module_in(script.absolute()))
 
 
+def make_importable(target: str) -> None:
+    """As when Python runs a script, what lies beside a file can be imported."""
+    if (script := script_of(target, Path())) and (folder := str(script.absolute().parent)) not in sys.path:
+        sys.path.insert(0, folder)
+
+
 def _module_in(script: Path) -> ModuleType:
-    """As when Python runs a script, what lies beside it can be imported."""
-    if str(script.parent) not in sys.path:
-        sys.path.insert(0, str(script.parent))
     name = script.stem
     if (
         name in sys.modules

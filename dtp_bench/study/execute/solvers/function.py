@@ -11,16 +11,17 @@ from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.solvers import Proposal
 from dtp_bench.solvers.own.answers import as_proposal
 from dtp_bench.solvers.own.calling import Parameters, bind, parameters_of, seed_globally, warm_up_own
-from dtp_bench.solvers.own.loading import load
+from dtp_bench.solvers.own.loading import load, make_importable
 from dtp_bench.study.define.solver_code import Code
 from dtp_bench.study.execute.isolation.contract import Needs
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.isolation.sandbox import Sandboxes
 from dtp_bench.study.execute.solvers.adapter import Adapter
-from dtp_bench.study.execute.solvers.module_settings import Setting, loaded_modules, settings_at, snapshot
+from dtp_bench.study.execute.solvers.module_settings import Carried, loaded_modules, settings_at, snapshot
 from dtp_bench.study.records import digest
 
 _IMPORT_LIMIT = 300.0
+_NOTHING = Carried()
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Function(Adapter):
     target: str | bytes
     code: Code = field()
     params: Mapping[str, object] = field(default_factory=dict)
-    carried: tuple[Setting, ...] = ()
+    carried: Carried = _NOTHING
     seeded: bool = True
 
     @property
@@ -40,7 +41,7 @@ class Function(Adapter):
 
     @property
     def notes(self) -> list[str]:
-        shown = ", ".join(setting.shown for setting in self.carried)
+        shown = ", ".join(setting.shown for setting in self.carried.settings)
         return [f"runs use what the calling script holds, not what its files say: {shown}"] if shown else []
 
     def with_settings_carried(self, sandboxes: Sandboxes) -> "Function":
@@ -57,9 +58,10 @@ class Function(Adapter):
             with closing(Sandboxes()) as other:
                 again = self._ask(other, partial(_fresh_snapshot, modules))
             places = [place for place in places if again.get(place) == fresh.get(place)]
-        if not (carried := tuple(settings_at(places))):
+        if not (settings := tuple(settings_at(places))):
             return self
-        marks = [(setting.place, setting.mark) for setting in carried]
+        marks = [(setting.place, setting.mark) for setting in settings]
+        carried = Carried(tuple(modules), settings)
         return replace(self, carried=carried, code=replace(self.code, hash=digest([self.code.hash, marks])))
 
     def parameters(self, sandboxes: Sandboxes) -> Parameters:
@@ -88,20 +90,20 @@ class Function(Adapter):
 
 
 @cache
-def _resolve(target: str | bytes, carried: tuple[Setting, ...]) -> Any:
-    solver = load(target) if isinstance(target, str) else pickle.loads(target)
-    for setting in carried:
-        setting.apply()
-    return solver
+def _resolve(target: str | bytes, carried: Carried) -> Any:
+    if isinstance(target, str):
+        make_importable(target)
+    carried.apply()
+    return load(target) if isinstance(target, str) else pickle.loads(target)
 
 
 @cache
-def _warm_up(target: str | bytes, carried: tuple[Setting, ...]) -> None:
+def _warm_up(target: str | bytes, carried: Carried) -> None:
     warm_up_own(_resolve(target, carried))
 
 
 def _fresh_snapshot(modules: list[str], function: Function) -> object:
-    _resolve(function.target, ())
+    _resolve(function.target, _NOTHING)
     return snapshot(modules)
 
 

@@ -44,6 +44,20 @@ class Setting(NamedTuple):
         assign(owner, self.place[-1], cloudpickle.loads(self.pickled))
 
 
+class Carried(NamedTuple):
+    """The modules that the script has imported, and what it has set in them."""
+
+    modules: tuple[str, ...] = ()
+    settings: tuple[Setting, ...] = ()
+
+    def apply(self) -> None:
+        """In the script's order, so that `from cfg import G` gets the value that it would get there."""
+        for name in self.modules:
+            import_module(name)
+        for setting in self.settings:
+            setting.apply()
+
+
 def loaded_modules(code: Code) -> list[str]:
     """The solver's modules that this process has imported, without libraries."""
     ours = Path(__file__).resolve().parents[3]
@@ -63,7 +77,7 @@ def loaded_modules(code: Code) -> list[str]:
 
 def snapshot(modules: list[str]) -> Snapshot:
     return {
-        place: _mark(value)
+        place: _mark(type(value) if _is_holder(value, modules) and not isinstance(value, type) else value)
         for name in modules
         for place, value in _values((name,), import_module(name), modules)
     }
@@ -128,4 +142,7 @@ def _mark(value: object, depth: int = 0) -> str | None:
             _mark(item, depth + 1) or "?" for item in (value.items() if isinstance(value, dict) else value)
         ]
         return digest([type(value).__name__, sorted(marks) if isinstance(value, set | frozenset) else marks])
-    return None
+    try:
+        return digest([value])  # by its pickle
+    except Exception:
+        return None
