@@ -18,7 +18,7 @@ import numpy as np
 from scipy.sparse.csgraph import floyd_warshall
 
 import dtp_bench as dtp
-from dtp_bench.analysis.scoring import closes, contradicts
+from dtp_bench.model.fields import closes, contradicts
 
 FOLDER = Path(__file__).parents[1] / "instances"
 

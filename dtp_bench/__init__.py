@@ -36,6 +36,7 @@ _PUBLIC = {
         "write_instance",
         "write_plan",
     ],
+    "proof.verification": ["Verification", "verify"],
     "solvers": ["Proposal", "Solver", "TracePoint"],
     "analysis.result": ["Result"],
     "analysis.scoring": ["solve"],

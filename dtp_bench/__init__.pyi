@@ -31,6 +31,7 @@ from dtp_bench.model import (
     check,
     generate,
 )
+from dtp_bench.proof.verification import Verification, verify
 from dtp_bench.report import (
     plot_calendar,
     plot_convergence,
@@ -72,6 +73,7 @@ __all__ = [
     "Stop",
     "TracePoint",
     "Verdict",
+    "Verification",
     "Violation",
     "bundled_names",
     "check",
@@ -101,6 +103,7 @@ __all__ = [
     "save_plan_figure",
     "solve",
     "summary_table",
+    "verify",
     "write_instance",
     "write_plan",
     "write_report",

@@ -12,6 +12,7 @@ from dtp_bench.model import Instance, Policy
 from dtp_bench.study.conduct import Estimate, Execution, carry_out, estimate
 from dtp_bench.study.define.spec import make_study, read_study
 from dtp_bench.study.execute.jobs.job_list import JobList, list_jobs
+from dtp_bench.study.judge.certificates import save_certificates
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.loading import load_findings
 from dtp_bench.study.judge.new_bests import save_new_bests
@@ -45,6 +46,7 @@ def compare(
     reference: str | Path | None = None,
     routes: bool = True,
     explain: bool = False,
+    certify: bool = False,
     options: ReadOptions | None = None,
     out: str | Path = DEFAULT_FOLDER,
     workers: int | None = None,
@@ -73,6 +75,8 @@ def compare(
         reference: A table of published bounds, which adds to the values that come with a set.
         routes: Whether to compare routers period by period too.
         explain: Whether to split each solver's excess cost into its causes.
+        certify: Whether `exact` gives certificates, which are verified and kept. It joins the solvers if
+            it is not among them.
         options: How to read the files.
         out: The output folder.
         workers: Runs at a time on this machine. None for as many as there are cores for.
@@ -107,6 +111,7 @@ def compare(
         "reference": None if reference is None else str(reference),
         "routes": routes,
         "explain": explain,
+        "certify": certify,
     }
     return _conduct(list_jobs(make_study(settings), Path(), options or ReadOptions()), Store(out), execution)
 
@@ -226,7 +231,12 @@ def _report(store: Store) -> Findings:
     def write(folder: Path) -> list[Path]:
         rows = findings.runs.itertuples(index=False, name=None)
         write_atomically(folder / RESULTS_FILE, csv_text([list(findings.runs.columns), *rows]))
-        return [folder / RESULTS_FILE, *save_new_bests(findings, folder), *build_report(findings, folder)]
+        return [
+            folder / RESULTS_FILE,
+            *save_new_bests(findings, folder),
+            *save_certificates(findings, folder),
+            *build_report(findings, folder),
+        ]
 
     publish(store, write)
     for note in findings.notes:

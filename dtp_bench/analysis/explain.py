@@ -6,8 +6,9 @@ from dataclasses import replace
 from dtp_bench.analysis.losses import Bracket, Explanation, drop, tighten
 from dtp_bench.analysis.plan_checks import PlanError, require_seed, valid_cost
 from dtp_bench.analysis.result import Result
-from dtp_bench.analysis.scoring import closes, contradicts, solve
+from dtp_bench.analysis.scoring import solve
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Period, Plan, Policy, check
+from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.model.progress import begin_step, report_bound, report_plan
 from dtp_bench.routing import Deliveries, make_router
 from dtp_bench.routing.bounds import quick_bound

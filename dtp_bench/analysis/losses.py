@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from dtp_bench.analysis.scoring import closes, contradicts
 from dtp_bench.model import BoundError, Plan, Policy
+from dtp_bench.model.fields import closes, contradicts
 
 
 class Bracket(NamedTuple):

@@ -9,12 +9,14 @@ from dtp_bench.formats.native import plan_to_json
 from dtp_bench.model import Plan, Policy, Rounding
 from dtp_bench.solvers import TracePoint
 
-Status = Literal["optimal", "feasible", "infeasible", "no_plan", "unsupported", "invalid", "timeout", "error"]
+Status = Literal[
+    "optimal", "feasible", "infeasible", "no_plan", "unsupported", "invalid", "timeout", "error", "unchecked"
+]
 
 
 _SHOWN = (
     *("instance", "solver", "policy", "seed", "status", "reason", "cost", "transport_cost", "holding_cost"),
-    *("lower_bound", "claimed_bound", "method", "seconds"),
+    *("lower_bound", "claimed_bound", "verified_bound", "method", "seconds"),
 )
 
 
@@ -28,7 +30,7 @@ class Result:
         policy: The policy that the cost and the bound belong to.
         seed: The seed that it ran with.
         status: 'optimal' (proven), 'feasible', 'infeasible' (proven), 'no_plan', 'unsupported' or 'invalid';
-            in a study also 'timeout' or 'error'.
+            in a study also 'timeout', 'error' or 'unchecked'.
         cost: `transport_cost` plus `holding_cost`.
         transport_cost: The cost of driving, with the fixed cost of each route.
         holding_cost: The cost of stock.
@@ -42,6 +44,8 @@ class Result:
         trace: Its best cost and bound over time.
         history: Series that the solver kept, such as a GA's costs by generation.
         warm_start: The solver whose plan this is, if the search found nothing better than its start.
+        verified_bound: The part of `lower_bound` that the verifier has confirmed.
+        certificate: The content of the file that proves it.
     """
 
     instance: str
@@ -62,6 +66,8 @@ class Result:
     trace: Sequence[TracePoint] = field(default=(), repr=False)
     history: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
     warm_start: str | None = None
+    verified_bound: float | None = None
+    certificate: bytes | None = field(default=None, repr=False)
 
     def _repr_html_(self) -> str:
         """For Jupyter."""
@@ -87,6 +93,8 @@ class Result:
             "transport_cost": self.transport_cost,
             "holding_cost": self.holding_cost,
             "lower_bound": self.lower_bound,
+            "claimed_bound": self.claimed_bound,
+            "verified_bound": self.verified_bound,
             "seconds": self.seconds,
             "rounding": self.rounding,
             "reason": self.reason,

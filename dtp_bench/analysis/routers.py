@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from dtp_bench.analysis.plan_checks import require_seed, valid_cost
-from dtp_bench.analysis.scoring import closes, contradicts
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Plan, route_distance
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.fields import Floats, closes, contradicts
 from dtp_bench.model.progress import begin_step, report_bound, report_plan, stop_requested
 from dtp_bench.routing import Deliveries, Router, make_router
 from dtp_bench.routing.registry import split_params, warm_up

@@ -4,27 +4,19 @@ import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+from dtp_bench.analysis.certificates import certifying, verified
 from dtp_bench.analysis.result import Result
+from dtp_bench.formats.files import write_atomically
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Policy, check
+from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.solvers import Proposal, TracePoint, make_solver, warm_up
 from dtp_bench.solvers.own.answers import UnreadableAnswer
 from dtp_bench.solvers.own.in_process import OwnSolver, name_of
 from dtp_bench.solvers.registry import is_builtin
 from dtp_bench.solvers.spelling import parse_word
-
-OPTIMALITY_TOLERANCE = 1e-6
-
-
-def closes(lower_bound: float, cost: float) -> bool:
-    """Whether the bound proves the cost optimal."""
-    return cost - lower_bound <= OPTIMALITY_TOLERANCE * abs(cost) + 1e-9
-
-
-def contradicts(lower_bound: float, cost: float) -> bool:
-    """Whether the bound lies above the cost by more than rounding."""
-    return lower_bound - cost > OPTIMALITY_TOLERANCE * abs(cost) + 1e-9
 
 
 def score(
@@ -47,6 +39,8 @@ def score(
         trace=tuple(proposal.trace) if trusted else (),
         history=proposal.history,
         warm_start=proposal.warm_start,
+        verified_bound=proposal.verified_bound if trusted else None,
+        certificate=proposal.certificate if trusted else None,
     )
     if proposal.plan is None:
         reason = proposal.reason or "the solver found no plan"
@@ -93,6 +87,7 @@ def solve(
     policy: Policy | None = None,
     params: Mapping[str, object] | None = None,
     threads: int = 1,
+    certificate: str | Path | None = None,
 ) -> Result:
     """Run one solver in this process, and have the checker score its answer.
 
@@ -106,6 +101,8 @@ def solve(
         params: The solver's parameters. Values may be text, as on the command line. Keys that start
             with 'router.' go to the router.
         threads: The cores that it may use.
+        certificate: For 'exact', a file to receive the proof of its bound, which `verify` checks. That
+            check is also run here, after the time limit. An infeasible instance gets no file.
 
     Returns:
         The scored run. If your own solver raises, its traceback is printed and the status is 'error'.
@@ -119,13 +116,18 @@ def solve(
     instance, budget = instance.with_policy(policy), Budget(time_limit, threads)
     target, spelt = parse_word(solver) if isinstance(solver, str) else (solver, {})
     params = {**(params or {}), **spelt}
+    if certificate is not None:
+        params = certifying(target, params)
     if not (isinstance(target, str) and is_builtin(target)):
         return _solve_with_own(OwnSolver(target, params), name_of(solver), instance, budget, seed)
     algorithm = make_solver(target, params)
     warm_up(algorithm)
     started = time.perf_counter()
     proposal = algorithm.solve(instance, budget, seed)
-    return score(instance, proposal, solver=name_of(solver), seed=seed, seconds=time.perf_counter() - started)
+    seconds, proposal = time.perf_counter() - started, verified(instance, proposal, budget)
+    if certificate is not None and proposal.certificate is not None:
+        write_atomically(certificate, proposal.certificate)
+    return score(instance, proposal, solver=name_of(solver), seed=seed, seconds=seconds)
 
 
 def _solve_with_own(algorithm: OwnSolver, name: str, instance: Instance, budget: Budget, seed: int) -> Result:

@@ -19,11 +19,26 @@ from dtp_bench.cli.commands.routes import routes
 from dtp_bench.cli.commands.run import run
 from dtp_bench.cli.commands.sets import sets
 from dtp_bench.cli.commands.solve import solve
+from dtp_bench.cli.commands.verify import verify
 from dtp_bench.cli.conduct import INTERRUPTED, Command, Group, conducted, diagnose
 from dtp_bench.cli.output import say, tolerate_any_terminal, warn
 
 app = typer.Typer(cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (compare, solve, check, routes, explain, run, report, sets, fetch, inspect, generate, convert):
+for command in (
+    compare,
+    solve,
+    check,
+    routes,
+    explain,
+    verify,
+    run,
+    report,
+    sets,
+    fetch,
+    inspect,
+    generate,
+    convert,
+):
     app.command(cls=Command)(conducted(command))
 
 

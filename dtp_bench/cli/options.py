@@ -5,11 +5,14 @@ import os
 from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from dtp_bench.cli.output import stdout_reserved_for_json
+
+if TYPE_CHECKING:
+    from dtp_bench.model import Instance
 
 
 def _reserve_stdout(context: typer.Context, wanted: bool) -> bool:
@@ -19,7 +22,10 @@ def _reserve_stdout(context: typer.Context, wanted: bool) -> bool:
 
 
 InstanceArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled name such as chang-20x8.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE", help="A file, a bundled name such as chang-20x8, or set:NAME/INSTANCE."
+    ),
 ]
 Json = Annotated[
     bool, typer.Option("--json", callback=_reserve_stdout, help="Print one JSON document and nothing else.")
@@ -33,6 +39,10 @@ PolicyFlag = Annotated[
 ]
 Workers = Annotated[int | None, typer.Option("--workers", min=1, metavar="N", help="Cores to use.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Random seed.")]
+Plot = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Show the plan: a .html page, .svg, .pdf, .png or .geojson."),
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter. May be repeated.")
 ]
@@ -112,16 +122,26 @@ def split_names(names: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, map(str.strip, names.split(",")))))
 
 
-def require_writable(target: Path, extensions: Collection[str], source: str) -> None:
+def require_plottable(plot: Path | None, instance: "Instance", *sources: str | Path | None) -> None:
+    if plot:
+        from dtp_bench.report.one_plan.saving import require_drawable
+
+        require_drawable(instance, plot)
+        require_writable(plot, None, *sources)
+
+
+def require_writable(target: Path, extensions: Collection[str] | None, *sources: str | Path | None) -> None:
     """Refuse before a long run what would fail after it, or would overwrite its input."""
     from dtp_bench.model import InputError
 
-    if target.suffix.lower() not in extensions:
+    if extensions is not None and target.suffix.lower() not in extensions:
         raise InputError(f"{target}: the name should end in one of {', '.join(filter(None, extensions))}")
     if target.is_dir():
         raise InputError(f"{target}: this is a folder, not a file")
-    if target.exists() and Path(source).exists() and target.samefile(source):
-        raise InputError(f"{target}: this is the instance itself, and would be overwritten")
+    for index, source in enumerate(sources):
+        if source and target.exists() and Path(source).exists() and target.samefile(source):
+            what = "an input" if index else "the instance"
+            raise InputError(f"{target}: this is {what} itself, and would be overwritten")
     nearest = next(folder for folder in target.absolute().parents if folder.exists())
     if not target.exists() and not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"{target}: cannot be written: {nearest} is not a writable folder")

@@ -9,10 +9,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO, Any, TextIO
+from typing import IO, TYPE_CHECKING, Any, TextIO
 
 from rich.console import Console
 from rich.table import Table
+
+if TYPE_CHECKING:
+    from dtp_bench.model import Instance, Plan
 
 
 class _Console(Console):
@@ -82,6 +85,14 @@ def print_written(path: Path, as_json: bool) -> None:
         print_json({"format": 1, "out": str(path)})
     else:
         say(f"Wrote {path}")
+
+
+def write_plot(path: Path | None, instance: "Instance", plan: "Plan", **more: Any) -> None:
+    if path:
+        from dtp_bench.report import save_plan_figure
+
+        save_plan_figure(instance, plan, path, **more)
+        warn(f"Wrote {path}")
 
 
 def print_facts(facts: dict[str, object]) -> None:

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,6 +11,8 @@ import numba
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_stamps: dict[str, str] = {}
 
 # Widens a small integer or a literal in a kernel, so that numba compiles the callee once, not once a type.
 wide = cast(Callable[[Any], int], np.int64)
@@ -45,11 +46,19 @@ def _compile(function: Function, **options: object) -> Function:
     # numba watches only a kernel's own file, so an edit to one that it calls would leave it stale.
     with suppress(AttributeError, OSError):
         index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, _kernel_sources(Path(inspect.getfile(function)).parent))
+        index._source_stamp = (index._source_stamp, _stamp(function))
     return cast(Function, compiled)
 
 
-@cache
-def _kernel_sources(folder: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return sha256(b"".join(source for source in sources if __name__.encode() in source)).hexdigest()
+def _stamp(function: Callable[..., Any]) -> str:
+    """A digest of the kernel's module, and of each module with kernels that this imports from."""
+    if function.__module__ not in _stamps:
+        imported = function.__globals__.values()
+        homes = {
+            each.__name__ if inspect.ismodule(each) else getattr(each, "__module__", "") for each in imported
+        }
+        others = "".join(_stamps[home] for home in sorted(homes & _stamps.keys()))
+        _stamps[function.__module__] = sha256(
+            Path(inspect.getfile(function)).read_bytes() + others.encode()
+        ).hexdigest()
+    return _stamps[function.__module__]

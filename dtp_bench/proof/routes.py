@@ -4,7 +4,7 @@ Paths grow by one stop at a time. No row depends on the order of a route's stops
 same lots and the same end, one that is neither shorter nor quicker is dropped.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,7 +84,7 @@ def _are_needed(paths: Paths) -> Bools:
 
 
 @inline_kernel
-def _price_of(lots: np.ndarray, prices: Prices, marks: np.ndarray) -> int:
+def _price_of(lots: Any, prices: Prices, marks: np.ndarray) -> int:
     """A route's reduced cost without its legs. `marks` is scratch space."""
     cost = prices.opening
     marks[:] = 0

@@ -89,7 +89,7 @@ def _ones(chosen: Bools) -> dict[int, int]:
 
 
 class Prices(NamedTuple):
-    """A route's reduced cost is its legs, its period's `opening`, its lots' `own`, less what its marks earn."""
+    """A route's reduced cost is its legs, `opening` and its lots' `own`, less what its marks earn."""
 
     opening: int
     own: Ints

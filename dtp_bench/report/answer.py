@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dtp_bench.analysis.scoring import closes, contradicts
+from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.report.gap_sentences import distances, gap_clause, mean_gaps, names
 from dtp_bench.report.marks import marked
 from dtp_bench.report.remarks import new_best_sentences
@@ -23,7 +23,7 @@ def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
             lead, *rest = (_one_instance if checked["instance"].nunique() == 1 else _many_instances)(checked)
             if len(unchecked):
                 lead = f"Unchecked costs aside, {lead[0].lower()}{lead[1:]}"
-            paragraphs += [[lead, *rest[:1]], rest[1:]]
+            paragraphs += [[lead, *rest[:1], _verified(checked)], rest[1:]]
         paragraphs.append(_unchecked(unchecked))
     paragraphs += [new_best_sentences(findings.new_bests), _routers(findings.routes)]
     return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
@@ -59,6 +59,18 @@ def _one_instance(rows: pd.DataFrame) -> list[str]:
         _proof(cheapest, own_bound=rows["bound"].max()),
         distances(rows, cheapest["gap_kind"]),
     ]
+
+
+def _verified(rows: pd.DataFrame) -> str:
+    instances = rows.groupby("instance").agg(bound=("verified_bound", "max"), cost=("best_cost", "first"))
+    bounds, optima = instances["bound"].count(), sum(map(closes, instances["bound"], instances["cost"]))
+    if not bounds:
+        return ""
+    if len(instances) == 1:
+        what = "that optimum" if optima else f"a lower bound of {amount(instances['bound'].iloc[0])}"
+        return f"A certificate verifies {what}."
+    others = f", and a lower bound for {bounds - optima:,} more" * bool(bounds - optima)
+    return f"Certificates verify the optimum for {count(optima, 'instance')}{others}."
 
 
 def _floor(bound: float) -> str:

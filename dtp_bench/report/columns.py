@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from dtp_bench.analysis.scoring import closes
+from dtp_bench.model.fields import closes
 from dtp_bench.report import words
 from dtp_bench.report.document import Cell, Column, Row
 from dtp_bench.report.marks import BORROWED
@@ -68,6 +68,8 @@ def status(title: str) -> Column:
             return Cell("below bound", style="failed")
         if row["warm_starts"] == row["runs"]:
             return Cell("warm start")
+        if closes(row["verified_bound"], row["best"]):
+            return Cell("optimal, verified")
         return Cell(row["status"], style="failed" * bool(row["failed"]))
 
     return Column(title, cell, numeric=False)

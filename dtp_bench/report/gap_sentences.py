@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
 from dtp_bench.report.document import Row
 from dtp_bench.report.stats.overall import shared_instances
 from dtp_bench.report.words import count, listing, named, percent

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
 
 UNKNOWN = "–"
 _NAME_MARK = "\x1f"

@@ -36,6 +36,7 @@ class Proposal:
         history: Equally long series by name, such as a GA's costs by generation.
         warm_start: The solver whose plan this is, if the search found nothing better than its start.
         certificate: The content of a file for `verify`, from `exact`.
+        verified_bound: What the verifier derived from that. A solver does not set it.
     """
 
     plan: Plan | None = None
@@ -47,6 +48,7 @@ class Proposal:
     history: Mapping[str, Sequence[float]] = field(default_factory=dict)
     warm_start: str | None = None
     certificate: bytes | None = field(default=None, repr=False)
+    verified_bound: float | None = None
 
 
 class Solver(Protocol):

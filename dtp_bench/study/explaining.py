@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from dtp_bench.analysis.explain import POLICY_STEP_SECONDS, STEP_SECONDS
 from dtp_bench.analysis.losses import Bracket
-from dtp_bench.analysis.scoring import closes
 from dtp_bench.model import Budget, Policy
+from dtp_bench.model.fields import closes
 from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.reference import Published
 from dtp_bench.study.execute.jobs.job import Job

@@ -7,8 +7,8 @@ from dtp_bench import generate, read_instance, solve
 from dtp_bench.model import Plan, Planning, check
 from dtp_bench.solvers.memetic.crossover import cross
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.reinsertion import make_planner, replan
 from dtp_bench.solvers.memetic.schedule import empty_schedule, node_routes
+from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance
 

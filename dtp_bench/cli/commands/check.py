@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dtp_bench.cli.options import InstanceArgument, Json, PolicyFlag, with_read_flags
-from dtp_bench.cli.output import print_facts, print_json, say
+from dtp_bench.cli.options import InstanceArgument, Json, Plot, PolicyFlag, require_plottable, with_read_flags
+from dtp_bench.cli.output import print_facts, print_json, say, write_plot
 
 if TYPE_CHECKING:
     from dtp_bench.formats import ReadOptions
@@ -21,6 +21,7 @@ def check(
     source: InstanceArgument,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, in any format.")],
     policy: PolicyFlag = None,
+    plot: Plot = None,
     as_json: Json = False,
     *,
     options: "ReadOptions",
@@ -29,15 +30,18 @@ def check(
 
     Example: dtp-bench check stores.xlsx schedule.csv --policy free
     """
-    from dtp_bench.formats import check_file, read_instance
+    from dtp_bench.formats import check_file, read_instance, read_plan
 
     instance = read_instance(source, options).with_policy(policy)
+    require_plottable(plot, instance, source, plan)
     verdict = check_file(instance, plan, options)
     if as_json:
         facts = {"instance": instance.name, "policy": instance.policy, "rounding": instance.rounding}
         print_json({"format": 1, **facts, "valid": verdict.valid, "cost": verdict.cost, **asdict(verdict)})
     else:
         _show(verdict, instance.policy)
+    if plot and (verdict.valid or plot.suffix.lower() in (".html", ".geojson")):
+        write_plot(plot, instance, read_plan(plan, instance, options))
     if not verdict.valid:
         raise typer.Exit(1)
 

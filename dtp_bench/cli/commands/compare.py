@@ -60,6 +60,9 @@ def compare(
     explain: Annotated[
         bool, typer.Option("--explain", help="Split each solver's excess cost into its causes.")
     ] = False,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Verify exact's bounds, and keep their certificates.")
+    ] = False,
     out: Out = DEFAULT_OUT,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -87,6 +90,7 @@ def compare(
         reference=reference,
         routes=routes,
         explain=explain,
+        certify=certify,
         options=options,
         out=out,
         workers=workers,

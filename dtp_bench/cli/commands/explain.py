@@ -9,14 +9,16 @@ import typer
 from dtp_bench.cli.options import (
     InstanceArgument,
     Json,
+    Plot,
     PolicyFlag,
     Seed,
     Settings,
     Workers,
     parse_settings,
+    require_plottable,
     with_read_flags,
 )
-from dtp_bench.cli.output import amount, console, new_table, print_json
+from dtp_bench.cli.output import amount, console, new_table, print_json, write_plot
 
 if TYPE_CHECKING:
     from dtp_bench.analysis.losses import Explanation
@@ -26,7 +28,10 @@ if TYPE_CHECKING:
 @with_read_flags
 def explain(
     source: InstanceArgument,
-    solver: Annotated[str | None, typer.Option(metavar="NAME", help="Explain this solver's plan.")] = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Explain the plan of this solver, such as ga or my.py:solve."),
+    ] = None,
     plan: Annotated[
         Path | None, typer.Option("--plan", metavar="PLAN", help="Explain this plan file.")
     ] = None,
@@ -41,6 +46,7 @@ def explain(
     ] = None,
     policy: PolicyFlag = None,
     workers: Workers = None,
+    plot: Plot = None,
     as_json: Json = False,
     *,
     options: "ReadOptions",
@@ -54,6 +60,7 @@ def explain(
     from dtp_bench.formats import read_instance, read_plan
 
     instance = read_instance(source, options).with_policy(policy)
+    require_plottable(plot, instance, source, plan)
     search = partial(
         explain_plan,
         instance,
@@ -71,6 +78,9 @@ def explain(
             print_json(explanation.to_json())
         else:
             _show(explanation)
+        assert explanation.plan is not None
+        better = None if explanation.best_plan is explanation.plan else explanation.best_plan
+        write_plot(plot, instance, explanation.plan, better=better, lower_bound=explanation.lower_bound)
 
 
 def _show(explanation: "Explanation") -> None:

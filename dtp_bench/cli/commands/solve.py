@@ -9,16 +9,18 @@ import typer
 from dtp_bench.cli.options import (
     InstanceArgument,
     Json,
+    Plot,
     PolicyFlag,
     Seed,
     Settings,
     TimeLimit,
     Workers,
     parse_settings,
+    require_plottable,
     require_writable,
     with_read_flags,
 )
-from dtp_bench.cli.output import print_facts, print_json, warn
+from dtp_bench.cli.output import print_facts, print_json, warn, write_plot
 
 if TYPE_CHECKING:
     from dtp_bench.analysis.result import Result
@@ -30,7 +32,9 @@ if TYPE_CHECKING:
 @with_read_flags
 def solve(
     source: InstanceArgument,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="Such as ga, mip, exact, or ga+ortools.")],
+    solver: Annotated[
+        str, typer.Option(metavar="NAME", help="Such as ga, mip, exact, ga+ortools, or your own my.py:solve.")
+    ],
     seed: Seed = 0,
     settings: Settings = None,
     time_limit: TimeLimit = None,
@@ -39,8 +43,9 @@ def solve(
     out: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="Write the plan: .json, .csv, .xlsx, .txt or .sol.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FIGURE", help="Draw the plan: .svg, .pdf or .png.")
+    plot: Plot = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a proof of exact's bound, for verify.")
     ] = None,
     as_json: Json = False,
     *,
@@ -57,15 +62,23 @@ def solve(
 
     params = parse_settings(settings)
     instance = formats.read_instance(source, options).with_policy(policy)
+    inputs = source, options.sites, options.distances, options.durations
     if out:
-        require_writable(out, ("", *formats.PLAN_EXTENSIONS), source)
-    if plot:
-        require_writable(plot, (".svg", ".pdf", ".png"), source)
+        require_writable(out, ("", *formats.PLAN_EXTENSIONS), *inputs)
+    if certificate:
+        require_writable(certificate, None, *inputs)
+    require_plottable(plot, instance, *inputs)
     with watched() as watch:
         begin_step(solver, instance)
         result = watch.run(
             lambda: scoring.solve(
-                instance, solver, seed=seed, time_limit=time_limit, params=params, threads=workers or 1
+                instance,
+                solver,
+                seed=seed,
+                time_limit=time_limit,
+                params=params,
+                threads=workers or 1,
+                certificate=certificate,
             )
         ) or _salvaged(watch, instance, solver, seed)
         # Printed first, so that a file that cannot be written does not lose the answer.
@@ -73,28 +86,40 @@ def solve(
             print_json(result.to_json())
         else:
             _show(result)
+        if certificate:
+            warn(f"Wrote {certificate}" if result.certificate else "There is no bound to certify")
         if result.plan is None or result.cost is None:
             raise typer.Exit(1)
         if out:
             formats.write_plan(result.plan, out, instance, seconds=result.seconds or 0.0)
             warn(f"Wrote {out}")
-        if plot:
-            from dtp_bench.report import save_plan_figure
-
-            save_plan_figure(instance, result.plan, plot)
-            warn(f"Wrote {plot}")
+        write_plot(plot, instance, result.plan, lower_bound=result.lower_bound)
 
 
 def _salvaged(watch: "Watch", instance: "Instance", solver: str, seed: int) -> "Result":
     """What an interrupted search had reported, scored like any other answer."""
     from dtp_bench.analysis.scoring import score
     from dtp_bench.solvers import Proposal
+    from dtp_bench.solvers.registry import is_builtin
+    from dtp_bench.solvers.spelling import parse_word
 
     best = watch.progress.best
-    if best.bound is None and best.cost == math.inf:
+    # One's own solver may call ours, whose reports are not its answer.
+    if not is_builtin(parse_word(solver)[0]) or (best.bound is None and best.cost == math.inf):
         raise KeyboardInterrupt
     proposal = Proposal(plan=best.plan(), lower_bound=best.bound, reason="stopped by Ctrl-C")
     return score(instance, proposal, solver=solver, seed=seed, seconds=watch.seconds)
+
+
+def _verified(result: "Result") -> str | None:
+    from dtp_bench.model.fields import closes
+
+    verified, bound = result.verified_bound, result.lower_bound
+    if verified is None or bound is None:
+        return "not yet; run dtp-bench verify" if result.certificate else None
+    if closes(verified, bound):
+        return "all of that bound"
+    return f"only {verified:,.2f}, or {math.floor(1e4 * verified / bound) / 1e4:.2%} of that bound"
 
 
 def _show(result: "Result") -> None:
@@ -112,6 +137,8 @@ def _show(result: "Result") -> None:
             "  transport": result.transport_cost,
             "  holding": result.holding_cost,
             "Lower bound": result.lower_bound,
+            "Claimed bound": result.claimed_bound,
+            "Verified": _verified(result),
             "Gap": gap,
             "Method": result.method,
             "Seconds": result.seconds,

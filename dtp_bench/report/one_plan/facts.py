@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.analysis.scoring import closes
 from dtp_bench.model import Instance, Period, Plan, Stop, Verdict, check, route_distance, route_duration
-from dtp_bench.model.fields import exceeds
+from dtp_bench.model.fields import closes, exceeds
 
 
 class Trip(NamedTuple):

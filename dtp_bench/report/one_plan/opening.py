@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dtp_bench.analysis.scoring import closes, contradicts
 from dtp_bench.model import BoundError, Instance
+from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.report.one_plan.facts import ShownPlan
 from dtp_bench.report.words import amount, percent
 

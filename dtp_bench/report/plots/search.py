@@ -34,7 +34,13 @@ def plot_convergence(ax: Axes, result: Result, yardstick: Yardstick | None = Non
     entries: list[tuple[str, Artist]] = []
     for key, (label, colour, dashes, width) in GA_SERIES.items():
         if key in result.history:
-            (line,) = ax.plot(result.history[key], color=colour, linestyle=dashes, linewidth=width)
+            (line,) = ax.plot(
+                result.history.get("generation", range(len(result.history[key]))),
+                result.history[key],
+                color=colour,
+                linestyle=dashes,
+                linewidth=width,
+            )
             entries.append((label, line))
     ax.margins(x=0)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

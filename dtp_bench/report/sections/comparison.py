@@ -57,7 +57,11 @@ def _by_instance(context: Context) -> Table:
     layout = [*identity(context), columns.whole("Runs", "runs"), columns.best_cost("Best")]
     layout += [columns.mean_cost("Mean")]
     layout += [columns.number("Spread", "spread", words.percent), columns.number("Bound", "bound")]
-    layout += [columns.number("Claimed bound", "claimed_bound"), columns.gap("Gap", "gap")]
+    layout += [
+        columns.number("Verified bound", "verified_bound"),
+        columns.number("Claimed bound", "claimed_bound"),
+        columns.gap("Gap", "gap"),
+    ]
     layout += [columns.gap_to("best", "Gap to best")] * bool(summary["gap_kind"].eq("bound").any())
     layout += [
         columns.number("Time (s)", "seconds", words.duration),
@@ -66,6 +70,7 @@ def _by_instance(context: Context) -> Table:
     notes = {
         "The lowest costs are bold. Gap is that of the mean cost.": True,
         "Bound is the solver’s own.": summary["bound"].notna().any(),
+        "A verified bound was derived again from its certificate.": summary["verified_bound"].notna().any(),
         "Spread is the standard deviation over seeds as a share of the mean.": summary["spread"]
         .notna()
         .any(),

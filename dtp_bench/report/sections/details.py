@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dtp_bench.analysis.result import Result
-from dtp_bench.analysis.scoring import closes
 from dtp_bench.model import Instance
+from dtp_bench.model.fields import closes
 from dtp_bench.report.document import Block, Picture, Section
 from dtp_bench.report.marks import is_borrowed, is_checked
 from dtp_bench.report.places import map_note

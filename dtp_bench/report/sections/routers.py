@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from dtp_bench.analysis.scoring import closes
+from dtp_bench.model.fields import closes
 from dtp_bench.report import columns, words
 from dtp_bench.report.document import Block, Cell, Column, Row, Table, tabulate
 from dtp_bench.report.marks import optional

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
 from dtp_bench.report.marks import is_checked
 
 

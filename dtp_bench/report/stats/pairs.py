@@ -6,8 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.fields import OPTIMALITY_TOLERANCE, Floats
 
 LEVEL = 0.05
 MIN_DIFFERENCES = 6  # with five, even a clean sweep has a two-sided p of 0.0625

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dtp_bench.analysis.scoring import OPTIMALITY_TOLERANCE
+from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
 from dtp_bench.report.marks import optional
 from dtp_bench.report.stats.overall import combined_kind
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from dtp_bench.analysis.scoring import closes
+from dtp_bench.model.fields import closes
 from dtp_bench.report.marks import is_borrowed, is_checked, optional
 from dtp_bench.study.judge.findings import Findings
 
@@ -28,6 +28,7 @@ _COLUMNS = [
         "warm_start",
         "best_is_borrowed",
         *_LABELS,
+        "verified_bound",
     ),
 ]
 
@@ -99,6 +100,7 @@ def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:
         checked=is_checked(runs),
         impossible=~is_checked(runs) & runs["cost"].notna() & optional(runs, "reason").notna(),
         borrowed=borrowed,
+        verified_bound=optional(runs, "verified_bound").astype(float),
         own_cost=runs["cost"].mask(borrowed),
         warm_start=optional(runs, "warm_start").where(borrowed),
         **{name: optional(runs, name) for name in _LABELS},
@@ -113,6 +115,7 @@ def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:
         worst=("cost", "max"),
         bound=("lower_bound", "max"),
         claimed_bound=("claimed_bound", "max"),
+        verified_bound=("verified_bound", "max"),
         gap=("gap", "mean"),
         best_gap=("gap", "min"),
         gap_kind=("gap_kind", "first"),

@@ -6,11 +6,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_kernel
 from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.solvers.memetic import ruin
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.rebalancing import Network, make_network, rebalance
-from dtp_bench.solvers.memetic.reinsertion import Planner, make_planner, put_back, take_out
-from dtp_bench.solvers.memetic.route_search import improve_stop
 from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
     HOLDING,
@@ -24,6 +20,10 @@ from dtp_bench.solvers.memetic.schedule import (
     penalised_cost,
     recount_overload,
 )
+from dtp_bench.solvers.memetic.step import ruin
+from dtp_bench.solvers.memetic.step.rebalancing import Network, make_network, rebalance
+from dtp_bench.solvers.memetic.step.reinsertion import Planner, make_planner, put_back, take_out
+from dtp_bench.solvers.memetic.step.route_search import improve_stop
 
 
 class Moves(NamedTuple):

@@ -13,7 +13,6 @@ from dtp_bench.solvers.memetic.annealing import Climate, Moves, anneal, make_wor
 from dtp_bench.solvers.memetic.crossover import choose_part, cross
 from dtp_bench.solvers.memetic.population import Member, Population
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.reinsertion import replan
 from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
     HOLDING,
@@ -26,6 +25,7 @@ from dtp_bench.solvers.memetic.schedule import (
     empty_schedule,
 )
 from dtp_bench.solvers.memetic.settings import Settings
+from dtp_bench.solvers.memetic.step.reinsertion import replan
 
 _STEPS_A_CALL = 100
 _MIN_STEPS_AN_ITERATION = 20

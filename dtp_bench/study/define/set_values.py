@@ -1,7 +1,7 @@
 """The values that come with a set, joined to those of the study's reference file."""
 
-from dtp_bench.analysis.scoring import contradicts
 from dtp_bench.formats.sets.catalogue import Member
+from dtp_bench.model.fields import contradicts
 from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.reference import Published, listing
 

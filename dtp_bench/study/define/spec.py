@@ -90,6 +90,7 @@ class Study(_Table):
     results: Annotated[list[str], BeforeValidator(_listed)] = []
     routes: bool = False
     explain: bool = False
+    certify: bool = False
     variants: dict[str, Variant] = {}
     commands: dict[str, Annotated[list[str], Field(min_length=1)]] = {}
     plans: dict[str, str] = {}

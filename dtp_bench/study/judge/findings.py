@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from html import escape
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -59,3 +60,16 @@ class Findings:
     settings: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     new_bests: tuple[NewBest, ...] = ()
+
+    def _repr_html_(self) -> str:
+        """For Jupyter: a row for each instance and solver, below anything that contradicts them."""
+        runs = self.runs.groupby(["instance", "policy", "solver"], sort=False)
+        table = runs.agg(runs=("status", "size"), solved=("cost", "count"), best=("cost", "min"))
+        complete = table["solved"] == table["runs"]
+        table["mean"], table["gap"] = runs["cost"].mean().where(complete), runs["gap"].mean().where(complete)
+        table["gap to"], table["seconds"] = runs["gap_kind"].first(), runs["seconds"].mean()
+        if "checked" in self.runs and not self.runs["checked"].all():
+            table["checked"] = runs["checked"].all()
+        formats: Any = {"gap": "{:.2%}".format}
+        shown = table.to_html(max_rows=60, na_rep="", float_format="{:,.2f}".format, formatters=formats)
+        return "".join(f"<p><strong>{escape(text)}</strong></p>" for text in self.contradictions) + shown

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from dtp_bench.analysis.scoring import closes, contradicts
+from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.study.define.reference import Published
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store

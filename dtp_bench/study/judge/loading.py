@@ -32,6 +32,7 @@ _COLUMNS: dict[str, type] = {
     **dict.fromkeys(("rounding", "method", "reason", "log", "params", "instance_hash", "run_id"), str),
     **{"checked": bool, "warm_start": str, "vehicles": float},
     **dict.fromkeys(("holding_class", "base_solver", "grid"), str),
+    "verified_bound": float,
 }
 _NO_DETAILS: Document = {"plan": None, "trace": [], "history": {}}
 _TEXT_COLUMNS = ("instance", "policy", "solver", "router", "gap_kind", "reason")

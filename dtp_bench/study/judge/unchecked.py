@@ -1,6 +1,6 @@
 """Costs from elsewhere. They are measured against what is known, and add nothing to it."""
 
-from dtp_bench.analysis.scoring import contradicts
+from dtp_bench.model.fields import contradicts
 from dtp_bench.study.judge.gaps import BestKnown
 from dtp_bench.study.records import Document, digest
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from base64 import b64decode, b64encode
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -18,7 +19,7 @@ from dtp_bench.study.execute.jobs.job import kill_after
 from dtp_bench.study.execute.solvers.adapter import Adapter
 from dtp_bench.study.records import Document, Record, digest
 
-_DETAILS = ("plan", "trace", "history")
+_DETAILS = ("plan", "trace", "history", "certificate")
 _SUMMARY = [field.name for field in fields(Result) if field.name not in _DETAILS]
 _LONGEST_REASON = 500
 
@@ -38,11 +39,12 @@ class Run:
 
     @property
     def needs(self) -> Needs:
+        limit = kill_after(self.budget.time_limit, self.adapter.trusted)
         return Needs(
             setup=f"{self.solver} {self.instance.hash}",
             code=self.adapter.code,
             threads=self.budget.threads,
-            kill_after=kill_after(self.budget.time_limit, self.adapter.trusted),
+            kill_after=limit and limit + self.adapter.seconds_afterwards(self.budget),
         )
 
     def load(self) -> None:
@@ -98,11 +100,13 @@ def _highest_bound(result: Result) -> float | None:
 
 
 def _details(result: Result) -> str:
-    details = {
+    details: Document = {
         "plan": result.plan and plan_to_json(result.plan),
         "trace": [list(map(finite, point)) for point in result.trace if math.isfinite(point[0])],
         "history": {name: list(map(finite, series)) for name, series in result.history.items()},
     }
+    if result.certificate is not None:
+        details["certificate"] = b64encode(result.certificate).decode()
     return json.dumps(details, separators=(",", ":"))
 
 
@@ -111,6 +115,7 @@ def stored_result(summary: Document, details: Document) -> Result:
         **{name: summary[name] for name in _SUMMARY if name in summary},
         plan=details["plan"] and plan_from_json(details["plan"]),
         trace=tuple(TracePoint(*point) for point in details["trace"]),
+        certificate=b64decode(details["certificate"]) if "certificate" in details else None,
         history={
             name: [math.nan if value is None else value for value in series]
             for name, series in details["history"].items()

@@ -26,6 +26,10 @@ class Adapter(ABC):
         """What the study's reader should know of it."""
         return []
 
+    def seconds_afterwards(self, budget: Budget) -> float:
+        """What it may need, off the clock, once the solver is done."""
+        return 0.0
+
     def for_run(self, instance: StudyInstance, seed: int) -> "Adapter":
         return self
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from dtp_bench.analysis.certificates import verified, verifying_seconds
 from dtp_bench.model import Budget, Instance
 from dtp_bench.solvers import Proposal, entry, make_solver, warm_up
 from dtp_bench.study.execute.isolation.meters import Stopwatch
@@ -32,4 +33,9 @@ class Builtin(Adapter):
     def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:
         solver = make_solver(self.name, self.params)
         with stopwatch:
-            return solver.solve(instance, budget, seed)
+            proposal = solver.solve(instance, budget, seed)
+        return verified(instance, proposal, budget)
+
+    def seconds_afterwards(self, budget: Budget) -> float:
+        # Twice, since the verifier looks at its clock only between steps.
+        return 2 * verifying_seconds(budget) if self.params.get("certify") else 0.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from dtp_bench.analysis.certificates import can_certify, certifying
 from dtp_bench.formats import ReadOptions
 from dtp_bench.model import Budget, InputError
 from dtp_bench.solvers.own.in_process import name_of
@@ -17,6 +18,7 @@ from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.spec import Study
 from dtp_bench.study.execute.isolation.sandbox import Sandboxes
 from dtp_bench.study.execute.solvers.adapter import Adapter
+from dtp_bench.study.execute.solvers.builtin import Builtin
 from dtp_bench.study.execute.solvers.kinds import Kind, Target
 from dtp_bench.study.execute.solvers.plan_files import PlanFiles
 from dtp_bench.study.records import Document
@@ -61,9 +63,16 @@ def look_up_solvers(
                         raise InputError(f"two solvers are called '{solver.name}'; name one in `variants`")
                     if isinstance(plans := getattr(solver.adapter, "solver", solver.adapter), PlanFiles):
                         plans.require_any(instances, solver.seeds)
+    if study.certify and not any(_can_certify(solver.adapter) for solver in solvers.values()):
+        with_exact = study.model_copy(update={"solvers": [*study.solvers, "exact"]})
+        return look_up_solvers(with_exact, home, instances, options)
     for key in unused:
         raise InputError(f"params: no solver of the study has a parameter '{key}'")
     return list(solvers.values())
+
+
+def _can_certify(adapter: Adapter) -> bool:
+    return isinstance(adapter, Builtin) and can_certify(adapter.name)
 
 
 def _choices(study: Study) -> list[_Choice]:
@@ -98,6 +107,8 @@ def _variants(
     whole = [key for key in lists if not kind.takes_no_list(key)]
     for params, varying in combinations(shared | variant.params | given, whole):
         adapter = kind.adapter(params)
+        if study.certify and _can_certify(adapter):
+            adapter = kind.adapter(certifying("exact", params))
         seeded = adapter.seeded if variant.deterministic is None else not variant.deterministic
         grid = {"base_solver": choice.name, "grid": json.dumps(varying, ensure_ascii=False, default=str)}
         yield StudySolver(

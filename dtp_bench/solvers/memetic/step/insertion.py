@@ -6,9 +6,9 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.memetic.front import admit
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour
+from dtp_bench.solvers.memetic.step.front import admit
 
 _MAX_POSITIONS = 8
 _VISITED_NEIGHBOURS = 14

@@ -4,9 +4,9 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, wide
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.memetic.front import admit
-from dtp_bench.solvers.memetic.insertion import Choices
 from dtp_bench.solvers.memetic.schedule import EPSILON
+from dtp_bench.solvers.memetic.step.front import admit
+from dtp_bench.solvers.memetic.step.insertion import Choices
 
 _MAX_LABELS = 24
 _LABEL = np.dtype([("amount", "f8"), ("cost", "f8"), ("parent", "i8"), ("position", "i8")])

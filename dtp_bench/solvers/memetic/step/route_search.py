@@ -1,7 +1,6 @@
 """Local search on one period's routes, over neighbour lists: relocate, swap, 2-opt and 2-opt*."""
 
 from dtp_bench.model.compiled import lean_helper, wide
-from dtp_bench.solvers.memetic.lateness import move_lateness, swap_lateness, tails_lateness
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import (
     OVERLOAD,
@@ -14,6 +13,7 @@ from dtp_bench.solvers.memetic.schedule import (
     stop_at,
     unlink,
 )
+from dtp_bench.solvers.memetic.step.lateness import move_lateness, swap_lateness, tails_lateness
 
 _VISITED_NEIGHBOURS = 8
 

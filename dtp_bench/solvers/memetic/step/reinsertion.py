@@ -6,10 +6,10 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Ints
-from dtp_bench.solvers.memetic.insertion import Choices, find_positions, make_choices
-from dtp_bench.solvers.memetic.lot_sizing import choose_lots, choose_quantities, make_labels
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, link, set_quantity, unlink, update_surplus
+from dtp_bench.solvers.memetic.step.insertion import Choices, find_positions, make_choices
+from dtp_bench.solvers.memetic.step.lot_sizing import choose_lots, choose_quantities, make_labels
 
 
 class Planner(NamedTuple):

@@ -1,0 +1,1 @@
+"""One step of the search: ruin, reinsertion, route search and rebalancing."""

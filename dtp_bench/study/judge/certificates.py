@@ -1,0 +1,21 @@
+"""A study's certificates as files: for each instance, the one with the highest verified bound."""
+
+import re
+from pathlib import Path
+
+from dtp_bench.formats.files import write_atomically
+from dtp_bench.study.judge.findings import Findings
+
+_FOLDER = "certificates"
+
+
+def save_certificates(findings: Findings, folder: Path) -> list[Path]:
+    verified = findings.runs.dropna(subset="verified_bound").sort_values("verified_bound", kind="stable")
+    paths: dict[str, Path] = {}
+    for run in verified.drop_duplicates("instance", keep="last").sort_index().to_dict("records"):
+        stem = re.sub(r"[^\w.-]+", "-", run["instance"]).strip(".-")[:60] or "instance"
+        if stem.casefold() in paths:
+            stem += f"-{run['instance_hash'][:8]}"
+        paths[stem.casefold()] = path = folder / _FOLDER / f"{stem}.cert"
+        write_atomically(path, findings.result(run["run_id"]).certificate or b"")
+    return list(paths.values())
