@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -47,7 +48,16 @@ def _compile(function: Function, **options: object) -> Function:
     with suppress(AttributeError, OSError):
         index = compiled._cache._cache_file
         index._source_stamp = (index._source_stamp, _stamp(function))
+        index._load_index = partial(_unless_outdated, index._load_index)
     return cast(Function, compiled)
+
+
+def _unless_outdated(load_index: Callable[[], object]) -> object:
+    """An index from before an upgrade may name classes that have moved. numba unpickles it regardless."""
+    try:
+        return load_index()
+    except (ImportError, AttributeError, TypeError):
+        return {}
 
 
 def _stamp(function: Callable[..., Any]) -> str:
