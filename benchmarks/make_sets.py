@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import floyd_warshall
+from shapes import one_way
 
 import dtp_bench as dtp
 from dtp_bench.model.fields import closes, contradicts
@@ -66,10 +66,8 @@ def make_instance(retailers: int, periods: int, seed: int, factors: dict[str, An
     elif factors["demand"] == "zeros":
         demand = demand * (rng.random(demand.shape) >= 0.3)
     sites = [replace(site, demand=row) for site, row in zip(instance.retailers, demand.tolist(), strict=True)]
-    if factors["layout"] != "oneway":
-        return replace(instance, retailers=sites)
-    detours = np.ceil(instance.distance_matrix * rng.uniform(1, 1.6, instance.distance_matrix.shape))
-    return replace(instance, retailers=sites, distances=floyd_warshall(np.maximum(detours, 1)).tolist())
+    instance = replace(instance, retailers=sites)
+    return one_way(instance, rng) if factors["layout"] == "oneway" else instance
 
 
 def write_instances(name: str) -> dict[tuple[str, str], dict[str, Any]]:
