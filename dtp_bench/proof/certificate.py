@@ -2,8 +2,9 @@
 
 import gzip
 import io
+import json
 import zlib
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -14,6 +15,11 @@ from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 FORMAT = 1
 MAX_UNPACKED_BYTES = 200_000_000
+MAX_PARSED_BYTES = 2_500_000_000
+# The most memory that parsing takes for each of these characters. Two bytes, {}, make a whole node.
+_PARSED_BYTES = {b"{": 800, b":": 500, b"[": 150, b",": 100}
+_MAX_PLAN_VALUES = 2_000_000  # validating a plan records every one of its faults
+_DAMAGED = "not a certificate, or a damaged one"
 
 Whole = Annotated[int, Field(strict=True, gt=-(2**62), lt=2**62)]
 Index = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
@@ -22,6 +28,9 @@ Money = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1e60)]
 Retailer = Annotated[int, Field(strict=True, ge=1, le=MAX_RETAILERS)]
 Period = Annotated[int, Field(strict=True, ge=1, le=MAX_PERIODS)]
 Need = tuple[Retailer, Period]
+_Item = TypeVar("_Item")
+# A record of each of millions of faults would fill the memory.
+Many = Annotated[list[_Item], Field(fail_fast=True)]
 
 RowName = (
     tuple[Literal["need"], Retailer, Period]
@@ -29,10 +38,10 @@ RowName = (
     | tuple[Literal["stops"], Retailer, Period, Period]
     | tuple[Literal["together"], Retailer, Retailer, Period]
     | tuple[Literal["depot"], Period]
-    | tuple[Literal["capacity"], Period, frozenset[Need]]
+    | tuple[Literal["capacity"], Period, Annotated[frozenset[Need], Field(fail_fast=True)]]
     | tuple[Literal["three"], Need, Need, Need]
 )
-Multipliers = list[tuple[Index, Whole]]  # a position in `rows`, and money in the certificate's units
+Multipliers = Many[tuple[Index, Whole]]  # a position in `rows`, and money in the certificate's units
 
 
 class _Part(BaseModel):
@@ -45,7 +54,7 @@ class Node(_Part):
     With `branch` (row, n), two subtrees follow: that where the row counts at most n, then at least n + 1.
     """
 
-    fixings: list[Multipliers] = []
+    fixings: Many[Multipliers] = []
     bound: Multipliers | None = None
     branch: tuple[Index, Index] | None = None
 
@@ -61,8 +70,8 @@ class Certificate(_Part):
     exponent: Annotated[int, Field(strict=True, ge=-200, le=200)] = 0  # a unit of money is 2 ** -exponent
     leg_cap: Money = 1e60
     holding_cap: Money = 1e60
-    rows: list[RowName] = []
-    nodes: list[Node] = []  # each before its subtrees
+    rows: Many[RowName] = []
+    nodes: Many[Node] = []  # each before its subtrees
 
 
 def pack(certificate: Certificate) -> bytes:
@@ -70,20 +79,33 @@ def pack(certificate: Certificate) -> bytes:
 
 
 def unpack(data: bytes) -> Certificate:
-    try:
-        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
-        if len(unpacked) > MAX_UNPACKED_BYTES:
-            raise InputError(f"larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB once unpacked")
-        document = parse_json(unpacked.decode())
-    except (OSError, EOFError, zlib.error, UnicodeDecodeError) as error:
-        raise InputError(f"not a certificate, or a damaged one ({error})") from None
-    version = document.get("format") if isinstance(document, dict) else None
+    document = _parsed(data)
+    version = document.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"format: version {version} is newer than this dtp-bench reads; upgrade it")
     try:
         return Certificate.model_validate(document)
     except ValidationError as error:
-        raise InputError(describe(error)) from None
+        cause = describe(error) if error.error_count() < 1_000 else _DAMAGED
+        place, is_a_row, _ = cause.partition(".tuple[literal")
+        raise InputError(f"{place}: not the name of a rule or a cut" if is_a_row else cause) from None
+
+
+def _parsed(data: bytes) -> dict[str, object]:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+        if len(unpacked) > MAX_UNPACKED_BYTES:
+            raise InputError(f"larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB once unpacked")
+        if sum(unpacked.count(mark) * size for mark, size in _PARSED_BYTES.items()) > MAX_PARSED_BYTES:
+            raise InputError(f"reading it would take more than the limit of {MAX_PARSED_BYTES // 10**6} MB")
+        document = parse_json(unpacked.decode())
+        if not isinstance(document, dict):
+            raise InputError(_DAMAGED)
+        if json.dumps(document.get("plan")).count(",") > _MAX_PLAN_VALUES:
+            raise InputError(f"plan: more than the limit of {_MAX_PLAN_VALUES:,} values")
+    except (OSError, EOFError, zlib.error, UnicodeDecodeError, RecursionError) as error:
+        raise InputError(f"{_DAMAGED} ({error})") from None
+    return document
 
 
 class ProofError(Exception):

@@ -38,10 +38,10 @@ def completion(lots: Lots, period: int, prices: Prices) -> Completion:
     size = max(
         rooms * len(node) * len(node) / _MAX_STEPS, max(rooms, len(lots.legs)) * len(node) / _MAX_CELLS
     )
-    if size > 1:
-        raise TooLargeError("a period has too many lots")
+    if size > 1 or rewarded.sum() * len(node) > _MAX_CELLS:
+        raise TooLargeError("a period has too many lots and cuts")
 
-    inside = (np.vstack([prices.marks, 0 * prices.earns])[:, rewarded] > 0).astype(np.int64)
+    inside = np.pad(prices.marks[:, rewarded] > 0, ((0, 1), (0, 0))).astype(np.int64)  # then the depot
     entering = ((1 - inside) * prices.earns[rewarded]) @ inside[:-1].T
     steps = lots.legs[np.append(node, 0)[:, None], node] + prices.own - entering
     if rooms * int(np.abs(steps).max(initial=0)) >= LARGEST:

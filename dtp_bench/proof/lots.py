@@ -67,23 +67,25 @@ class Lots:
         """Ever longer lots, until one breaks a rule or is in no optimal plan."""
         retailer, needs = self.instance.retailers[node - 1], self.instance.net_demand[node - 1]
         rate = Fraction(min(retailer.holding_cost, self._holding_cap)) - Fraction(self._depot_rate)
-        brought: list[int] = []
-        for last in (period + np.flatnonzero(needs[period:])).tolist():
-            brought.append(last)
-            load = int(self.need[node - 1, brought].sum())
-            fullest = max(delivered[t] + needs[t + 1 : last + 1].sum() for t in range(period, last + 1))
-            # Holding a tail of the lot costs this much more than bringing it when it is first needed.
-            tails = (rate * (t - period) * Fraction(needs[t : last + 1].sum()) for t in brought[1:])
-            if (
-                load > self.capacity
-                or (
-                    retailer.max_stock is not None and exceeds(fullest * float(SAFE_SIDE), retailer.max_stock)
-                )
-                or max(tails, default=0) * SAFE_SIDE > self._own_trip(node)
-            ):
+        due = period + np.flatnonzero(needs[period:])
+        own_trip, ceiling = (
+            self._own_trip(node),
+            math.inf if retailer.max_stock is None else retailer.max_stock,
+        )
+        load, waiting = 0, Fraction()
+        for count, last in enumerate(due.tolist(), start=1):
+            load += int(self.need[node - 1, last])
+            waiting += (last - period) * Fraction(needs[last])
+            # From `period` to `last`: the part of the lot that is for that period and the later ones.
+            tails = np.cumsum(needs[period : last + 1][::-1])[::-1]
+            fullest = (delivered[period : last + 1] + np.append(tails[1:], 0.0)).max()
+            # A second stop, when a later need falls due, would save the holding of that tail until then.
+            waits = due[1:count] - period
+            saving = rate * Fraction((waits * tails[waits]).max(initial=0.0))
+            too_big = load > self.capacity or exceeds(fullest * float(SAFE_SIDE), ceiling)
+            if too_big or saving * SAFE_SIDE > own_trip:
                 return
-            holding = rate * sum((t - period) * Fraction(needs[t]) for t in brought)
-            yield period, node, last, load, math.floor(holding * self.per_money)
+            yield period, node, last, load, math.floor(rate * waiting * self.per_money)
 
     def _own_trip(self, node: int) -> float:
         """The cost of one more trip there and back; infinite unless any plan could surely add it."""

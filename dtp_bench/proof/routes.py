@@ -4,6 +4,7 @@ Paths grow by one stop at a time. No row depends on the order of a route's stops
 same lots and the same end, one that is neither shorter nor quicker is dropped.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from dtp_bench.proof.completion import Completion, completion
 from dtp_bench.proof.lots import Lots
 from dtp_bench.proof.rows import Prices
 
-_MAX_PATHS = 1 << 24
+_MAX_BYTES = 500_000_000  # of the paths with one number of stops
 
 
 class Paths(NamedTuple):
@@ -25,6 +26,10 @@ class Paths(NamedTuple):
     end: Ints
     length: Ints
     time: Ints
+
+    @property
+    def nbytes(self) -> int:
+        return sum(column.nbytes for column in self)
 
     def take(self, chosen: Ints | Bools) -> "Paths":
         return Paths(self.lots[chosen], self.end[chosen], self.length[chosen], self.time[chosen])
@@ -36,24 +41,27 @@ class Search:
         self._node = np.append(lots.node[lots.period == period], 0)  # so that lot -1 is at the depot
         self._load = lots.load[lots.period == period]
 
-    def routes_under(self, limit: int, only_cheapest: bool = False) -> list[Paths]:
-        """With `only_cheapest`, the limit falls to each route that is found."""
-        paths, found = Paths(np.zeros((1, 0), np.int16), *np.array([[-1], [0], [0]])), list[Paths]()
+    def routes_under(self, limit: int, only_cheapest: bool = False) -> Iterator[Paths]:
+        """By number of stops. With `only_cheapest`, the limit falls to each route that is found."""
+        paths = Paths(np.zeros((1, 0), np.int16), *np.array([[-1], [0], [0]]))
         while len(paths.end):
-            parents, added = _extensions(
-                paths, self._prices, self._table, self._node, self._load, self._lots.capacity, limit
-            )
-            if len(parents) == _MAX_PATHS or sum(len(each.end) for each in found) > _MAX_PATHS:
-                raise TooLargeError("a step leaves too many routes to search")
-            paths = paths.take(parents)
-            paths = paths._replace(lots=np.sort(np.column_stack([paths.lots, added]).astype(np.int16)))
-            paths = _undominated(self._driven(paths, added))
+            paths = _undominated(self._extended(paths, limit))
             routes = self._driven(paths, np.full(len(paths.end), -1))
             routes = routes.take(reduced_costs(routes, self._prices) < limit)
-            found.append(_undominated(routes._replace(time=0 * routes.time)))
+            yield _undominated(routes._replace(time=0 * routes.time))
             if only_cheapest:
                 limit = int(reduced_costs(routes, self._prices).min(initial=limit))
-        return found
+
+    def _extended(self, paths: Paths, limit: int) -> Paths:
+        most = _MAX_BYTES // (paths.nbytes // len(paths.end) + 2)
+        parents, added = _extensions(
+            paths, self._prices, self._table, self._node, self._load, self._lots.capacity, limit, most
+        )
+        if len(parents) == most:
+            raise TooLargeError("a step leaves too many routes to search")
+        paths = paths.take(parents)
+        paths = paths._replace(lots=np.sort(np.column_stack([paths.lots, added.astype(np.int16)])))
+        return self._driven(paths, added)
 
     def _driven(self, paths: Paths, to: Ints) -> Paths:
         """Those that are still in time."""
@@ -65,7 +73,7 @@ class Search:
 def _undominated(paths: Paths) -> Paths:
     # The key only brings equal paths together. They are compared in full before one is dropped.
     spice = np.random.default_rng(0).integers(2**63, size=paths.lots.shape[1])
-    paths = paths.take(np.lexsort((paths.length, paths.lots @ spice + paths.end)))
+    paths = paths.take(np.lexsort((paths.length, np.einsum("ps,s->p", paths.lots, spice) + paths.end)))
     return paths.take(_are_needed(paths))
 
 
@@ -107,10 +115,17 @@ def reduced_costs(paths: Paths, prices: Prices) -> Ints:
 
 @kernel
 def _extensions(
-    paths: Paths, prices: Prices, table: Completion, node: Ints, load: Ints, capacity: int, limit: int
+    paths: Paths,
+    prices: Prices,
+    table: Completion,
+    node: Ints,
+    load: Ints,
+    capacity: int,
+    limit: int,
+    most: int,
 ) -> tuple[Ints, Ints]:
-    """Each path with each lot that fits and could still lead to a route under the limit."""
-    parents, added, count = np.empty(_MAX_PATHS, np.int64), np.empty(_MAX_PATHS, np.int64), 0
+    """Each path with each lot that fits and could still lead to a route under the limit, up to `most`."""
+    parents, added, count = np.empty(most, np.int64), np.empty(most, np.int64), 0
     costs, visited = reduced_costs(paths, prices), np.zeros(len(table.near), np.bool_)
     for path in range(len(costs)):
         visited[:], carried, room = False, 0, len(table.floor) - 1
@@ -123,6 +138,6 @@ def _extensions(
             for index in range(table.near.shape[1]):
                 memory |= visited[table.near[node[lot], index]] << index
             least = table.steps[paths.end[path], lot] + table.floor[room - table.weight[lot], lot, memory]
-            if costs[path] + least < limit and count < _MAX_PATHS:
+            if costs[path] + least < limit and count < most:
                 parents[count], added[count], count = path, lot, count + 1
     return parents[:count], added[:count]

@@ -11,7 +11,8 @@ from dtp_bench.model.fields import Bools, Ints
 from dtp_bench.proof.certificate import Need, ProofError, RowName, TooLargeError
 from dtp_bench.proof.lots import LARGEST, Lots
 
-_MAX_MARKS = 500_000_000
+MAX_ENTRIES = 10_000_000  # of the rows of one step
+_MAX_MARKS = 500_000_000  # its lots times its rows with marks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +37,7 @@ def derive(lots: Lots, name: RowName) -> Row:
         case ("need", int(node), int(period)):
             return Row(lower=1, upper=1, weights=_bringing(lots, [(node, period)]))
         case ("routes", int(first), int(last)):
-            periods = range(first - 1, last)
+            periods = range(first - 1, min(last, lots.instance.num_periods))
             return Row(upper=lots.routes_a_period * len(periods), periods=periods)
         case ("stops", int(node), int(first), int(last)):
             return Row(weights=_ones((lots.node == node) & (first <= lots.period + 1) & (lots.period < last)))
@@ -98,22 +99,24 @@ class Prices(NamedTuple):
     earns: Ints
 
 
-def priced(lots: Lots, multipliers: list[tuple[Row, int]]) -> tuple[int, list[Prices]]:
+def priced(lots: Lots, multipliers: Iterable[tuple[Row, int]]) -> tuple[int, list[Prices]]:
     """A value and each period's prices: a plan costs at least the value plus its routes' reduced costs."""
     value, own, opening = lots.constant, lots.cost.tolist(), [0] * lots.instance.num_periods
+    marking, entries = list[tuple[Row, int]](), 0
     for row, multiplier in multipliers:
+        marking += [(row, multiplier)] if row.marks else []
+        entries += 20 + len(row.weights) + len(row.marks) + len(row.periods)  # even an empty row takes room
+        if entries > MAX_ENTRIES or len(own) * len(marking) > _MAX_MARKS:
+            raise TooLargeError("a step has too many rows")
         limit = row.lower if multiplier > 0 else row.upper
         if limit is None:
             raise ProofError("a multiplier has a sign that its row does not allow")
         value += multiplier * limit // row.parts
         for lot, weight in row.weights.items():
             own[lot] += -multiplier * weight // row.parts
-        for period in row.periods[: max(0, len(opening) - row.periods.start)]:
+        for period in row.periods:
             opening[period] -= multiplier
-    marking = [(row, multiplier) for row, multiplier in multipliers if row.marks]
-    if len(own) * len(marking) > _MAX_MARKS:
-        raise TooLargeError("a step has too many cuts")
-    # A route has at most one lot and one leg a retailer, and a row's marks on it add up to at most 3.
+    # A route has at most one lot and one leg a retailer, and counts at most 1 for a row's marks.
     stop = max(map(abs, own), default=0) + int(lots.legs.max())
     whole_route = max(map(abs, opening)) + sum(abs(multiplier) for _, multiplier in marking)
     if (lots.instance.num_retailers + 1) * stop + whole_route >= LARGEST:

@@ -8,7 +8,7 @@ from typing import Any
 
 from dtp_bench.formats.files import located, read_bytes
 from dtp_bench.model import Budget, Instance, Policy, check
-from dtp_bench.model.fields import closes
+from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.proof.certificate import Certificate, ProofError, TooLargeError, unpack
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.tree import Tree
@@ -85,6 +85,13 @@ def verify_certificate(
         objections.append(f"its plan breaks a rule: {check(instance, certificate.plan).violations[0]}")
     elif cost != certificate.cost and not math.isclose(cost or math.nan, certificate.cost or 0, rel_tol=1e-9):
         objections.append(f"it claims a plan that costs {certificate.cost}, but its plan costs {cost}")
+    if cost is not None and contradicts(float(bound), cost):
+        # Under zio a stop that brings 1e-9 passes as positive, and may be a shortcut.
+        objections.append(
+            f"its plan costs {cost:,.4f}, which is below the bound, so it keeps the rules only by the "
+            "checker's tolerance on quantities"
+        )
+        bound = Fraction(cost)
     if bound < certificate.lower_bound:
         short = f"it claims a bound of {certificate.lower_bound:,.4f}, but proves {float(bound):,.4f}"
         objections.append(short + f", as {doubt}" * bool(doubt))

@@ -48,7 +48,7 @@ def test_a_bound_that_is_only_partly_certified_says_so(cli, flags):
 def test_an_early_stop_certifies_the_bound_that_it_reached(monkeypatch):
     instance, bounds = generate(8, 4, 3, holding_cost=125), set()
     Exact().warm_up()
-    for stop_at in (3, 20, 40, 60, 80, 120, 500):
+    for stop_at in (*range(3, 42, 3), 500):
         monkeypatch.setattr(Clock, "elapsed", property(lambda _, ticks=count(): 100.0 * next(ticks)))  # noqa: B008
         proposal = Exact(certify=True, heuristic=False).solve(instance, Budget(100.0 * stop_at), 0)
         found = verify_certificate(instance, certificate.unpack(proposal.certificate))
@@ -84,12 +84,19 @@ HEAD = {"format": 1, "policy": "zio", "lower_bound": 1.0, "cost": None, "plan": 
         (HEAD | {"lower_bound": float("nan")}, "lower_bound"),
         (HEAD | {"nodes": [{"bound": [[0, 2**70]]}]}, "nodes"),
         (HEAD | {"nodes": [{"bound": [[-1, 1]]}]}, "nodes"),
-        (HEAD | {"rows": [["cut", [1.0, 2.0]]]}, "rows"),
+        (HEAD | {"rows": [["cut", [1.0, 2.0]]]}, "rows.0.: not the name of a rule"),
+        (gzip.compress(b"[]"), "not a certificate"),
+        (HEAD | {"nodes": [{}] * 20_000}, "reading it would take more than the limit"),
+        (HEAD | {"plan": {"periods": [0] * 6_000}}, "plan: more than the limit"),
+        (HEAD | {"plan": {"periods": [0] * 2_000}}, "not a certificate"),
+        (HEAD | {"nodes": [0] * 2_000}, "nodes.0.: should be"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_file_that_cannot_be_read(tmp_path, monkeypatch, content, message):
     monkeypatch.setattr(certificate, "MAX_UNPACKED_BYTES", 200_000)
+    monkeypatch.setattr(certificate, "MAX_PARSED_BYTES", 16_000_000)
+    monkeypatch.setattr(certificate, "_MAX_PLAN_VALUES", 5_000)
     path = tmp_path / "bad.cert"
     path.write_bytes(content if isinstance(content, bytes) else gzip.compress(json.dumps(content).encode()))
     with pytest.raises(InputError, match=f"bad.cert: .*{message}"):

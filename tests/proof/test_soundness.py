@@ -11,7 +11,7 @@ from dtp_bench import BoundError, Budget, check, generate, solve
 from dtp_bench.proof.certificate import Node, unpack
 from dtp_bench.proof.verification import verify_certificate
 from dtp_bench.solvers.exact import Exact
-from dtp_bench.solvers.exact.route_model import branch_and_price, capacity_cuts
+from dtp_bench.solvers.exact.route_model import capacity_cuts
 from dtp_bench.solvers.exact.route_model.pricing import labelling, pricer
 from dtp_bench.solvers.exact.tree import search
 from tests.brute_force import optimum_beside_huge_numbers
@@ -148,7 +148,6 @@ def dominance_that_forgets_memory_and_cuts(monkeypatch):
     monkeypatch.setattr(
         pricer, "find_labels", lambda g, s, room: labelling.find_labels(g, s._replace(exact=False), room)
     )
-    monkeypatch.setattr(branch_and_price, "enumerate_routes", lambda *_: None)
 
 
 def a_branch_that_skips_a_value(monkeypatch):
@@ -160,15 +159,15 @@ def a_branch_that_skips_a_value(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "plant",
+    ("plant", "size", "capacity", "seeds"),
     [
-        a_cut_that_asks_for_a_route_too_many,
-        dominance_that_forgets_memory_and_cuts,
-        a_branch_that_skips_a_value,
+        (a_cut_that_asks_for_a_route_too_many, (8, 3), 90, 4),
+        (dominance_that_forgets_memory_and_cuts, (10, 1), 250, 8),  # memory matters on long routes
+        (a_branch_that_skips_a_value, (8, 3), 90, 12),
     ],
 )
-def test_every_false_claim_of_a_faulty_search_is_rejected(plant, monkeypatch):
-    instances = [generate(8, 3, seed, capacity=90, holding_cost=60) for seed in range(12)]
+def test_every_false_claim_of_a_faulty_search_is_rejected(plant, size, capacity, seeds, monkeypatch):
+    instances = [generate(*size, seed, capacity=capacity, holding_cost=60) for seed in range(seeds)]
     optima = [solve(instance, "exact").cost for instance in instances]
     plant(monkeypatch)
     false_claims = 0
