@@ -68,11 +68,8 @@ class Lots:
         retailer, needs = self.instance.retailers[node - 1], self.instance.net_demand[node - 1]
         rate = Fraction(min(retailer.holding_cost, self._holding_cap)) - Fraction(self._depot_rate)
         due = period + np.flatnonzero(needs[period:])
-        own_trip, ceiling = (
-            self._own_trip(node),
-            math.inf if retailer.max_stock is None else retailer.max_stock,
-        )
-        load, waiting = 0, Fraction()
+        ceiling = math.inf if retailer.max_stock is None else retailer.max_stock
+        own_trip, load, waiting = self._own_trip(node), 0, Fraction()
         for count, last in enumerate(due.tolist(), start=1):
             load += int(self.need[node - 1, last])
             waiting += (last - period) * Fraction(needs[last])
