@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.model.progress import begin_step, report_bound, report_plan, stop_requested
-from dtp_bench.proof.certificate import pack, unpack
+from dtp_bench.proof.certificate import FORMAT, Certificate, pack, unpack
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.verification import verify_certificate
 from dtp_bench.solvers import Proposal
@@ -33,7 +33,17 @@ def verified(instance: Instance, proposal: Proposal, budget: Budget) -> Proposal
     """After a Ctrl-C the certificate stays as it is, unverified."""
     if proposal.certificate is None or stop_requested():
         return proposal
-    certificate = unpack(proposal.certificate)
+    try:
+        certificate = unpack(proposal.certificate)
+    except InputError:  # beyond the limits of what `verify` reads
+        certificate = Certificate(
+            format=FORMAT,
+            policy=instance.policy,
+            lower_bound=proposal.lower_bound or 0.0,
+            cost=None,
+            plan=None,
+        )
+        proposal = replace(proposal, certificate=pack(certificate))
     begin_step("verifying", instance)
     report_bound(instance, proposal.lower_bound or 0.0)
     if certificate.cost is not None:

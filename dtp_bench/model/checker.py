@@ -175,7 +175,12 @@ def _zio_violations(instance: Instance, plan: Plan, quantities: Floats) -> Itera
     for period, routes in enumerate(plan.node_routes(instance)):
         for row in sorted({node - 1 for route in routes for node in route}):
             name = instance.retailers[row].id
-            if quantities[row, period] <= 0:
+            # A crumb within the tolerance would otherwise pass, and the stop could serve as a shortcut.
+            is_crumb = not exceeds(delivered[row, period], needed[row, period])
+            next_stop = period + 1 + np.append(quantities[row, period + 1 :] > 0, True).argmax()
+            if quantities[row, period] <= 0 or (
+                is_crumb and not instance.net_demand[row, period:next_stop].any()
+            ):
                 yield Violation("zio", "under zio a stop must bring a positive amount", period + 1, name)
             if period and exceeds(delivered[row, period - 1], needed[row, period - 1]):
                 left = delivered[row, period - 1] - needed[row, period - 1]

@@ -59,9 +59,11 @@ def test_sums_of_decimals_fit_but_a_real_excess_does_not():
         ([2, 3], ([{"a": 3}], [{"a": 2}]), [("zio", 2, "a")]),
         ([2, 3], ([{"a": 6}], []), [("zio", 2, "a")]),
         ([2, 0], ([{"a": 2}], [{"a": 0}]), [("zio", 2, "a")]),
+        ([2, 0], ([{"a": 2}], [{"a": 1e-10}]), [("zio", 2, "a")]),
+        ([0, 3], ([{"a": 1e-10}], [{"a": 3}]), [("zio", 1, "a")]),
         ([0, 3], ([{"a": 3}], []), []),
     ],
-    ids=["stock left at a stop", "stock left at the end", "empty stop", "early lot"],
+    ids=["stock left at a stop", "stock left at the end", "empty stop", "crumb", "early crumb", "early lot"],
 )
 def test_what_zio_forbids_free_allows(demand, periods, expected):
     assert broken(instance_of(demand), *periods) == expected

@@ -119,3 +119,12 @@ def test_a_study_verifies_and_keeps_them(tmp_path):
     report = (tmp_path / "report.md").read_text(encoding="utf-8")
     assert "A certificate verifies that optimum." in report and "optimal, verified" in report
     assert "<td>209,975.38</td>" in findings._repr_html_()
+
+
+def test_a_tree_too_large_to_read_costs_the_proof_and_not_the_result(monkeypatch, tmp_path):
+    instance = read_instance("chang-6x4")
+    monkeypatch.setattr(certificate, "MAX_UNPACKED_BYTES", 200)
+    result = solve(instance, "exact", certificate=tmp_path / "short.cert")
+    found = verify(instance, tmp_path / "short.cert")
+    assert (result.status, found.valid, found.optimal) == ("optimal", True, False)
+    assert 0 < found.lower_bound == result.verified_bound < result.lower_bound

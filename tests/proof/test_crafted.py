@@ -21,13 +21,13 @@ def crafted(**parts):
 
 
 def test_a_plan_below_the_bound_is_not_called_optimal():
-    shops = [Retailer(id=name, holding_cost=1, demand=[need]) for name, need in (("far", 1), ("hub", 0))]
-    distances = [[0, 100, 1], [1, 0, 100], [100, 1, 0]]
+    shops = [Retailer(id=name, holding_cost=1, demand=[need]) for name, need in (("far", 1e-10), ("near", 1))]
+    distances = [[0, 100, 1], [100, 0, 100], [1, 100, 0]]
     instance = Instance(capacity=10, cost_per_distance=1, retailers=shops, distances=distances)
-    shortcut = Plan.from_routes(instance, [[[2, 1]]], instance.demand + 1e-9)
-    assert check(instance, shortcut).cost == pytest.approx(3)
+    neglect = Plan.from_routes(instance, [[[2]]], instance.demand)
+    assert check(instance, neglect).cost == pytest.approx(2)
     proof = {"rows": [["need", 1, 1]], "nodes": [{"bound": [[0, 100]]}], "lower_bound": 100.0}
-    found = verify_certificate(instance, crafted(plan=shortcut, cost=3.0, **proof))
+    found = verify_certificate(instance, crafted(plan=neglect, cost=2.0, **proof))
     assert (found.valid, found.optimal, found.lower_bound) == (False, False, found.cost)
     assert "tolerance" in found.reason
 

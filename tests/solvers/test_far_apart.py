@@ -19,6 +19,8 @@ CASES = {
     "closed-road": (read_instance(FAULTS / "closed-road.json"), 442),
     "closed-road-1e12": (read_instance(FAULTS / "closed-road-1e12.json"), 271),
     "closed-road-1e15": (read_instance(FAULTS / "closed-road-1e15.json"), 193_940.07),
+    "endless-shift": (read_instance(FAULTS / "endless-shift.json"), 381.8640514),
+    "endless-shift-no-plan": (read_instance(FAULTS / "endless-shift-no-plan.json"), None),
     "unlimited-truck": (replace(read_instance("chang-5x3"), capacity=9999999999, policy="free"), 192_187.35),
 }
 

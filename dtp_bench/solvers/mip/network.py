@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpContinuous, LpInteger, LpProblem, LpVariable, lpSum
 
 from dtp_bench.model import Planning
@@ -11,6 +13,7 @@ from dtp_bench.model.roads import Roads
 from dtp_bench.solvers.mip.stock import Stock
 
 Arc = tuple[int, int]
+_LEAST_SHARE = 1e-5
 
 
 class Network:
@@ -54,10 +57,10 @@ class Network:
 
     def limit_durations(self, roads: Roads) -> None:
         """Time flows along the arcs as load does, but grows. It is counted in shares of the limit."""
-        legs, (there, back) = (
-            (roads.durations / roads.max_duration).tolist(),
-            (roads.quickest / roads.max_duration).tolist(),
-        )
+        shares = roads.durations / roads.max_duration
+        # Shares near the backends' tolerances make them cut off valid routes. Leaving time out only relaxes.
+        brief = replace(roads, durations=np.where(shares < _LEAST_SHARE, 0.0, shares))
+        legs, (there, back) = brief.durations.tolist(), brief.quickest.tolist()
         arrival: dict[Arc, LpAffineExpression] = {}
         for (origin, target), arc in self.arcs.items():
             if not roads.usable[origin, target]:
@@ -100,6 +103,8 @@ class Network:
                 if not onward[route[-1]]:
                     return None
                 route.append(onward[route[-1]].pop())
+                if route[-1] in route[1:-1] or route[-1] == route[-2]:
+                    return None
                 if not self.directed:
                     onward[route[-1]].remove(route[-2])
             routes.append(route[1:-1])

@@ -101,7 +101,7 @@ class Mip:
         if incumbent.plan:
             model.start_from(incumbent.plan)
         outcome = backend.solve(model.problem, clock, threads, watch)
-        if outcome.values:
+        if outcome.values and not outcome.infeasible:
             model.problem.assignVarsVals(outcome.values)
             if plan := model.plan():
                 incumbent.offer(plan)
