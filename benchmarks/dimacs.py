@@ -33,7 +33,19 @@ def memetic(bench: Bench) -> None:
         bench.target(f"{study}: {excess:.2%} above the published plans, of {target:.1%}", excess <= target)
 
 
-PARTS = {"exact": exact, "memetic": memetic}
+def ga(bench: Bench) -> None:
+    """The GA searches `zio` plans, and many of these instances have none."""
+    variants = {"memetic": {"time_limit": 0.5}}
+    runs = bench.compare(
+        "dimacs-ga", "set:dimacs", ["ga", "memetic"], policy="zio", seeds=1, variants=variants
+    )
+    found = runs.pivot(index="instance", columns="solver", values="cost").notna()
+    both, possible = (found["ga"] & found["memetic"]).sum(), found["memetic"].sum()
+    claim = f"ga has a plan for {both} of the {possible} instances, among {len(found)}, where memetic has one"
+    bench.target(f"{claim}, of 95%", both >= 0.95 * possible)
+
+
+PARTS = {"exact": exact, "memetic": memetic, "ga": ga}
 
 if __name__ == "__main__":
     sys.exit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))

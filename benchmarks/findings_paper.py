@@ -1,8 +1,9 @@
-"""Remake the tables and figures of reports/paper. About 3 minutes of one core."""
+"""Remake the tables and figures of reports/paper. About 8 minutes of one core."""
 
 import shutil
 
 import numpy as np
+import pandas as pd
 from harness import REPORTS, Bench, fill, money, table
 
 import dtp_bench as dtp
@@ -19,6 +20,15 @@ LABELS = {
     "ga-calm": "`ga`, mutation rate 0.001",
     "ga-calm-long": "`ga`, both changes",
 }
+SETS = ("chang-20x8", "small", "medium", "large")
+SURVIVORS = {
+    "paper": "`paper`: children replace their parents",
+    "roulette": "`roulette`: draw the next generation by fitness",
+    "elite": "`elite`: keep the best one",
+    "best": "`best`: keep the best of parents and children",
+    "best-long": "`best`, 3,200 generations",
+    "every-period": "No GA: `every-period`",
+}
 
 
 def table_3_costs(instance: dtp.Instance) -> list[float]:
@@ -30,6 +40,16 @@ def table_3_costs(instance: dtp.Instance) -> list[float]:
         if plan := route_lots(instance, lots).plan:
             costs.append(dtp.check(instance, plan).cost)
     return costs
+
+
+def survivors_table(bench: Bench) -> str:
+    """The median over each set's instances of an instance's median gap."""
+    runs = bench.study("paper/survivors").runs
+    sets = pd.cut(runs["retailers"], [0, 12, 30, np.inf], labels=SETS[1:]).astype(str)
+    runs["set"] = sets.where(runs["instance"] != SETS[0], SETS[0])
+    gaps = runs.groupby(["solver", "set", "instance"])["gap"].median().groupby(["solver", "set"]).median()
+    rows = [(label, *(f"{gaps[name, each]:.1%}" for each in SETS)) for name, label in SURVIVORS.items()]
+    return table(["`survivors`", *SETS], rows)
 
 
 def main() -> int:
@@ -69,6 +89,7 @@ def main() -> int:
             ["solver", "runs", "best", "median", "worst", "median gap", "mean holding", "mean stops"], solvers
         ),
         losses=table(["best plan of", "routing", "timing", "policy"], losses),
+        survivors=survivors_table(bench),
     )
     for figure in FIGURES:
         shutil.copy(bench.arguments.out / f"paper/study/figures/{figure}.svg", REPORTS / "paper")

@@ -26,6 +26,7 @@ LAYOUTS = ("uniform", "clustered", "oneway")
 DEMANDS = ("steady", "seasonal", "zeros")
 HOLDING_COSTS = (125, 250, 500)
 CAPACITIES = (60, 100, 160)
+MEMETIC_SHARE = 0.4  # of the time for `exact`
 
 
 class Design(NamedTuple):
@@ -36,9 +37,9 @@ class Design(NamedTuple):
 
 
 SETS = {
-    "small": Design(((5, 4), (6, 6), (8, 6), (10, 6), (12, 6)), 9, {"zio": 300, "free": 30}, 1000),
-    "medium": Design(((15, 6), (20, 6), (25, 6), (30, 6)), 9, {"zio": 120}, 2000),
-    "large": Design(((50, 8), (100, 8), (150, 8), (200, 8)), 3, {"zio": 120}, 3000),
+    "small": Design(((5, 4), (6, 6), (8, 6), (10, 6), (12, 6)), 9, {"zio": 300, "free": 20}, 1000),
+    "medium": Design(((15, 6), (20, 6), (25, 6), (30, 6)), 9, {"zio": 75}, 2000),
+    "large": Design(((50, 8), (100, 8), (150, 8), (200, 8)), 3, {"zio": 75}, 3000),
 }
 
 
@@ -106,15 +107,23 @@ def write_values(name: str, rows: list[dict[str, Any]]) -> None:
         writer.writerows(rows)
 
 
+def search(instance: dtp.Instance, seconds: float) -> list[dtp.Result]:
+    """Where the proof stays open, `memetic` often has the better plan."""
+    exact = dtp.solve(instance, "exact", time_limit=seconds)
+    if exact.status == "optimal":
+        return [exact]
+    return [exact, dtp.solve(instance, "memetic", time_limit=MEMETIC_SHARE * seconds, seed=1)]
+
+
 def record(name: str, row: dict[str, Any], result: dtp.Result) -> None:
-    assert result.plan is not None and result.cost is not None and result.lower_bound is not None
+    assert result.plan is not None and result.cost is not None
     upper = float(row["upper_bound"] or math.inf)
     if result.cost < upper - 1e-4:
         upper, instance = result.cost, dtp.read_instance(FOLDER / name / f"{row['instance']}.json")
         dtp.write_plan(
             result.plan, FOLDER / name / "plans" / f"{row['instance']}-{row['policy']}.json", instance
         )
-    lower = max(float(row["lower_bound"] or 0), math.floor(result.lower_bound * 1e4) / 1e4)
+    lower = max(float(row["lower_bound"] or 0), math.floor((result.lower_bound or 0) * 1e4) / 1e4)
     if contradicts(lower, upper):
         raise dtp.BoundError(f"{row['instance']}: the bound {lower} is above a plan that costs {upper}")
     status = "optimal" if closes(lower, upper) else "open"
@@ -135,12 +144,13 @@ def main() -> None:
                 if row["status"] != "optimal" and arguments.policy in (None, policy):
                     problem = dtp.read_instance(FOLDER / name / f"{instance}.json").with_policy(policy)
                     limit = arguments.seconds or SETS[name].seconds[policy]
-                    runs[pool.submit(dtp.solve, problem, "exact", time_limit=limit)] = row
+                    runs[pool.submit(search, problem, limit)] = row
             for run in as_completed(runs):
                 row = runs[run]
-                record(name, row, run.result())
+                for result in run.result():
+                    record(name, row, result)
                 write_values(name, list(rows.values()))
-                print(*list(row.values())[:5], f"{run.result().seconds:.1f} s", flush=True)
+                print(*list(row.values())[:5], f"{run.result()[0].seconds:.1f} s", flush=True)
 
 
 if __name__ == "__main__":

@@ -8,14 +8,13 @@ from pulp import LpAffineExpression, LpProblem, lpSum
 from dtp_bench.model import Clock, Instance, Plan, Planning
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.lots import lot_sizes
-from dtp_bench.solvers.mip.network import Network
+from dtp_bench.solvers.mip.network import LEAST_SHARE, Network
 from dtp_bench.solvers.mip.stock import FreeStock, LotStock, lot_spans
 from dtp_bench.solvers.quantities import best_quantities
 
 # PuLP and CBC together take some 8 kB for each arc.
 MAX_ARCS = 250_000
 MAX_LOT_PERIODS = 2_000_000
-_LEAST_SHARE = 1e-5  # a hundred times the solvers' tolerance
 
 
 class OutOfTimeError(Exception):
@@ -39,7 +38,7 @@ def too_large(instance: Instance, planning: Planning) -> str | None:
 def badly_scaled(planning: Planning) -> str | None:
     """Why a linear solver's bounds and verdicts on the model could not be trusted, if they could not."""
     smallest = planning.need[planning.need > 0].min(initial=planning.capacity)
-    if smallest >= _LEAST_SHARE * planning.capacity:
+    if smallest >= LEAST_SHARE * planning.capacity:
         return None
     return f"a need of {smallest:.10g} is too small a part of a truckload of {planning.capacity:.10g}"
 

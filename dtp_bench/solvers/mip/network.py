@@ -13,7 +13,7 @@ from dtp_bench.model.roads import Roads
 from dtp_bench.solvers.mip.stock import Stock
 
 Arc = tuple[int, int]
-_LEAST_SHARE = 1e-5
+LEAST_SHARE = 1e-5  # a hundred times the solvers' tolerance
 
 
 class Network:
@@ -59,7 +59,7 @@ class Network:
         """Time flows along the arcs as load does, but grows. It is counted in shares of the limit."""
         shares = roads.durations / roads.max_duration
         # Shares near the backends' tolerances make them cut off valid routes. Leaving time out only relaxes.
-        brief = replace(roads, durations=np.where(shares < _LEAST_SHARE, 0.0, shares))
+        brief = replace(roads, durations=np.where(shares < LEAST_SHARE, 0.0, shares))
         legs, (there, back) = brief.durations.tolist(), brief.quickest.tolist()
         arrival: dict[Arc, LpAffineExpression] = {}
         for (origin, target), arc in self.arcs.items():
