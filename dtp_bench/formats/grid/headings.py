@@ -76,10 +76,10 @@ _SUM = r"(?:(?:grand|sub) ?)?totals?|sum|average|avg|mean|합계|총계|소계|�
 # "Total Wine" may well be a retailer, but no column is called that.
 _TOTAL_ROW = re.compile(rf"(?:{_SUM})(?: demand| units| all)?|.* (?:sub)?totals?")
 _TOTAL_COLUMN = re.compile(rf"(?:.* )?(?:{_SUM})(?: .*)?")
+_UNLESS_PERIOD = "town|county|state|province|country|district|email|contact|manager|owner|website"
 _ASIDE = re.compile(
     r"(?:notes?|comments?|remarks?|memo|description|address|street|city|region|zone|postcode|postalcode|zip"
-    r"|zipcode|phone|telephone|tel|no|nr|index|unnamed|town|county|state|province|country|district|email"
-    r"|contact|manager|owner|website|비고|메모|주소|번호|순번)\d*"
+    rf"|zipcode|phone|telephone|tel|no|nr|index|unnamed|{_UNLESS_PERIOD}|비고|메모|주소|번호|순번)\d*"
 )
 
 
@@ -105,3 +105,8 @@ def is_aside(heading: str) -> bool:
     return heading.startswith("#") or bool(
         _TOTAL_COLUMN.fullmatch(_words(heading)) or _ASIDE.fullmatch(key(heading))
     )
+
+
+def may_be_period(heading: str) -> bool:
+    """An aside such as 'State 1', which is a period if nothing else holds demand."""
+    return not heading.startswith("#") and bool(re.fullmatch(rf"(?:{_UNLESS_PERIOD})\d+", key(heading)))

@@ -15,13 +15,17 @@ from dtp_bench.model.fields import MAX_MAGNITUDE
 
 @dataclass
 class Table:
-    """`numeric` are the columns whose cells may tell which decimal mark the table uses."""
+    """`numeric` are the columns whose cells may tell which decimal mark the table uses.
+
+    `reclaimed` are those that are read although their headings would set them aside.
+    """
 
     sheet: Sheet
     header: Row
     columns: dict[str, int] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     numeric: Iterable[int] = ()
+    reclaimed: list[int] = field(default_factory=list)
     _doubted: set[int] = field(default_factory=set)
 
     @staticmethod

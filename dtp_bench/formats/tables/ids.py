@@ -37,6 +37,11 @@ def lists_each_once(table: Table) -> bool:
     return len({table.cell(row, "id") for row in table.rows} - {""}) == len(table.rows)
 
 
+def repeats_an_id(table: Table) -> bool:
+    ids = [text for row in table.rows if (text := table.cell(row, "id"))]
+    return len(set(ids)) < len(ids)
+
+
 def _may_hold_ids(table: Table, column: int) -> bool:
     heading = table.header.text(column)
     return column not in table.numeric and not heading.startswith("#") and key(heading) not in ("", "index")

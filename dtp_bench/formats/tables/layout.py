@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 
-from dtp_bench.formats.grid.headings import SITES, Vocabulary, folded, is_aside
+from dtp_bench.formats.grid.headings import SITES, Vocabulary, folded, is_aside, may_be_period
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import readings
 from dtp_bench.formats.tables.extras import RULES, is_of_an_order
-from dtp_bench.formats.tables.ids import lists_each_once
+from dtp_bench.formats.tables.ids import lists_each_once, repeats_an_id
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
@@ -82,6 +82,29 @@ def has_demand(table: Table) -> bool:
     return "demand" in table.columns or bool(_labelled(table))
 
 
+def reclaim_demand(table: Table) -> bool:
+    """For a file with no other demand: look among the columns that were set aside. True if it is there."""
+    if not has_demand(table):
+        _unhide(table, "demand")
+    if not has_demand(table):
+        below = [row for row in table.sheet.top if row.number > table.header.number]
+        table.reclaimed = [
+            column
+            for column in table.header.filled
+            if may_be_period(table.header.text(column)) and any(is_number(row.at(column)) for row in below)
+        ]
+    return has_demand(table)
+
+
+def _unhide(table: Table, name: str) -> None:
+    """In '# demand', the sign may stand for 'number of'."""
+    hidden = [column for column in table.header.filled if SITES.field(table.header.text(column)) == name]
+    if len(hidden) == 1 and table.header.text(hidden[0]).startswith("#"):
+        table.columns[name] = hidden[0]
+        cause = f"this column is read as the {name}, as there is no other; take the # away to settle it"
+        doubt(table.error(table.header, hidden[0], cause))
+
+
 def load(table: Table, order_lines: bool = False) -> list[int]:
     """Read the rows. Returns the columns that hold demand."""
     if len(_labelled(table)) > MAX_PERIODS:
@@ -92,6 +115,8 @@ def load(table: Table, order_lines: bool = False) -> list[int]:
     table.load(SITES, limits)
     if not order_lines and _EXPORTED.field(table.cell(table.header, "period")) and lists_each_once(table):
         del table.columns["period"]  # the demand of one period, with a due date beside it
+    elif not order_lines and "demand" in table.columns and not is_long(table) and repeats_an_id(table):
+        _unhide(table, "period")
     _find_degrees(table)
     periods = _periods(table)
     if _RATE.search(table.cell(table.header, "holding_cost")):
@@ -123,7 +148,9 @@ def _labelled(table: Table) -> list[int]:
     return [
         c
         for c in header.filled
-        if c not in taken and not is_aside(header.text(c)) and readings(header.text(c))
+        if c not in taken
+        and (c in table.reclaimed or not is_aside(header.text(c)))
+        and readings(header.text(c))
     ]
 
 

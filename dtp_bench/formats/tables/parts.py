@@ -48,7 +48,10 @@ def sort_sheets(
         else:
             others.append(sheet)
     demands = [table for table in tables if layout.has_demand(table)]
-    demand = _one_table(demands or list(filter(None, map(layout.find_by_periods, others))), "demand")
+    demands = demands or list(filter(None, map(layout.find_by_periods, others)))
+    if not any(map(layout.has_demand, demands)):
+        demands = list(filter(layout.reclaim_demand, [*tables, *demands])) or demands
+    demand = _one_table(demands, "demand")
     if demand is None:
         raise _without_demand(tables)
     described = [
