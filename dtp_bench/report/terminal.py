@@ -116,7 +116,9 @@ def _status(row: Row) -> Cell:
         return Cell(f"{row['failed']}/{row['runs']} failed", style="failed")
     if row["failed"]:
         return Cell("failed" if "," in row["status"] else row["status"], style="failed")
-    return Cell("feasible") if "," in (cell := columns.status("").cell(row)).text else cell
+    cell = columns.status("").cell(row)
+    is_tally = cell.text == row["status"] and "," in cell.text  # such as "2 optimal, 1 feasible"
+    return Cell("feasible") if is_tally else cell
 
 
 def _lines(layout: Sequence[Column], body: _Grid, console: Console) -> Iterator[Text]:

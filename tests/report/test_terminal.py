@@ -63,3 +63,10 @@ def test_a_gap_to_a_reference_bound_shows_that_bound():
     results = [run("a", 110, lower_bound=50)]
     assert "reference lower bound 100.00" in printed(findings_of(results, reference=(None, 100)))
     assert "reference" not in printed(findings_of(results, reference=(None, 40)))
+
+
+def test_a_verified_optimum_is_called_so():
+    findings = findings_of([run("exact", 10, lower_bound=10)])
+    assert "verified" not in printed(findings)
+    findings.runs["verified_bound"] = 10.0
+    assert "optimal, verified" in printed(findings)
