@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dtp_bench.formats.tables.roads.places import is_great_circle
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import Floats
 
@@ -34,7 +35,7 @@ def map_note(instance: Instance) -> str:
         return "The instance has no coordinates, so the map is only a sketch made from its distances."
     drawn = "Sites are placed by longitude and latitude, with north up. " * instance.geographic
     matrix = "Lines are drawn straight, but lengths come from the table of distances."
-    return drawn + matrix * (instance.distances is not None)
+    return drawn + matrix * (instance.distances is not None and not is_great_circle(instance))
 
 
 def _sketch(distances: Floats) -> Floats:

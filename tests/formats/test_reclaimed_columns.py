@@ -48,3 +48,9 @@ def test_they_stay_aside_where_there_is_other_demand(read):
 def test_a_table_of_sites_alone_is_still_refused(read, heading, cell):
     with pytest.raises(InputError, match="no column holds demand"):
         read(f"name,x,y,{heading}\ndepot,0,0,\nAlder,3,4,{cell}\n")
+
+
+def test_a_stock_rule_behind_a_hash_is_not_skipped_in_silence(read):
+    with pytest.warns(InputWarning, match="take the # away to apply the rule"):
+        read("name,x,y,# max_stock,week 1\ndepot,0,0,,\nAlder,3,4,15,10\n", strict=False)
+    assert read("name,x,y,# note,week 1\ndepot,0,0,,\nAlder,3,4,15,10\n") == [[10]]

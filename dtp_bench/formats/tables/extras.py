@@ -10,6 +10,7 @@ from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt, some
 from dtp_bench.model.errors import suggest
 
+AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
 RULES = Vocabulary({"closed_periods": CLOSED, "service_time": SERVICE_TIME})
 
 _NUMBERED = "(?:id|no|nr|num|number|ref|reference|code|name|description)?"
@@ -35,7 +36,10 @@ def skip_extras(table: Table, periods: Collection[int], order_lines: bool) -> No
     mixed = False
     for column in (column for column in table.unread() if column not in used):
         heading = header.text(column)
-        if is_aside(heading) or SITES.field(heading) == "id" or (not heading and column < min(used)):
+        if heading.startswith("#") and SITES.field(heading) in AMOUNTS and table.holds_numbers(column):
+            # The sign may stand for 'number of', and the rule would change the optimum.
+            table.skip_column(column, "take the # away to apply the rule, or head it '# note'")
+        elif is_aside(heading) or SITES.field(heading) == "id" or (not heading and column < min(used)):
             table.skip_column(column)
         elif table.holds_numbers(column) and not order_lines:
             _refuse(table, column)

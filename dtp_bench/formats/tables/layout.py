@@ -9,11 +9,10 @@ from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import readings
-from dtp_bench.formats.tables.extras import RULES, is_of_an_order
+from dtp_bench.formats.tables.extras import AMOUNTS, RULES, is_of_an_order
 from dtp_bench.formats.tables.ids import lists_each_once, repeats_an_id
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
-AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
 _SPARE = 100  # for the depot, totals and notes
 _RATE = re.compile(r"%|year|annu|p\.a\.", re.IGNORECASE)
 _AXES = {"longitude": r"\b(?:lon|lng|long|longitude|경도)\b", "latitude": r"\b(?:lat|latitude|위도)\b"}

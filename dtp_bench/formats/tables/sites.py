@@ -12,7 +12,8 @@ from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.tables.depot import names_depot
-from dtp_bench.formats.tables.layout import AMOUNTS, is_long
+from dtp_bench.formats.tables.extras import AMOUNTS
+from dtp_bench.formats.tables.layout import is_long
 from dtp_bench.formats.tables.units import measure, units_in
 from dtp_bench.model.errors import suggest
 

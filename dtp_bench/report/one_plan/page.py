@@ -52,7 +52,8 @@ def _totals(instance: Instance, shown: Sequence[ShownPlan]) -> Iterator[list[str
         if len(figures) > 1 and all(figures):
             first, second = values
             change = None if first is None or second is None else second - first
-            row.append(UNKNOWN if change is None else "+" * (change > 1e-9) + show(change).replace("-", "−"))
+            signed = UNKNOWN if change is None else "+" * (change > 1e-9) + show(change)
+            row.append(signed.replace("-", "−").replace("%", " points"))
         yield row
 
 
