@@ -8,7 +8,7 @@ from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt, skipped
 from dtp_bench.formats.tables import layout
-from dtp_bench.formats.tables.extras import RULES, skip_extras
+from dtp_bench.formats.tables.extras import AMOUNTS, RULES, skip_extras
 from dtp_bench.formats.tables.roads.recognising import is_matrix, is_of_times, square_units
 from dtp_bench.formats.tables.settings import parameters
 from dtp_bench.model import InputError
@@ -17,7 +17,7 @@ _NO_DEMAND = (
     "found no instance: expected JSON, DIMACS, VRPLIB, or a table with headings such as "
     "'name, x, y, holding_cost, week 1, week 2' or 'retailer, period, demand'"
 )
-_SITE_FIELDS = {"x", "y", "latitude", "longitude", "type", *layout.AMOUNTS}
+_SITE_FIELDS = {"x", "y", "latitude", "longitude", "type", *AMOUNTS}
 
 
 @dataclass

@@ -7,7 +7,7 @@ from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import skipped
-from dtp_bench.formats.tables.layout import AMOUNTS
+from dtp_bench.formats.tables.extras import AMOUNTS
 from dtp_bench.formats.tables.sites import ROLES
 
 
