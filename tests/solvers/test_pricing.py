@@ -11,6 +11,7 @@ from dtp_bench.model import Planning
 from dtp_bench.solvers.exact.route_model.pricing import pricer as pricing
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
+from dtp_bench.solvers.exact.route_model.pricing.labelling import find_labels
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, PAIRS, Row, rule_rows, tabulate
@@ -107,6 +108,20 @@ def test_labelling_finds_the_least_reduced_cost(seed, policy, monkeypatch):
         pricing.LabelPricer(case.network, case.pricer.halt).price(case.prices, True).least
         <= priced.least + 0.01
     ).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_dominance_leaves_a_label_as_light_and_as_cheap_as_every_route(seed):
+    """The cheapest route of all seldom depends on one label, so a fault in dominance would hide there."""
+    case = Priced(seed, "zio")
+    graph = case.prices.graph(0)
+    labels, count = find_labels(graph, case.pricer.search(graph, 1e9, exact=True), 1 << 16)
+    assert count > 0
+    for route in case.routes(0):
+        group = 2 * route[-1] + 1
+        kept = labels.records[labels.kept[group, : labels.num_kept[group]]["label"]]
+        as_light = kept[kept["load"] <= case.network.load[list(route)].sum()]
+        assert as_light["cost"].min() + graph.legs[route[-1], 0] <= case.reduced_cost(route) + 0.01
 
 
 @pytest.mark.parametrize("seed", range(9))
