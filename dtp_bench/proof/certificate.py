@@ -4,7 +4,7 @@ import gzip
 import io
 import json
 import zlib
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Final, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -13,7 +13,7 @@ from dtp_bench.model import InputError, Plan, Policy
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
-FORMAT = 1
+FORMAT: Final = 1
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_PARSED_BYTES = 2_500_000_000
 # The most memory that parsing takes for each of these characters. Two bytes, {}, make a whole node.
