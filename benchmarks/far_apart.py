@@ -1,4 +1,4 @@
-"""Tiny instances with values from 1e6 to 1e15, against brute force. About 15 minutes of one core."""
+"""Tiny instances with values from 1e6 to 1e15, against brute force. About 8 minutes of one core."""
 
 import sys
 from collections import Counter

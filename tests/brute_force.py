@@ -26,21 +26,23 @@ def optimum(instance: Instance) -> float | None:
 
 def optimum_beside_huge_numbers(instance: Instance) -> float | None:
     """The LP cannot take 1e15. A tiny instance has the same best plan with 1e4 for capacity and 1e6 for
-    holding, unless that trades against a huge road; the result is then only a plan's cost."""
+    holding. Where that trades against a huge road, either may be the dearer, so both are tried."""
 
     def tamed(site):
         return replace(site, holding_cost=min(site.holding_cost, 1e6))
 
     retailers = [tamed(retailer) for retailer in instance.retailers]
-    plan = best_plan(
-        replace(
-            instance, capacity=min(instance.capacity, 1e4), depot=tamed(instance.depot), retailers=retailers
-        )
+    small = replace(
+        instance, capacity=min(instance.capacity, 1e4), depot=tamed(instance.depot), retailers=retailers
     )
-    if plan is None:
-        return None
-    tidy = Plan.from_routes(instance, plan.node_routes(instance), plan.quantities(instance).round(8))
-    return check(instance, tidy).cost
+    variants, roads = [small], instance.distance_matrix
+    if (small.retailers, small.depot) != (instance.retailers, instance.depot) and roads.max() > 1e4:
+        variants.append(replace(small, distances=np.minimum(roads, 1e4).tolist()))
+    tidy = [
+        Plan.from_routes(instance, plan.node_routes(instance), plan.quantities(instance).round(8))
+        for plan in filter(None, map(best_plan, variants))
+    ]
+    return min((cost for plan in tidy if (cost := check(instance, plan).cost) is not None), default=None)
 
 
 def best_plan(instance: Instance) -> Plan | None:

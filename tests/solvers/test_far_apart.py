@@ -45,7 +45,7 @@ def test_the_listed_faults(case, prover):
 
 
 @pytest.mark.parametrize("policy", ["zio", "free"])
-@pytest.mark.parametrize("seed", [*range(20), 73, 263])
+@pytest.mark.parametrize("seed", [*range(20), 73, 162, 263])
 def test_exact_proves_the_brute_force_optimum(seed, policy):
     for params in ({}, {"method": "routes", "heuristic": False}, {"method": "arcs", "heuristic": False}):
         assert_proves(*huge(seed, policy), "exact", params)
