@@ -172,15 +172,15 @@ def _stock_violations(instance: Instance, stock: Floats, depot_stock: Floats) ->
 def _zio_violations(instance: Instance, plan: Plan, quantities: Floats) -> Iterator[Violation]:
     """With shortages checked apart, a lot is exact if nothing is left at the next stop or at the end."""
     delivered, needed = np.cumsum(quantities, axis=1), np.cumsum(instance.net_demand, axis=1)
+    idle = instance.net_demand == 0  # and so on until the next stop
+    for period in reversed(range(instance.num_periods - 1)):
+        idle[:, period] &= idle[:, period + 1] | (quantities[:, period + 1] > 0)
     for period, routes in enumerate(plan.node_routes(instance)):
         for row in sorted({node - 1 for route in routes for node in route}):
             name = instance.retailers[row].id
             # A crumb within the tolerance would otherwise pass, and the stop could serve as a shortcut.
-            is_crumb = not exceeds(delivered[row, period], needed[row, period])
-            next_stop = period + 1 + np.append(quantities[row, period + 1 :] > 0, True).argmax()
-            if quantities[row, period] <= 0 or (
-                is_crumb and not instance.net_demand[row, period:next_stop].any()
-            ):
+            is_crumb = idle[row, period] and not exceeds(delivered[row, period], needed[row, period])
+            if quantities[row, period] <= 0 or is_crumb:
                 yield Violation("zio", "under zio a stop must bring a positive amount", period + 1, name)
             if period and exceeds(delivered[row, period - 1], needed[row, period - 1]):
                 left = delivered[row, period - 1] - needed[row, period - 1]

@@ -38,6 +38,11 @@ def lean_helper(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
+def lean_inline(function: Function) -> Function:
+    """A lean helper that is merged into its callers. A call passes every field of every array in a tuple."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+
+
 def _compile(function: Function, **options: object) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
     try:

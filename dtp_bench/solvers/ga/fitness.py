@@ -116,13 +116,14 @@ def _saved_distance(lanes: _Lanes, links: Links, max_load: float) -> Floats:
         origin, target = np.uint32(links.origins[link]), np.uint32(links.targets[link])
         joinable = 0
         for lane in range(at_last.shape[1]):
-            fits = at_last[origin, lane] + at_first[target, lane] <= max_load
-            joinable |= (fits & (far_end[origin, lane] != target)) << lane
+            joinable |= (at_last[origin, lane] + at_first[target, lane] <= max_load) << lane
         while joinable:
             hit = np.uint32(trailing_zeros(joinable))
             joinable &= joinable - 1
             load = at_last[origin, hit] + at_first[target, hit]
             first, last = far_end[origin, hit], far_end[target, hit]
+            if first == target:  # the two ends of one route
+                continue
             if len(took):
                 duration = (
                     took[origin, hit]

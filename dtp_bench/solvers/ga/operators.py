@@ -1,6 +1,7 @@
 """Selection, crossover and mutation (the paper's sections 3.2 to 3.4)."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dtp_bench.solvers.ga.chromosomes import is_feasible
 
 # Some instances allow hardly any change, so redrawing stops after this many draws for each one wanted.
 _DRAWS_EACH = 100
+_steps = lru_cache(np.linspace)  # the same in every generation
 
 
 def round_up(amount: float) -> int:
@@ -20,7 +22,7 @@ def round_up(amount: float) -> int:
 def rank_fitness(ranking: Ints, best: float, worst: float) -> Floats:
     """From `best` for the first member of the ranking down to `worst` for the last, in equal steps."""
     fitness = np.empty(len(ranking))
-    fitness[ranking] = np.linspace(best, worst, len(ranking))
+    fitness[ranking] = _steps(best, worst, len(ranking))
     return fitness
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, wide
+from dtp_bench.model.compiled import lean_helper, lean_inline, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour
@@ -50,7 +50,7 @@ def _offer(positions: np.ndarray, count: int, cost: float, room: float, route: i
     return place + 1
 
 
-@lean_helper
+@lean_inline
 def find_positions(
     problem: Problem, schedule: Schedule, period: int, node: int, penalty: float, found: np.ndarray
 ) -> int:

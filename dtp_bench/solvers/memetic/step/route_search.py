@@ -1,6 +1,6 @@
 """Local search on one period's routes, over neighbour lists: relocate, swap, 2-opt and 2-opt*."""
 
-from dtp_bench.model.compiled import lean_helper, wide
+from dtp_bench.model.compiled import lean_helper, lean_inline, wide
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import (
     OVERLOAD,
@@ -48,7 +48,7 @@ def _load_from(schedule: Schedule, period: int, node: int) -> float:
     return load
 
 
-@lean_helper
+@lean_inline
 def _two_opt(
     problem: Problem, schedule: Schedule, period: int, u: int, v: int, prices: tuple[float, float]
 ) -> bool:
@@ -88,7 +88,7 @@ def _exchange_tails(problem: Problem, schedule: Schedule, period: int, u: int, v
             after, node = node, following
 
 
-@lean_helper
+@lean_inline
 def _between_routes(
     problem: Problem, schedule: Schedule, period: int, u: int, v: int, prices: tuple[float, float]
 ) -> bool:
