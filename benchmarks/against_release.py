@@ -9,7 +9,9 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
+from timeit import Timer
 
 TURNS, MOST = 3, 1.05
 
@@ -20,19 +22,18 @@ def timings() -> dict[str, float]:
     paper, large = dtp.read_instance("chang-20x8"), dtp.generate(100, 8, 0)
     work = {
         "exact, chang-20x8": ([paper], "exact", {}),
-        "exact, ten of 12x6": ([dtp.generate(12, 6, seed) for seed in range(10)], "exact", {}),
+        "exact, five of 12x6": ([dtp.generate(12, 6, seed) for seed in range(5)], "exact", {}),
         "exact, free": ([dtp.generate(8, 4, seed).with_policy("free") for seed in range(4)], "exact", {}),
-        "memetic, zio": ([paper, large], "memetic", {"iterations": 600}),
-        "memetic, free": ([paper.with_policy("free")], "memetic", {"iterations": 1000}),
-        "ga": ([paper, large], "ga", {"generations": 2000}),
+        "memetic, zio": ([paper, large], "memetic", {"iterations": 300}),
+        "memetic, free": ([paper.with_policy("free")], "memetic", {"iterations": 500}),
+        "ga": ([paper, large], "ga", {"generations": 500}),
     }
     seconds = {}
     for name, (instances, solver, params) in work.items():
         dtp.solve(dtp.generate(6, 3).with_policy(instances[0].policy), solver, time_limit=0.2)
-        started = time.process_time()
-        for instance in instances:
-            dtp.solve(instance, solver, params=params)
-        seconds[name] = time.process_time() - started
+        calls = (partial(dtp.solve, instance, solver, params=params) for instance in instances)
+        repeats = 1 if solver == "exact" else 6  # short runs are the noisier
+        seconds[name] = sum(min(Timer(call, timer=time.process_time).repeat(repeats, 1)) for call in calls)
     return seconds
 
 

@@ -1,4 +1,4 @@
-"""Certificates: their sizes and times, and how many optima they prove. About 15 minutes of one core."""
+"""Certificates: their sizes and times, and how many optima they prove. About 8 minutes of one core."""
 
 import sys
 import time

@@ -1,4 +1,4 @@
-"""Remake the tables and figures of reports/paper. About 8 minutes of one core."""
+"""Remake the tables and figures of reports/paper. About 12 minutes of one core."""
 
 import shutil
 
@@ -42,11 +42,12 @@ def table_3_costs(instance: dtp.Instance) -> list[float]:
     return costs
 
 
-def survivors_table(bench: Bench) -> str:
+def survivors_table(bench: Bench, optimum: float) -> str:
     """The median over each set's instances of an instance's median gap."""
     runs = bench.study("paper/survivors").runs
     sets = pd.cut(runs["retailers"], [0, 12, 30, np.inf], labels=SETS[1:]).astype(str)
     runs["set"] = sets.where(runs["instance"] != SETS[0], SETS[0])
+    runs["gap"] = runs["gap"].where(runs["set"] != SETS[0], runs["cost"] / optimum - 1)  # it is in no set
     gaps = runs.groupby(["solver", "set", "instance"])["gap"].median().groupby(["solver", "set"]).median()
     rows = [(label, *(f"{gaps[name, each]:.1%}" for each in SETS)) for name, label in SURVIVORS.items()]
     return table(["`survivors`", *SETS], rows)
@@ -89,7 +90,7 @@ def main() -> int:
             ["solver", "runs", "best", "median", "worst", "median gap", "mean holding", "mean stops"], solvers
         ),
         losses=table(["best plan of", "routing", "timing", "policy"], losses),
-        survivors=survivors_table(bench),
+        survivors=survivors_table(bench, optimum),
     )
     for figure in FIGURES:
         shutil.copy(bench.arguments.out / f"paper/study/figures/{figure}.svg", REPORTS / "paper")
