@@ -172,9 +172,10 @@ def _stock_violations(instance: Instance, stock: Floats, depot_stock: Floats) ->
 def _zio_violations(instance: Instance, plan: Plan, quantities: Floats) -> Iterator[Violation]:
     """With shortages checked apart, a lot is exact if nothing is left at the next stop or at the end."""
     delivered, needed = np.cumsum(quantities, axis=1), np.cumsum(instance.net_demand, axis=1)
-    idle = instance.net_demand == 0  # and so on until the next stop
+    idle = instance.net_demand == 0  # from this period until the next stop
     for period in reversed(range(instance.num_periods - 1)):
         idle[:, period] &= idle[:, period + 1] | (quantities[:, period + 1] > 0)
+    idle &= instance.is_open  # a stop in a closed period has a violation of its own
     for period, routes in enumerate(plan.node_routes(instance)):
         for row in sorted({node - 1 for route in routes for node in route}):
             name = instance.retailers[row].id

@@ -12,7 +12,7 @@ def require_drawable(instance: Instance, path: str | Path) -> None:
     """Refuse a file that no plan for this instance could be saved as. It can be asked before solving."""
     extension, sites = Path(path).suffix.lower(), instance.coordinates
     if extension not in PLOT_EXTENSIONS:
-        raise InputError(f"{path}: a figure's name should end in one of {', '.join(PLOT_EXTENSIONS)}")
+        raise InputError(f"{path}: the name should end in one of {', '.join(PLOT_EXTENSIONS)}")
     if extension != ".geojson":
         return
     if not instance.geographic or sites is None:
