@@ -6,7 +6,6 @@ Routes may be overloaded or take too long, at a price. Stock rules always hold.
 from typing import NamedTuple
 
 import numpy as np
-from numba.core.unsafe.bytes import memcpy_region
 
 from dtp_bench.model import Instance, Plan, Planning
 from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, wide
@@ -78,17 +77,16 @@ def stop_at(schedule: Schedule, period: int, node: int) -> tuple[int, int, int]:
 
 @lean_helper
 def overwrite(target: Schedule, source: Schedule) -> None:
-    _copy(target.visits, source.visits)
-    _copy(target.routes, source.routes)
-    _copy(target.took, source.took)
-    _copy(target.spare, source.spare)
-    _copy(target.totals, source.totals)
-
-
-@lean_helper
-def _copy(target: np.ndarray, source: np.ndarray) -> None:
-    """Between contiguous arrays of one shape. Every step copies a whole plan, and a loop is slower."""
-    memcpy_region(target.ctypes.data, 0, source.ctypes.data, 0, source.nbytes, 1)
+    for period in range(len(source.spare)):
+        for node in range(source.visits.shape[1]):
+            target.visits[period, node] = source.visits[period, node]
+        for route in range(source.routes.shape[1]):
+            target.routes[period, route] = source.routes[period, route]
+        for route in range(source.took.shape[1]):
+            target.took[period, route] = source.took[period, route]
+        target.spare[period] = source.spare[period]
+    for entry in range(len(source.totals)):
+        target.totals[entry] = source.totals[entry]
 
 
 @lean_helper
