@@ -90,8 +90,9 @@ class Prices:
         own_cost = own_cost - (paired >> 1) @ pair_duals
         legs += (own_cost[:, None] + own_cost) / 2
         legs[owner[:, None] == owner] = np.inf
-        closed, roads = ~network.is_open[sites], network.planning.roads
-        legs[closed], legs[:, closed], timing = np.inf, np.inf, _UNTIMED
+        is_open, roads, timing = network.is_open[sites], network.planning.roads, _UNTIMED
+        if not is_open.all():
+            legs[~is_open] = legs[:, ~is_open] = np.inf
         if roads.timed:
             legs[~roads.usable[owner[:, None], owner]] = np.inf
             timing = Timing(
