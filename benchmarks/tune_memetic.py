@@ -58,8 +58,8 @@ FAMILIES = {
 
 
 def best_cost(instance: Instance, settings: Settings, seconds: float, seed: int) -> float:
-    search = Search(instance, Planning.of(instance), settings, Clock(seconds), seed)
-    search.run()
+    search = Search(instance, Planning.of(instance), settings, seed)
+    search.run(Clock(seconds))
     return search.best_cost
 
 

@@ -9,6 +9,7 @@ from dtp_bench.model import BoundError, Clock, Instance, Plan, Planning, check
 from dtp_bench.model.fields import Floats
 from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import TracePoint
+from dtp_bench.solvers.drafts import Drafts
 
 # The search stops looking for plans that save less than this share of the cost.
 _NEGLIGIBLE = 1e-9
@@ -23,7 +24,8 @@ class Incumbent:
         self.bound = 0.0
         self.bound_method: str | None = None
         self.trace: list[TracePoint] = []
-        self.seek_plans: Callable[[], None] = lambda: None  # called between the steps of a search
+        # Called between the steps of a search, with a way to get the routes that its relaxation favours.
+        self.seek_plans: Callable[[Callable[[], Drafts | None]], None] = lambda drafts: None
         self._use(planning)
 
     def _use(self, planning: Planning) -> None:

@@ -1,45 +1,55 @@
 """Plans from `memetic`: one at the start, and more whenever the proof drags on."""
 
-from dtp_bench.model import Budget
-from dtp_bench.solvers.incumbent import Incumbent
-from dtp_bench.solvers.memetic import Memetic
+from collections.abc import Callable
 
-_FIRST_SHARE = 0.3  # of the time limit, at most
-_LATER_SHARE = 0.15  # of the time spent so far
+from dtp_bench.model import Clock
+from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.incumbent import Incumbent
+from dtp_bench.solvers.memetic.search import Search
+from dtp_bench.solvers.memetic.settings import Settings
+
+_FIRST_SHARE = 0.25  # of the time limit, at most
+_LATER_SHARES = (0.15, 0.5)  # of the time so far: as a rule, and while plans improve faster than the bound
 _STEPS_A_SECOND = 25_000  # a slow machine's, to tell whether a number of iterations is safe to ask for
 
 
 class PrimalHeuristic:
     def __init__(self, incumbent: Incumbent, seed: int) -> None:
-        self._incumbent, self._seed = incumbent, seed
+        self._incumbent = incumbent
+        self._search = Search(incumbent.instance, incumbent.planning, Settings(), seed)
         self._spent = 0.0
+        self._saved_a_second = 0.0  # in the last runs
+        self._last = 0.0, 0.0  # the time and the bound when the last run ended
 
     def find_first_plan(self) -> None:
         """Small instances are proven in a blink, so the effort grows steeply with size."""
         instance, allowed = self._incumbent.instance, _FIRST_SHARE * self._incumbent.clock.limit
-        steps = instance.demand.size**3 // 64
+        steps = min(instance.demand.size**3 // 64, 400 * instance.demand.size)
         if steps / _STEPS_A_SECOND > allowed:
-            self._run(Memetic(), allowed)
+            self._run(allowed)
         else:
-            self._run(Memetic(iterations=10 + steps // max(20, instance.num_retailers)), allowed)
+            self._run(allowed, iterations=10 + steps // max(20, instance.num_retailers))
+        self._saved_a_second = 0.0
 
-    def search_if_due(self) -> None:
-        """Each run is as long as all before it."""
-        clock, seconds = self._incumbent.clock, max(self._spent, 0.05)
-        if self._spent + seconds < _LATER_SHARE * (clock.elapsed + seconds) and 2 * seconds < clock.remaining:
-            self._run(Memetic(), seconds)
+    def search_if_due(self, drafts: Callable[[], Drafts | None]) -> None:
+        """Each run is half as long as all before it."""
+        incumbent, clock, seconds = self._incumbent, self._incumbent.clock, max(self._spent / 2, 0.05)
+        raised_a_second = (incumbent.bound - self._last[1]) / max(clock.elapsed - self._last[0], 1e-9)
+        share = _LATER_SHARES[self._saved_a_second > raised_a_second]
+        if self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining:
+            self._run(min(seconds, clock.remaining), drafts=drafts())
 
     def use_remaining_time(self) -> None:
         """For when no method can raise the bound any further."""
-        if (seconds := self._incumbent.clock.remaining) > self._spent:
-            self._run(Memetic(), seconds)
+        if not self._incumbent.clock.expired:
+            self._run(self._incumbent.clock.remaining)
 
-    def _run(self, memetic: Memetic, seconds: float) -> None:
-        incumbent, started = self._incumbent, self._incumbent.clock.elapsed
-        proposal = memetic.search(incumbent.instance, Budget(seconds), self._seed, incumbent.planning)
-        if proposal.plan is not None:
-            incumbent.offer(
-                proposal.plan, [point._replace(seconds=started + point.seconds) for point in proposal.trace]
-            )
-        self._seed += 1
-        self._spent += incumbent.clock.elapsed - started
+    def _run(self, seconds: float, iterations: int | None = None, drafts: Drafts | None = None) -> None:
+        incumbent, started, before = self._incumbent, self._incumbent.clock.elapsed, self._incumbent.cutoff
+        self._search.run(Clock(seconds), iterations, drafts=drafts)
+        if self._search.trace and (plan := self._search.plan(0.5 + 0.02 * seconds)):
+            steps = [] if incumbent.planning.capped else self._search.trace
+            incumbent.offer(plan, [point._replace(seconds=started + point.seconds) for point in steps])
+        self._last = incumbent.clock.elapsed, incumbent.bound
+        self._spent += self._last[0] - started
+        self._saved_a_second = self._saved_a_second / 4 + (before - incumbent.cutoff) / max(seconds, 1e-9)

@@ -7,16 +7,21 @@ import numpy as np
 from pydantic import ConfigDict, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Instance, Plan, Planning, check, generate
+from dtp_bench.model import Budget, Clock, Instance, Planning, check, generate
 from dtp_bench.solvers.base import Proposal, TracePoint
+from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.infeasibility.diagnosis import diagnosed
 from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.memetic.crossover import cross
+from dtp_bench.solvers.memetic.education import Educator
+from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.schedule import as_plan, empty_schedule
+from dtp_bench.solvers.memetic.recombination.archive import keep_drafts
+from dtp_bench.solvers.memetic.recombination.exchange import replace_routes
+from dtp_bench.solvers.memetic.schedule import empty_schedule
 from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
-from dtp_bench.solvers.quantities import best_quantities
+from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 from dtp_bench.solvers.registry import entry
 
 _MAX_CELLS = 500_000
@@ -45,31 +50,23 @@ class Memetic:
         _compile_kernels()
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
-        return diagnosed(instance, lambda problem, within: self.search(problem, within, seed), budget)
+        return diagnosed(instance, lambda problem, within: self._search(problem, within, seed), budget)
 
-    def search(
-        self, instance: Instance, budget: Budget, seed: int, planning: Planning | None = None
-    ) -> Proposal:
+    def _search(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start(np.inf if self.iterations else entry("memetic").default_time_limit or np.inf)
         if reason := too_large(instance):
             return Proposal(declined="unsupported", reason=reason)
-        planning = planning or Planning.of(instance)
+        planning = Planning.of(instance)
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
-        settings = Settings(iterations=self.iterations, population=self.population, education=self.education)
-        search = Search(instance, planning, settings, clock, seed)
-        search.run()
-        if search.best is None:
+        search = Search(
+            instance, planning, Settings(population=self.population, education=self.education), seed
+        )
+        search.run(clock, self.iterations, budget.threads)
+        plan, trace = search.plan(clock.remaining + 0.5 + 0.02 * clock.limit), search.trace
+        if plan is None:
             late = " or takes too long" * planning.roads.timed
             return Proposal(reason=f"every plan that the search met overloads a vehicle{late}")
-
-        plan, trace = as_plan(instance, search.best), search.trace
-        routes, grace = plan.node_routes(instance), clock.remaining + 0.5 + 0.02 * clock.limit
-        if instance.policy == "free" and (better := best_quantities(planning, routes, grace)) is not None:
-            saving = float((planning.unit_cost * (plan.quantities(instance) - better)).sum())
-            if saving > 1e-9 * abs(search.best_cost) or planning.capped:
-                plan = Plan.from_routes(instance, routes, better)
-                trace.append(TracePoint(clock.elapsed, search.best_cost - saving))
         if planning.capped:  # so the search's own costs may be too low
             trace = [TracePoint(trace[-1].seconds, check(instance, plan).cost)]
         return Proposal(plan=plan, method="hybrid genetic search", trace=trace)
@@ -77,8 +74,17 @@ class Memetic:
 
 @cache
 def _compile_kernels() -> None:
-    instance = generate(3, 2).with_policy("free")
-    Memetic(iterations=1).solve(instance, Budget(), 0)
+    instance, rng, one = generate(3, 2), np.random.default_rng(0), np.ones(1, np.int64)
     planning = Planning.of(instance)
-    plan = empty_schedule(planning)
-    cross(make_problem(instance, planning), plan, plan, np.zeros(plan.visits.shape, np.bool_))
+    problem, plan = make_problem(instance, planning), empty_schedule(planning)
+    educator, pace = (
+        Educator(planning, problem, Settings(education=1), rng, lambda _: None),
+        Pace(Clock(np.inf)),
+    )
+    drafts = Drafts(one, one * 1.0, np.arange(2), one, planning.need[0, 1:].copy())
+    keep_drafts(problem, educator.archive, drafts)
+    first, second = educator.found(pace), educator.found(pace, drafts)
+    educator.recombine(pace, second)
+    cross(problem, plan, plan, np.zeros(plan.visits.shape, np.bool_))
+    replan(problem, first.schedule, make_planner(2), one, 1.0, 0)
+    replace_routes(problem, plan, educator.archive, np.zeros(plan.visits.shape, np.bool_), one[:0])

@@ -7,6 +7,7 @@ import numpy as np
 from dtp_bench.model.compiled import lean_helper, lean_kernel
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.recombination.archive import Archive, collect
 from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
     HOLDING,
@@ -52,14 +53,17 @@ class Workspace(NamedTuple):
     network: Network
     nodes: Ints
     keys: Floats
+    archive: Archive
     focus: Ints  # the cells, as period * nodes + node, at which ruins are centred
 
 
-def make_workspace(schedule: Schedule) -> Workspace:
+def make_workspace(schedule: Schedule, archive: Archive) -> Workspace:
     periods, nodes = schedule.visits.shape
     scratch = np.zeros(nodes, np.int64), np.zeros(nodes)
     everywhere = np.flatnonzero(np.arange(periods * nodes) % nodes)
-    return Workspace(clone(schedule), make_planner(periods), make_network(schedule), *scratch, everywhere)
+    return Workspace(
+        clone(schedule), make_planner(periods), make_network(schedule), *scratch, archive, everywhere
+    )
 
 
 @lean_helper
@@ -121,6 +125,8 @@ def _try_step(
                         break
     if not problem.zio and penalised_cost(trial, 0.0) < threshold + moves.rebalance_margin * moves.leg:
         rebalance(problem, trial, work.network, penalty)
+    if len(work.archive.routes):
+        collect(problem, trial, work.archive)
     return penalised_cost(trial, penalty) < threshold
 
 

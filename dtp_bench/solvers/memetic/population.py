@@ -1,9 +1,11 @@
 """Survival by cost and by contribution to diversity."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
 
+from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule
 
 _NUM_ELITE = 3
@@ -14,6 +16,7 @@ _NUM_CLOSEST = 3
 class Member:
     schedule: Schedule
     cost: float
+    changed: Ints  # the cells, as period * nodes + node, that were educated last
 
 
 def difference(first: Schedule, second: Schedule) -> float:
@@ -29,8 +32,17 @@ class Population:
         self.size = size
         self.members: list[Member] = []
         self._differences = np.zeros((0, 0))
+        self._lock = threading.Lock()
+
+    @property
+    def best(self) -> Member:
+        return min(self.members.copy(), key=lambda member: member.cost)
 
     def add(self, member: Member) -> None:
+        with self._lock:
+            self._add(member)
+
+    def _add(self, member: Member) -> None:
         row = [difference(member.schedule, other.schedule) for other in self.members]
         self._differences = np.pad(self._differences, (0, 1), constant_values=np.inf)
         self._differences[-1, :-1] = self._differences[:-1, -1] = row
@@ -42,11 +54,13 @@ class Population:
 
     def parents(self, rng: np.random.Generator) -> tuple[Schedule, Schedule]:
         """Two winners of binary tournaments, distinct where there are two members."""
-        unfitness, candidates = self._unfitness(), list(range(len(self.members)))
+        with self._lock:
+            unfitness, members = self._unfitness(), self.members.copy()
+        candidates = list(range(len(members)))
         mother = min(rng.choice(candidates, 2), key=unfitness.__getitem__)
         others = [index for index in candidates if index != mother] or candidates
         father = min(rng.choice(others, 2), key=unfitness.__getitem__)
-        return self.members[mother].schedule, self.members[father].schedule
+        return members[mother].schedule, members[father].schedule
 
     def _unfitness(self) -> np.ndarray:
         count = len(self.members)

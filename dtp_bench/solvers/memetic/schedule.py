@@ -46,6 +46,12 @@ def clone(schedule: Schedule) -> Schedule:
     return Schedule(*(array.copy() for array in schedule))
 
 
+def penalised(schedule: Schedule, penalty: float) -> float:
+    """Rounding dust is no overload."""
+    travel, holding, overload, _ = schedule.totals.tolist()
+    return float(travel + holding + penalty * overload * (overload > EPSILON))
+
+
 def as_plan(instance: Instance, schedule: Schedule) -> Plan:
     return Plan.from_routes(
         instance, node_routes(schedule), np.maximum(schedule.visits["quantity"].T[1:], 0.0)

@@ -7,18 +7,24 @@ from dataclasses import dataclass
 class Settings:
     """Temperatures are multiples of a typical leg's cost."""
 
-    iterations: int | None = None
     population: int = 30
     education: int = 100  # steps a retailer-period for a founder with `usual_routes`
     usual_routes: int = 50
     founding_share: float = 0.3  # of the budget
+    lone_share: float = 0.5  # of the budget under `zio`, for a founder that has no time for company
     founder_temperature: float = 0.6
+    drafted_temperature: float = 0.06  # for a founder that is made of a relaxation's routes
     child_temperature: float = 0.15
     mutant_temperatures: tuple[float, float] = (0.08, 0.5)
-    final_temperature: float = 0.015
+    last_temperature: float = 0.015
+    last_temperature_of_lots: float = 0.06  # recombination does the rest
     child_education: float = 0.6  # of a founder's, for each retailer-period that changed
+    drafted_education: float = 0.1
     crossover_share: float = 0.8
     part_cells: int = 400  # the most retailer-periods that a child changes
     first_allowance: float = 0.003  # of demand, in overload, when an education starts
     within_allowance: float = 0.25  # the share of steps that the penalty aims for
+    recombining: float = 0.7  # work on recombination for each step of annealing
+    drafted_recombining: float = 3.0
+    elite_share: float = 0.5  # of that, on the best plan rather than on the child
     moves: tuple[tuple[str, float], ...] = ()  # changes to annealing.Moves

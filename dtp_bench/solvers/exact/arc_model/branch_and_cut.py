@@ -45,6 +45,9 @@ class BranchAndCut:
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         return count_candidates(flows) + leg_candidates(flows)
 
+    def drafts(self) -> None:
+        return None
+
     def _add_cuts(self, flows: Flows, values: Floats) -> int:
         margin, most = 1e-6 if flows.integral else 0.01, 20 + flows.visits.size // 4
         cuts = connectivity_cuts(flows, margin, most) + window_cuts(flows, self._rng, most)

@@ -23,9 +23,7 @@ from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, 
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
-# Paths in one period, and routes in all: while cuts still narrow the gap, and before branching.
-_EARLY_LIMITS = (1 << 19, 400_000)
-_LAST_LIMITS = (1 << 23, 3_000_000)
+_ENUMERATION_LIMITS = (1 << 19, 400_000)  # paths in one period, and routes in all
 _FEW_RETAILERS = 12
 _LARGE_MASTER = 300  # rows
 _MAX_LABELS_FOR_SUBSET_ROWS = 100_000
@@ -41,8 +39,7 @@ class BranchAndPrice(RouteRelaxation):
         self.lp.add_columns(first_columns(network, incumbent))
         self._pricer = LabelPricer(network, halt)
         # A gap of a few whole routes excludes hardly any, which matters unless there are few to begin with.
-        hopeless = 2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
-        self._gap_too_wide = {_EARLY_LIMITS: hopeless, _LAST_LIMITS: 2 * hopeless}
+        self._gap_too_wide = 2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
 
     def solve(self, node: Node) -> Flows | None:
         if not node.depth:
@@ -76,13 +73,13 @@ class BranchAndPrice(RouteRelaxation):
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
-        dual_bound, limits = solution.dual_bound, _LAST_LIMITS if last_round else _EARLY_LIMITS
+        dual_bound = solution.dual_bound
         gap = self.incumbent.cutoff - dual_bound.bound
-        if self.network.has_items or gap > 0.7 * self._gap_too_wide[limits]:
+        if self.network.has_items or gap > 0.7 * self._gap_too_wide:
             return False
-        routes = enumerate_routes(self._pricer, dual_bound.prices, gap, limits)
+        routes = enumerate_routes(self._pricer, dual_bound.prices, gap, _ENUMERATION_LIMITS)
         if routes is None:
-            self._gap_too_wide[limits] = gap
+            self._gap_too_wide = gap
             return False
         node.note_fixing(dual_bound.bound, dual_bound.duals)
         search_pool(self.lp, routes, dual_bound, self.incumbent, node)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from dtp_bench.model.compiled import lean_kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, ENTRIES, PAIRS, TOUCHES, RowTable
@@ -76,6 +77,22 @@ def flows_of(network: Network, columns: Columns, weights: Floats) -> Flows:
     )
     column, origin, target = legs(network, columns)
     return Flows(network, usage.astype(float), origin, target, weights[column])
+
+
+def drafts_of(network: Network, columns: Columns, weights: Floats) -> Drafts:
+    """Less the routes that have a retailer twice."""
+    nodes, owner = len(network.planning.travel), network.owner[columns.features]
+    _, first, stop = np.unique(
+        columns.column_of_entries() * nodes + owner, return_index=True, return_inverse=True
+    )
+    quantity = np.bincount(stop, network.load[columns.features] * columns.shares)[stop]
+    is_stop = (columns.features < network.num_sites) & (owner > 0)
+    repeated = is_stop & (first[stop] != np.arange(len(stop)))
+    kept = ~np.logical_or.reduceat(repeated, columns.starts[:-1])
+    is_stop &= np.repeat(kept, np.diff(columns.starts))
+    starts = np.append(0, np.cumsum(np.add.reduceat(is_stop, columns.starts[:-1], dtype=np.int64)[kept]))
+    period = network.period[columns.features[columns.starts[:-1][kept]]]
+    return Drafts(period, weights[kept], starts, owner[is_stop], quantity[is_stop].astype(float))
 
 
 def coefficients(columns: Columns, table: RowTable) -> sparse.csr_array:

@@ -4,15 +4,16 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, ColumnGeneration, Solution
-from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, flows_of
+from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, drafts_of, flows_of, join
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 
-_SLACK = 0.01  # of the gap: pricing on for less would not change what to cut or branch on
+_SLACK = 0.03  # of the gap: pricing on for less would not change what to cut or branch on
 
 
 class RouteRelaxation(ABC):
@@ -47,7 +48,7 @@ class RouteRelaxation(ABC):
                     return None
             objectives.append(solution.objective)
             self.centre = Centre(solution.dual_bound.duals, solution.dual_bound.bound)
-            self.incumbent.seek_plans()
+            self.incumbent.seek_plans(self.drafts)
             if node.bound >= self.incumbent.cutoff or self.finish(node, solution, last_round=False):
                 return None
             master.program.solve(self.incumbent.clock.remaining)
@@ -55,6 +56,14 @@ class RouteRelaxation(ABC):
             if self._stalled(node, objectives) or not self.add_cuts(node, solution, flows):
                 return None if self.finish(node, solution, last_round=True) else flows
         return None
+
+    def drafts(self) -> Drafts | None:
+        (used, weights), others = self.support, self.lp.columns
+        return (
+            drafts_of(self.network, join([used, others]), np.pad(weights, (0, others.size)))
+            if used.size
+            else None
+        )
 
     def _converge(self, node: Node, slack: float) -> Solution | None:
         centre, self.centre = self.centre, None

@@ -61,6 +61,18 @@ class Network:
         return not self.planning.roads.directed
 
     @cached_property
+    def legs(self) -> Floats:
+        """Travel between nodes; infinite where no route can go."""
+        roads = self.planning.roads
+        legs = np.where(roads.usable if roads.timed else True, self.planning.travel, np.inf)
+        np.fill_diagonal(legs, np.inf)
+        return legs
+
+    @cached_property
+    def round_trips(self) -> Floats:
+        return np.asarray(self.planning.travel[0] + self.planning.travel[:, 0])
+
+    @cached_property
     def is_open(self) -> Bools:
         """By site."""
         owner, period = self.owner[: self.num_sites], self.period[: self.num_sites]

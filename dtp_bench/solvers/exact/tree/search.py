@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Protocol
 
+from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import Row
 from dtp_bench.solvers.exact.tree.branching import Branching, Candidate, Decisions
@@ -56,6 +57,9 @@ class Relaxation(Protocol):
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         """What could be branched on, for the flows that `solve` has just returned."""
 
+    def drafts(self) -> Drafts | None:
+        """The routes of the last flows, if the model has any."""
+
 
 def offer_flows(incumbent: Incumbent, flows: Flows) -> None:
     """Integral flows describe routes. The checker decides whether they are a plan."""
@@ -81,7 +85,7 @@ class Tree:
         self._push(root)
         while 0 < len(self._open) < _MAX_OPEN_NODES and not self.incumbent.clock.expired:
             node = heapq.heappop(self._open)[2]
-            self.incumbent.seek_plans()
+            self.incumbent.seek_plans(self.relaxation.drafts)
             if node.bound < self.incumbent.cutoff:
                 self._process(node)
             self._announce(math.inf)

@@ -1,94 +1,29 @@
-"""From labels to whole routes.
-
-Where items may be split, some best route fills whole items at every stop but one. That stop is
-found by joining a path from the depot to a path back, and takes whatever room the two leave.
-"""
-
-from typing import NamedTuple
+"""Joined labels, written out as the features of routes."""
 
 import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
-from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.solvers.exact.route_model.columns import Columns, make_columns
+from dtp_bench.model.fields import Ints
+from dtp_bench.solvers.exact.route_model.columns import Columns
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph
-from dtp_bench.solvers.exact.route_model.pricing.labelling import Labels
-from dtp_bench.solvers.exact.route_model.pricing.primitives import cost_of_bringing, time_after
-from dtp_bench.solvers.exact.shared.network import Network
-
-_ROUTES_A_SITE = 2
+from dtp_bench.solvers.exact.route_model.pricing.joining import Halves
 
 
-class Best(NamedTuple):
-    """The few best routes closed at each site: reduced cost, label out, and label back (0 for none)."""
-
-    cost: Floats
-    outward: Ints
-    homeward: Ints
-
-
-def close_routes(
-    network: Network, period: int, graph: Graph, labels: tuple[Labels, Labels], most: int, halt: np.ndarray
-) -> tuple[Columns, float]:
-    """Up to `most` routes of negative reduced cost, and the least reduced cost, at most 0."""
-    shape = len(graph.owner), _ROUTES_A_SITE
-    best = Best(np.zeros(shape), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
-    _close(graph, *labels, best, halt)
+def close_routes(graph: Graph, halves: Halves, joined: np.ndarray, most: int) -> Columns:
+    """Up to `most` routes of negative reduced cost. They carry that cost in place of their own."""
+    found = joined.ravel()[joined["cost"].ravel() < 0]
+    found = found[np.argsort(found["cost"], kind="stable")]
     # Equal reduced costs are nearly always one route, found from several of its stops.
-    rounded, chosen = np.unique((best.cost.ravel() / network.cost_unit).round(8), return_index=True)
-    chosen = chosen[rounded < 0][:most]
-    ends = best.outward.ravel()[chosen], best.homeward.ravel()[chosen]
-    room = len(chosen) * (
-        2 * len(graph.owner) + 2 * int(graph.capacity / graph.bucket) + len(graph.options.load)
-    )
+    distinct, cost = np.ones(len(found), np.bool_), found["cost"]
+    distinct[1:] = cost[1:] - cost[:-1] > -1e-9 * cost[1:]
+    found = found[distinct][:most]
+    room = 64 * len(found)
     while True:
-        draft = Columns(
-            np.zeros(len(chosen) + 1, np.int64), np.empty(room, np.int64), np.ones(room), best.cost[0]
-        )
-        if _write(graph, labels, ends, network.depots[period], draft, np.empty(room, np.int64)):
-            break
+        starts, features = np.zeros(len(found) + 1, np.int64), np.empty(room, np.int64)
+        draft = Columns(starts, features, np.ones(room), found["cost"].copy())
+        if _write(graph, halves, found, draft, np.empty(room, np.int64)):
+            return draft._replace(features=features[: starts[-1]], shares=draft.shares[: starts[-1]])
         room *= 4
-    starts, size = draft.starts, draft.starts[-1]
-    return make_columns(network, starts, draft.features[:size], draft.shares[:size]), float(best.cost.min())
-
-
-@lean_helper
-def _note(best: Best, site: int, cost: float, outward: int, homeward: int) -> None:
-    place = best.cost.shape[1] - 1
-    if cost >= best.cost[site, place]:
-        return
-    while place and cost < best.cost[site, place - 1]:
-        best.cost[site, place] = best.cost[site, place - 1]
-        best.outward[site, place] = best.outward[site, place - 1]
-        best.homeward[site, place] = best.homeward[site, place - 1]
-        place -= 1
-    best.cost[site, place], best.outward[site, place], best.homeward[site, place] = cost, outward, homeward
-
-
-@lean_kernel
-def _close(graph: Graph, forward: Labels, backward: Labels, best: Best, halt: np.ndarray) -> None:
-    for site in range(1, len(graph.owner)):
-        for kept in forward.kept[2 * site + 1, : forward.num_kept[2 * site + 1]]:
-            if time_after(graph, forward.records[kept.label].time, site, wide(0)) < np.inf:
-                _note(best, site, kept.cost + graph.legs[site, 0], kept.label, wide(0))
-        owner = graph.owner[site]
-        for out in forward.kept[2 * site, : forward.num_kept[2 * site]]:
-            if halt[0]:
-                return
-            room, time = graph.capacity - forward.records[out.label].load, forward.records[out.label].time
-            hope = out.cost + cost_of_bringing(graph.options, site, room)
-            if time_after(graph, time, site, wide(0)) < np.inf:
-                _note(best, site, hope + graph.legs[site, 0], out.label, wide(0))
-            for back in backward.kept[2 * site, : backward.num_kept[2 * site]]:
-                if hope + back.cost >= best.cost[site, -1]:
-                    break
-                left, clash = room - backward.records[back.label].load, 0
-                for word in range(forward.state.shape[1]):
-                    shared = forward.state[out.label, word] & backward.state[back.label, word]
-                    clash |= shared & ~(wide(word == owner >> 6) << (owner & 63))
-                if left >= 0 and not clash and time + backward.records[back.label].time <= graph.timing.limit:
-                    cost = out.cost + back.cost + cost_of_bringing(graph.options, site, left)
-                    _note(best, site, cost, out.label, wide(backward.records[back.label].parent))
 
 
 @lean_helper
@@ -113,34 +48,27 @@ def _load_items(graph: Graph, draft: Columns, cursor: Ints, stops: tuple[int, in
 
 
 @lean_kernel
-def _write(
-    graph: Graph,
-    labels: tuple[Labels, Labels],
-    ends: tuple[Ints, Ints],
-    depot: int,
-    draft: Columns,
-    cursor: Ints,
-) -> bool:
+def _write(graph: Graph, halves: Halves, routes: np.ndarray, draft: Columns, cursor: Ints) -> bool:
     """False if the draft is too small."""
     features = draft.features
-    for column in range(len(ends[0])):
+    for column in range(len(routes)):
         start = end = draft.starts[column]
         for side in range(2):
-            records, label = labels[side].records, ends[side][column]
+            records = halves[side].records
+            label = wide(records[routes[column].back].parent) if side else routes[column].out
             while label >= side:
                 if end == len(features):
                     return False
-                features[end], label, end = (
-                    depot + records[label].site,
-                    wide(records[label].parent),
-                    end + 1,
-                )
+                record = records[label]
+                option = routes[column].option if record.option < 0 else wide(record.option)
+                features[end] = graph.feature[record.site] if graph.divisible else graph.options.item[option]
+                label, end = wide(record.parent), end + 1
             for offset in range((end - start) // 2 if side == 0 else 0):
-                features[start + offset], features[end - 1 - offset] = (
-                    features[end - 1 - offset],
-                    features[start + offset],
-                )
-        draft.starts[column + 1] = _load_items(graph, draft, cursor, (start + 1, end), depot)
-        if draft.starts[column + 1] == len(features):
+                first, last = start + offset, end - 1 - offset
+                features[first], features[last] = features[last], features[first]
+        if graph.divisible:
+            end = _load_items(graph, draft, cursor, (start + 1, end), graph.feature[0])
+        draft.starts[column + 1] = end
+        if end == len(features):
             return False
     return True

@@ -1,7 +1,7 @@
 """Completion bounds: the least that a route can cost from its arrival at a site on.
 
-They hold for routes that visit no retailer twice. Loads are rounded down and the cuts that only
-add cost are left out.
+They hold for routes that visit no retailer twice. A load may be rounded either way, at a charge
+for what is rounded off and a credit for what is added. The cuts that only add cost are left out.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph
-from dtp_bench.solvers.exact.route_model.pricing.primitives import buckets_in, cost_of_bringing
+from dtp_bench.solvers.exact.route_model.pricing.primitives import NO_WAY, buckets_in, cost_of_bringing
 
 # The best two ways on that lead to different retailers, so that no way turns straight back.
 _WAYS = np.dtype([("best", "f8"), ("second", "f8"), ("via", "i8")])
@@ -22,30 +22,39 @@ def num_buckets(graph: Graph) -> int:
 def completion_bounds(graph: Graph, successors: Ints) -> Floats:
     """Buckets of room by sites."""
     shape = num_buckets(graph), len(graph.owner)
-    stop_cost, lightest = np.full(shape, np.inf), np.zeros((2, shape[1]), np.int64)
-    _fill_stop_costs(graph, stop_cost, lightest)
+    stop_cost, weights = np.full(shape, np.inf), np.full((shape[1], shape[0] + 1), shape[0])
+    _fill_stop_costs(graph, stop_cost, weights)
     # Weightless stops could be repeated for ever. Their gain is taken out and granted once to every route.
     gain = np.minimum(stop_cost[0, 1:] + graph.legs[1:, 1:].min(axis=0, initial=np.inf), 0.0)
     stop_cost[0, 1:] -= gain
     arriving, leaving = np.zeros(shape, _WAYS), np.zeros(shape, _WAYS)
-    _fill_ways(graph, successors, stop_cost, lightest, arriving, leaving)
-    return np.asarray(arriving["best"] + gain.sum())
+    _fill_ways(graph, successors, stop_cost, weights, arriving, leaving)
+    return np.minimum(arriving["best"] + gain.sum(), NO_WAY)
 
 
 @lean_kernel
-def _fill_stop_costs(graph: Graph, stop_cost: Floats, span: Ints) -> None:
-    options = graph.options
+def _fill_stop_costs(graph: Graph, stop_cost: Floats, weights: Ints) -> None:
+    """`weights` lists each site's positive ones that have a cost."""
+    options, cost, load = graph.options, graph.options.cost, graph.options.load
     for site in range(1, len(graph.owner)):
-        for option in range(options.starts[site], options.starts[site + 1]):
-            weight = min(buckets_in(graph, options.load[option]), len(stop_cost) - 1)
-            stop_cost[weight, site] = min(stop_cost[weight, site], options.cost[option])
-            span[0, site], span[1, site] = (0 if graph.divisible else weight), weight + 1
-        if graph.divisible:
-            span[1, site] = min(span[1, site] + 1, len(stop_cost))
-            for weight in range(1, span[1, site]):
+        first, last, count = options.starts[site], options.starts[site + 1] - 1, 0
+        for option in range(first, last + 1):
+            below, rate = buckets_in(graph, load[option]), graph.haul[site]
+            if graph.divisible and first < option < last:
+                rate = max(rate, (cost[option] - cost[option + 1]) / (load[option + 1] - load[option]))
+            if graph.divisible and first < option:
+                rate = min(rate, (cost[option - 1] - cost[option]) / (load[option] - load[option - 1]))
+            over = load[option] - below * graph.bucket
+            for weight in range(below, min(below + 1 + (over > 1e-9 * graph.bucket), len(stop_cost))):
+                rounded = cost[option] + rate * (load[option] - weight * graph.bucket)
+                stop_cost[weight, site] = min(stop_cost[weight, site], rounded)
+        for weight in range(1, min(buckets_in(graph, load[last]) + 2, len(stop_cost))):
+            if graph.divisible:
                 stop_cost[weight, site] = min(
                     stop_cost[weight, site], cost_of_bringing(options, site, weight * graph.bucket)
                 )
+            if stop_cost[weight, site] < np.inf:
+                weights[site, count], count = weight, count + 1
 
 
 @lean_helper
@@ -64,11 +73,16 @@ def _consider(ways: np.ndarray, site: int, cost: float, via: int) -> bool:
 
 @lean_kernel
 def _fill_ways(
-    graph: Graph, successors: Ints, stop_cost: Floats, span: Ints, arriving: np.ndarray, leaving: np.ndarray
+    graph: Graph,
+    successors: Ints,
+    stop_cost: Floats,
+    weights: Ints,
+    arriving: np.ndarray,
+    leaving: np.ndarray,
 ) -> None:
     sites, weightless = len(graph.owner), False
     for site in range(1, sites):
-        weightless |= span[0, site] == 0
+        weightless |= stop_cost[0, site] < np.inf
     for room in range(len(stop_cost)):
         arrive, leave = arriving[room], leaving[room]
         for site in range(sites):
@@ -76,7 +90,9 @@ def _fill_ways(
             leave[site].best, leave[site].via = graph.legs[site, 0], 0
             if room:
                 leave[site] = leaving[room - 1, site]
-            for weight in range(max(1, span[0, site]), min(span[1, site], room + 1)):
+            for weight in weights[site]:
+                if weight > room:
+                    break
                 then = leaving[room - weight, site]
                 _consider(arrive, site, stop_cost[weight, site] + then.best, then.via)
                 _consider(arrive, site, stop_cost[weight, site] + then.second, wide(-1))
@@ -91,7 +107,7 @@ def _fill_ways(
                         onward = way.second if way.via == graph.owner[site] else way.best
                         _consider(leave, site, legs[following] + onward, graph.owner[following])
                         limit = leave[site].second
-                if span[0, site] == 0:
+                if stop_cost[0, site] < np.inf:
                     changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].best, leave[site].via)
                     changed |= _consider(arrive, site, stop_cost[0, site] + leave[site].second, wide(-1))
             if not changed:

@@ -10,7 +10,7 @@ from dtp_bench.solvers.exact.route_model.columns import Columns, join, make_colu
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
 from dtp_bench.solvers.exact.route_model.pricing.labelling import Search
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
-from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices, buckets_left, time_after
+from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices, completions, time_after
 from dtp_bench.solvers.exact.shared.network import Network
 
 _FIRST_ROOM = 1 << 13
@@ -37,7 +37,7 @@ def enumerate_routes(
     room = min(most_paths, _FIRST_ROOM)
     for period in range(network.num_periods):
         graph = prices.graph(period)
-        search = pricer.search(graph, gap, exact=True)
+        search = pricer.search_for_all(graph, gap)
         while (columns := _enumerate_period(network, period, graph, search, room)) is None:
             if room >= most_paths or pricer.halt[0]:
                 return None
@@ -124,19 +124,17 @@ def _extend_all(graph: Graph, search: Search, travel: Floats, store: _Store) -> 
                 or path.travel + travel[here, 0] < rival.travel + travel[graph.owner[rival.site], 0]
             ):
                 store.closed_slots[slot] = index
-        completion, legs = search.completion[buckets_left(graph, load)], graph.legs[path.site]
+        (less, more, between), legs = completions(graph, search.completion, load), graph.legs[path.site]
         for site in range(1, len(legs)):
             reduced, owner = path.reduced + legs[site], graph.owner[site]
-            if reduced + completion[site] >= search.threshold or store.site_of_owner[owner]:
+            limit = search.threshold - (1 - between) * less[site] - between * more[site]
+            if reduced >= limit or store.site_of_owner[owner]:
                 continue
             for word in range(len(store.parity)):
                 reduced += bit_prices(
                     store.parity[word] & graph.pairs.bits[site, word], word, graph.pairs.price
                 )
-            if (
-                reduced + completion[site] >= search.threshold
-                or load + graph.options.load[site] > graph.capacity
-            ):
+            if reduced >= limit or load + graph.options.load[site] > graph.capacity:
                 continue
             spent = path.travel + travel[here, owner], time_after(graph, path.time, wide(path.site), site)
             if spent[1] == np.inf:

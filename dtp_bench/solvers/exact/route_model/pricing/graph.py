@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_kernel
+from dtp_bench.model.compiled import lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, ENTRIES, PAIRS, TOUCHES, RowTable
+from dtp_bench.solvers.exact.shared.rows import EDGES, ENTRIES, PAIRS, TOUCHES, RowTable
 
-_MAX_BUCKETS = 128
+_FEWEST_BUCKETS, _MOST_BUCKETS = 24, 256
 
 
 class Options(NamedTuple):
-    """What a stop may bring: one lot, or nothing and then ever more of its items, best first."""
+    """What a stop may bring: one of its lots, or nothing and then ever more of its items, best first."""
 
     starts: Ints  # by site
     load: Floats
     cost: Floats
-    item: Ints  # the feature that this option adds to the one before
+    item: Ints  # the lot, or the item that this option adds to the one before
 
 
 class Cuts(NamedTuple):
@@ -43,13 +43,16 @@ class Graph(NamedTuple):
     """Site 0 is the depot. Half of a site's own cost is on each of its two legs."""
 
     legs: Floats
+    feature: Ints  # the network's site; the first, where it stands for several lots
     owner: Ints
     options: Options
     pairs: Cuts  # every second site pays the price
     touches: Cuts  # the first site earns it
+    haul: Floats  # by site: a guess at what a unit of room is worth on a route that goes there
     capacity: float
     bucket: float  # the load that completion bounds round to
     divisible: bool
+    symmetric: bool
     timing: Timing
 
 
@@ -57,71 +60,135 @@ class Prices:
     """Duals, spread over features."""
 
     def __init__(self, network: Network, table: RowTable, duals: Floats) -> None:
-        self.network = network
+        self.network, self._bucket = network, _bucket(network)
         features = np.repeat(np.arange(len(network.site)), np.diff(table.starts))
         self._features = network.cost - np.bincount(
             features, table.weights * duals[table.rows], len(network.site)
         )
         priced = np.flatnonzero(duals[table.counting_rows])
-        self._duals, self._counts = duals[table.counting_rows[priced]], table.counts[priced]
-        self._marks = table.marks[:, priced]
-
-    def graph(self, period: int) -> Graph:
-        network = self.network
-        sites = slice(network.depots[period], network.depots[period + 1])
-        owner, own_cost, marks = network.owner[sites], self._features[sites], self._marks[sites]
-        legs, present = network.planning.travel[owner[:, None], owner], marks.any(axis=0)
-
-        def of_kind(kind: int) -> tuple[np.ndarray, Floats]:
-            chosen = present & (self._counts == kind)
-            return marks[:, chosen], self._duals[chosen]
-
-        # A route enters a set once for each site in it, less once for each leg inside it.
-        inside, duals = of_kind(ENTRIES)
-        if len(duals):
-            own_cost = own_cost - inside @ duals
-            legs += (inside * duals) @ inside.T.astype(np.float64)
-        for kind in (ARCS, EDGES):
-            ends, duals = of_kind(kind)
-            if len(duals):
-                rewards = ((ends == 1) * duals) @ (ends == 2).T.astype(np.float64)
-                legs -= rewards + rewards.T if kind == EDGES else rewards
-        (paired, pair_duals), (touched, touch_duals) = of_kind(PAIRS), of_kind(TOUCHES)
-        own_cost = own_cost - (paired >> 1) @ pair_duals
-        legs += (own_cost[:, None] + own_cost) / 2
-        legs[owner[:, None] == owner] = np.inf
-        is_open, roads, timing = network.is_open[sites], network.planning.roads, _UNTIMED
-        if not is_open.all():
-            legs[~is_open] = legs[:, ~is_open] = np.inf
-        if roads.timed:
-            legs[~roads.usable[owner[:, None], owner]] = np.inf
-            timing = Timing(
-                roads.durations[owner[:, None], owner],
-                roads.quickest.take(owner, axis=1),
-                roads.longest_allowed,
-            )
-        pairs, touches = Cuts(pack(paired & 1), -pair_duals), Cuts(pack(touched), touch_duals)
-        capacity = network.linear_capacity if network.has_items else network.safe_capacity
-        bucket = max(capacity / _MAX_BUCKETS, 1.0 if _MAX_BUCKETS / 4 < capacity < _MAX_BUCKETS else 0.0)
-        return Graph(
-            legs, owner, self._options(sites), pairs, touches, capacity, bucket, network.has_items, timing
+        self._cuts = _PricedCuts(
+            table.marks.take(priced, axis=1), table.counts[priced], duals[table.counting_rows[priced]]
         )
 
-    def _options(self, sites: slice) -> Options:
-        network, count = self.network, sites.stop - sites.start
-        if not network.has_items:
-            return Options(
-                np.arange(count + 1), network.load[sites], np.zeros(count), np.zeros(count, np.int64)
-            )
-        items = np.arange(network.first_items[sites.start], network.first_items[sites.stop])
+    def graph(self, period: int, merged: bool = False) -> Graph:
+        """If `merged`, a retailer's lots that the priced cuts treat alike are the options of one site."""
+        network, cuts, roads = self.network, self._cuts, self.network.planning.roads
+        first, end = network.depots[period : period + 2].tolist()
+        if network.has_items:
+            sites, options = np.arange(first, end), self._items(first, end)
+        else:
+            sites, options = self._lots(first, end, merged)
+        owner, present = network.owner[sites], cuts.marks[first:end].any(axis=0)
+        legs, own_cost = network.legs[owner].take(owner, axis=1), self._features[sites]
+        if merged and not network.has_items:
+            own_cost[1:] = 0.0
+        pairs, touches = (_no_cuts(len(sites), present & (cuts.counts == kind)) for kind in (PAIRS, TOUCHES))
+        _charge(
+            cuts, np.flatnonzero(present), sites, (legs, own_cost), (pairs, touches), np.empty_like(sites)
+        )
+        timing = _UNTIMED
+        if roads.timed:
+            durations = roads.durations[owner[:, None], owner]
+            timing = Timing(durations, roads.quickest.take(owner, axis=1), roads.longest_allowed)
+        if not (is_open := network.is_open[sites]).all():
+            legs[~is_open] = legs[:, ~is_open] = np.inf
+        capacity = network.linear_capacity if network.has_items else network.safe_capacity
+        haul = np.maximum(network.round_trips[owner] + self._features[first], 0.0) / capacity
+        return Graph(
+            legs,
+            sites,
+            owner,
+            options,
+            pairs,
+            touches,
+            haul,
+            capacity,
+            self._bucket,
+            network.has_items,
+            network.symmetric,
+            timing,
+        )
+
+    def _lots(self, first: int, end: int, merged: bool) -> tuple[Ints, Options]:
+        lots, load, cost = np.arange(first, end), self.network.load[first:end], np.zeros(end - first)
+        if not merged:
+            return lots, Options(np.arange(end - first + 1), load, cost, lots)
+        owner, marks = self.network.owner[first:end], self._cuts.marks[first:end]
+        differs = np.ones(end - first + 1, np.bool_)
+        differs[1:-1] = (owner[1:] != owner[:-1]) | (marks[1:] != marks[:-1]).any(axis=1)
+        starts, cost[1:] = np.flatnonzero(differs), self._features[first + 1 : end]
+        return first + starts[:-1], Options(starts, load, cost, lots)
+
+    def _items(self, first: int, end: int) -> Options:
+        network = self.network
+        items = np.arange(network.first_items[first], network.first_items[end])
         items = items[self._features[items] < 0]
         items = items[np.lexsort((self._features[items] / network.load[items], network.site[items]))]
-        size = count + len(items)
+        size = end - first + len(items)
         options = Options(
-            np.zeros(count + 1, np.int64), np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
+            np.zeros(end - first + 1, np.int64), np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
         )
-        _accumulate(options, items, network.site[items] - sites.start, network.load, self._features)
+        _accumulate(options, items, network.site[items] - first, network.load, self._features)
         return options
+
+
+def _bucket(network: Network) -> float:
+    """Few needs should be lighter."""
+    capacity, sizes = network.planning.capacity, network.layers.size
+    light = np.partition(sizes, len(sizes) // 10)[len(sizes) // 10] / 2 if len(sizes) else 0.0
+    return float(np.clip(light, capacity / _MOST_BUCKETS, capacity / _FEWEST_BUCKETS))
+
+
+class _PricedCuts(NamedTuple):
+    marks: np.ndarray  # sites by cuts
+    counts: Ints
+    duals: Floats
+
+
+def _no_cuts(sites: int, chosen: np.ndarray) -> Cuts:
+    count = np.count_nonzero(chosen)
+    return Cuts(np.zeros((sites, -(-count // 64)), np.int64), np.zeros(count))
+
+
+@lean_kernel
+def _charge(
+    cuts: _PricedCuts,
+    present: Ints,
+    sites: Ints,
+    costs: tuple[Floats, Floats],
+    kept: tuple[Cuts, Cuts],
+    marked: Ints,
+) -> None:
+    """Put each cut on the legs and the sites' own costs, or else among the `kept`; then the own costs too."""
+    (legs, own_cost), (pairs, touches), num_pairs, num_touches = costs, kept, 0, 0
+    for cut in present:
+        kind, dual, marks, count = cuts.counts[cut], cuts.duals[cut], cuts.marks[:, cut], 0
+        for site in range(len(sites)):
+            marked[count] = site
+            count += marks[sites[site]] != 0
+        for site in marked[:count]:
+            mark = marks[sites[site]]
+            if kind == PAIRS:
+                own_cost[site] -= dual * (mark >> 1)
+                pairs.bits[site, num_pairs >> 6] |= wide(mark & 1) << (num_pairs & 63)
+            elif kind == TOUCHES:
+                touches.bits[site, num_touches >> 6] |= 1 << (num_touches & 63)
+            elif kind == ENTRIES:
+                # A route enters a set once for each site in it, less once for each leg inside it.
+                own_cost[site] -= dual
+                for other in marked[:count]:
+                    legs[site, other] += dual
+            else:
+                for other in marked[:count]:
+                    if marks[sites[other]] != mark and (mark == 1 or kind == EDGES):
+                        legs[site, other] -= dual
+        if kind == PAIRS:
+            pairs.price[num_pairs], num_pairs = -dual, num_pairs + 1
+        elif kind == TOUCHES:
+            touches.price[num_touches], num_touches = dual, num_touches + 1
+    for site in range(len(sites)):
+        for other in range(len(sites)):
+            legs[site, other] += (own_cost[site] + own_cost[other]) / 2
 
 
 def pack(flags: np.ndarray) -> np.ndarray:

@@ -5,16 +5,17 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.solvers.exact.route_model.columns import Columns, join
+from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, Columns, join, make_columns
 from dtp_bench.solvers.exact.route_model.pricing.closing import close_routes
 from dtp_bench.solvers.exact.route_model.pricing.completion import completion_bounds
 from dtp_bench.solvers.exact.route_model.pricing.graph import Cuts, Graph, Prices, pack
+from dtp_bench.solvers.exact.route_model.pricing.joining import Halves, join_halves
 from dtp_bench.solvers.exact.route_model.pricing.labelling import (
-    Labels,
     Search,
     find_labels,
     tighten_completion,
 )
+from dtp_bench.solvers.exact.route_model.pricing.labels import Labels
 from dtp_bench.solvers.exact.shared.network import Network
 
 _NG_SIZE = 8
@@ -47,41 +48,55 @@ class LabelPricer:
         self._neighbourhoods = pack(remembered)
 
     def price(self, prices: Prices, exact: bool) -> Priced:
-        network, found, made, proven = self.network, list[Columns](), 0, True
-        least, most = np.zeros(network.num_periods), 20 + len(network.planning.need) // 4
-        for period in range(network.num_periods):
-            if self.halt[0]:
-                return Priced(join(found), least, False)
-            graph, count = prices.graph(period), -1
-            if exact or (proven and self.labels_a_period < _CHEAP_LABELS):
-                labels, count = self._label_both_ways(graph, True, _LAST_ROOM if exact else 4 * _CHEAP_LABELS)
-            if count < 0:
-                labels, proven = self._label_both_ways(graph, False, _LAST_ROOM)[0], False
-            columns, least[period] = close_routes(network, period, graph, labels, most, self.halt)
-            found.append(columns)
-            made += abs(count)
-        if exact or proven:
-            self.labels_a_period = made / network.num_periods
-        return Priced(join(found), least, proven and not self.halt[0])
+        network, cheap = self.network, self.labels_a_period < _CHEAP_LABELS
+        routes, least, counts = zip(
+            *(self._price_period(prices, period, exact, cheap) for period in range(network.num_periods)),
+            strict=True,
+        )
+        proven = min(counts) > 0 and not self.halt[0]
+        if exact or cheap:
+            self.labels_a_period = float(np.abs(counts).mean())
+        return Priced(make_columns(network, *join(routes)[:3]), np.array(least), proven)
 
-    def _label_both_ways(self, graph: Graph, exact: bool, room: int) -> tuple[tuple[Labels, Labels], int]:
-        forward, count = self._label(graph, self.search(graph, 0.0, exact), room)
-        if self.network.symmetric or not graph.divisible:
-            return (forward, forward), count
-        backward, back_count = self._label(mirror(graph), self.search(mirror(graph), 0.0, exact), room)
-        return (forward, backward), min(count, back_count)
+    def _price_period(
+        self, prices: Prices, period: int, exact: bool, cheap: bool
+    ) -> tuple[Columns, float, int]:
+        """Routes, the least reduced cost, and the labels of an exact search: negative or 0 without one."""
+        if self.halt[0]:
+            return NO_COLUMNS, 0.0, 0
+        graph, found, count = prices.graph(period, merged=True), None, 0
+        if exact or cheap:
+            found, count = self._best_routes(graph, True, _LAST_ROOM if exact else 4 * _CHEAP_LABELS)
+        if found is None:
+            found, count = self._best_routes(graph, False, _LAST_ROOM)[0], -abs(count)
+        if found is None or not found.size:
+            return NO_COLUMNS, 0.0, count
+        return found, float(found.cost[0]), count
+
+    def _best_routes(self, graph: Graph, exact: bool, room: int) -> tuple[Columns | None, int]:
+        search = self.search(graph, 0.0, exact)
+        forward, count = backward, back_count = self._label(graph, search, room)
+        if count > 0 and not graph.symmetric:
+            backward, back_count = self._label(mirror(graph), self.search(mirror(graph), 0.0, exact), room)
+        halves = Halves(forward, backward)
+        if min(count, back_count) < 0 or (joined := join_halves(graph, search, halves)) is None:
+            return None, max(abs(count), abs(back_count))
+        return close_routes(graph, halves, joined, 20 + len(self.network.planning.need) // 2), count
 
     def search(self, graph: Graph, threshold: float, exact: bool) -> Search:
         successors = _successors(graph, self.network.planning.travel, None if exact else _QUICK_SUCCESSORS)
         completion = completion_bounds(graph, successors)
-        search = Search(successors, self._neighbourhoods, completion, threshold, exact, self.halt)
-        if exact and not graph.divisible and (threshold > 0 or len(graph.pairs.price)):
-            # Labelling backwards without the cuts is quick, and gives far tighter bounds.
-            plain = mirror(graph)._replace(pairs=Cuts(graph.pairs.bits[:, :0].copy(), np.zeros(0)))
-            behind = completion if self.network.symmetric else completion_bounds(plain, successors)
-            backward, count = self._label(plain, search._replace(completion=behind))
-            if count > 0:
-                tighten_completion(graph, backward, completion)
+        reach = graph.capacity if graph.divisible else graph.capacity / 2 * (1 + 1e-12)
+        return Search(successors, self._neighbourhoods, completion, threshold, reach, exact, self.halt)
+
+    def search_for_all(self, graph: Graph, threshold: float) -> Search:
+        """Labelling backwards without the cuts is quick, and gives far tighter completion bounds."""
+        plain = mirror(graph)._replace(pairs=Cuts(graph.pairs.bits[:, :0].copy(), np.zeros(0)))
+        search = self.search(plain, threshold, True)._replace(reach=graph.capacity)
+        backward, count = self._label(plain, search)
+        if count < 0:
+            return self.search(graph, threshold, True)
+        tighten_completion(graph, backward, search.completion)
         return search
 
     def _label(self, graph: Graph, search: Search, room: int = _LAST_ROOM) -> tuple[Labels, int]:

@@ -1,0 +1,154 @@
+"""What one worker does with plans: found, breed and educate them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from dtp_bench.model import Planning
+from dtp_bench.model.fields import Ints
+from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.memetic.annealing import Climate, Moves, anneal, make_workspace
+from dtp_bench.solvers.memetic.crossover import choose_part, cross
+from dtp_bench.solvers.memetic.founding import complete, round_drafts
+from dtp_bench.solvers.memetic.pace import Pace
+from dtp_bench.solvers.memetic.population import Member
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.recombination.archive import empty_if_full, make_archive
+from dtp_bench.solvers.memetic.recombination.exchange import Recombination
+from dtp_bench.solvers.memetic.schedule import (
+    EPSILON,
+    OVERLOAD,
+    TRAVEL,
+    UNVISITED,
+    Schedule,
+    clone,
+    empty_schedule,
+    penalised,
+)
+from dtp_bench.solvers.memetic.settings import Settings
+from dtp_bench.solvers.memetic.step.reinsertion import replan
+
+_STEPS_A_CALL = 100
+_MOST_USUAL = 4.0  # times the cost scale: a dearer leg or stock must not set temperatures and penalties
+_FIRM_FROM = 0.8  # of an education: no overload is allowed for after this
+
+
+def _first_penalty(planning: Planning) -> float:
+    usual, periods = _MOST_USUAL * planning.scale, len(planning.supply)
+    typical_need = planning.need.sum() / max(1, np.count_nonzero(planning.need)) or 1.0
+    round_trip = min(float(np.median(planning.travel[0, 1:] + planning.travel[1:, 0])), usual)
+    holding = min(np.abs(planning.unit_cost).mean(), periods * usual / typical_need)
+    return float(round_trip / typical_need + holding) or 1.0
+
+
+class Educator:
+    """`record` is shown every plan that may be the best so far."""
+
+    def __init__(
+        self,
+        planning: Planning,
+        problem: Problem,
+        settings: Settings,
+        rng: np.random.Generator,
+        record: Callable[[Schedule], None],
+    ) -> None:
+        self.planning, self.problem, self.settings, self.rng = planning, problem, settings, rng
+        self._record, self.recombining = record, settings.recombining
+        self.archive = make_archive(problem)
+        self._work = make_workspace(empty_schedule(planning), self.archive)
+        self._recombination, self._credit = Recombination(problem, self.archive, rng), 0.0
+        self._penalty = _first_penalty(planning)
+        self._penalty_range = self._penalty * 1e-3, self._penalty * 1e6
+
+        self._first: Schedule | None = self._insert_all(self._penalty_range[1])
+        routes = np.count_nonzero(self._first.routes["first"])
+        legs = routes + np.count_nonzero(self._first.visits["route"] != UNVISITED)
+        leg = min(float(self._first.totals[TRAVEL] / max(1, legs)), _MOST_USUAL * planning.scale)
+        self._moves = Moves(leg or self._penalty, **dict(settings.moves))
+        # Plans of many short routes gain more from slow cooling than from many tries.
+        self._steps_a_cell = settings.education * max(0.5, routes / settings.usual_routes)
+
+    @property
+    def founder_steps(self) -> float:
+        return self._steps_a_cell * len(self._work.focus)
+
+    def found(self, pace: Pace, drafts: Drafts | None = None) -> Member:
+        settings, (first, self._first) = self.settings, (self._first, None)
+        schedule = first or self._insert_all(self._penalty, drafts)
+        temperature = settings.founder_temperature if drafts is None else settings.drafted_temperature
+        steps = self.founder_steps * (1.0 if drafts is None else settings.drafted_education)
+        return self._educate(pace, schedule, self._work.focus, temperature, steps, alone=first is not None)
+
+    def breed(self, pace: Pace, mother: Schedule, father: Schedule) -> Member:
+        """Only one part changes and is educated, so that a gain there is not lost in noise elsewhere."""
+        settings, part = self.settings, choose_part(self.problem, self.settings.part_cells, self.rng)
+        child, temperature = clone(mother), math.exp(self.rng.uniform(*np.log(settings.mutant_temperatures)))
+        if father is not mother and self.rng.random() < settings.crossover_share:
+            crossed, mixed = cross(self.problem, mother, father, part)
+            order = self.rng.permutation(mixed)
+            if replan(self.problem, crossed, self._work.planner, order, self._penalty, self._seed()):
+                child, temperature = crossed, settings.child_temperature
+        focus = np.flatnonzero(part)
+        steps = settings.child_education * self._steps_a_cell * len(focus)
+        return self._educate(pace, child, focus, temperature, steps)
+
+    def recombine(self, pace: Pace, member: Member) -> Member:
+        """For as much work as annealing has earned since the last time."""
+        schedule = clone(member.schedule)
+        while self._credit > 0 and pace.spent < 1 and schedule.totals[OVERLOAD] <= EPSILON:
+            work = self._recombination.improve(schedule, int(self.rng.choice(member.changed)))
+            pace.steps, self._credit = pace.steps + work, self._credit - work
+            self._record(schedule)
+        return Member(schedule, penalised(schedule, self._penalty_range[1]), self._work.focus)
+
+    def _seed(self) -> int:
+        return int(self.rng.integers(2**31))
+
+    def _insert_all(self, penalty: float, drafts: Drafts | None = None) -> Schedule:
+        schedule, nodes = empty_schedule(self.planning), 1 + self.rng.permutation(len(self.planning.need))
+        if drafts is not None:
+            round_drafts(self.problem, schedule, drafts, self.rng)
+        if not complete(self.problem, schedule, self._work.planner, nodes, penalty, self._seed()):
+            raise RuntimeError("a retailer cannot be supplied even by stops in every period")
+        self._record(schedule)
+        return schedule
+
+    def _educate(
+        self,
+        pace: Pace,
+        schedule: Schedule,
+        focus: Ints,
+        temperature: float,
+        length: float,
+        alone: bool = False,
+    ) -> Member:
+        """Cool over that many steps, or over what is left of the budget if that is less.
+
+        A plan that may stay `alone` cools slowly, if it finds that there is no time for a population.
+        """
+        settings, work, best = self.settings, self._work._replace(focus=focus), clone(schedule)
+        done, spent_before, until, progress = 0, pace.spent, 1.0, 0.0
+        allowance = settings.first_allowance * float(self.planning.need.mean()) * len(focus)
+        last = settings.last_temperature_of_lots if self.problem.zio else settings.last_temperature
+        empty_if_full(self.archive)
+        while progress < 1 and spent_before < 1:
+            heat = self._moves.leg * temperature * (last / temperature) ** progress
+            climate = Climate(self._penalty, heat, allowance * max(0.0, 1 - progress / _FIRM_FROM) ** 2)
+            steps = int(min(_STEPS_A_CALL, pace.step_limit - pace.steps))
+            within = anneal(self.problem, (schedule, best), work, self._moves, climate, steps, self._seed())
+            pace.steps, done = pace.steps + steps, done + steps
+            self._adapt_penalty(within / steps)
+            self._record(best)
+            by_steps, by_budget = done / length, (pace.spent - spent_before) / (until - spent_before)
+            if alone and by_budget > max(0.05, settings.founding_share * by_steps):
+                alone, length, until = False, math.inf, max(settings.lone_share, 1.0 - self.problem.zio, 1.001 * pace.spent)
+            progress = max(by_steps, by_budget)
+        self._credit += self.problem.zio * self.recombining * done
+        kept = schedule if best.totals[OVERLOAD] > EPSILON else best
+        return Member(kept, penalised(kept, self._penalty_range[1]), focus)
+
+    def _adapt_penalty(self, within_allowance: float) -> None:
+        low, high = self._penalty_range
+        factor = math.exp(0.2 * (self.settings.within_allowance - within_allowance))
+        self._penalty = min(high, max(low, self._penalty * factor))

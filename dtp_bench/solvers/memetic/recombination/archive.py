@@ -1,0 +1,118 @@
+"""Every feasible route that the search has tried, in the shortest order met."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_inline, lean_kernel, wide
+from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.schedule import EPSILON, Schedule
+
+_ROUTE = np.dtype(
+    [("key", "i8"), ("travel", "f8"), ("start", "i4"), ("next", "i4"), ("stops", "i2"), ("period", "i2")],
+    align=True,
+)
+STOP = np.dtype([("node", "i2"), ("last", "i2")])  # `last` is the last period that its lot covers
+_STOPS_A_ROUTE = 8
+_ROUTES_A_CELL = 1024
+_MOST_ROUTES = 1 << 21
+
+
+class Archive(NamedTuple):
+    """Route 0 stands for none."""
+
+    routes: np.ndarray
+    stops: np.ndarray
+    slots: np.ndarray  # a hash table of routes
+    heads: np.ndarray  # periods by nodes: each route is on the list of one of its stops
+    used: Ints  # of `routes` and of `stops`
+    draft: np.ndarray  # the stops of the route in hand
+
+
+def make_archive(problem: Problem) -> Archive:
+    """Under `free` it has no room."""
+    nodes, periods = problem.least.shape
+    room = problem.zio * min(_MOST_ROUTES, _ROUTES_A_CELL << (nodes * periods).bit_length())
+    return Archive(
+        np.zeros(room, _ROUTE),
+        np.zeros(_STOPS_A_ROUTE * room, STOP),
+        np.zeros(2 * room, np.int32),
+        np.zeros((periods, nodes), np.int32),
+        np.array([1, 0]),
+        np.zeros(nodes, STOP),
+    )
+
+
+def empty_if_full(archive: Archive) -> None:
+    if archive.used[0] > 0.9 * len(archive.routes) or archive.used[1] > 0.9 * len(archive.stops):
+        archive.slots[:], archive.heads[:], archive.used[:] = 0, 0, (1, 0)
+
+
+@lean_inline
+def last_period(least: Floats, period: int, surplus: float) -> int:
+    total = least[period] + surplus + EPSILON
+    while period + 1 < len(least) and least[period + 1] <= total:
+        period += 1
+    return period
+
+
+@lean_inline
+def keep(archive: Archive, travel: Floats, period: int, stops: np.ndarray) -> None:
+    key, length, here = period * 0x2545F4914F6CDD1D, 0.0, wide(0)
+    for stop in stops:
+        mixed = (wide(stop.node) << 16 | stop.last) * 0x2545F4914F6CDD1D
+        key += (mixed ^ mixed >> 29) * 0x1B873593CC9E2D51
+        length, here = length + travel[here, stop.node], wide(stop.node)
+    length += travel[here, 0]
+    slots, routes, used = archive.slots, archive.routes, archive.used
+    slot = key >> 20 & len(slots) - 1
+    while slots[slot] and (routes[slots[slot]].key != key or routes[slots[slot]].stops != len(stops)):
+        slot = slot + 1 & len(slots) - 1
+    if not slots[slot]:
+        if used[0] == len(routes) or used[1] + len(stops) > len(archive.stops):
+            return
+        slots[slot], new = used[0], routes[used[0]]
+        new.key, new.travel, new.start, new.stops, new.period = key, np.inf, used[1], len(stops), period
+        new.next, archive.heads[period, here] = archive.heads[period, here], used[0]
+        used[0], used[1] = used[0] + 1, used[1] + len(stops)
+    route = routes[slots[slot]]
+    if length < route.travel:
+        route.travel = length
+        for index in range(len(stops)):
+            archive.stops[route.start + index] = stops[index]
+
+
+@lean_kernel
+def collect(problem: Problem, schedule: Schedule, archive: Archive) -> None:
+    """The routes that were touched since the last call."""
+    for period in range(len(schedule.spare)):
+        visits = schedule.visits[period]
+        for index in range(schedule.routes.shape[1]):
+            route = schedule.routes[period, index]
+            fresh, route.touched = route.touched, False
+            if not fresh or not route.first or route.load > problem.capacity + EPSILON:
+                continue
+            if problem.timed and schedule.took[period, index] > problem.max_duration:
+                continue
+            count, node = 0, wide(route.first)
+            while node:
+                stop = archive.draft[count]
+                stop.node, stop.last = node, last_period(problem.least[node], period, visits[node].surplus)
+                count, node = count + 1, wide(visits[node].next)
+            keep(archive, problem.travel, period, archive.draft[:count])
+
+
+@lean_kernel
+def keep_drafts(problem: Problem, archive: Archive, drafts: Drafts) -> None:
+    for draft in range(len(drafts.period) * problem.zio):
+        period, first, end = drafts.period[draft], drafts.starts[draft], drafts.starts[draft + 1]
+        load = 0.0
+        for stop in range(first, end):
+            kept, least = archive.draft[stop - first], problem.least[drafts.node[stop]]
+            surplus = drafts.quantity[stop] + (least[period - 1] if period else 0.0) - least[period]
+            kept.node, kept.last = drafts.node[stop], last_period(least, period, surplus)
+            load += drafts.quantity[stop]
+        if load <= problem.capacity + EPSILON:
+            keep(archive, problem.travel, period, archive.draft[: end - first])

@@ -1,0 +1,112 @@
+"""Free the needs of some neighbouring routes, and bring them by the cheapest routes of the archive."""
+
+import numpy as np
+
+from dtp_bench.model.compiled import lean_kernel, wide
+from dtp_bench.model.fields import Bools, Ints
+from dtp_bench.solvers.memetic.problem import Problem
+from dtp_bench.solvers.memetic.recombination.archive import Archive
+from dtp_bench.solvers.memetic.recombination.candidates import WORDS, list_candidates, lot
+from dtp_bench.solvers.memetic.recombination.exact_cover import Limits, cheapest_cover
+from dtp_bench.solvers.memetic.recombination.prices import price
+from dtp_bench.solvers.memetic.schedule import EPSILON, UNVISITED, Schedule, link, unlink, update_surplus
+
+_EFFORT = 3_000_000
+_MOST_GROUPS = 48
+_FEWEST_NEEDS = 36
+_OVERHEAD = 150
+
+
+class Recombination:
+    def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator) -> None:
+        self.problem, self.archive, self.rng = problem, archive, rng
+        self._need = np.diff(problem.least, prepend=0.0).T  # periods by nodes, like all tables here
+        haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
+        self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)
+        self._size = 50.0  # in needs; it grows while searches run to their end and find nothing
+
+    def improve(self, schedule: Schedule, centre: int) -> int:
+        """Around a cell, given as period * nodes + node. Returns the work done, in steps of annealing."""
+        problem, need = self.problem, self._need
+        freed, is_free = self._choose(schedule, centre)
+        if not is_free.any():
+            return _OVERHEAD
+        visits = schedule.visits
+        leaving = (visits["route"] != UNVISITED) & np.take_along_axis(freed, visits["route"], axis=1)
+        cutoff = _cost_of(problem, schedule, leaving)
+        candidates = list_candidates(problem, self.archive, need > 0, is_free)
+        groups = _groups(np.nonzero(is_free)[0])
+        trucks = groups * need[is_free] / (problem.capacity + EPSILON)
+        priced = price(candidates, groups, np.ceil(trucks.sum(axis=1) - 1e-9), self._prices[is_free], cutoff)
+        self._prices[is_free] += 0.3 * (priced.of_needs + priced.of_groups @ trucks - self._prices[is_free])
+        limits = Limits(
+            ((schedule.routes["first"] == 0) | freed).sum(axis=1),
+            schedule.spare + np.cumsum((schedule.routes["load"] * freed).sum(axis=1)) + EPSILON,
+        )
+        cover, left = cheapest_cover(candidates, priced, trucks, limits, cutoff - priced.value, _EFFORT)
+        growth = 0.9 if left <= 0 else 0.96 if len(cover) else 1.03
+        self._size = max(_FEWEST_NEEDS, min(64 * WORDS, np.count_nonzero(need), self._size * growth))
+        if len(cover):
+            replace_routes(problem, schedule, self.archive, leaving, cover)
+        return _OVERHEAD + trucks.shape[1] ** 2 // 7 + len(candidates.facts) // 30 + (_EFFORT - left) // 1500
+
+    def _choose(self, schedule: Schedule, centre: int) -> tuple[Bools, Bools]:
+        """The routes nearest in space and time, while their needs are few enough; and those needs."""
+        travel, rng, route = self.problem.travel, self.rng, schedule.visits["route"]
+        (period, node), (due, owner) = divmod(centre, len(travel)), np.nonzero(self._need)
+        when = np.maximum.accumulate(np.where(route != UNVISITED, np.arange(len(route))[:, None], 0))[
+            due, owner
+        ]
+        carriers = when * schedule.routes.shape[1] + route[when, owner]
+        rank = np.argsort(np.argsort(travel[node] + travel[:, node], kind="stable"))
+        apart = rank[owner] + rng.lognormal(1.7, 1.1) * np.abs(due - period - rng.uniform(-0.5, 0.5))
+        sizes = np.bincount(carriers)
+        used = np.flatnonzero(sizes)
+        score = np.bincount(carriers, apart)[used] / sizes[used] * rng.lognormal(0, 0.25, len(used))
+        nearest = used[np.argsort(score, kind="stable")]
+        freed, is_free = np.zeros(schedule.routes.size, np.bool_), np.zeros(route.shape, np.bool_)
+        freed[nearest[np.cumsum(sizes[nearest]) <= self._size]] = True
+        is_free[due, owner] = freed[carriers]
+        return freed.reshape(schedule.routes.shape), is_free
+
+
+def _cost_of(problem: Problem, schedule: Schedule, stops: Bools) -> float:
+    """A little less than these whole routes cost."""
+    (period, node), visits = np.nonzero(stops), schedule.visits[stops]
+    travel = problem.travel[visits["prev"], node].sum() + problem.travel[node[visits["next"] == 0], 0].sum()
+    return float(travel * (1 - 1e-6) + problem.unit_cost[node, period] @ visits["quantity"])
+
+
+def _groups(due: Ints) -> Bools:
+    """The needs that are due up to each period, and in each one or two."""
+    periods = np.unique(due).tolist()
+    spans = {
+        (first, last)
+        for at, last in enumerate(periods)
+        for first in (periods[0], periods[max(0, at - 1)], last)
+    }
+    return np.array([(first <= due) & (due <= last) for first, last in sorted(spans)[:_MOST_GROUPS]])
+
+
+@lean_kernel
+def replace_routes(
+    problem: Problem, schedule: Schedule, archive: Archive, leaving: np.ndarray, cover: Ints
+) -> None:
+    for period in range(len(leaving)):
+        for node in range(leaving.shape[1]):
+            if leaving[period, node]:
+                unlink(problem, schedule, period, node)
+                schedule.visits[period, node].quantity = 0.0
+    for index in cover:
+        route, vehicle, after = archive.routes[index], wide(0), wide(0)
+        period = wide(route.period)
+        while schedule.routes[period, vehicle].first:
+            vehicle += 1
+        for stop in archive.stops[route.start : route.start + route.stops]:
+            schedule.visits[period, stop.node].quantity = lot(
+                problem.least[stop.node], period, wide(stop.last)
+            )
+            link(problem, schedule, period, wide(stop.node), vehicle, after)
+            after = wide(stop.node)
+    for node in range(1, leaving.shape[1]):
+        update_surplus(problem, schedule, node)
