@@ -1,6 +1,7 @@
 """The incumbent, which is the best checked plan so far, and the best bound beside it."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from dtp_bench.model.fields import Floats
 from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import TracePoint
 from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.workers import Workers
 
 # The search stops looking for plans that save less than this share of the cost.
 _NEGLIGIBLE = 1e-9
@@ -17,8 +19,10 @@ _CONTRADICTION = 1e-6
 
 
 class Incumbent:
-    def __init__(self, instance: Instance, planning: Planning, clock: Clock) -> None:
-        self.instance, self.clock = instance, clock
+    def __init__(self, instance: Instance, planning: Planning, clock: Clock, threads: int = 1) -> None:
+        self.instance, self.clock, self.workers = instance, clock, Workers(threads, clock)
+        self.seconds_on_plans = 0.0  # for which the heuristic has held up the search
+        self._lock = threading.Lock()
         self.plan: Plan | None = None
         self.cost = math.inf
         self.bound = 0.0
@@ -72,8 +76,10 @@ class Incumbent:
         if cost is None:
             return
         capped = self.planning.capped_cost(self.instance, plan) if self.planning.capped else cost
-        self._target = min(self._target, cost, capped)
-        if cost < self.cost:
+        with self._lock:
+            self._target = min(self._target, cost, capped)
+            if cost >= self.cost:
+                return
             self.trace += [
                 step._replace(lower_bound=self.proven_bound)
                 for step in steps
@@ -87,7 +93,9 @@ class Incumbent:
         self.offer(Plan.from_routes(self.instance, routes, quantities))
 
     def raise_bound(self, bound: float, method: str) -> None:
-        if bound > self.bound or self.bound_method is None:
+        with self._lock:
+            if bound <= self.bound and self.bound_method is not None:
+                return
             self.bound, self.bound_method = max(0.0, float(bound)), method  # no cost is negative
             report_bound(self.instance, self.bound)
             self._record()

@@ -25,6 +25,13 @@ class LinearProgram:
         self._highs = highspy.Highs()
         self.set_options(output_flag=False, threads=1, simplex_strategy=_CHOOSE_PRIMAL_OR_DUAL)
 
+    def copy(self) -> "LinearProgram":
+        twin = LinearProgram(self.cost_unit)
+        twin._highs.passOptions(self._highs.getOptions())
+        self._accept(twin._highs.passModel(self._highs.getLp()))
+        twin.basis = self.basis
+        return twin
+
     def set_options(self, **options: object) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
@@ -116,6 +123,12 @@ class LinearProgram:
     @property
     def duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual) * self.cost_unit
+
+    @property
+    def dual_ray(self) -> Floats:
+        """Multipliers that show infeasibility, the largest being 1; zeros if HiGHS has none."""
+        _, found, ray = self._highs.getDualRay()
+        return np.asarray(ray) / (np.abs(ray).max() or 1.0) if found else np.zeros(self._highs.getNumRow())
 
     @property
     def reduced_costs(self) -> Floats:

@@ -1,23 +1,58 @@
 """Threads for a search that may use several cores. Kernels and HiGHS release the interpreter's lock."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from queue import Empty, SimpleQueue
+from typing import TypeVar
 
 from dtp_bench.model import Clock
 
+Item, Result = TypeVar("Item"), TypeVar("Result")
 
-def side_by_side(jobs: Sequence[Callable[[], None]], clock: Clock) -> None:
-    """The first job runs in this thread. If one fails, the clock runs out for the others."""
 
-    def run(job: Callable[[], None]) -> None:
-        try:
-            job()
-        except BaseException:
-            clock.limit = 0.0
-            raise
+class Workers:
+    """The calling thread and `count - 1` more. If one fails, the clock runs out for the others."""
 
-    with ThreadPoolExecutor(max(1, len(jobs) - 1)) as threads:
-        others = [threads.submit(run, job) for job in jobs[1:]]
-        run(jobs[0])
-        for other in others:
-            other.result()
+    def __init__(self, count: int, clock: Clock) -> None:
+        self.count, self._clock = count, clock
+        self._idle: SimpleQueue[int] = SimpleQueue()
+        for number in range(count - 1):
+            self._idle.put(number)
+        self._threads = ThreadPoolExecutor(max(1, count - 1))
+
+    @property
+    def available(self) -> int:
+        """How many would work on a call from this thread."""
+        return 1 + self._idle.qsize()
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """Whichever threads are idle help, so a call from within another runs in its own thread."""
+        waiting: SimpleQueue[tuple[int, Item]] = SimpleQueue()
+        results: dict[int, Result] = {}
+        for job in enumerate(items):
+            waiting.put(job)
+
+        def work(helping: bool) -> None:
+            try:
+                while (job := _next(waiting)) is not None:
+                    results[job[0]] = function(job[1])
+            except BaseException:
+                self._clock.limit = 0.0
+                raise
+            finally:
+                if helping:
+                    self._idle.put(0)
+
+        wanted = range(min(waiting.qsize(), self.count) - 1)
+        helpers = [self._threads.submit(work, True) for _ in wanted if _next(self._idle) is not None]
+        work(False)
+        for helper in helpers:
+            helper.result()
+        return [results[index] for index in range(len(results))]
+
+
+def _next(queue: SimpleQueue[Item]) -> Item | None:
+    try:
+        return queue.get_nowait()
+    except Empty:
+        return None

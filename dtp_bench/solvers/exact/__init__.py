@@ -15,7 +15,7 @@ from dtp_bench.solvers.exact.certifying import certificate_of
 from dtp_bench.solvers.exact.primal_heuristic import PrimalHeuristic
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
-from dtp_bench.solvers.exact.strategy import run, stages_for
+from dtp_bench.solvers.exact.strategy import Contender, heats_for, race
 from dtp_bench.solvers.exact.tree.log import NodeLog
 from dtp_bench.solvers.exact.warm_up import compile_kernels
 from dtp_bench.solvers.incumbent import Incumbent
@@ -53,8 +53,8 @@ class Exact:
         planning = Planning.of(instance)
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
-        incumbent = Incumbent(instance, planning, clock)
-        with _thread_pools().limit(limits=budget.threads):
+        incumbent = Incumbent(instance, planning, clock, budget.threads)
+        with _thread_pools().limit(limits=1):
             log = self._narrow(incumbent, seed)
             while not clock.expired and incumbent.raise_caps():
                 log = self._narrow(incumbent, seed)
@@ -79,11 +79,14 @@ class Exact:
         if self.heuristic:
             primal.find_first_plan()
             incumbent.seek_plans = primal.search_if_due
-        for stage in stages_for(incumbent, layers, certify):
-            logged = certify and stage.method == "routes"
-            wanted = self.method in ("auto", stage.method) and (logged or not incumbent.settled)
-            if wanted and not incumbent.clock.expired:
-                run(stage, incumbent, layers, log if logged else None)
+        for heat in heats_for(incumbent, layers, certify):
+            logs = {method: log if certify and method == "routes" else None for method in heat}
+            wanted = [
+                each
+                for each in heat
+                if self.method in ("auto", each) and (logs[each] or not incumbent.settled)
+            ]
+            race([Contender(method, incumbent, layers, logs[method]) for method in wanted], incumbent)
         if self.heuristic and not incumbent.settled:
             primal.use_remaining_time()
         return log

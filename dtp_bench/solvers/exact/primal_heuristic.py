@@ -1,5 +1,6 @@
 """Plans from `memetic`: one at the start, and more whenever the proof drags on."""
 
+import threading
 from collections.abc import Callable
 
 from dtp_bench.model import Clock
@@ -17,7 +18,7 @@ class PrimalHeuristic:
     def __init__(self, incumbent: Incumbent, seed: int) -> None:
         self._incumbent = incumbent
         self._search = Search(incumbent.instance, incumbent.planning, Settings(), seed)
-        self._spent = 0.0
+        self._spent, self._running = 0.0, threading.Lock()
         self._saved_a_second = 0.0  # in the last runs
         self._last = 0.0, 0.0  # the time and the bound when the last run ended
 
@@ -36,8 +37,12 @@ class PrimalHeuristic:
         incumbent, clock, seconds = self._incumbent, self._incumbent.clock, max(self._spent / 2, 0.05)
         raised_a_second = (incumbent.bound - self._last[1]) / max(clock.elapsed - self._last[0], 1e-9)
         share = _LATER_SHARES[self._saved_a_second > raised_a_second]
-        if self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining:
-            self._run(min(seconds, clock.remaining), drafts=drafts())
+        due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
+        if due and self._running.acquire(blocking=False):
+            try:
+                self._run(min(seconds, clock.remaining), drafts=drafts())
+            finally:
+                self._running.release()
 
     def use_remaining_time(self) -> None:
         """For when no method can raise the bound any further."""
@@ -46,10 +51,12 @@ class PrimalHeuristic:
 
     def _run(self, seconds: float, iterations: int | None = None, drafts: Drafts | None = None) -> None:
         incumbent, started, before = self._incumbent, self._incumbent.clock.elapsed, self._incumbent.cutoff
-        self._search.run(Clock(seconds), iterations, drafts=drafts)
+        self._search.run(Clock(seconds), iterations, incumbent.workers, drafts)
         if self._search.trace and (plan := self._search.plan(0.5 + 0.02 * seconds)):
             steps = [] if incumbent.planning.capped else self._search.trace
             incumbent.offer(plan, [point._replace(seconds=started + point.seconds) for point in steps])
         self._last = incumbent.clock.elapsed, incumbent.bound
-        self._spent += self._last[0] - started
+        seconds_of_all = (self._last[0] - started) * incumbent.workers.available / incumbent.workers.count
+        self._spent += seconds_of_all
+        incumbent.seconds_on_plans += seconds_of_all
         self._saved_a_second = self._saved_a_second / 4 + (before - incumbent.cutoff) / max(seconds, 1e-9)

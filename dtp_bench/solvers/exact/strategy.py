@@ -1,10 +1,11 @@
-"""Which method bounds an instance, and running it."""
+"""Which models can bound an instance, and a race between them that gives the time to the more promising."""
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -24,33 +25,87 @@ _NAMES = {"routes": "branch-price-and-cut", "arcs": "arc-flow branch-and-cut"}
 _MAX_LAYERS = 15_000
 _MAX_ITEMS = 400_000
 _MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
-_MAX_SITES_A_PERIOD = 5_000
-# Stops a route from which labelling may be too slow to give a bound, and from which it usually is.
-_LONG_ROUTES = {"zio": (10.0, 16.0), "free": (6.0, 9.5)}
-_INSURANCE_SHARE = 0.2
+_MAX_SITES_A_PERIOD = 12_000
+# Stops a route from which the arc model may win, and from which labelling has no chance.
+_LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 18.0)}
+_ROOT_SHARE = 0.4  # of the remaining time, before a root with a rival is interrupted
+_LEAST_SHARE = 0.08  # of the time, for the model that is behind
 
 
-class Stage(NamedTuple):
-    method: Method
-    insurance: bool = False  # only the root, for a share of the time
+class Contender:
+    """A model's search, and how its bound has grown with the time that it was given."""
+
+    def __init__(self, method: Method, incumbent: Incumbent, layers: Layers, log: NodeLog | None) -> None:
+        self.method, self._incumbent, self._layers, self._log = method, incumbent, layers, log
+        self._halt = np.zeros(1, np.bool_)  # for the kernels, which cannot read the clock
+        self._tree: Tree | None = None
+        self._history: list[tuple[float, float]] = []
+        self.spent, self.alive, self._started, self._root_time = 0.0, True, 0.0, 0.0
+
+    def advance(self, rivalled: bool) -> None:
+        """By a slice of time, or without a rival until it can go no further."""
+        clock, tree = self._incumbent.clock, self._tree
+        self._started = self._busy
+        seconds = max(0.2, self.spent / 3) if rivalled else math.inf
+        in_root = rivalled and (tree is None or tree.in_root)
+        with _time_for(clock, _ROOT_SHARE if in_root else 1.0, self._halt):
+            tree = self._tree = tree or self._plant()
+            if tree:
+                tree.search(lambda: self._busy - self._started > seconds)
+        self.spent, self.alive = self.spent + self._busy - self._started, bool(tree and tree.can_go_on)
+
+    def outlook(self, seconds: float) -> float:
+        """Its bound after that much more time, if each doubling of its time gains as much as the last."""
+        if not self._history:
+            return -math.inf if self.spent else math.inf
+        bound, since = self._history[-1][1], self.spent / 2
+        if self._tree and not self._tree.in_root:
+            since = max(since, min(self._root_time, 0.9 * self.spent))
+        before = next((past for when, past in reversed(self._history) if when <= since), self._history[0][1])
+        return bound + (bound - before) * math.log1p(seconds / self.spent) / math.log(self.spent / since)
+
+    @property
+    def _busy(self) -> float:
+        return self._incumbent.clock.elapsed - self._incumbent.seconds_on_plans
+
+    def _plant(self) -> Tree | None:
+        incumbent = self._incumbent
+        relaxation: Relaxation
+        if self.method == "arcs":
+            relaxation = BranchAndCut(network_of_stops(incumbent.planning, self._layers), incumbent)
+        else:
+            build = network_of_lots if incumbent.instance.policy == "zio" else network_of_stops
+            network = replace(build(incumbent.planning, self._layers), verifiable=self._log is not None)
+            if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD:
+                return None
+            relaxation = BranchAndPrice(network, incumbent, self._halt)
+        return Tree(relaxation, incumbent, self._note, Node(0.0, log=self._log))
+
+    def _note(self, bound: float) -> None:
+        now = self.spent + self._busy - self._started
+        if self._tree and self._tree.in_root:
+            self._root_time = now
+        if not self._history or bound > self._history[-1][1]:
+            self._history.append((now, bound))
+            self._incumbent.raise_bound(bound, _NAMES[self.method])
 
 
-def stages_for(incumbent: Incumbent, layers: Layers, certify: bool) -> list[Stage]:
-    """The methods that fit, the more promising first."""
+def heats_for(incumbent: Incumbent, layers: Layers, certify: bool) -> list[list[Method]]:
+    """The methods that fit. Those of a heat race each other; a later heat gets what time an earlier leaves."""
     instance, items = incumbent.instance, int((layers.latest - layers.earliest + 1).sum())
     legs = instance.num_periods * (instance.num_retailers + 1) ** 2
     stops, (long, very_long) = _stops_a_route(incumbent), _LONG_ROUTES[instance.policy]
-    stages = [Stage("routes"), Stage("arcs")]
+    heats: list[list[Method]] = [["routes"], ["arcs"]]
     if stops >= very_long:
-        stages.reverse()
+        heats.reverse()
     elif stops >= long and not certify:
-        stages.insert(0, Stage("arcs", insurance=True))
+        heats = [["arcs", "routes"]]
 
     def fits(method: Method) -> bool:
         itemised = (method, instance.policy) != ("routes", "zio")
         return len(layers) <= _MAX_LAYERS and legs <= _MAX_LEGS[method] and items * itemised <= _MAX_ITEMS
 
-    return [stage for stage in stages if fits(stage.method)]
+    return [list(filter(fits, heat)) for heat in heats]
 
 
 def _stops_a_route(incumbent: Incumbent) -> float:
@@ -60,33 +115,27 @@ def _stops_a_route(incumbent: Incumbent) -> float:
     return float(lengths @ lengths / max(1, lengths.sum()))
 
 
-def run(stage: Stage, incumbent: Incumbent, layers: Layers, log: NodeLog | None) -> None:
-    """Until the gap closes, time is up, or the method can go no further."""
-    method, share = stage.method, _INSURANCE_SHARE if stage.insurance else 1.0
-    with _time_for(incumbent.clock, share) as halt:
-        relaxation: Relaxation
-        if method == "arcs":
-            relaxation = BranchAndCut(network_of_stops(incumbent.planning, layers), incumbent)
-        else:
-            build = network_of_lots if incumbent.instance.policy == "zio" else network_of_stops
-            network = replace(build(incumbent.planning, layers), joins_routes=log is None)
-            if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD or incumbent.clock.expired:
-                return
-            relaxation = BranchAndPrice(network, incumbent, halt)
-        tree = Tree(relaxation, incumbent, lambda bound: incumbent.raise_bound(bound, _NAMES[method]))
-        # A certificate cannot start from the bound of another method.
-        tree.search(Node(0.0 if log else incumbent.bound, log=log), root_only=stage.insurance)
+def race(contenders: list[Contender], incumbent: Incumbent) -> None:
+    """Until the gap closes, time is up, or no model can go further."""
+    clock = incumbent.clock
+    while contenders and not clock.expired:
+        spent = sum(contender.spent for contender in contenders)
+        seconds = min(clock.remaining, 4 * spent)
+        chosen = max(contenders, key=lambda contender: contender.outlook(seconds))
+        behind = min(contenders, key=lambda contender: contender.spent)
+        (behind if behind.spent < _LEAST_SHARE * spent else chosen).advance(rivalled=len(contenders) > 1)
+        contenders = [contender for contender in contenders if contender.alive and not incumbent.settled]
 
 
 @contextmanager
-def _time_for(clock: Clock, share: float) -> Iterator[np.ndarray]:
-    """Cut the clock to a share of its remaining time. Yields a flag for the kernels, which cannot read it."""
-    halt, limit = np.zeros(1, np.bool_), clock.limit
+def _time_for(clock: Clock, share: float, halt: np.ndarray) -> Iterator[None]:
+    """Cut the clock to a share of its remaining time, at the end of which `halt` is set."""
+    limit, halt[0] = clock.limit, False
     clock.limit = min(limit, clock.elapsed + share * clock.remaining)
     timer = threading.Timer(min(clock.remaining, threading.TIMEOUT_MAX), halt.fill, [True])
     timer.start()
     try:
-        yield halt
+        yield
     finally:
         timer.cancel()
         clock.limit = limit

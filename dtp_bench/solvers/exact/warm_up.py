@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from dtp_bench.model import Clock, Planning, generate
-from dtp_bench.solvers.exact.arc_model.connectivity_cuts import connectivity_cuts
+from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
 from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.columns import flows_of
@@ -24,6 +24,8 @@ from dtp_bench.solvers.incumbent import Incumbent
 def compile_kernels() -> None:
     instance, rng = generate(4, 2), np.random.default_rng(0)
     planning = Planning.of(instance)
+    stops = network_of_stops(planning, cut_layers(planning, zio=True))
+    BranchAndCut(stops, Incumbent(instance, planning, Clock(np.inf))).solve(Node(0.0))
     for build in (network_of_stops, network_of_lots):
         network = build(planning, cut_layers(planning, zio=True))
         model = BranchAndPrice(network, Incumbent(instance, planning, Clock(np.inf)), np.zeros(1, np.bool_))
@@ -33,7 +35,6 @@ def compile_kernels() -> None:
     support = master.columns, np.full(master.columns.size, 0.5)
     capacity_cuts(network, support, ENTRIES, rng)
     window_cuts(flows_of(network, *support), rng, 1)
-    connectivity_cuts(flows_of(network, *support), 1.0, 0)
     routes = enumerate_routes(pricer, prices, 1e6, (1000, 1000))
     assert routes is not None
     RoutePool.of(network, routes).price(prices, exact=True)

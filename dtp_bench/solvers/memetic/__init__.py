@@ -23,6 +23,7 @@ from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 from dtp_bench.solvers.registry import entry
+from dtp_bench.solvers.workers import Workers
 
 _MAX_CELLS = 500_000
 
@@ -62,7 +63,7 @@ class Memetic:
         search = Search(
             instance, planning, Settings(population=self.population, education=self.education), seed
         )
-        search.run(clock, self.iterations, budget.threads)
+        search.run(clock, self.iterations, Workers(budget.threads, clock))
         plan, trace = search.plan(clock.remaining + 0.5 + 0.02 * clock.limit), search.trace
         if plan is None:
             late = " or takes too long" * planning.roads.timed

@@ -142,7 +142,11 @@ class Educator:
             self._record(best)
             by_steps, by_budget = done / length, (pace.spent - spent_before) / (until - spent_before)
             if alone and by_budget > max(0.05, settings.founding_share * by_steps):
-                alone, length, until = False, math.inf, max(settings.lone_share, 1.0 - self.problem.zio, 1.001 * pace.spent)
+                alone, length, until = (
+                    False,
+                    math.inf,
+                    max(settings.lone_share, 1.0 - self.problem.zio, 1.001 * pace.spent),
+                )
             progress = max(by_steps, by_budget)
         self._credit += self.problem.zio * self.recombining * done
         kept = schedule if best.totals[OVERLOAD] > EPSILON else best

@@ -18,7 +18,7 @@ from dtp_bench.solvers.memetic.recombination.archive import keep_drafts
 from dtp_bench.solvers.memetic.schedule import EPSILON, OVERLOAD, Schedule, as_plan, clone, penalised
 from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.quantities import best_quantities
-from dtp_bench.solvers.workers import side_by_side
+from dtp_bench.solvers.workers import Workers
 
 _MIN_STEPS_AN_ITERATION = 20
 
@@ -37,15 +37,20 @@ class Search:
         self._pace, self._steps_a_second = Pace(Clock(math.inf)), math.inf
 
     def run(
-        self, clock: Clock, iterations: int | None = None, workers: int = 1, drafts: Drafts | None = None
+        self,
+        clock: Clock,
+        iterations: int | None = None,
+        workers: Workers | None = None,
+        drafts: Drafts | None = None,
     ) -> None:
         steps = (iterations or math.inf) * max(self.instance.num_retailers, _MIN_STEPS_AN_ITERATION)
-        self._pace, self.trace, workers = Pace(clock, steps), [], 1 if iterations else workers
-        for rng in self._rng.spawn(max(0, workers - len(self._educators))):
+        self._pace, self.trace, workers = Pace(clock, steps), [], workers or Workers(1, clock)
+        count = 1 if iterations else workers.available
+        for rng in self._rng.spawn(max(0, count - len(self._educators))):
             self._educators.append(Educator(self.planning, self.problem, self.settings, rng, self._record))
         self._population.size = self.settings.population
-        side_by_side([partial(self._work, educator, drafts) for educator in self._educators[:workers]], clock)
-        self._steps_a_second = self._pace.steps / max(clock.elapsed, 1e-9) / workers
+        workers.map(lambda educator: self._work(educator, drafts), self._educators[:count])
+        self._steps_a_second = self._pace.steps / max(clock.elapsed, 1e-9) / count
 
     def plan(self, seconds: float) -> Plan | None:
         """Under `free` a linear program sets the quantities, if it takes no longer than that."""
@@ -69,7 +74,7 @@ class Search:
             self._steps_a_second * pace.clock.limit > educator.founder_steps * settings.drafted_education * 2
         )
         founded = 0
-        while affordable and len(population.members) < settings.population:
+        while not population.members or (affordable and len(population.members) < settings.population):
             if founded and pace.spent * (founded + 1) / founded > settings.founding_share:
                 break
             population.add(educator.recombine(pace, educator.found(pace, drafts)))

@@ -1,57 +1,112 @@
 """A node of the arc model: solve, cut, and repeat while that pays."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.arc_model.connectivity_cuts import connectivity_cuts
-from dtp_bench.solvers.exact.arc_model.program import ArcModel
+from dtp_bench.solvers.exact.arc_model.program import ArcModel, Proof
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
 from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, leg_candidates
+from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
+
+_LARGE_PROGRAM = 400  # features
+MARGIN = 0.01
+ROOT = (10, 0.01)
+NODE = (1, 0.1)
 
 
 class BranchAndCut:
     def __init__(self, network: Network, incumbent: Incumbent) -> None:
-        self.lp, self.incumbent = ArcModel(network, incumbent.instance.policy == "zio"), incumbent
+        rough = len(network.site) > _LARGE_PROGRAM
+        self.lp, self.incumbent = ArcModel(network, incumbent.instance.policy == "zio", rough), incumbent
+        if isinstance(self.lp.program, RoughProgram):
+            self.lp.program.restarts = 4
         self._rng = np.random.default_rng(0)
+        self._with_leg = np.full(len(self.lp.legs.cost), -np.inf)  # the least that a plan that uses it costs
 
     def solve(self, node: Node) -> Flows | None:
-        model, incumbent, bounds = self.lp, self.incumbent, list[float]()
-        rounds, share = (8, 0.01) if node.depth == 0 else (1, 0.1)
+        model, incumbent, objectives = self.lp, self.incumbent, list[float]()
+        rounds, share = ROOT if node.depth == 0 else NODE
         while not incumbent.clock.expired:
             if not model.program.solve(incumbent.clock.remaining):
+                if model.program.infeasible and self._hold_for_feasibility():
+                    continue
                 if model.program.infeasible:
                     node.raise_to(incumbent.cutoff)
                 return None
-            bounds.append(model.proven_bound())
-            node.raise_to(bounds[-1])
+            proof, objective = (
+                model.proof(model.program.duals),
+                model.network.constant + model.program.objective,
+            )
+            node.raise_to(proof.bound)
             if node.bound >= incumbent.cutoff:
                 return None
             values = model.program.values
             flows = model.flows(values)
+            if not node.decisions:
+                self._with_leg = np.maximum(self._with_leg, proof.bound + np.maximum(proof.reduced, 0.0))
+            objectives.append(objective)
+            gap = incumbent.cutoff - objective
+            stalled = len(objectives) > rounds and objective - objectives[-1 - rounds] < share * gap
             model.drop_idle_rows()
-            stalled = len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] < share * (
-                incumbent.cutoff - bounds[-1]
-            )
-            if (stalled and not flows.integral) or not self._add_cuts(flows, values):
+            incumbent.seek_plans(self.drafts)
+            added = (not stalled or flows.integral) and self._add_cuts(flows, values)
+            unsettled = flows.integral or objective - proof.bound > 0.03 * gap
+            if ((added or unsettled) and self._hold_cheap_legs(proof)) or (
+                model.rough and unsettled and not stalled
+            ):
+                continue
+            if not added and not node.depth and model.sharpen_if_affordable(incumbent.clock):
+                continue
+            if not added:
                 if flows.integral:
                     offer_flows(incumbent, flows)
                 return flows
         return None
 
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
+        if self.lp.program.solve(self.incumbent.clock.remaining):
+            self.lp.rule_out(self._with_leg >= self.incumbent.cutoff)
         return count_candidates(flows) + leg_candidates(flows)
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin.lp, twin._rng = self.lp.copy(), self._rng.spawn(1)[0]
+        return twin
 
     def drafts(self) -> None:
         return None
 
+    def _hold_cheap_legs(self, proof: Proof) -> int:
+        waiting = self.lp.waiting
+        cheap = waiting[proof.reduced[waiting] < -1e-7 * self.lp.network.cost_unit]
+        if len(cheap):
+            self.lp.hold(cheap[np.argsort(proof.reduced[cheap], kind="stable")[: self.lp.network.num_sites]])
+        return len(cheap)
+
+    def _hold_for_feasibility(self) -> bool:
+        """The legs that are not held might mend an infeasible program, unless its dual ray rules that out."""
+        model, waiting = self.lp, self.lp.waiting
+        if not len(waiting):
+            return False
+        proof = model.proof(model.program.dual_ray, weight=0.0)
+        if proof.bound > 1e-6:
+            return False
+        if not self._hold_cheap_legs(proof._replace(reduced=proof.reduced * model.network.cost_unit)):
+            model.hold(waiting)
+        return True
+
     def _add_cuts(self, flows: Flows, values: Floats) -> int:
-        margin, most = 1e-6 if flows.integral else 0.01, 20 + flows.visits.size // 4
-        cuts = connectivity_cuts(flows, margin, most) + window_cuts(flows, self._rng, most)
-        return self.lp.add_violated(cuts, values, margin, most) or self._forbid_late_routes(flows)
+        model, margin, most = self.lp, 1e-6 if flows.integral else MARGIN, 20 + flows.visits.size // 4
+        cuts = connectivity_cuts(flows, margin, most) + window_cuts(flows, self._rng, most // 2)
+        return model.add_violated(cuts, values, margin, len(cuts)) or self._forbid_late_routes(flows)
 
     def _forbid_late_routes(self, flows: Flows) -> int:
         roads = self.incumbent.planning.roads

@@ -8,26 +8,43 @@ from dtp_bench.model.fields import Bools, Floats
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, Row
 
+_MOST_ALIKE = 0.7  # the share of two sets' members that they may have in common
+
 
 def connectivity_cuts(flows: Flows, margin: float, most: int) -> list[Row]:
-    network, found = flows.network, {}
+    network, found = flows.network, []
     nodes = len(network.planning.travel)
     for period, visits in enumerate(flows.visits):
         trucks = flows.quantities[period] / network.linear_capacity
         sets, violation = np.zeros((2, nodes, nodes), np.bool_), np.zeros((2, nodes))
         _grow_all(flows.adjacency[period], np.stack([visits, trucks]), sets, violation, np.zeros((2, nodes)))
-        for kind, seed in np.argwhere(violation > margin).tolist():
-            found[period, kind, sets[kind, seed].tobytes()] = violation[kind, seed], sets[kind, seed]
+        for by_load in range(2):
+            found += [(*cut, period, by_load) for cut in _unalike(sets[by_load], violation[by_load], margin)]
     rows = []
-    for (period, by_load, _), (_, members) in sorted(found.items(), key=lambda entry: -entry[1][0])[:most]:
-        marked = network.sites_of(range(period, period + 1), np.flatnonzero(members))
+    for _, members, period, by_load in sorted(found, key=lambda entry: -entry[0])[:most]:
+        marked = period * nodes + np.flatnonzero(members)
         if by_load:
-            items = np.flatnonzero((network.period == period) & members[network.owner] & (network.load > 0))
-            features, weights = items, -network.load[items] / network.linear_capacity
+            items = np.arange(network.first_items[period * nodes], network.first_items[(period + 1) * nodes])
+            features = items[members[network.owner[items]]]
+            weights = -network.load[features] / network.linear_capacity
         else:
             features, weights = marked[[flows.usage[marked].argmax()]], -np.ones(1)
         rows.append(Row(lower=0.0, features=features, weights=weights, counts=ENTRIES, marked=marked))
     return rows
+
+
+def _unalike(sets: Bools, violation: Floats, margin: float) -> list[tuple[float, Bools]]:
+    """Cuts on nearly the same set would do nearly the same, and small sets make sparse rows."""
+    sets, violation = sets[violation > margin], violation[violation > margin]
+    if not len(sets):
+        return []
+    sizes, chosen = sets.sum(axis=1), []
+    common = sets.astype(np.float32) @ sets.T.astype(np.float32)
+    alike, score = common > _MOST_ALIKE * (sizes[:, None] + sizes - common), violation / sizes**0.25
+    while score[best := score.argmax()] > 0:
+        chosen.append((float(score[best]), sets[best]))
+        score[alike[best]] = 0.0
+    return chosen
 
 
 @lean_kernel

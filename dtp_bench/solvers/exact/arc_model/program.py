@@ -1,135 +1,166 @@
 """The arc model's linear program."""
 
-import math
+import copy
 from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.compiled import lean_kernel
+from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.exact.arc_model.legs import LegRow, Legs
+from dtp_bench.solvers.exact.arc_model.rules import linking_rows, rows_on_all_legs
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.exact.shared.rows import (
-    ENTRIES,
-    NOTHING,
-    Row,
-    limits,
-    rule_rows,
-    usable_duals,
-    weight_matrix,
-)
+from dtp_bench.solvers.exact.shared.rows import ENTRIES, NOTHING, Row, limits, rule_rows, usable_duals
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
 
 
-class ArcModel(NodeProgram):
-    """Columns are the features of a network of stops, then its legs."""
+class Proof(NamedTuple):
+    """A plan that uses a leg costs at least `bound` plus that leg's reduced cost, if that is positive."""
 
-    def __init__(self, network: Network, zio: bool) -> None:
-        super().__init__(network)
-        travel, nodes, periods = network.planning.travel, len(network.planning.travel), network.num_periods
-        tail, head = np.nonzero(
-            np.tri(nodes, k=-1, dtype=np.bool_).T if network.symmetric else ~np.eye(nodes, dtype=np.bool_)
-        )
-        self.origin, self.target = ((network.depots[:-1, None] + end).ravel() for end in (tail, head))
-        self.cost = np.append(network.cost, np.tile(travel[tail, head], periods))
-        roads = network.planning.roads
-        there_and_back = np.array([network.symmetric and roads.in_time([node]) for node in range(nodes)])
-        leg_limit = np.tile(roads.usable[tail, head] * (1.0 + ((tail == 0) & there_and_back[head])), periods)
-        visit_limit = np.where(
+    bound: float
+    reduced: Floats
+
+
+class ArcModel(NodeProgram):
+    """Columns are the features of a network of stops, then the legs that are `held`.
+
+    A set's entries are written as its stops less its inner legs.
+    """
+
+    def __init__(self, network: Network, zio: bool, rough: bool) -> None:
+        super().__init__(network, rough)
+        self.legs, self.held = Legs(network), np.zeros(0, np.int64)
+        self._columns = np.full(len(self.legs.cost), -1)  # by leg
+        self._upper = np.where(
             network.owner == 0, network.routes_a_period, 1.0 * network.is_open[network.site]
         )
-        self.upper = np.append(visit_limit, leg_limit)
-        self.program.add_columns(self.cost, 0.0, self.upper)
-        self._legs = np.full((nodes, nodes), -1)
-        self._legs[tail, head] = np.arange(len(tail))
-        self._add_degree_rows()
-        self.add_rows(rule_rows(network) + _linking_rows(network, zio))
-        if roads.timed:
-            self._add_duration_rows(roads.durations[tail, head] / roads.longest_allowed)
+        self._inside: dict[Row, Bools] = {}
+        self.program.add_columns(network.cost, 0.0, self._upper)
+        rows, self._on_legs = rows_on_all_legs(network, self.legs)
+        self.add_rows(rows + rule_rows(network) + linking_rows(network, zio))
         self.num_rules = len(self.rows)
+        self.hold(np.flatnonzero(self.legs.likely & (self.legs.upper > 0)))
 
-    def _add_degree_rows(self) -> None:
-        network, legs = self.network, len(self.network.site) + np.arange(len(self.origin))
-        shape = network.num_sites, len(self.cost)
-        out, into = (
-            sparse.csr_array((np.ones(len(legs)), (end, legs)), shape) for end in (self.origin, self.target)
+    @property
+    def waiting(self) -> Ints:
+        """The legs that are neither held nor ruled out."""
+        return np.flatnonzero((self._columns < 0) & (self.legs.upper > 0))
+
+    def hold(self, legs: Ints) -> None:
+        inside = self._insides(self.rows[self._on_legs.shape[1] :]).T
+        inner = sparse.csr_array(inside[self.legs.origin[legs]] & inside[self.legs.target[legs]], dtype=float)
+        entries = sparse.hstack([self._on_legs[legs], -inner], format="csr")
+        self._columns[legs] = self.program.add_columns(
+            self.legs.cost[legs], 0.0, self.legs.upper[legs], entries
         )
-        visits = sparse.eye_array(*shape, format="csr")
-        for entries in [out + into - 2 * visits] if network.symmetric else [out - visits, into - visits]:
-            self.add_rows([Row(lower=0.0, upper=0.0) for _ in range(network.num_sites)], entries)
+        self.held = np.append(self.held, legs)
 
-    def _first_leg(self, period: int) -> int:
-        return len(self.network.site) + period * (len(self.origin) // self.network.num_periods)
+    def rule_out(self, legs: Bools) -> None:
+        """For good. Call after a solve, whose basic legs are spared."""
+        features = len(self._upper)
+        going = legs[self.held] & ~self.program.basic()[0][features:]
+        self.legs.upper[legs & (self._columns < 0)] = self.legs.upper[self.held[going]] = 0.0
+        if going.any():
+            self.program.delete_columns(features + np.flatnonzero(going))
+            self._columns[self.held], self.held = -1, self.held[~going]
+            self._columns[self.held] = features + np.arange(len(self.held))
 
-    def _add_row(self, columns: np.ndarray, weights: Floats, upper: float) -> None:
-        self.add_rows(
-            [Row(upper=upper)], sparse.csr_array((weights, columns, [0, len(columns)]), (1, len(self.cost)))
+    def copy(self) -> Self:
+        twin = super().copy()
+        twin.legs, twin._columns, twin._inside = copy.copy(self.legs), self._columns.copy(), {}
+        twin.legs.upper = self.legs.upper.copy()
+        return twin
+
+    def rows_changed(self) -> None:
+        if len(self._inside) > 2 * len(self.rows):
+            self._inside = {row: self._inside[row] for row in self.rows if row in self._inside}
+
+    def _insides(self, rows: Sequence[Row]) -> Bools:
+        """Rows by sites: the sets whose inner legs count."""
+        inside, nodes = (
+            np.zeros((len(rows), self.network.num_sites), np.bool_),
+            len(self.network.planning.travel),
         )
+        for row, members in zip(rows, inside, strict=True):
+            if row in self._inside:
+                members[:] = self._inside[row]
+            elif row.counts == ENTRIES:
+                members[row.marked] = True
+                # A set is entered as often as the rest is, so the smaller of the two will do.
+                by_period = members.reshape(-1, nodes)
+                by_period ^= 2 * by_period.sum(axis=1, keepdims=True) > nodes
+                self._inside[row] = members.copy()
+        return inside
 
-    def _add_duration_rows(self, shifts: Floats) -> None:
-        """A period's legs take no more shifts than it has routes."""
-        for period, depot in enumerate(self.network.depots[:-1]):
-            legs = self._first_leg(period) + np.arange(len(shifts))
-            self._add_row(np.append(depot, legs), np.append(-1.0, shifts), 0.0)
+    def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
+        inside, nodes, parts = self._insides(rows), len(self.network.planning.travel), []
+        origin, target = self.legs.origin[self.held], self.legs.target[self.held]
+        dense, columns = (
+            np.zeros(len(self._upper) + len(self.held)),
+            np.empty(len(self._upper) + len(self.held), np.int32),
+        )
+        for row, members in zip(rows, inside, strict=True):
+            dense[row.features] = row.weights
+            if isinstance(row, LegRow):
+                used = self._columns[row.legs]
+                np.add.at(dense, used[used >= 0], row.leg_weights[used >= 0])
+            elif row.counts not in (NOTHING, ENTRIES):
+                period, ends = int(row.marked[0]) // nodes, row.marked % nodes
+                used = self._columns[self.legs.between(period, ends[:1], ends[1:])]
+                dense[used[used >= 0]] = 1.0
+            found = columns[: _count_entries(members, origin, target, dense, columns)].copy()
+            parts.append((found, dense[found]))
+            dense[found] = 0.0
+        starts = np.cumsum([0, *(len(found) for found, _ in parts)])
+        indices, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+        return sparse.csr_array((weights, indices, starts), (len(rows), len(dense)))
 
     def forbid_route(self, period: int, route: list[int]) -> None:
         """Not all its legs may be used. Inner ones count thrice, as a depot's edge may be used twice."""
-        tails, heads = np.array([0, *route]), np.array([*route, 0])
-        if self.network.symmetric:
-            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        legs = self.legs.between(period, np.array([0, *route]), np.array([*route, 0]))
         weights = np.array([1.0, *[3.0] * (len(route) - 1), 1.0])
-        self._add_row(self._first_leg(period) + self._legs[tails, heads], weights, weights.sum() - 1)
+        self.add_rows([LegRow(upper=weights.sum() - 1, legs=legs, leg_weights=weights)])
 
-    def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
-        counted = [self._counted(row) for row in rows]
-        starts = np.cumsum([0, *(len(columns) for columns, _ in counted)])
-        columns, weights = (np.concatenate(parts) for parts in zip(*counted, strict=True))
-        weighted = weight_matrix(self.network, rows)
-        weighted.resize((len(rows), len(self.cost)))
-        return weighted + sparse.csr_array((weights, columns, starts), weighted.shape)
-
-    def _counted(self, row: Row) -> tuple[np.ndarray, Floats]:
-        network, nodes = self.network, len(self._legs)
-        columns, weights = [np.zeros(0, np.int64)], [np.zeros(0)]
-        for period in np.unique(network.period[row.marked]).tolist() if row.counts != NOTHING else ():
-            members = row.marked[network.period[row.marked] == period] - period * nodes
-            first_leg = self._first_leg(period)
-            if row.counts != ENTRIES:
-                return first_leg + self._legs[members[:1], members[1:]], np.ones(1)
-            # Entries are a set's stops less its inner legs, and it is entered as often as the rest is.
-            if 2 * len(members) > nodes:
-                members = np.delete(np.arange(nodes), members)
-            inside = self._legs[members[:, None], members]
-            columns += [members + period * nodes, first_leg + inside[inside >= 0]]
-            weights += [np.ones(len(members)), -np.ones(len(columns[-1]))]
-        return np.concatenate(columns), np.concatenate(weights)
-
-    def proven_bound(self) -> float:
-        """From the duals alone, so that it does not rest on the solver's tolerances."""
-        duals, value = usable_duals(self.program.duals, *limits(self.rows))
-        reduced = self.cost - self.program.matrix.T @ duals
-        return self.network.constant + value + float(np.minimum(reduced, 0.0) @ self.upper)
+    def proof(self, duals: Floats, weight: float = 1.0) -> Proof:
+        """From the duals alone, so that it does not rest on the solver's tolerances. Costs count by `weight`."""
+        network, legs, features = self.network, self.legs, len(self._upper)
+        duals, value = usable_duals(duals, *limits(self.rows))
+        earned, reduced = self.program.matrix.T @ duals, weight * legs.cost
+        if len(self.waiting):
+            reduced -= self._on_legs @ duals[: self._on_legs.shape[1]]
+            priced = [at for at in np.flatnonzero(duals).tolist() if self.rows[at].counts == ENTRIES]
+            inside = self._insides([self.rows[at] for at in priced]).reshape(
+                len(priced), network.num_periods, len(network.planning.travel)
+            )
+            for period, part in enumerate(reduced.reshape(network.num_periods, -1)):
+                present = inside[:, period].any(axis=1)
+                members = inside[present, period].astype(float)
+                part += ((members.T * duals[priced][present]) @ members)[legs.tail, legs.head]
+        reduced[self.held] = weight * legs.cost[self.held] - earned[features:]
+        value += np.minimum(weight * network.cost - earned[:features], 0.0) @ self._upper
+        return Proof(
+            weight * network.constant + value + float(np.minimum(reduced, 0.0) @ legs.upper), reduced
+        )
 
     def flows(self, values: Floats) -> Flows:
-        usage, weights = np.split(values, [len(self.network.site)])
+        usage, weights = np.split(values, [len(self._upper)])
         used = weights > 1e-8
-        return Flows(self.network, usage, self.origin[used], self.target[used], weights[used])
+        legs = self.held[used]
+        return Flows(self.network, usage, self.legs.origin[legs], self.legs.target[legs], weights[used])
 
 
-def _linking_rows(network: Network, zio: bool) -> list[Row]:
-    """An item needs its stop, and a period's loads their routes. Under `zio` a stop brings the next
-    layer due, and a later one only with the one before."""
-    rows, difference = [], np.array([1.0, -1.0])
-    for site in range(network.num_sites):
-        items = range(network.first_items[site], network.first_items[site + 1])
-        if not network.owner[site]:
-            loaded = np.flatnonzero((network.period == network.period[site]) & (network.load > 0))
-            weights = np.append(1.0, -network.load[loaded] / network.linear_capacity)
-            rows.append(Row(lower=0.0, features=np.append(site, loaded), weights=weights))
-        elif zio and not items:
-            rows.append(Row(upper=0.0, features=np.array([site])))
-        for item in items:
-            above = item - 1 if zio and item > items[0] else site
-            upper = 0.0 if zio and above == site else math.inf
-            rows.append(Row(lower=0.0, upper=upper, features=np.array([above, item]), weights=difference))
-    return rows
+@lean_kernel
+def _count_entries(inside: Bools, origin: Ints, target: Ints, dense: Floats, columns: np.ndarray) -> int:
+    """Add the set's entries to a dense row, and list that row's columns."""
+    count, first_leg, members = 0, len(dense) - len(origin), 0
+    for site in range(len(inside)):
+        dense[site], members = dense[site] + inside[site], members + inside[site]
+    for leg in range(len(origin) if members else 0):
+        dense[first_leg + leg] -= inside[np.uint64(origin[leg])] & inside[np.uint64(target[leg])]
+    for column in range(len(dense)):
+        if dense[column] != 0.0:
+            columns[count], count = column, count + 1
+    return count

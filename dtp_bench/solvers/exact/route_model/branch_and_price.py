@@ -6,7 +6,6 @@ import numpy as np
 
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, Solution
-from dtp_bench.solvers.exact.route_model.dual_ascent import climb
 from dtp_bench.solvers.exact.route_model.first_columns import first_columns
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pool_search import search_pool
@@ -20,12 +19,13 @@ from dtp_bench.solvers.exact.shared.round_trip_bound import layer_prices
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, one_stop_rows, rule_rows
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
 from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, leg_candidates
+from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
 _ENUMERATION_LIMITS = (1 << 19, 400_000)  # paths in one period, and routes in all
 _FEW_RETAILERS = 12
-_LARGE_MASTER = 300  # rows
+_LARGE_MASTER = 100  # rows
 _MAX_LABELS_FOR_SUBSET_ROWS = 100_000
 
 
@@ -35,23 +35,17 @@ class BranchAndPrice(RouteRelaxation):
         # Without a plan the cutoff is a wild guess, and HiGHS may fail on so large a cost.
         most_needed = np.clip(abs(incumbent.cutoff - network.constant) / network.typical_route, 1, len(rules))
         artificial_cost = 10 * float(most_needed) * network.typical_route
-        super().__init__(Master(network, rules, artificial_cost), incumbent)
+        super().__init__(Master(network, rules, artificial_cost, len(rules) > _LARGE_MASTER), incumbent)
         self.lp.add_columns(first_columns(network, incumbent))
-        self._pricer = LabelPricer(network, halt)
+        self._pricer = LabelPricer(network, halt, incumbent.workers)
         # A gap of a few whole routes excludes hardly any, which matters unless there are few to begin with.
-        self._gap_too_wide = 2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
-
-    def solve(self, node: Node) -> Flows | None:
-        if not node.depth:
-            network, master = self.network, self.lp
-            prices = layer_prices(network.planning, network.layers)
-            self.centre = Centre(
-                dict(zip(master.rows, prices.tolist(), strict=False)), network.constant + prices.sum()
-            )
-            if len(master.rows) > _LARGE_MASTER:
-                duals = np.pad(prices, (0, len(master.rows) - len(prices)))
-                self.centre = climb(master, self._pricer, duals, node, self.incumbent.clock)
-        return super().solve(node)
+        self._gap_too_wide = (
+            2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
+        )
+        prices = layer_prices(network.planning, network.layers)
+        self.centre = Centre(dict(zip(rules, prices.tolist(), strict=False)), network.constant + prices.sum())
+        if isinstance(self.lp.program, RoughProgram):
+            self.lp.program.start_from(np.pad(prices, (0, len(rules) - len(prices))))
 
     def pricer(self, node: Node) -> LabelPricer:
         return self._pricer
@@ -64,10 +58,11 @@ class BranchAndPrice(RouteRelaxation):
         master, network, values = self.lp, self.network, solution.values
         most = 25 + len(network.layers) // 20
         added = master.add_violated(window_cuts(flows, self.rng, 2 * most), values, 0.02, most)
-        if network.has_items:
-            return added
         support = master.support(values)
-        added += master.add_violated(capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most)
+        if not network.has_items:
+            added += master.add_violated(
+                capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most
+            )
         if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
             added += master.add_violated(subset_row_cuts(network, support, 2 * most), values, 0.05, 2 * most)
         return added

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from dtp_bench.model.compiled import lean_helper, lean_kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.exact.route_model.columns import Columns, flows_of
+from dtp_bench.solvers.exact.route_model.columns import Columns, flows_of, incidence
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, Row, routes_needed
 
@@ -33,14 +33,6 @@ def capacity_row(network: Network, layers: Bools, counts: int) -> Row:
     return Row(lower=needed, counts=counts, marked=np.flatnonzero(network.covers @ layers), name=name)
 
 
-def layer_incidence(network: Network, columns: Columns) -> sparse.csr_array:
-    shape = columns.size, len(network.site)
-    return (
-        sparse.csr_array((columns.shares, columns.features, columns.starts), shape, copy=True)
-        @ network.covers
-    )
-
-
 def capacity_cuts(
     network: Network, support: tuple[Columns, Floats], counts: int, rng: np.random.Generator
 ) -> list[Row]:
@@ -63,7 +55,7 @@ def _bundle(network: Network, columns: Columns, weights: Floats, counts: int) ->
         members = sparse.vstack([ends, network.covers[used]], format="csr")
         weights = np.append(flows.weight, -flows.usage[used])
     else:
-        members = layer_incidence(network, columns)
+        members = incidence(network, columns) @ network.covers
     by_layer = members.tocsc()
     indices = members.indptr, members.indices, by_layer.indptr, by_layer.indices
     return _Bundles(weights, *(array.astype(np.int64) for array in indices))

@@ -44,10 +44,8 @@ class Solution:
 
 
 def lagrangian_bound(network: Network, dual_value: float, least: Floats) -> float:
-    """As if a plan had as many routes as it may, each with the least reduced cost of its period."""
-    taken_before = network.routes_a_period * np.arange(len(least))
-    routes = np.clip(network.routes_in_all - taken_before, 0, network.routes_a_period)
-    return network.constant + dual_value + float(np.sort(least) @ routes)
+    """As if a plan had as many routes as it may, each with the least reduced cost that it can have."""
+    return network.constant + dual_value + float(np.sort(least, axis=None)[: network.routes_in_all].sum())
 
 
 class ColumnGeneration:
@@ -78,7 +76,9 @@ class ColumnGeneration:
                     return None
                 master.raise_artificial_cost()
             elif self._dual_bound is not None:
-                return Solution(objective, np.append(values, np.zeros(added)), self._dual_bound)
+                return Solution(
+                    objective, np.pad(values, (0, 1 + master.columns.size - len(values))), self._dual_bound
+                )
             else:
                 return None
         return None
@@ -86,7 +86,7 @@ class ColumnGeneration:
     def _solve_master(self) -> bool:
         master, clock = self.master, self.incumbent.clock
         if not master.program.solve(clock.remaining):
-            master.program.forget_basis()
+            master.sharpen().forget_basis()
             if clock.expired or not master.program.solve(clock.remaining):
                 return False
         keep = 300 + 2 * len(master.rows)
@@ -99,7 +99,9 @@ class ColumnGeneration:
         """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
         master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
         near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
-        smoothed = self._centre is not None and not near_the_end and len(duals) >= _SMALL_MASTER
+        smoothed = (
+            self._centre is not None and not near_the_end and len(duals) >= _SMALL_MASTER and not master.rough
+        )
         for smoothing in (_SMOOTHING, 0.0) if smoothed else (0.0,):
             mixed = duals if self._centre is None else smoothing * self._centre + (1 - smoothing) * duals
             mixed, value = usable_duals(mixed, *self._limits)

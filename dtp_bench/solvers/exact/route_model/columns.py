@@ -79,6 +79,12 @@ def flows_of(network: Network, columns: Columns, weights: Floats) -> Flows:
     return Flows(network, usage.astype(float), origin, target, weights[column])
 
 
+def incidence(network: Network, columns: Columns) -> sparse.csr_array:
+    """Columns by features."""
+    shape = columns.size, len(network.site)
+    return sparse.csr_array((columns.shares, columns.features, columns.starts), shape, copy=True)
+
+
 def drafts_of(network: Network, columns: Columns, weights: Floats) -> Drafts:
     """Less the routes that have a retailer twice."""
     nodes, owner = len(network.planning.travel), network.owner[columns.features]
@@ -119,11 +125,12 @@ def _fill_coefficients(
     (starts, rows, values), filled = entries, 0
     totals, entered, forward, backward = sums[0], sums[1], sums[2], sums[3]
     for column in range(len(columns.cost)):
-        first, end = columns.starts[column], columns.starts[column + 1]
+        first, end, listed = columns.starts[column], columns.starts[column + 1], filled
         for entry in range(first, end):
             feature = columns.features[entry]
             for index in range(table.starts[feature], table.starts[feature + 1]):
                 dense[table.rows[index]] += table.weights[index] * columns.shares[entry]
+                rows[listed], listed = table.rows[index], listed + 1
             if feature < len(table.marks):
                 last = entry + 1 == end or columns.features[entry + 1] >= len(table.marks)
                 here, there = (
@@ -145,8 +152,9 @@ def _fill_coefficients(
                 )
                 count += (kind in (ARCS, EDGES)) * forward[index] + (kind == EDGES) * backward[index]
                 dense[table.counting_rows[index]] += count
+                rows[listed], listed = table.counting_rows[index], listed + 1
                 totals[index] = entered[index] = forward[index] = backward[index] = 0
-        for row in range(table.num_rows):
+        for row in rows[filled:listed]:
             if dense[row] != 0.0:
                 rows[filled], values[filled], dense[row] = row, dense[row], 0.0
                 filled += 1

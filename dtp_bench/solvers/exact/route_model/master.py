@@ -12,15 +12,16 @@ from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, RowTable, limits, tabulate
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
 
-_SUPPORT = 1e-8
+_SUPPORT, _ROUGH_SUPPORT = 1e-8, 2e-3
 
 
 class Master(NodeProgram):
     """Column 0 is artificial: at a high cost it meets every row, so the program is never infeasible."""
 
-    def __init__(self, network: Network, rules: Sequence[Row], artificial_cost: float) -> None:
-        super().__init__(network)
-        self.program.set_options(presolve="off")
+    def __init__(
+        self, network: Network, rules: Sequence[Row], artificial_cost: float, rough: bool = False
+    ) -> None:
+        super().__init__(network, rough)
         self.columns = NO_COLUMNS
         self.artificial_cost = artificial_cost
         self.program.add_columns(np.array([artificial_cost]), 0.0, np.inf)
@@ -52,8 +53,10 @@ class Master(NodeProgram):
         if not columns.size:
             return 0
         improving = columns.take(columns.cost - coefficients(columns, self.table) @ duals < -tolerance)
-        if improving.size:
-            self.add_columns(improving)
+        # Under rough duals a column may seem to improve although the master has it.
+        new = improving.take(~np.isin(_keys(improving), _keys(self.columns))) if self.rough else improving
+        if new.size:
+            self.add_columns(new)
         return improving.size
 
     def raise_artificial_cost(self) -> None:
@@ -68,5 +71,11 @@ class Master(NodeProgram):
         self.columns = self.columns.take(np.delete(np.arange(self.columns.size), dear))
 
     def support(self, values: Floats) -> tuple[Columns, Floats]:
-        used = values[1:] > _SUPPORT
+        used = values[1:] > (_ROUGH_SUPPORT if self.rough else _SUPPORT)
         return self.columns.take(used), values[1:][used]
+
+
+def _keys(columns: Columns) -> Floats:
+    """Equal for equal columns, and hardly ever otherwise."""
+    mixed = np.bincount(columns.column_of_entries(), np.sin(columns.features) * columns.shares, columns.size)
+    return np.asarray(mixed.round(9) + 1j * columns.cost.astype(np.float32))

@@ -103,5 +103,6 @@ def search_pool(
     relaxation.centre = Centre(duals, dual_bound.bound)
     # The list has one order for each set of lots, so decisions on legs cannot be kept.
     decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
-    tree = Tree(relaxation, incumbent, node.raise_to)
-    tree.search(Node(node.bound, decisions, inherited=pool, log=node.log))
+    Tree(
+        relaxation, incumbent, node.raise_to, Node(node.bound, decisions, inherited=pool, log=node.log)
+    ).search()

@@ -1,6 +1,8 @@
 """A node of the route-based model: price, cut, and repeat while that pays."""
 
+import copy
 from abc import ABC, abstractmethod
+from typing import Self
 
 import numpy as np
 
@@ -39,6 +41,9 @@ class RouteRelaxation(ABC):
             self.centre = None
         while (solution := self._converge(node, _SLACK)) is not None:
             flows = self._flows(solution)
+            if flows.integral and master.rough:
+                master.sharpen()
+                continue
             if flows.integral:
                 offer_flows(self.incumbent, flows)
                 if (solution := self._converge(node, 0.0)) is None:
@@ -54,8 +59,15 @@ class RouteRelaxation(ABC):
             master.program.solve(self.incumbent.clock.remaining)
             master.drop_idle_rows()
             if self._stalled(node, objectives) or not self.add_cuts(node, solution, flows):
+                if not node.depth and master.sharpen_if_affordable(self.incumbent.clock):
+                    continue
                 return None if self.finish(node, solution, last_round=True) else flows
         return None
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin.lp, twin.rng = self.lp.copy(), self.rng.spawn(1)[0]
+        return twin
 
     def drafts(self) -> Drafts | None:
         (used, weights), others = self.support, self.lp.columns

@@ -22,7 +22,7 @@ class Network:
     owner: Ints
     covers: sparse.csr_array  # features by layers
     num_sites: int
-    joins_routes: bool = True  # whether bounds may rely on joining half-empty routes; a verifier does not
+    verifiable: bool = False  # bounds then rest only on what a certificate's verifier derives again
 
     @property
     def has_items(self) -> bool:
@@ -119,7 +119,7 @@ class Network:
         travel, most = self.planning.travel, self.routes_a_period * self.num_periods
         # If two routes can always be joined at no cost, at most one route a period is half empty.
         if (
-            self.joins_routes
+            not self.verifiable
             and not self.planning.roads.timed
             and (travel <= (travel[:, :1] + travel[:1]) * (1 + 1e-12)).all()
         ):

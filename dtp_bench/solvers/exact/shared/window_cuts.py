@@ -18,6 +18,7 @@ from dtp_bench.solvers.exact.shared.rows import ENTRIES, Row, routes_needed
 _LONGEST_WINDOW = 6
 _MIN_VIOLATION = 0.02
 _MIN_REMAINDER = 0.02
+_MAX_SLACK = 2.0  # in trucks; a walk seldom comes back from there
 _CUTS_A_WINDOW = 4
 _MAX_STARTS = 20
 
@@ -86,8 +87,10 @@ def _walk_all(
         chosen, entries, load, early, best_step, best_flip = sets[start], 0.0, 0.0, 0.0, 0, 0
         for node in range(len(trucks)):
             pull[node], flipped_at[node] = 0.0, len(trucks)
-            for other in range(len(trucks)):
-                pull[node] += adjacency[node, other] * chosen[other]
+        for node in range(len(trucks)):
+            for other in range(len(trucks) * chosen[node]):
+                pull[other] += adjacency[node, other]
+        for node in range(len(trucks)):
             if chosen[node]:
                 entries, load, early = (
                     entries + (degree[node] - pull[node]) / 2,
@@ -102,13 +105,14 @@ def _walk_all(
                 after = load + sign * trucks[node]
                 left, before = entries + sign * (degree[node] / 2 - pull[node]), early + sign * stock[node]
                 remainder = after - np.ceil(after - 1e-9) + 1
-                if after > 1e-9 and (remainder > _MIN_REMAINDER or before < 1e-9):
+                hopeful = left + before + remainder - after < 1 - violation[start]
+                if hopeful and after > 1e-9 and (remainder > _MIN_REMAINDER or before < 1e-9):
                     excess = np.ceil(after - 1e-9) - left - before / remainder
                     if excess > violation[start] + 1e-6 and remainder > 1e-4:
                         violation[start], best_step, best_flip = excess, step, node
                 if node and flipped_at[node] > step and after > 1e-9 and left + before - after < least_slack:
                     flip, least_slack = node, left + before - after
-            if not flip:
+            if least_slack > _MAX_SLACK:
                 break
             sign = -1.0 if chosen[flip] else 1.0
             entries += sign * (degree[flip] / 2 - pull[flip])

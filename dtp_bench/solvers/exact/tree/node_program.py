@@ -1,35 +1,73 @@
 """A node's linear program: rules that stay, and the cut pool and branching decisions, which come and go."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
+from dtp_bench.model import Clock
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, limits
 from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_row
+from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.linear import LinearProgram
 
 _IDLE_ROUNDS = 3
 _PROBE_ITERATIONS = 100
+_MOST_SHARP_ROWS = 1400
 _UNLIMITED = (-math.inf, math.inf)
 
 
 class NodeProgram(ABC):
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, rough: bool) -> None:
         self.network = network
-        self.program = LinearProgram(network.cost_unit)
+        self.program: LinearProgram | RoughProgram = (
+            RoughProgram(network.cost_unit) if rough else self._simplex()
+        )
         self.rows: list[Row] = []
         self.num_rules = 0
         self._branching_rows: dict[Branching, Row] = {}
         self._decisions: Decisions = {}
 
+    def _simplex(self) -> LinearProgram:
+        program = LinearProgram(self.network.cost_unit)
+        program.set_options(presolve="off")
+        return program
+
+    @property
+    def rough(self) -> bool:
+        return isinstance(self.program, RoughProgram)
+
+    def sharpen(self) -> LinearProgram:
+        """Go on by the simplex method."""
+        if isinstance(self.program, RoughProgram):
+            self.program = self.program.copied_to(self._simplex())
+        return self.program
+
+    def sharpen_if_affordable(self, clock: Clock) -> bool:
+        """Only the simplex method finds whole solutions, but a large program takes it very long."""
+        if not self.rough or (len(self.rows) > _MOST_SHARP_ROWS and clock.remaining < 20 * clock.elapsed):
+            return False
+        self.drop_idle_rows(patience=1)
+        self.sharpen()
+        return True
+
     @abstractmethod
     def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
         """These rows by the program's columns."""
+
+    def copy(self) -> Self:
+        """Rows carry limits and counters, so the copy has its own."""
+        twin, twins = copy.copy(self), {row: copy.copy(row) for row in self.rows}
+        twin.program, twin.rows = self.program.copy(), list(twins.values())
+        twin._branching_rows = {branching: twins[row] for branching, row in self._branching_rows.items()}
+        twin.rows_changed()
+        return twin
 
     def rows_changed(self) -> None:  # noqa: B027
         """For what a subclass derives from the rows."""
@@ -56,19 +94,19 @@ class NodeProgram(ABC):
         decisions = set(self._branching_rows.values())
         return [row for row in self.rows[self.num_rules :] if row not in decisions]
 
-    def drop_idle_rows(self) -> None:
+    def drop_idle_rows(self, patience: int = _IDLE_ROUNDS) -> None:
         """Call after a solve. The solution stays optimal, but must be computed again."""
         decided = {self._branching_rows[branching] for branching in self._decisions}
         slack, idle = self.program.basic()[1].tolist(), []
         for index, row in enumerate(self.rows[self.num_rules :], start=self.num_rules):
             row.idle_rounds = row.idle_rounds + 1 if slack[index] and row not in decided else 0
-            if row.idle_rounds >= _IDLE_ROUNDS:
+            if row.idle_rounds >= patience:
                 idle.append(index)
         if idle:
             self.program.delete_rows(np.array(idle))
-            self.rows = [row for row in self.rows if row.idle_rounds < _IDLE_ROUNDS]
+            self.rows = [row for row in self.rows if row.idle_rounds < patience]
             self._branching_rows = {
-                key: row for key, row in self._branching_rows.items() if row.idle_rounds < _IDLE_ROUNDS
+                key: row for key, row in self._branching_rows.items() if row.idle_rounds < patience
             }
             self.rows_changed()
 

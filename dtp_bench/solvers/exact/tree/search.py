@@ -2,10 +2,11 @@
 
 import heapq
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Protocol
+from typing import Protocol, Self
 
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
@@ -57,6 +58,9 @@ class Relaxation(Protocol):
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         """What could be branched on, for the flows that `solve` has just returned."""
 
+    def copy(self) -> Self:
+        """For another worker, with the same columns and cuts."""
+
     def drafts(self) -> Drafts | None:
         """The routes of the last flows, if the model has any."""
 
@@ -72,60 +76,90 @@ def offer_flows(incumbent: Incumbent, flows: Flows) -> None:
 
 
 class Tree:
+    """Past the root, each worker takes nodes from the one list, into a relaxation of its own."""
+
     def __init__(
-        self, relaxation: Relaxation, incumbent: Incumbent, announce: Callable[[float], None]
+        self, relaxation: Relaxation, incumbent: Incumbent, announce: Callable[[float], None], root: Node
     ) -> None:
-        self.relaxation, self.incumbent, self.announce = relaxation, incumbent, announce
+        self.incumbent, self.announce, self.in_root = incumbent, announce, True
+        self._relaxations = [relaxation]
         self._open: list[tuple[float, int, Node]] = []
-        self._order = count(0, -1)
+        self._in_hand: set[Node] = set()
+        self._order, self._changed = count(0, -1), threading.Condition()
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
         self._gains: dict[Branching, tuple[float, float]] = {}  # a unit of rounding down and up
-
-    def search(self, root: Node, root_only: bool = False) -> None:
         self._push(root)
-        while 0 < len(self._open) < _MAX_OPEN_NODES and not self.incumbent.clock.expired:
+
+    @property
+    def can_go_on(self) -> bool:
+        return 0 < len(self._open) < _MAX_OPEN_NODES
+
+    def search(self, pause: Callable[[], bool] = lambda: False) -> None:
+        """It may be called again after a pause, or after the clock has been given more time."""
+        first, workers = self._relaxations[0], self.incumbent.workers
+        if self.in_root:
+            self._work(first, lambda: not self.in_root)
+        if self.can_go_on and not self.incumbent.clock.expired:
+            self._relaxations += [first.copy() for _ in range(len(self._relaxations), workers.available)]
+            workers.map(lambda relaxation: self._work(relaxation, pause), self._relaxations)
+
+    def _work(self, relaxation: Relaxation, pause: Callable[[], bool]) -> None:
+        while node := self._take(pause):
+            try:
+                self.incumbent.seek_plans(relaxation.drafts)
+                if node.bound < self.incumbent.cutoff:
+                    self._process(relaxation, node)
+            except BaseException:
+                self._push(node)
+                raise
+            finally:
+                with self._changed:
+                    self._in_hand.remove(node)
+                    self._changed.notify_all()
+            self._announce()
+
+    def _take(self, pause: Callable[[], bool]) -> Node | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._open or not self._in_hand)
+            if not self.can_go_on or self.incumbent.clock.expired or pause():
+                return None
             node = heapq.heappop(self._open)[2]
-            self.incumbent.seek_plans(self.relaxation.drafts)
-            if node.bound < self.incumbent.cutoff:
-                self._process(node)
-            self._announce(math.inf)
-            if root_only:
-                break
+            self._in_hand.add(node)
+            return node
 
     def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, next(self._order), node))
+        with self._changed:
+            heapq.heappush(self._open, (node.bound, next(self._order), node))
 
-    def _announce(self, current: float) -> None:
-        waiting = self._open[0][0] if self._open else math.inf
-        self.announce(min(current, waiting, self._abandoned, self.incumbent.cutoff))
+    def _announce(self, _: float = math.inf) -> None:
+        with self._changed:
+            waiting = self._open[0][0] if self._open else math.inf
+            in_hand = (node.bound for node in self._in_hand)
+            self.announce(min(waiting, self._abandoned, self.incumbent.cutoff, *in_hand))
 
-    def _process(self, node: Node) -> None:
+    def _process(self, relaxation: Relaxation, node: Node) -> None:
         node.announce = self._announce
-        self.relaxation.lp.decide(node.decisions)
-        flows = self.relaxation.solve(node)
+        relaxation.lp.decide(node.decisions)
+        flows = relaxation.solve(node)
         if node.bound >= self.incumbent.cutoff:
             return
-        candidates = [] if flows is None or flows.integral else self.relaxation.candidates(node, flows)
-        if not candidates or self.incumbent.clock.expired:
-            self._abandoned = min(self._abandoned, node.bound)
+        if self.incumbent.clock.expired:
+            return self._push(node)
+        candidates = [] if flows is None or flows.integral else relaxation.candidates(node, flows)
+        if not candidates:
+            with self._changed:
+                self._abandoned = min(self._abandoned, node.bound)
             return
-        branching, value = self._choose(candidates, node)
+        branching, value = self._choose(relaxation.lp, candidates, node)
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
         if node.log:
             node.log.branch = branching.name, math.floor(value)
         for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
-            decisions = node.decisions | {branching: child}
-            self._push(
-                Node(
-                    node.bound,
-                    decisions,
-                    node.depth + 1,
-                    node.inherited,
-                    log=node.log and node.log.add_child(),
-                )
-            )
+            decisions, log = node.decisions | {branching: child}, node.log and node.log.add_child()
+            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, log=log))
+        self.in_root = False
 
-    def _choose(self, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
+    def _choose(self, lp: NodeProgram, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
         """Strong branching, among the candidates that did well before and the likeliest of the others."""
         gap = self.incumbent.cutoff - node.bound
 
@@ -140,7 +174,7 @@ class Tree:
         unknown = sorted((found for found in candidates if found[0] not in self._gains), key=lambda c: -c[2])
         width = 10 if node.depth < 3 else 3
         probed = [(branching, value) for branching, value, _ in known[:width] + unknown[:width]]
-        gains = self.relaxation.lp.probe(probed, self.incumbent.clock.remaining)
+        gains = lp.probe(probed, self.incumbent.clock.remaining)
         for (branching, value), (down, up) in zip(probed, gains, strict=True):
             seen = min(down, gap) / (value % 1), min(up, gap) / (-value % 1)
             before = self._gains.get(branching, seen)

@@ -44,7 +44,8 @@ class RoutePool:
             negative = first + np.flatnonzero(reduced[first:end] < 0)
             chosen.append(negative[np.argsort(reduced[negative])[:_COLUMNS_A_PERIOD]])
             least[period] = reduced[chosen[-1]].min(initial=0.0)
-        return Priced(self.routes.take(self.members[np.concatenate(chosen)]), least, True)
+        routes = self.routes.take(self.members[np.concatenate(chosen)])
+        return Priced(routes, np.repeat(least[:, None], self.network.routes_a_period, axis=1), True)
 
 
 @lean_kernel

@@ -17,6 +17,7 @@ from dtp_bench.solvers.exact.route_model.pricing.labelling import (
 )
 from dtp_bench.solvers.exact.route_model.pricing.labels import Labels
 from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.workers import Workers
 
 _NG_SIZE = 8
 _QUICK_SUCCESSORS = 20
@@ -27,8 +28,10 @@ _CHEAP_LABELS = 1500
 
 class Priced(NamedTuple):
     columns: Columns
-    least: Floats  # reduced cost by period, at most 0
-    proven: bool  # no route is cheaper than `least`
+    least: (
+        Floats  # periods by routes: at most the reduced cost of a plan's cheapest route, its next, and so on
+    )
+    proven: bool  # otherwise `least` is a guess
 
 
 class Pricer(Protocol):
@@ -36,8 +39,8 @@ class Pricer(Protocol):
 
 
 class LabelPricer:
-    def __init__(self, network: Network, halt: np.ndarray) -> None:
-        self.network, self.halt = network, halt
+    def __init__(self, network: Network, halt: np.ndarray, workers: Workers) -> None:
+        self.network, self.halt, self.workers = network, halt, workers
         self.labels_a_period = float(np.diff(network.depots).max() ** 2)  # in the last exact pricing
         self._room = _FIRST_ROOM
         travel = network.planning.travel
@@ -50,7 +53,9 @@ class LabelPricer:
     def price(self, prices: Prices, exact: bool) -> Priced:
         network, cheap = self.network, self.labels_a_period < _CHEAP_LABELS
         routes, least, counts = zip(
-            *(self._price_period(prices, period, exact, cheap) for period in range(network.num_periods)),
+            *self.workers.map(
+                lambda period: self._price_period(prices, period, exact, cheap), range(network.num_periods)
+            ),
             strict=True,
         )
         proven = min(counts) > 0 and not self.halt[0]
@@ -60,20 +65,27 @@ class LabelPricer:
 
     def _price_period(
         self, prices: Prices, period: int, exact: bool, cheap: bool
-    ) -> tuple[Columns, float, int]:
+    ) -> tuple[Columns, Floats, int]:
         """Routes, the least reduced cost, and the labels of an exact search: negative or 0 without one."""
+        network, least = self.network, np.zeros(len(self.network.planning.travel))
         if self.halt[0]:
-            return NO_COLUMNS, 0.0, 0
+            return NO_COLUMNS, least[: network.routes_a_period], 0
         graph, found, count = prices.graph(period, merged=True), None, 0
         if exact or cheap:
             found, count = self._best_routes(graph, True, _LAST_ROOM if exact else 4 * _CHEAP_LABELS)
         if found is None:
             found, count = self._best_routes(graph, False, _LAST_ROOM)[0], -abs(count)
-        if found is None or not found.size:
-            return NO_COLUMNS, 0.0, count
-        return found, float(found.cost[0]), count
+        if found is None:
+            return NO_COLUMNS, least[: network.routes_a_period], count
+        # Each route is joined at one of its retailers, and a period has one stop at each.
+        np.minimum.at(least, graph.owner, found[1]["cost"][:, 0])
+        least = np.full_like(least, least.min()) if network.verifiable else np.sort(least)
+        routes = close_routes(graph, *found, 20 + len(network.planning.need) // 2)
+        return routes, least[: network.routes_a_period], count
 
-    def _best_routes(self, graph: Graph, exact: bool, room: int) -> tuple[Columns | None, int]:
+    def _best_routes(
+        self, graph: Graph, exact: bool, room: int
+    ) -> tuple[tuple[Halves, np.ndarray] | None, int]:
         search = self.search(graph, 0.0, exact)
         forward, count = backward, back_count = self._label(graph, search, room)
         if count > 0 and not graph.symmetric:
@@ -81,7 +93,7 @@ class LabelPricer:
         halves = Halves(forward, backward)
         if min(count, back_count) < 0 or (joined := join_halves(graph, search, halves)) is None:
             return None, max(abs(count), abs(back_count))
-        return close_routes(graph, halves, joined, 20 + len(self.network.planning.need) // 2), count
+        return (halves, joined), count
 
     def search(self, graph: Graph, threshold: float, exact: bool) -> Search:
         successors = _successors(graph, self.network.planning.travel, None if exact else _QUICK_SUCCESSORS)
@@ -101,10 +113,11 @@ class LabelPricer:
 
     def _label(self, graph: Graph, search: Search, room: int = _LAST_ROOM) -> tuple[Labels, int]:
         while True:
-            labels, count = find_labels(graph, search, min(room, self._room))
-            if count > 0 or self.halt[0] or self._room >= room:
+            given = self._room
+            labels, count = find_labels(graph, search, min(room, given))
+            if count > 0 or self.halt[0] or given >= room:
                 return labels, count
-            self._room *= 4
+            self._room = 4 * given
 
 
 def mirror(graph: Graph) -> Graph:

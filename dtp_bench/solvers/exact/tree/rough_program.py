@@ -1,0 +1,191 @@
+"""A large linear program, solved roughly by a first-order method that goes on from where it stopped.
+
+Bounds are computed from duals, and hold for any. So where the simplex method needs seconds for each round
+of cuts or columns, a few hundred steps of restarted Halpern PDHG (Lu and Yang) serve better.
+"""
+
+import math
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from dtp_bench.model import Clock
+from dtp_bench.model.compiled import lean_inline, lean_kernel
+from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.linear import LinearProgram
+
+_STEPS_A_RESTART = 100
+# Of dual steps to primal ones, in cost units. The limit rises slowly, which steadies early duals.
+_BALANCES = (10.0, 200.0)
+_SIDE = np.dtype([(name, "f8") for name in ("value", "cost", "lower", "upper", "step", "anchor")])
+
+
+class _Matrix(NamedTuple):
+    starts: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+
+    @staticmethod
+    def of(matrix: sparse.csr_array) -> "_Matrix":
+        return _Matrix(
+            matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(np.float32)
+        )
+
+
+def _side(count: int, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
+    side = np.zeros(count, _SIDE)
+    side["cost"], side["lower"], side["upper"] = cost, lower, upper
+    return side
+
+
+class RoughProgram:
+    """As much of `LinearProgram` as a node's program needs. It never finds that it is infeasible."""
+
+    infeasible = False
+
+    def __init__(self, cost_unit: float) -> None:
+        self.cost_unit, self.matrix = cost_unit, sparse.csr_array((0, 0))
+        self._columns, self._rows = np.zeros(0, _SIDE), np.zeros(0, _SIDE)
+        self._balance = self._highest_balance = 1.5 * _BALANCES[0] * cost_unit
+        self.restarts = 2  # for a solve
+
+    def copied_to(self, program: LinearProgram) -> LinearProgram:
+        program.add_columns(*(self._columns[field].copy() for field in ("cost", "lower", "upper")))
+        program.add_sparse_rows(self.matrix, self._rows["lower"].copy(), self._rows["upper"].copy())
+        return program
+
+    def copy(self) -> "RoughProgram":
+        return deepcopy(self)
+
+    def set_entry(self, row: int, column: int, value: float) -> None:
+        change = [value - self.matrix[row, column]], ([row], [column])
+        self.matrix = self.matrix + sparse.csr_array(change, self.matrix.shape)
+
+    @property
+    def basis(self) -> Any:
+        """Where the next solve starts."""
+        return self.values, self.duals
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._columns["value"], self._rows["value"] = basis
+
+    def start_from(self, duals: Floats) -> None:
+        self._rows["value"] = duals
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self._columns["cost"][column] = cost
+
+    def add_columns(
+        self, cost: Floats, lower: ArrayLike, upper: ArrayLike, entries: sparse.csr_array | None = None
+    ) -> Ints:
+        new = sparse.csr_array((len(self._rows), len(cost))) if entries is None else entries.T.tocsr()
+        self.matrix = sparse.hstack([self.matrix, new], format="csr")
+        self._columns = np.append(self._columns, _side(len(cost), cost, lower, upper))
+        return np.arange(len(self._columns) - len(cost), len(self._columns))
+
+    def add_sparse_rows(self, entries: sparse.csr_array, lower: ArrayLike, upper: ArrayLike) -> None:
+        self.matrix = sparse.vstack([self.matrix, entries], format="csr")
+        self._rows = np.append(self._rows, _side(entries.shape[0], 0.0, lower, upper))
+
+    def delete_columns(self, columns: Ints) -> None:
+        kept = np.delete(np.arange(len(self._columns)), columns)
+        self.matrix, self._columns = self.matrix[:, kept], self._columns[kept]
+
+    def delete_rows(self, rows: Ints) -> None:
+        kept = np.delete(np.arange(len(self._rows)), rows)
+        self.matrix, self._rows = self.matrix[kept], self._rows[kept]
+
+    def set_row_limits(self, row: int, lower: float, upper: float) -> None:
+        self._rows["lower"][row], self._rows["upper"][row] = lower, upper
+
+    def solve(self, seconds: float = math.inf, iterations: int = 0) -> bool:
+        clock, columns, rows, size = Clock(seconds), self._columns, self._rows, abs(self.matrix)
+        by_row, by_column = _Matrix.of(self.matrix), _Matrix.of(self.matrix.T.tocsr())
+        heights, widths = size.sum(axis=0) + 1e-9, size.sum(axis=1) + 1e-9
+        for _ in range(self.restarts):
+            columns["step"], rows["step"] = 1 / (self._balance * heights), self._balance / widths
+            columns["anchor"], rows["anchor"] = columns["value"], rows["value"]
+            _iterate(
+                by_row,
+                by_column,
+                columns,
+                rows,
+                (np.zeros(len(columns), np.float32), self.duals.astype(np.float32)),
+            )
+            primal, dual = (
+                math.sqrt(scale @ (side["value"] - side["anchor"]) ** 2)
+                for side, scale in ((columns, heights), (rows, widths))
+            )
+            self._highest_balance = min(self._highest_balance * 1.02, _BALANCES[1] * self.cost_unit)
+            if primal > 1e-9:
+                wanted = self._balance * (dual / primal / self._balance) ** 0.3
+                self._balance = min(max(wanted, _BALANCES[0] * self.cost_unit), self._highest_balance)
+            if clock.expired:
+                break
+        return True
+
+    @property
+    def objective(self) -> float:
+        """The Lagrangian's value, which is nearer the optimum than the cost of the values."""
+        duals = self.duals
+        sides = np.where(duals > 0, self._rows["lower"], np.where(duals < 0, self._rows["upper"], 0.0))
+        return float(self.reduced_costs @ self.values + duals @ np.nan_to_num(sides, posinf=0.0, neginf=0.0))
+
+    @property
+    def values(self) -> Floats:
+        return self._columns["value"].copy()
+
+    @property
+    def duals(self) -> Floats:
+        return self._rows["value"].copy()
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.asarray(self._columns["cost"] - self.matrix.T @ self.duals)
+
+    def basic(self) -> tuple[Bools, Bools]:
+        return self.values > 0, self.duals == 0
+
+
+@lean_inline
+def _product(matrix: _Matrix, line: int, vector: np.ndarray) -> float:
+    at, end = np.uint64(matrix.starts[line]), np.uint64(matrix.starts[line + 1])
+    even = odd = np.float32(0.0)
+    one = np.uint64(1)
+    while at + one < end:
+        even += matrix.weights[at] * vector[matrix.indices[at]]
+        odd += matrix.weights[at + one] * vector[matrix.indices[at + one]]
+        at += one + one
+    if at < end:
+        even += matrix.weights[at] * vector[matrix.indices[at]]
+    return float(even + odd)
+
+
+@lean_kernel
+def _iterate(
+    by_row: _Matrix,
+    by_column: _Matrix,
+    columns: np.ndarray,
+    rows: np.ndarray,
+    dense: tuple[np.ndarray, np.ndarray],
+) -> None:
+    """Each step is reflected, and drawn back towards the anchor. The last is a plain one."""
+    reflected, duals = dense
+    for step in range(_STEPS_A_RESTART):
+        last, pull = step == _STEPS_A_RESTART - 1, 1 / (step + 2)
+        for index in range(len(columns)):
+            column = columns[index]
+            moved = column.value - column.step * (column.cost - _product(by_column, index, duals))
+            moved = min(max(moved, column.lower), column.upper)
+            beyond = reflected[index] = 2 * moved - column.value
+            column.value = moved if last else beyond + pull * (column.anchor - beyond)
+        for index in range(len(rows)):
+            row = rows[index]
+            activity = _product(by_row, index, reflected) - row.value / row.step
+            moved = row.step * (min(max(activity, row.lower), row.upper) - activity)
+            beyond = 2 * moved - row.value
+            duals[index] = row.value = moved if last else beyond + pull * (row.anchor - beyond)
