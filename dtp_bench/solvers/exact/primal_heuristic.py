@@ -10,7 +10,8 @@ from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
 
 _FIRST_SHARE = 0.25  # of the time limit, at most
-_LATER_SHARES = (0.15, 0.5)  # of the time so far: as a rule, and while plans improve faster than the bound
+# Of the time so far: once plans have ceased to improve, while they do, and while they outpace the bound.
+_LATER_SHARES = (0.1, 0.2, 0.5)
 _STEPS_A_SECOND = 25_000  # a slow machine's, to tell whether a number of iterations is safe to ask for
 
 
@@ -25,7 +26,7 @@ class PrimalHeuristic:
     def find_first_plan(self) -> None:
         """Small instances are proven in a blink, so the effort grows steeply with size."""
         instance, allowed = self._incumbent.instance, _FIRST_SHARE * self._incumbent.clock.limit
-        steps = min(instance.demand.size**3 // 64, 400 * instance.demand.size)
+        steps = min(instance.demand.size**3 // 256, 300 * instance.demand.size)
         if steps / _STEPS_A_SECOND > allowed:
             self._run(allowed)
         else:
@@ -36,7 +37,9 @@ class PrimalHeuristic:
         """Each run is half as long as all before it."""
         incumbent, clock, seconds = self._incumbent, self._incumbent.clock, max(self._spent / 2, 0.05)
         raised_a_second = (incumbent.bound - self._last[1]) / max(clock.elapsed - self._last[0], 1e-9)
-        share = _LATER_SHARES[self._saved_a_second > raised_a_second]
+        gap_a_second = (incumbent.cutoff - incumbent.bound) / max(clock.elapsed, 1e-9)
+        useful = self._saved_a_second > 0.01 * gap_a_second
+        share = _LATER_SHARES[useful + (self._saved_a_second > max(raised_a_second, 0.2 * gap_a_second))]
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
         if due and self._running.acquire(blocking=False):
             try:

@@ -17,9 +17,6 @@ from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 
 _LARGE_PROGRAM = 400  # features
-MARGIN = 0.01
-ROOT = (10, 0.01)
-NODE = (1, 0.1)
 
 
 class BranchAndCut:
@@ -33,7 +30,7 @@ class BranchAndCut:
 
     def solve(self, node: Node) -> Flows | None:
         model, incumbent, objectives = self.lp, self.incumbent, list[float]()
-        rounds, share = ROOT if node.depth == 0 else NODE
+        rounds, share = (10, 0.01) if node.depth == 0 else (1, 0.1)
         while not incumbent.clock.expired:
             if not model.program.solve(incumbent.clock.remaining):
                 if model.program.infeasible and self._hold_for_feasibility():
@@ -104,7 +101,7 @@ class BranchAndCut:
         return True
 
     def _add_cuts(self, flows: Flows, values: Floats) -> int:
-        model, margin, most = self.lp, 1e-6 if flows.integral else MARGIN, 20 + flows.visits.size // 4
+        model, margin, most = self.lp, 1e-6 if flows.integral else 0.01, 20 + flows.visits.size // 4
         cuts = connectivity_cuts(flows, margin, most) + window_cuts(flows, self._rng, most // 2)
         return model.add_violated(cuts, values, margin, len(cuts)) or self._forbid_late_routes(flows)
 

@@ -26,7 +26,9 @@ from dtp_bench.solvers.incumbent import Incumbent
 _ENUMERATION_LIMITS = (1 << 19, 400_000)  # paths in one period, and routes in all
 _FEW_RETAILERS = 12
 _LARGE_MASTER = 100  # rows
-_MAX_LABELS_FOR_SUBSET_ROWS = 100_000
+# Labels a period, beyond which pricing is made no harder.
+_MAX_LABELS_FOR_SUBSET_ROWS = 25_000
+_MAX_LABELS_FOR_MEMORY = 150_000
 
 
 class BranchAndPrice(RouteRelaxation):
@@ -65,6 +67,10 @@ class BranchAndPrice(RouteRelaxation):
             )
         if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
             added += master.add_violated(subset_row_cuts(network, support, 2 * most), values, 0.05, 2 * most)
+        memory = self._pricer.neighbourhoods
+        if self._pricer.labels_a_period < _MAX_LABELS_FOR_MEMORY and memory.forbid_cycles(*support):
+            master.drop_columns(np.array(memory.forbidden(master.columns), np.int64))
+            added += 1
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
 _SMOOTHING = 0.6
+_ROUGH_ITERATIONS = 40
 _SMALL_MASTER = 100  # rows; its duals settle sooner unsmoothed
 _MAX_ARTIFICIAL_COST = 1e13  # in cost units
 
@@ -63,15 +65,21 @@ class ColumnGeneration:
         if centre is not None:
             self._centre = np.array([centre.duals.get(row, 0.0) for row in master.rows])
             self._centre_value = centre.value
-        while self._solve_master():
+        for iteration in count(1):
+            if not self._solve_master():
+                break
             objective, values = network.constant + master.program.objective, master.program.values
-            added = self._price(master.program.duals, objective)
+            # Rough duals never settle, so some column will always seem to improve.
+            enough = master.rough and iteration >= _ROUGH_ITERATIONS and self._dual_bound is not None
+            added = self._price(
+                master.program.duals, objective, slack, must_prove=master.rough and iteration % 10 == 0
+            )
             if self.node.bound >= incumbent.cutoff or incumbent.clock.expired:
                 return None
             proven = -math.inf if self._dual_bound is None else self._dual_bound.bound
-            if added and objective - proven >= slack * (incumbent.cutoff - objective):
+            if added and not enough and objective - proven >= slack * (incumbent.cutoff - objective):
                 continue
-            if values[0] > 1e-9:
+            if values[0] > 1e-9 and not master.rough:
                 if master.artificial_cost > _MAX_ARTIFICIAL_COST * network.cost_unit:
                     return None
                 master.raise_artificial_cost()
@@ -95,7 +103,7 @@ class ColumnGeneration:
             return master.program.solve(clock.remaining)
         return True
 
-    def _price(self, duals: Floats, objective: float) -> int:
+    def _price(self, duals: Floats, objective: float, slack: float, must_prove: bool) -> int:
         """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
         master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
         near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
@@ -116,7 +124,8 @@ class ColumnGeneration:
                     break
                 # Exact pricing is for the last step, or for when it would raise the bound by much.
                 promising = estimate - self.node.bound > 0.5 * (objective - self.node.bound) > 0
-                if (added or smoothing) and not (promising and self.node.depth == 0):
+                last = objective - estimate < slack * (self.incumbent.cutoff - objective) and master.rough
+                if (added or smoothing) and not ((promising and self.node.depth == 0) or last or must_prove):
                     break
             if estimate > self._centre_value:
                 self._centre, self._centre_value = mixed, estimate

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, Columns, coefficients, join
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, RowTable, limits, tabulate
@@ -66,9 +66,11 @@ class Master(NodeProgram):
     def drop_dear_columns(self, keep: int) -> None:
         """Call after a solve. The solution stays optimal, but must be computed again."""
         reduced = np.where(self.program.basic()[0], -np.inf, self.program.reduced_costs)[1:]
-        dear = np.sort(np.argsort(reduced, kind="stable")[keep:])
-        self.program.delete_columns(dear + 1)
-        self.columns = self.columns.take(np.delete(np.arange(self.columns.size), dear))
+        self.drop_columns(np.sort(np.argsort(reduced, kind="stable")[keep:]))
+
+    def drop_columns(self, columns: Ints) -> None:
+        self.program.delete_columns(columns + 1)
+        self.columns = self.columns.take(np.delete(np.arange(self.columns.size), columns))
 
     def support(self, values: Floats) -> tuple[Columns, Floats]:
         used = values[1:] > (_ROUGH_SUPPORT if self.rough else _SUPPORT)

@@ -15,7 +15,8 @@ from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 
-_SLACK = 0.03  # of the gap: pricing on for less would not change what to cut or branch on
+# Of the gap, at the root and below it: pricing on for less would not change what to cut or branch on.
+_SLACKS = (0.03, 0.1)
 
 
 class RouteRelaxation(ABC):
@@ -39,7 +40,7 @@ class RouteRelaxation(ABC):
         master, objectives = self.lp, list[float]()
         if node.depth:
             self.centre = None
-        while (solution := self._converge(node, _SLACK)) is not None:
+        while (solution := self._converge(node, _SLACKS[node.depth > 0])) is not None:
             flows = self._flows(solution)
             if flows.integral and master.rough:
                 master.sharpen()
@@ -89,6 +90,6 @@ class RouteRelaxation(ABC):
         return flows_of(self.network, *self.support)
 
     def _stalled(self, node: Node, objectives: list[float]) -> bool:
-        rounds, share = (4, 0.05) if node.depth == 0 else (1, 0.1)
+        rounds, share = (4, 0.04) if node.depth == 0 else (1, 0.1)
         gap = self.incumbent.cutoff - objectives[-1]
         return len(objectives) > rounds and objectives[-1] - objectives[-1 - rounds] < share * gap

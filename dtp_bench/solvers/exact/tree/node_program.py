@@ -18,7 +18,7 @@ from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.linear import LinearProgram
 
 _IDLE_ROUNDS = 3
-_PROBE_ITERATIONS = 100
+_PROBE_ITERATIONS = 60
 _MOST_SHARP_ROWS = 1400
 _UNLIMITED = (-math.inf, math.inf)
 

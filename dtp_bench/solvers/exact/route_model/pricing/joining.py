@@ -19,6 +19,9 @@ _ROUTES_A_SITE = 3
 JOINED = np.dtype([("cost", "f8"), ("out", "i8"), ("back", "i8"), ("option", "i8")])
 
 
+_BACK = np.dtype([("cost", "f8"), ("load", "f8"), ("memory", "i8"), ("label", "i8")])
+
+
 class Halves(NamedTuple):
     forward: Labels
     backward: Labels  # of the reversed graph
@@ -27,7 +30,7 @@ class Halves(NamedTuple):
 def join_halves(graph: Graph, search: Search, halves: Halves) -> np.ndarray | None:
     """Sites by a few routes, cheapest first, with cost 0 for none. None if time or room ran out."""
     best = np.zeros((len(graph.owner), _ROUTES_A_SITE), JOINED)
-    return best if _join(graph, search, halves, best) else None
+    return best if _join(graph, search, halves, best, np.empty(len(halves.backward.records), _BACK)) else None
 
 
 @lean_inline
@@ -68,27 +71,44 @@ def _refund(graph: Graph, forward: Labels, out: int) -> float:
     return total
 
 
+@lean_inline
+def _neighbours_in_memory(graph: Graph, search: Search, labels: Labels, label: int) -> int:
+    """As one word, with a bit for each neighbour of the label's site but itself."""
+    owner, packed = graph.owner[labels.records[label].site], 0
+    for word in range(search.neighbourhoods.shape[1]):
+        neighbours = search.neighbourhoods[owner, word] & ~(wide(word == owner >> 6) << (owner & 63))
+        while neighbours:
+            packed = packed << 1 | (labels.state[label, word] & neighbours & -neighbours != 0)
+            neighbours &= neighbours - 1
+    return packed
+
+
 @lean_kernel
-def _join(graph: Graph, search: Search, halves: Halves, best: np.ndarray) -> bool:
+def _join(graph: Graph, search: Search, halves: Halves, best: np.ndarray, backs: np.ndarray) -> bool:
     """Paths out go from heavy to light, so ever more paths back fit, and a front of those is enough."""
     (forward, backward), options, rule = halves, graph.options, dominance(graph, search)
-    backs = backward.heap  # free now; heaviest first
     for site in range(1, len(graph.owner)):
         count, label, routes = 0, backward.last_arrival[site], best[site]
         while label:
-            backs[count], count, label = label, count + 1, wide(backward.records[label].before)
+            back, record = backs[count], backward.records[label]  # heaviest first
+            back.cost, back.load, back.label = record.cost, record.load, label
+            back.memory = _neighbours_in_memory(graph, search, backward, label)
+            count, label = count + 1, wide(record.before)
         end = options.starts[site + 1]
         for option in range(end - 1 if graph.divisible else options.starts[site], end):
             backward.front_sizes[2 * site], waiting, out = 0, count, forward.last_arrival[site]
             while out:
                 record = forward.records[out]
                 room, hope = graph.capacity - record.load, record.cost + options.cost[option]
-                while waiting and backward.records[backs[waiting - 1]].load + options.load[option] <= room:
+                while waiting and backs[waiting - 1].load + options.load[option] <= room:
                     waiting -= 1
-                    beaten = dominated(rule, backward, 2 * site, backs[waiting])
-                    if not beaten and not admit(rule, backward, 2 * site, backs[waiting]):
+                    beaten = dominated(rule, backward, 2 * site, backs[waiting].label)
+                    if not beaten and not admit(rule, backward, 2 * site, backs[waiting].label):
                         return False
-                refund = _refund(graph, forward, out)
+                refund, memory = (
+                    _refund(graph, forward, out),
+                    _neighbours_in_memory(graph, search, forward, out),
+                )
                 for rival in backward.fronts[2 * site, : backward.front_sizes[2 * site]]:
                     if hope + rival.cost - refund >= routes[-1].cost:
                         break
@@ -96,13 +116,13 @@ def _join(graph: Graph, search: Search, halves: Halves, best: np.ndarray) -> boo
                 # A route can be read from either end, so where halves are alike the heavier one leads.
                 heaviest = min(room, record.load) if graph.symmetric else room
                 for at in range(waiting - 1, -1 if graph.divisible else waiting - 1, -1):
-                    back = backward.records[backs[at]]
+                    back = backs[np.uint64(at)]
                     if back.load > heaviest:
                         break
-                    if hope + back.cost - refund < routes[-1].cost:
+                    if (hope + back.cost - refund < routes[-1].cost) & (memory & back.memory == 0):
                         cost = record.cost + back.cost + cost_of_bringing(options, site, room - back.load)
                         if cost - refund < routes[-1].cost:
-                            _consider(graph, halves, routes, (out, backs[at], option), cost)
+                            _consider(graph, halves, routes, (out, back.label, option), cost)
                 out = wide(record.before)
             if search.halt[0]:
                 return False

@@ -8,7 +8,7 @@ from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, Columns, join, make_columns
 from dtp_bench.solvers.exact.route_model.pricing.closing import close_routes
 from dtp_bench.solvers.exact.route_model.pricing.completion import completion_bounds
-from dtp_bench.solvers.exact.route_model.pricing.graph import Cuts, Graph, Prices, pack
+from dtp_bench.solvers.exact.route_model.pricing.graph import Cuts, Graph, Prices
 from dtp_bench.solvers.exact.route_model.pricing.joining import Halves, join_halves
 from dtp_bench.solvers.exact.route_model.pricing.labelling import (
     Search,
@@ -16,11 +16,13 @@ from dtp_bench.solvers.exact.route_model.pricing.labelling import (
     tighten_completion,
 )
 from dtp_bench.solvers.exact.route_model.pricing.labels import Labels
+from dtp_bench.solvers.exact.route_model.pricing.neighbourhoods import Neighbourhoods
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.workers import Workers
 
-_NG_SIZE = 8
-_QUICK_SUCCESSORS = 20
+_NG_SIZE = 4
+_FEW_RETAILERS = 10
+_QUICK_SUCCESSORS = 10
 _FIRST_ROOM = 1 << 14
 _LAST_ROOM = 1 << 22
 _CHEAP_LABELS = 1500
@@ -43,12 +45,8 @@ class LabelPricer:
         self.network, self.halt, self.workers = network, halt, workers
         self.labels_a_period = float(np.diff(network.depots).max() ** 2)  # in the last exact pricing
         self._room = _FIRST_ROOM
-        travel = network.planning.travel
-        size = len(travel) if len(travel) <= _NG_SIZE + 3 else _NG_SIZE
-        nearest = 1 + np.argsort((travel + travel.T)[:, 1:], axis=1, kind="stable")[:, :size]
-        remembered = np.zeros(travel.shape, np.bool_)
-        np.put_along_axis(remembered, nearest, True, axis=1)
-        self._neighbourhoods = pack(remembered)
+        retailers = len(network.planning.need)
+        self.neighbourhoods = Neighbourhoods(network, retailers if retailers <= _FEW_RETAILERS else _NG_SIZE)
 
     def price(self, prices: Prices, exact: bool) -> Priced:
         network, cheap = self.network, self.labels_a_period < _CHEAP_LABELS
@@ -99,7 +97,7 @@ class LabelPricer:
         successors = _successors(graph, self.network.planning.travel, None if exact else _QUICK_SUCCESSORS)
         completion = completion_bounds(graph, successors)
         reach = graph.capacity if graph.divisible else graph.capacity / 2 * (1 + 1e-12)
-        return Search(successors, self._neighbourhoods, completion, threshold, reach, exact, self.halt)
+        return Search(successors, self.neighbourhoods.bits, completion, threshold, reach, exact, self.halt)
 
     def search_for_all(self, graph: Graph, threshold: float) -> Search:
         """Labelling backwards without the cuts is quick, and gives far tighter completion bounds."""
