@@ -16,6 +16,7 @@ from dtp_bench.solvers.workers import Workers
 # The search stops looking for plans that save less than this share of the cost.
 _NEGLIGIBLE = 1e-9
 _CONTRADICTION = 1e-6
+_USUAL_GAP = 0.025
 
 
 class Incumbent:
@@ -53,6 +54,10 @@ class Incumbent:
     def cutoff(self) -> float:
         """Only plans cheaper than this are still of interest."""
         return self._ceiling if self.plan is None else self._target * (1 - _NEGLIGIBLE)
+
+    def room_above(self, bound: float) -> float:
+        """The gap, as a scale for what progress is worth. Much of a wide one is likely the plan's fault."""
+        return min(self.cutoff - bound, _USUAL_GAP * abs(bound))
 
     @property
     def closed(self) -> bool:

@@ -1,13 +1,14 @@
 """Threads for a search that may use several cores. Kernels and HiGHS release the interpreter's lock."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from dtp_bench.model import Clock
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Workers:
@@ -45,7 +46,10 @@ class Workers:
 
         wanted = range(min(waiting.qsize(), self.count) - 1)
         helpers = [self._threads.submit(work, True) for _ in wanted if _next(self._idle) is not None]
-        work(False)
+        try:
+            work(False)
+        finally:
+            wait(helpers)
         for helper in helpers:
             helper.result()
         return [results[index] for index in range(len(results))]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dtp_bench import generate
-from dtp_bench.model import Planning
+from dtp_bench.model import Clock, Planning
 from dtp_bench.solvers.exact.route_model.pricing import pricer as pricing
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
@@ -15,6 +15,7 @@ from dtp_bench.solvers.exact.route_model.pricing.labelling import find_labels
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, PAIRS, Row, rule_rows, tabulate
+from dtp_bench.solvers.workers import Workers
 
 
 class Priced:
@@ -45,7 +46,7 @@ class Priced:
             self.rows.append(Row(upper=1, counts=PAIRS, marked=np.flatnonzero(marks), marks=marks[marks > 0]))
             duals.append(-rng.uniform(0, 6_000) * (rng.random() < 0.6))
         self.prices = Prices(network, tabulate(network, self.rows), np.array(duals))
-        self.pricer = pricing.LabelPricer(network, np.zeros(1, np.bool_))
+        self.pricer = pricing.LabelPricer(network, np.zeros(1, np.bool_), Workers(1, Clock(np.inf)))
         self.feature_prices = network.cost - network.covers @ np.array(duals[: len(network.layers)])
         self.cuts = [
             (

@@ -86,7 +86,10 @@ class Exact:
                 for each in heat
                 if self.method in ("auto", each) and (logs[each] or not incumbent.settled)
             ]
-            race([Contender(method, incumbent, layers, logs[method]) for method in wanted], incumbent)
+            contenders = [Contender(method, incumbent, layers, logs[method]) for method in wanted]
+            race(contenders, incumbent)
+            if any(contender.too_large for contender in contenders):
+                break
         if self.heuristic and not incumbent.settled:
             primal.use_remaining_time()
         return log

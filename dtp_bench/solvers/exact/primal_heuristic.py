@@ -9,9 +9,9 @@ from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
 
-_FIRST_SHARE = 0.25  # of the time limit, at most
+_FIRST_SHARE = 0.1  # of the time limit, at most
 # Of the time so far: once plans have ceased to improve, while they do, and while they outpace the bound.
-_LATER_SHARES = (0.1, 0.2, 0.5)
+_LATER_SHARES = (0.1, 0.25, 0.6)
 _STEPS_A_SECOND = 25_000  # a slow machine's, to tell whether a number of iterations is safe to ask for
 
 
@@ -20,6 +20,7 @@ class PrimalHeuristic:
         self._incumbent = incumbent
         self._search = Search(incumbent.instance, incumbent.planning, Settings(), seed)
         self._spent, self._running = 0.0, threading.Lock()
+        self._drafts: Callable[[], Drafts | None] = lambda: None
         self._saved_a_second = 0.0  # in the last runs
         self._last = 0.0, 0.0  # the time and the bound when the last run ended
 
@@ -40,6 +41,7 @@ class PrimalHeuristic:
         gap_a_second = (incumbent.cutoff - incumbent.bound) / max(clock.elapsed, 1e-9)
         useful = self._saved_a_second > 0.01 * gap_a_second
         share = _LATER_SHARES[useful + (self._saved_a_second > max(raised_a_second, 0.2 * gap_a_second))]
+        self._drafts = drafts
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
         if due and self._running.acquire(blocking=False):
             try:
@@ -50,7 +52,7 @@ class PrimalHeuristic:
     def use_remaining_time(self) -> None:
         """For when no method can raise the bound any further."""
         if not self._incumbent.clock.expired:
-            self._run(self._incumbent.clock.remaining)
+            self._run(self._incumbent.clock.remaining, drafts=self._drafts())
 
     def _run(self, seconds: float, iterations: int | None = None, drafts: Drafts | None = None) -> None:
         incumbent, started, before = self._incumbent, self._incumbent.clock.elapsed, self._incumbent.cutoff

@@ -28,8 +28,8 @@ _MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
 _MAX_SITES_A_PERIOD = 12_000
 # Stops a route from which the arc model may win, and from which labelling has no chance.
 _LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 18.0)}
-_ROOT_SHARE = 0.4  # of the remaining time, before a root with a rival is interrupted
-_LEAST_SHARE = 0.08  # of the time, for the model that is behind
+_ROOT_SECONDS = 2.0  # or as many as have passed, before a root with a rival is interrupted
+_SHARES_BEHIND = (0.02, 0.3)  # of the time: for a model whose gap is far wider, and for one that is level
 
 
 class Contender:
@@ -48,7 +48,7 @@ class Contender:
         self._started = self._busy
         seconds = max(0.2, self.spent / 3) if rivalled else math.inf
         in_root = rivalled and (tree is None or tree.in_root)
-        with _time_for(clock, _ROOT_SHARE if in_root else 1.0, self._halt):
+        with _time_for(clock, max(_ROOT_SECONDS, clock.elapsed) if in_root else math.inf, self._halt):
             tree = self._tree = tree or self._plant()
             if tree:
                 tree.search(lambda: self._busy - self._started > seconds)
@@ -57,12 +57,21 @@ class Contender:
     def outlook(self, seconds: float) -> float:
         """Its bound after that much more time, if each doubling of its time gains as much as the last."""
         if not self._history:
-            return -math.inf if self.spent else math.inf
-        bound, since = self._history[-1][1], self.spent / 2
+            return math.inf
+        bound, since = self.bound, self.spent / 2
         if self._tree and not self._tree.in_root:
             since = max(since, min(self._root_time, 0.9 * self.spent))
         before = next((past for when, past in reversed(self._history) if when <= since), self._history[0][1])
         return bound + (bound - before) * math.log1p(seconds / self.spent) / math.log(self.spent / since)
+
+    @property
+    def bound(self) -> float:
+        return self._history[-1][1] if self._history else 0.0
+
+    @property
+    def too_large(self) -> bool:
+        """It gave its root's bound, and could not branch."""
+        return bool(self._history and self._tree and self._tree.too_large)
 
     @property
     def _busy(self) -> float:
@@ -85,13 +94,13 @@ class Contender:
         now = self.spent + self._busy - self._started
         if self._tree and self._tree.in_root:
             self._root_time = now
-        if not self._history or bound > self._history[-1][1]:
+        if bound > self.bound:
             self._history.append((now, bound))
             self._incumbent.raise_bound(bound, _NAMES[self.method])
 
 
 def heats_for(incumbent: Incumbent, layers: Layers, certify: bool) -> list[list[Method]]:
-    """The methods that fit. Those of a heat race each other; a later heat gets what time an earlier leaves."""
+    """The methods that fit. Those of a heat race each other; a later heat gets the time that is left."""
     instance, items = incumbent.instance, int((layers.latest - layers.earliest + 1).sum())
     legs = instance.num_periods * (instance.num_retailers + 1) ** 2
     stops, (long, very_long) = _stops_a_route(incumbent), _LONG_ROUTES[instance.policy]
@@ -123,15 +132,17 @@ def race(contenders: list[Contender], incumbent: Incumbent) -> None:
         seconds = min(clock.remaining, 4 * spent)
         chosen = max(contenders, key=lambda contender: contender.outlook(seconds))
         behind = min(contenders, key=lambda contender: contender.spent)
-        (behind if behind.spent < _LEAST_SHARE * spent else chosen).advance(rivalled=len(contenders) > 1)
+        level = (incumbent.cutoff - incumbent.bound) / max(incumbent.cutoff - behind.bound, 1e-300)
+        share = max(_SHARES_BEHIND[0], _SHARES_BEHIND[1] * level)
+        (behind if behind.spent < share * spent else chosen).advance(rivalled=len(contenders) > 1)
         contenders = [contender for contender in contenders if contender.alive and not incumbent.settled]
 
 
 @contextmanager
-def _time_for(clock: Clock, share: float, halt: np.ndarray) -> Iterator[None]:
-    """Cut the clock to a share of its remaining time, at the end of which `halt` is set."""
+def _time_for(clock: Clock, seconds: float, halt: np.ndarray) -> Iterator[None]:
+    """Cut the clock to that many more seconds at most, after which `halt` is set."""
     limit, halt[0] = clock.limit, False
-    clock.limit = min(limit, clock.elapsed + share * clock.remaining)
+    clock.limit = min(limit, clock.elapsed + seconds)
     timer = threading.Timer(min(clock.remaining, threading.TIMEOUT_MAX), halt.fill, [True])
     timer.start()
     try:

@@ -82,7 +82,7 @@ def _compile_kernels() -> None:
         Educator(planning, problem, Settings(education=1), rng, lambda _: None),
         Pace(Clock(np.inf)),
     )
-    drafts = Drafts(one, one * 1.0, np.arange(2), one, planning.need[0, 1:].copy())
+    drafts = Drafts(one, np.ones(1), np.arange(2), one, planning.need[0, 1:].copy())
     keep_drafts(problem, educator.archive, drafts)
     first, second = educator.found(pace), educator.found(pace, drafts)
     educator.recombine(pace, second)

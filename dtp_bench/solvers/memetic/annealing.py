@@ -17,6 +17,7 @@ from dtp_bench.solvers.memetic.schedule import (
     UNVISITED,
     Schedule,
     clone,
+    copy_changes,
     overwrite,
     penalised_cost,
     recount_overload,
@@ -70,7 +71,7 @@ def make_workspace(schedule: Schedule, archive: Archive) -> Workspace:
 def _ruin_and_recreate(
     problem: Problem, work: Workspace, moves: Moves, penalty: float
 ) -> tuple[int, int, int]:
-    """Returns how many of `work.nodes` moved, 0 on failure, and in which periods."""
+    """Returns how many of `work.nodes` moved, and in which periods: none on failure."""
     trial, bias, (periods, nodes) = work.trial, work.planner.choices.bias, work.trial.visits.shape
     period, centre = divmod(work.focus[ruin.below(len(work.focus))], nodes)
     size, kind, count = 1 + ruin.below(int(moves.max_removed)), np.random.random(), 0
@@ -102,20 +103,21 @@ def _ruin_and_recreate(
         complete = complete and put_back(problem, trial, work.planner, node, window, penalty)
         bias[opened] = max(0.0, bias[opened])
     bias[period] = 0.0
-    return count * complete, window[0], window[1]
+    return count, window[0], window[1] * complete
 
 
 @lean_helper
 def _try_step(
     problem: Problem, current: Schedule, work: Workspace, moves: Moves, penalty: float, threshold: float
-) -> bool:
+) -> tuple[bool, int]:
+    """Whether to accept the trial, and how many of `work.nodes` moved."""
     trial, tolerance = work.trial, 1e-7 * moves.leg
     count, start, end = _ruin_and_recreate(problem, work, moves, penalty)
-    if not count:
-        return False
+    if not end:
+        return False, count
     changed = abs(trial.totals[TRAVEL] - current.totals[TRAVEL]) > tolerance
     if not changed and abs(trial.totals[SIGNATURE] - current.totals[SIGNATURE]) <= tolerance:
-        return penalised_cost(trial, penalty) <= penalised_cost(current, penalty)
+        return penalised_cost(trial, penalty) <= penalised_cost(current, penalty), count
     firm_penalty = penalty if problem.zio else 0.0
     if penalised_cost(trial, firm_penalty) < threshold + moves.search_margin * moves.leg:
         for period in range(start, end):
@@ -127,7 +129,7 @@ def _try_step(
         rebalance(problem, trial, work.network, penalty)
     if len(work.archive.routes):
         collect(problem, trial, work.archive)
-    return penalised_cost(trial, penalty) < threshold
+    return penalised_cost(trial, penalty) < threshold, count
 
 
 @lean_kernel
@@ -150,10 +152,9 @@ def anneal(
     overwrite(work.trial, current)
     for _ in range(steps):
         threshold = penalised_cost(current, penalty) - temperature * np.log(1.0 - np.random.random())
-        if _try_step(problem, current, work, moves, penalty, threshold):
-            overwrite(current, work.trial)
-        else:
-            overwrite(work.trial, current)
+        accepted, moved = _try_step(problem, current, work, moves, penalty, threshold)
+        target, source = (current, work.trial) if accepted else (work.trial, current)
+        copy_changes(target, source, work.trial.journal, work.nodes[:moved])
         within += current.totals[OVERLOAD] <= allowance + EPSILON
         if current.totals[OVERLOAD] <= EPSILON:
             saving = penalised_cost(best, 0.0) - current.totals[TRAVEL] - current.totals[HOLDING]

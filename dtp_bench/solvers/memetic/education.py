@@ -73,12 +73,15 @@ class Educator:
     def founder_steps(self) -> float:
         return self._steps_a_cell * len(self._work.focus)
 
-    def found(self, pace: Pace, drafts: Drafts | None = None) -> Member:
+    def found(self, pace: Pace, drafts: Drafts | None = None, briefly: bool = True) -> Member:
+        """Heat undoes what is good in `drafts`, so a founder made of them gets little, perhaps `briefly`."""
         settings, (first, self._first) = self.settings, (self._first, None)
         schedule = first or self._insert_all(self._penalty, drafts)
-        temperature = settings.founder_temperature if drafts is None else settings.drafted_temperature
-        steps = self.founder_steps * (1.0 if drafts is None else settings.drafted_education)
-        return self._educate(pace, schedule, self._work.focus, temperature, steps, alone=first is not None)
+        temperature, steps = settings.founder_temperature, self.founder_steps
+        if drafts is not None:
+            temperature = settings.drafted_temperatures[not briefly]
+            steps *= settings.drafted_education if briefly else 1.0
+        return self._educate(pace, schedule, self._work.focus, temperature, steps, alone=True)
 
     def breed(self, pace: Pace, mother: Schedule, father: Schedule) -> Member:
         """Only one part changes and is educated, so that a gain there is not lost in noise elsewhere."""
@@ -94,11 +97,12 @@ class Educator:
         return self._educate(pace, child, focus, temperature, steps)
 
     def recombine(self, pace: Pace, member: Member) -> Member:
-        """For as much work as annealing has earned since the last time."""
+        """For as much work as annealing has earned since the last time, and on while it succeeds."""
         schedule = clone(member.schedule)
         while self._credit > 0 and pace.spent < 1 and schedule.totals[OVERLOAD] <= EPSILON:
-            work = self._recombination.improve(schedule, int(self.rng.choice(member.changed)))
-            pace.steps, self._credit = pace.steps + work, self._credit - work
+            work, improved = self._recombination.improve(schedule, int(self.rng.choice(member.changed)))
+            pace.steps += work
+            self._credit += work * (improved * self.settings.recombining_reward - 1)
             self._record(schedule)
         return Member(schedule, penalised(schedule, self._penalty_range[1]), self._work.focus)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dtp_bench.model import Instance, Plan, Planning
 from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, wide
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
 
 EPSILON = 1e-7
@@ -31,6 +31,7 @@ class Schedule(NamedTuple):
     spare: Floats  # depot stock left after every retailer's least total and surplus
     totals: Floats
     took: Floats  # periods by vehicles, or empty where no duration is limited
+    journal: Ints  # how many routes are `touched`, then the period and the number of each
 
 
 def empty_schedule(planning: Planning) -> Schedule:
@@ -39,11 +40,18 @@ def empty_schedule(planning: Planning) -> Schedule:
     visits["route"] = UNVISITED
     routes = np.zeros((periods, min(planning.vehicles or retailers, retailers)), _ROUTE)
     took = np.zeros((periods, routes.shape[1] * planning.roads.timed))
-    return Schedule(visits, routes, planning.supply - planning.least.sum(axis=0), np.zeros(4), took)
+    return Schedule(
+        visits,
+        routes,
+        planning.supply - planning.least.sum(axis=0),
+        np.zeros(4),
+        took,
+        np.zeros(1 + 2 * routes.size, np.int64),
+    )
 
 
 def clone(schedule: Schedule) -> Schedule:
-    return Schedule(*(array.copy() for array in schedule))
+    return Schedule._make(array.copy() for array in schedule)
 
 
 def penalised(schedule: Schedule, penalty: float) -> float:
@@ -83,16 +91,53 @@ def stop_at(schedule: Schedule, period: int, node: int) -> tuple[int, int, int]:
 
 @lean_helper
 def overwrite(target: Schedule, source: Schedule) -> None:
+    """Neither has touched routes afterwards."""
     for period in range(len(source.spare)):
         for node in range(source.visits.shape[1]):
             target.visits[period, node] = source.visits[period, node]
         for route in range(source.routes.shape[1]):
-            target.routes[period, route] = source.routes[period, route]
-        for route in range(source.took.shape[1]):
-            target.took[period, route] = source.took[period, route]
+            _copy_route(target, source, period, route)
+    _copy_totals(target, source)
+
+
+@lean_helper
+def copy_changes(target: Schedule, source: Schedule, journal: Ints, moved: Ints) -> None:
+    """Like `overwrite`, for two that were equal before one touched these routes and moved these retailers."""
+    for entry in range(journal[0]):
+        period, route = journal[2 * entry + 1], journal[2 * entry + 2]
+        node = source.routes[period, route].first
+        while node:
+            stop = source.visits[period, node]
+            if target.visits[period, node].quantity != stop.quantity:
+                _copy_retailer(target, source, wide(node))
+            target.visits[period, node], node = stop, stop.next
+        _copy_route(target, source, period, route)
+    for retailer in moved:
+        _copy_retailer(target, source, retailer)
+    _copy_totals(target, source)
+
+
+@lean_inline
+def _copy_retailer(target: Schedule, source: Schedule, node: int) -> None:
+    for period in range(len(source.spare)):
+        target.visits[period, node] = source.visits[period, node]
+
+
+@lean_inline
+def _copy_route(target: Schedule, source: Schedule, period: int, route: int) -> None:
+    source.routes[period, route].touched = False
+    target.routes[period, route] = source.routes[period, route]
+    if source.took.shape[1]:
+        target.took[period, route] = source.took[period, route]
+
+
+@lean_inline
+def _copy_totals(target: Schedule, source: Schedule) -> None:
+    for period in range(len(source.spare)):
         target.spare[period] = source.spare[period]
     for entry in range(len(source.totals)):
         target.totals[entry] = source.totals[entry]
+    target.journal[0] = source.journal[0] = 0
 
 
 @lean_helper
@@ -105,7 +150,10 @@ def _carry(problem: Problem, schedule: Schedule, period: int, node: int, amount:
     route = schedule.routes[period, schedule.visits[period, node].route]
     before = max(0.0, route.load - problem.capacity)
     route.load += amount
-    route.touched = True
+    if not route.touched:
+        route.touched, journal = True, schedule.journal
+        journal[2 * journal[0] + 1], journal[2 * journal[0] + 2] = period, schedule.visits[period, node].route
+        journal[0] += 1
     schedule.totals[OVERLOAD] += max(0.0, route.load - problem.capacity) - before
     schedule.totals[HOLDING] += problem.unit_cost[node, period] * amount
 

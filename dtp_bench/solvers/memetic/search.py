@@ -34,7 +34,7 @@ class Search:
         self.trace: list[TracePoint] = []  # of the last run
         self._rng, self._educators = np.random.default_rng(seed), list[Educator]()
         self._population, self._lock = Population(settings.population), threading.Lock()
-        self._pace, self._steps_a_second = Pace(Clock(math.inf)), math.inf
+        self._pace, self._steps_a_second, self._seconds = Pace(Clock(math.inf)), math.inf, 0.0
 
     def run(
         self,
@@ -51,6 +51,7 @@ class Search:
         self._population.size = self.settings.population
         workers.map(lambda educator: self._work(educator, drafts), self._educators[:count])
         self._steps_a_second = self._pace.steps / max(clock.elapsed, 1e-9) / count
+        self._seconds += clock.elapsed
 
     def plan(self, seconds: float) -> Plan | None:
         """Under `free` a linear program sets the quantities, if it takes no longer than that."""
@@ -70,14 +71,15 @@ class Search:
         if drafts is not None:
             keep_drafts(self.problem, educator.archive, drafts)
             educator.recombining = settings.drafted_recombining
-        affordable = (
-            self._steps_a_second * pace.clock.limit > educator.founder_steps * settings.drafted_education * 2
-        )
+        # Where a founder takes long, a new one pays only if it gets more time than all before it.
+        crowd = self._steps_a_second * pace.clock.limit * settings.founding_share / educator.founder_steps
+        lone = crowd < 1 and pace.clock.limit > self._seconds
+        affordable = lone or crowd > (1.0 if drafts is None else settings.drafted_education)
         founded = 0
         while not population.members or (affordable and len(population.members) < settings.population):
             if founded and pace.spent * (founded + 1) / founded > settings.founding_share:
                 break
-            population.add(educator.recombine(pace, educator.found(pace, drafts)))
+            population.add(educator.recombine(pace, educator.found(pace, drafts, briefly=not lone)))
             founded += 1
         founders, founded_at = max(len(population.members), 2), pace.spent
         while (spent := pace.spent) < 1:

@@ -13,7 +13,7 @@ class Settings:
     founding_share: float = 0.3  # of the budget
     lone_share: float = 0.5  # of the budget under `zio`, for a founder that has no time for company
     founder_temperature: float = 0.6
-    drafted_temperature: float = 0.06  # for a founder that is made of a relaxation's routes
+    drafted_temperatures: tuple[float, float] = (0.06, 0.2)  # for a founder made of a relaxation's routes
     child_temperature: float = 0.15
     mutant_temperatures: tuple[float, float] = (0.08, 0.5)
     last_temperature: float = 0.015
@@ -26,5 +26,6 @@ class Settings:
     within_allowance: float = 0.25  # the share of steps that the penalty aims for
     recombining: float = 0.7  # work on recombination for each step of annealing
     drafted_recombining: float = 3.0
+    recombining_reward: float = 6.0  # times the work of a success
     elite_share: float = 0.5  # of that, on the best plan rather than on the child
     moves: tuple[tuple[str, float], ...] = ()  # changes to annealing.Moves

@@ -50,7 +50,7 @@ class BranchAndCut:
             if not node.decisions:
                 self._with_leg = np.maximum(self._with_leg, proof.bound + np.maximum(proof.reduced, 0.0))
             objectives.append(objective)
-            gap = incumbent.cutoff - objective
+            gap = incumbent.room_above(objective)
             stalled = len(objectives) > rounds and objective - objectives[-1 - rounds] < share * gap
             model.drop_idle_rows()
             incumbent.seek_plans(self.drafts)
@@ -93,7 +93,7 @@ class BranchAndCut:
         model, waiting = self.lp, self.lp.waiting
         if not len(waiting):
             return False
-        proof = model.proof(model.program.dual_ray, weight=0.0)
+        proof = model.proof(model.sharpen().dual_ray, weight=0.0)
         if proof.bound > 1e-6:
             return False
         if not self._hold_cheap_legs(proof._replace(reduced=proof.reduced * model.network.cost_unit)):

@@ -49,6 +49,17 @@ class ArcModel(NodeProgram):
         """The legs that are neither held nor ruled out."""
         return np.flatnonzero((self._columns < 0) & (self.legs.upper > 0))
 
+    def add_rows(self, rows: Sequence[Row], entries: sparse.csr_array | None = None) -> None:
+        """A leg that another worker branched on may not be held here yet, and would miss its row."""
+        legs = [self._leg_of(row) for row in rows if row.counts not in (NOTHING, ENTRIES)]
+        if legs and len(missing := np.intersect1d(legs, self.waiting)):
+            self.hold(missing)
+        super().add_rows(rows, entries)
+
+    def _leg_of(self, branching: Row) -> int:
+        period, ends = np.divmod(branching.marked, len(self.network.planning.travel))
+        return int(self.legs.between(period[0], ends[0], ends[1]))
+
     def hold(self, legs: Ints) -> None:
         inside = self._insides(self.rows[self._on_legs.shape[1] :]).T
         inner = sparse.csr_array(inside[self.legs.origin[legs]] & inside[self.legs.target[legs]], dtype=float)
@@ -96,7 +107,7 @@ class ArcModel(NodeProgram):
         return inside
 
     def entries(self, rows: Sequence[Row]) -> sparse.csr_array:
-        inside, nodes, parts = self._insides(rows), len(self.network.planning.travel), []
+        inside, parts = self._insides(rows), []
         origin, target = self.legs.origin[self.held], self.legs.target[self.held]
         dense, columns = (
             np.zeros(len(self._upper) + len(self.held)),
@@ -107,10 +118,8 @@ class ArcModel(NodeProgram):
             if isinstance(row, LegRow):
                 used = self._columns[row.legs]
                 np.add.at(dense, used[used >= 0], row.leg_weights[used >= 0])
-            elif row.counts not in (NOTHING, ENTRIES):
-                period, ends = int(row.marked[0]) // nodes, row.marked % nodes
-                used = self._columns[self.legs.between(period, ends[:1], ends[1:])]
-                dense[used[used >= 0]] = 1.0
+            elif row.counts not in (NOTHING, ENTRIES) and (column := self._columns[self._leg_of(row)]) >= 0:
+                dense[column] = 1.0
             found = columns[: _count_entries(members, origin, target, dense, columns)].copy()
             parts.append((found, dense[found]))
             dense[found] = 0.0
@@ -125,7 +134,7 @@ class ArcModel(NodeProgram):
         self.add_rows([LegRow(upper=weights.sum() - 1, legs=legs, leg_weights=weights)])
 
     def proof(self, duals: Floats, weight: float = 1.0) -> Proof:
-        """From the duals alone, so that it does not rest on the solver's tolerances. Costs count by `weight`."""
+        """From the duals alone, so it does not rest on the solver's tolerances. Costs count by `weight`."""
         network, legs, features = self.network, self.legs, len(self._upper)
         duals, value = usable_duals(duals, *limits(self.rows))
         earned, reduced = self.program.matrix.T @ duals, weight * legs.cost

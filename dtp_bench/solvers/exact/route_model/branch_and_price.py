@@ -47,7 +47,9 @@ class BranchAndPrice(RouteRelaxation):
         prices = layer_prices(network.planning, network.layers)
         self.centre = Centre(dict(zip(rules, prices.tolist(), strict=False)), network.constant + prices.sum())
         if isinstance(self.lp.program, RoughProgram):
-            self.lp.program.start_from(np.pad(prices, (0, len(rules) - len(prices))))
+            # Duals matter on the scale of the leg to a nearest neighbour.
+            shortest = min(float(np.median(network.legs[1:].min(axis=1))), network.typical_route)
+            self.lp.program.start_from(np.pad(prices, (0, len(rules) - len(prices))), shortest / 60)
 
     def pricer(self, node: Node) -> LabelPricer:
         return self._pricer

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
 _SMOOTHING = 0.6
-_ROUGH_ITERATIONS = 40
+_ROUGH_PATIENCE = 12
 _SMALL_MASTER = 100  # rows; its duals settle sooner unsmoothed
 _MAX_ARTIFICIAL_COST = 1e13  # in cost units
 
@@ -57,6 +56,7 @@ class ColumnGeneration:
         self._centre: Floats | None = None
         self._centre_value = -math.inf
         self._dual_bound: DualBound | None = None
+        self._best_guess, self._idle = -math.inf, 0  # of the bound, and the rounds since it last rose
 
     def converge(self, slack: float, centre: Centre | None) -> Solution | None:
         """Stops when what is left to gain is under `slack` times the gap. None if the node is
@@ -65,19 +65,15 @@ class ColumnGeneration:
         if centre is not None:
             self._centre = np.array([centre.duals.get(row, 0.0) for row in master.rows])
             self._centre_value = centre.value
-        for iteration in count(1):
-            if not self._solve_master():
-                break
+        while self._solve_master():
             objective, values = network.constant + master.program.objective, master.program.values
             # Rough duals never settle, so some column will always seem to improve.
-            enough = master.rough and iteration >= _ROUGH_ITERATIONS and self._dual_bound is not None
-            added = self._price(
-                master.program.duals, objective, slack, must_prove=master.rough and iteration % 10 == 0
-            )
+            stuck = master.rough and self._idle >= _ROUGH_PATIENCE
+            added = self._price(master.program.duals, objective, slack, must_prove=stuck) * (not stuck)
             if self.node.bound >= incumbent.cutoff or incumbent.clock.expired:
                 return None
             proven = -math.inf if self._dual_bound is None else self._dual_bound.bound
-            if added and not enough and objective - proven >= slack * (incumbent.cutoff - objective):
+            if added and objective - proven >= slack * incumbent.room_above(objective):
                 continue
             if values[0] > 1e-9 and not master.rough:
                 if master.artificial_cost > _MAX_ARTIFICIAL_COST * network.cost_unit:
@@ -123,10 +119,15 @@ class ColumnGeneration:
                     self._note_bound(DualBound(estimate, prices, by_row))
                     break
                 # Exact pricing is for the last step, or for when it would raise the bound by much.
-                promising = estimate - self.node.bound > 0.5 * (objective - self.node.bound) > 0
-                last = objective - estimate < slack * (self.incumbent.cutoff - objective) and master.rough
+                known = max(self.node.bound, self.incumbent.bound if master.rough else 0.0)
+                promising = estimate - known > 0.5 * (objective - known) > 0
+                last = objective - estimate < slack * self.incumbent.room_above(objective) and master.rough
                 if (added or smoothing) and not ((promising and self.node.depth == 0) or last or must_prove):
                     break
+            self._best_guess, self._idle = (
+                max(estimate, self._best_guess),
+                (self._idle + 1) * (estimate <= self._best_guess),
+            )
             if estimate > self._centre_value:
                 self._centre, self._centre_value = mixed, estimate
             if added or self.node.bound >= self.incumbent.cutoff:

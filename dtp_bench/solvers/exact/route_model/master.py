@@ -42,7 +42,7 @@ class Master(NodeProgram):
 
     def set_limits(self, row: Row, lower: float, upper: float) -> None:
         if max(lower, 0.0) != max(row.lower, 0.0):
-            self.program.set_entry(self.rows.index(row), 0, max(lower, 0.0))
+            self.sharpen().set_entry(self.rows.index(row), 0, max(lower, 0.0))
         super().set_limits(row, lower, upper)
 
     def add_columns(self, columns: Columns) -> None:
@@ -61,7 +61,7 @@ class Master(NodeProgram):
 
     def raise_artificial_cost(self) -> None:
         self.artificial_cost *= 10
-        self.program.set_cost(0, self.artificial_cost)
+        self.sharpen().set_cost(0, self.artificial_cost)
 
     def drop_dear_columns(self, keep: int) -> None:
         """Call after a solve. The solution stays optimal, but must be computed again."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Self, cast
 from weakref import WeakSet
 
 import numpy as np
@@ -47,6 +47,11 @@ class PoolRelaxation(RouteRelaxation):
         super().__init__(master, incumbent)
         self._pools: WeakSet[RoutePool] = WeakSet()
 
+    def copy(self) -> Self:
+        twin = super().copy()
+        twin._pools = WeakSet()
+        return twin
+
     def pricer(self, node: Node) -> RoutePool:
         return cast(RoutePool, node.inherited)
 
@@ -70,7 +75,7 @@ class PoolRelaxation(RouteRelaxation):
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)
         if not last_round:
-            if sum(map(len, self._pools)) < _MAX_ROUTES_HELD:
+            if sum(map(len, self._pools)) * incumbent.workers.count < _MAX_ROUTES_HELD:
                 node.inherited = pool = pool.within(dual_bound.prices, incumbent.cutoff - dual_bound.bound)
                 self._pools.add(pool)
                 node.note_fixing(dual_bound.bound, dual_bound.duals)

@@ -42,10 +42,7 @@ class RouteRelaxation(ABC):
             self.centre = None
         while (solution := self._converge(node, _SLACKS[node.depth > 0])) is not None:
             flows = self._flows(solution)
-            if flows.integral and master.rough:
-                master.sharpen()
-                continue
-            if flows.integral:
+            if flows.integral and not master.rough:
                 offer_flows(self.incumbent, flows)
                 if (solution := self._converge(node, 0.0)) is None:
                     return None
@@ -91,5 +88,7 @@ class RouteRelaxation(ABC):
 
     def _stalled(self, node: Node, objectives: list[float]) -> bool:
         rounds, share = (4, 0.04) if node.depth == 0 else (1, 0.1)
-        gap = self.incumbent.cutoff - objectives[-1]
+        gap, clock = self.incumbent.room_above(objectives[-1]), self.incumbent.clock
+        if self.lp.rough and not self.lp.can_sharpen(clock) and clock.remaining < clock.elapsed:
+            rounds, share = 1, 0.05  # no tree will follow, and the plan needs the rest of the time
         return len(objectives) > rounds and objectives[-1] - objectives[-1 - rounds] < share * gap

@@ -49,9 +49,12 @@ class NodeProgram(ABC):
             self.program = self.program.copied_to(self._simplex())
         return self.program
 
-    def sharpen_if_affordable(self, clock: Clock) -> bool:
+    def can_sharpen(self, clock: Clock) -> bool:
         """Only the simplex method finds whole solutions, but a large program takes it very long."""
-        if not self.rough or (len(self.rows) > _MOST_SHARP_ROWS and clock.remaining < 20 * clock.elapsed):
+        return len(self.rows) <= _MOST_SHARP_ROWS or clock.remaining > 20 * clock.elapsed
+
+    def sharpen_if_affordable(self, clock: Clock) -> bool:
+        if not self.rough or not self.can_sharpen(clock):
             return False
         self.drop_idle_rows(patience=1)
         self.sharpen()
@@ -64,7 +67,7 @@ class NodeProgram(ABC):
     def copy(self) -> Self:
         """Rows carry limits and counters, so the copy has its own."""
         twin, twins = copy.copy(self), {row: copy.copy(row) for row in self.rows}
-        twin.program, twin.rows = self.program.copy(), list(twins.values())
+        twin.program, twin.rows = self.sharpen().copy(), list(twins.values())
         twin._branching_rows = {branching: twins[row] for branching, row in self._branching_rows.items()}
         twin.rows_changed()
         return twin
@@ -119,11 +122,11 @@ class NodeProgram(ABC):
 
     def set_limits(self, row: Row, lower: float, upper: float) -> None:
         row.lower, row.upper = lower, upper
-        self.program.set_row_limits(self.rows.index(row), lower, upper)
+        self.sharpen().set_row_limits(self.rows.index(row), lower, upper)
 
     def probe(self, branchings: Sequence[tuple[Branching, float]], seconds: float) -> list[list[float]]:
         """Estimates, not bounds, of how much rounding each value down and up adds to the objective."""
-        program, gains = self.program, []
+        program, gains = self.sharpen(), []
         self._ensure_rows([branching for branching, _ in branchings])
         program.solve(seconds)
         objective, basis = program.objective, program.basis

@@ -5,8 +5,7 @@ of cuts or columns, a few hundred steps of restarted Halpern PDHG (Lu and Yang) 
 """
 
 import math
-from copy import deepcopy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,8 +17,7 @@ from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.linear import LinearProgram
 
 _STEPS_A_RESTART = 100
-# Of dual steps to primal ones, in cost units. The limit rises slowly, which steadies early duals.
-_BALANCES = (10.0, 200.0)
+_HIGHEST_BALANCE = 200.0  # of dual steps to primal ones, in cost units
 _SIDE = np.dtype([(name, "f8") for name in ("value", "cost", "lower", "upper", "step", "anchor")])
 
 
@@ -49,7 +47,7 @@ class RoughProgram:
     def __init__(self, cost_unit: float) -> None:
         self.cost_unit, self.matrix = cost_unit, sparse.csr_array((0, 0))
         self._columns, self._rows = np.zeros(0, _SIDE), np.zeros(0, _SIDE)
-        self._balance = self._highest_balance = 1.5 * _BALANCES[0] * cost_unit
+        self._lowest_balance = self._balance = self._highest_balance = 20 * cost_unit
         self.restarts = 2  # for a solve
 
     def copied_to(self, program: LinearProgram) -> LinearProgram:
@@ -57,27 +55,10 @@ class RoughProgram:
         program.add_sparse_rows(self.matrix, self._rows["lower"].copy(), self._rows["upper"].copy())
         return program
 
-    def copy(self) -> "RoughProgram":
-        return deepcopy(self)
-
-    def set_entry(self, row: int, column: int, value: float) -> None:
-        change = [value - self.matrix[row, column]], ([row], [column])
-        self.matrix = self.matrix + sparse.csr_array(change, self.matrix.shape)
-
-    @property
-    def basis(self) -> Any:
-        """Where the next solve starts."""
-        return self.values, self.duals
-
-    @basis.setter
-    def basis(self, basis: Any) -> None:
-        self._columns["value"], self._rows["value"] = basis
-
-    def start_from(self, duals: Floats) -> None:
+    def start_from(self, duals: Floats, balance: float) -> None:
+        """A low balance keeps the duals steady while columns are missing. It may rise slowly."""
         self._rows["value"] = duals
-
-    def set_cost(self, column: int, cost: float) -> None:
-        self._columns["cost"][column] = cost
+        self._lowest_balance = self._balance = self._highest_balance = max(balance, self.cost_unit)
 
     def add_columns(
         self, cost: Floats, lower: ArrayLike, upper: ArrayLike, entries: sparse.csr_array | None = None
@@ -99,10 +80,7 @@ class RoughProgram:
         kept = np.delete(np.arange(len(self._rows)), rows)
         self.matrix, self._rows = self.matrix[kept], self._rows[kept]
 
-    def set_row_limits(self, row: int, lower: float, upper: float) -> None:
-        self._rows["lower"][row], self._rows["upper"][row] = lower, upper
-
-    def solve(self, seconds: float = math.inf, iterations: int = 0) -> bool:
+    def solve(self, seconds: float = math.inf) -> bool:
         clock, columns, rows, size = Clock(seconds), self._columns, self._rows, abs(self.matrix)
         by_row, by_column = _Matrix.of(self.matrix), _Matrix.of(self.matrix.T.tocsr())
         heights, widths = size.sum(axis=0) + 1e-9, size.sum(axis=1) + 1e-9
@@ -120,10 +98,10 @@ class RoughProgram:
                 math.sqrt(scale @ (side["value"] - side["anchor"]) ** 2)
                 for side, scale in ((columns, heights), (rows, widths))
             )
-            self._highest_balance = min(self._highest_balance * 1.02, _BALANCES[1] * self.cost_unit)
+            self._highest_balance = min(self._highest_balance * 1.03, _HIGHEST_BALANCE * self.cost_unit)
             if primal > 1e-9:
                 wanted = self._balance * (dual / primal / self._balance) ** 0.3
-                self._balance = min(max(wanted, _BALANCES[0] * self.cost_unit), self._highest_balance)
+                self._balance = min(max(wanted, self._lowest_balance), self._highest_balance)
             if clock.expired:
                 break
         return True

@@ -91,6 +91,11 @@ class Tree:
         self._push(root)
 
     @property
+    def too_large(self) -> bool:
+        """For the simplex method, and so for branching, in the time that there is."""
+        return self._relaxations[0].lp.rough
+
+    @property
     def can_go_on(self) -> bool:
         return 0 < len(self._open) < _MAX_OPEN_NODES
 
@@ -145,7 +150,11 @@ class Tree:
             return
         if self.incumbent.clock.expired:
             return self._push(node)
-        candidates = [] if flows is None or flows.integral else relaxation.candidates(node, flows)
+        candidates = (
+            []
+            if flows is None or flows.integral or relaxation.lp.rough
+            else relaxation.candidates(node, flows)
+        )
         if not candidates:
             with self._changed:
                 self._abandoned = min(self._abandoned, node.bound)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_inline, lean_kernel, wide
+from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.memetic.problem import Problem
@@ -84,24 +84,21 @@ def keep(archive: Archive, travel: Floats, period: int, stops: np.ndarray) -> No
             archive.stops[route.start + index] = stops[index]
 
 
-@lean_kernel
+@lean_helper
 def collect(problem: Problem, schedule: Schedule, archive: Archive) -> None:
-    """The routes that were touched since the last call."""
-    for period in range(len(schedule.spare)):
-        visits = schedule.visits[period]
-        for index in range(schedule.routes.shape[1]):
-            route = schedule.routes[period, index]
-            fresh, route.touched = route.touched, False
-            if not fresh or not route.first or route.load > problem.capacity + EPSILON:
-                continue
-            if problem.timed and schedule.took[period, index] > problem.max_duration:
-                continue
-            count, node = 0, wide(route.first)
-            while node:
-                stop = archive.draft[count]
-                stop.node, stop.last = node, last_period(problem.least[node], period, visits[node].surplus)
-                count, node = count + 1, wide(visits[node].next)
-            keep(archive, problem.travel, period, archive.draft[:count])
+    """Its touched routes."""
+    for entry in range(schedule.journal[0]):
+        period, index = schedule.journal[2 * entry + 1], schedule.journal[2 * entry + 2]
+        visits, route = schedule.visits[period], schedule.routes[period, index]
+        late = problem.timed and schedule.took[period, index] > problem.max_duration
+        if not route.first or route.load > problem.capacity + EPSILON or late:
+            continue
+        count, node = 0, wide(route.first)
+        while node:
+            stop = archive.draft[count]
+            stop.node, stop.last = node, last_period(problem.least[node], period, visits[node].surplus)
+            count, node = count + 1, wide(visits[node].next)
+        keep(archive, problem.travel, period, archive.draft[:count])
 
 
 @lean_kernel

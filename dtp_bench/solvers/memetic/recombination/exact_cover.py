@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtp_bench.model.compiled import lean_inline, lean_kernel
-from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.memetic.recombination.candidates import WORDS, Candidates, masks_of
 from dtp_bench.solvers.memetic.recombination.prices import Priced
 
@@ -46,7 +46,7 @@ def cheapest_cover(
     order = within[np.argsort(priced.reduced[within], kind="stable")]
     chosen, needs = Candidates(candidates.needs[order], candidates.facts[order]), trucks.shape[1]
     trucks, price = trucks[priced.of_groups > 0], priced.of_groups[priced.of_groups > 0]
-    flags: Bools = np.unpackbits(chosen.needs.view(np.uint8), axis=1, count=needs, bitorder="little")
+    flags = np.unpackbits(chosen.needs.view(np.uint8), axis=1, count=needs, bitorder="little")
     total = trucks.sum(axis=1)
     groups = _Groups(price, flags @ trucks.T, np.tile(total - np.ceil(total - 1e-9), (needs + 2, 1)))
     stack = _Stack(

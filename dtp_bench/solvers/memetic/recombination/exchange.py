@@ -25,12 +25,12 @@ class Recombination:
         self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)
         self._size = 50.0  # in needs; it grows while searches run to their end and find nothing
 
-    def improve(self, schedule: Schedule, centre: int) -> int:
-        """Around a cell, given as period * nodes + node. Returns the work done, in steps of annealing."""
+    def improve(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
+        """Around the cell period * nodes + node. Returns its work, in steps of annealing, and success."""
         problem, need = self.problem, self._need
         freed, is_free = self._choose(schedule, centre)
         if not is_free.any():
-            return _OVERHEAD
+            return _OVERHEAD, False
         visits = schedule.visits
         leaving = (visits["route"] != UNVISITED) & np.take_along_axis(freed, visits["route"], axis=1)
         cutoff = _cost_of(problem, schedule, leaving)
@@ -45,10 +45,11 @@ class Recombination:
         )
         cover, left = cheapest_cover(candidates, priced, trucks, limits, cutoff - priced.value, _EFFORT)
         growth = 0.9 if left <= 0 else 0.96 if len(cover) else 1.03
-        self._size = max(_FEWEST_NEEDS, min(64 * WORDS, np.count_nonzero(need), self._size * growth))
+        self._size = max(_FEWEST_NEEDS, min(64 * WORDS, int(np.count_nonzero(need)), self._size * growth))
         if len(cover):
             replace_routes(problem, schedule, self.archive, leaving, cover)
-        return _OVERHEAD + trucks.shape[1] ** 2 // 7 + len(candidates.facts) // 30 + (_EFFORT - left) // 1500
+        work = trucks.shape[1] ** 2 // 7 + len(candidates.facts) // 30 + (_EFFORT - left) // 1500
+        return _OVERHEAD + work, len(cover) > 0
 
     def _choose(self, schedule: Schedule, centre: int) -> tuple[Bools, Bools]:
         """The routes nearest in space and time, while their needs are few enough; and those needs."""

@@ -155,19 +155,17 @@ def _push(problem: Problem, schedule: Schedule, network: Network, start: int) ->
 
 @lean_helper
 def rebalance(problem: Problem, schedule: Schedule, network: Network, penalty: float) -> None:
-    """Only retailers on routes that were touched since the last call take part."""
-    for vertex in range(len(network.distance)):
-        network.distance[vertex] = 0.0
+    """Only retailers on touched routes take part."""
     for node in range(len(network.involved)):
         network.involved[node] = False
-        for period in range(len(schedule.spare)):
-            route = schedule.visits[period, node].route
-            if route != UNVISITED and schedule.routes[period, route].touched:
-                network.involved[node] = True
+    for entry in range(schedule.journal[0]):
+        period = schedule.journal[2 * entry + 1]
+        stop = schedule.routes[period, schedule.journal[2 * entry + 2]].first
+        while stop:
+            network.involved[stop], stop = True, schedule.visits[period, stop].next
+    for vertex in range(len(network.distance)):
+        network.distance[vertex] = 0.0
     for _ in range(_MAX_CYCLES):
         start = _negative_cycle(network, _list_arcs(problem, schedule, network, penalty), 1e-9 * penalty)
         if start < 0 or not _push(problem, schedule, network, start):
             break
-    for period in range(len(schedule.spare)):
-        for route in schedule.routes[period]:
-            route.touched = False
