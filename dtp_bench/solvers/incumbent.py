@@ -57,7 +57,7 @@ class Incumbent:
 
     def room_above(self, bound: float) -> float:
         """The gap, as a scale for what progress is worth. Much of a wide one is likely the plan's fault."""
-        return min(self.cutoff - bound, _USUAL_GAP * abs(bound))
+        return min(self.cutoff - bound, _USUAL_GAP * max(abs(bound), self.planning.scale))
 
     @property
     def closed(self) -> bool:
