@@ -1,7 +1,7 @@
 """Threads for a search that may use several cores. Kernels and HiGHS release the interpreter's lock."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
@@ -26,28 +26,43 @@ class Workers:
         """How many would work on a call from this thread."""
         return 1 + self._idle.qsize()
 
-    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    def start(self, job: Callable[[], object]) -> Future[None] | None:
+        """Beside the calling thread, if another is idle."""
+        return None if _next(self._idle) is None else self._threads.submit(self._help, job)
+
+    def _help(self, job: Callable[[], object]) -> None:
+        try:
+            self._do(job)
+        finally:
+            self._idle.put(0)
+
+    def _do(self, job: Callable[[], object]) -> None:
+        try:
+            job()
+        except BaseException:
+            self._clock.limit = 0.0
+            raise
+
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], worth_sharing: bool = True
+    ) -> list[Result]:
         """Whichever threads are idle help, so a call from within another runs in its own thread."""
         waiting: SimpleQueue[tuple[int, Item]] = SimpleQueue()
         results: dict[int, Result] = {}
         for job in enumerate(items):
             waiting.put(job)
 
-        def work(helping: bool) -> None:
-            try:
-                while (job := _next(waiting)) is not None:
-                    results[job[0]] = function(job[1])
-            except BaseException:
-                self._clock.limit = 0.0
-                raise
-            finally:
-                if helping:
-                    self._idle.put(0)
+        def work() -> None:
+            while (job := _next(waiting)) is not None:
+                results[job[0]] = function(job[1])
 
-        wanted = range(min(waiting.qsize(), self.count) - 1)
-        helpers = [self._threads.submit(work, True) for _ in wanted if _next(self._idle) is not None]
+        helpers = [
+            helper
+            for _ in range(min(waiting.qsize(), self.count) * worth_sharing - 1)
+            if (helper := self.start(work))
+        ]
         try:
-            work(False)
+            self._do(work)
         finally:
             wait(helpers)
         for helper in helpers:

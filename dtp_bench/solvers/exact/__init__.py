@@ -90,6 +90,6 @@ class Exact:
             race(contenders, incumbent)
             if any(contender.too_large for contender in contenders):
                 break
-        if self.heuristic and not incumbent.settled:
-            primal.use_remaining_time()
+        if self.heuristic:
+            primal.finish()
         return log

@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
 
 from dtp_bench.model import Clock
 from dtp_bench.solvers.drafts import Drafts
@@ -20,6 +22,8 @@ class PrimalHeuristic:
         self._incumbent = incumbent
         self._search = Search(incumbent.instance, incumbent.planning, Settings(), seed)
         self._spent, self._running = 0.0, threading.Lock()
+        self._clock = Clock(0.0)  # of the last run
+        self._beside: Future[None] | None = None
         self._drafts: Callable[[], Drafts | None] = lambda: None
         self._saved_a_second = 0.0  # in the last runs
         self._last = 0.0, 0.0  # the time and the bound when the last run ended
@@ -40,28 +44,42 @@ class PrimalHeuristic:
         raised_a_second = (incumbent.bound - self._last[1]) / max(clock.elapsed - self._last[0], 1e-9)
         gap_a_second = (incumbent.cutoff - incumbent.bound) / max(clock.elapsed, 1e-9)
         useful = self._saved_a_second > 0.01 * gap_a_second
-        share = _LATER_SHARES[useful + (self._saved_a_second > max(raised_a_second, 0.2 * gap_a_second))]
-        self._drafts = drafts
+        share = _LATER_SHARES[useful + (self._saved_a_second > max(raised_a_second, 0.4 * gap_a_second))]
+        self._drafts, share = drafts, share * incumbent.workers.count
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
         if due and self._running.acquire(blocking=False):
-            try:
-                self._run(min(seconds, clock.remaining), drafts=drafts())
-            finally:
-                self._running.release()
+            self._await_run()
+            run = partial(self._run_later, min(seconds, clock.remaining), drafts())
+            self._beside = incumbent.workers.start(run)
+            if self._beside is None:
+                incumbent.seconds_on_plans += run() / incumbent.workers.count
 
-    def use_remaining_time(self) -> None:
-        """For when no method can raise the bound any further."""
-        if not self._incumbent.clock.expired:
+    def finish(self) -> None:
+        """Use what time is left, if no method can raise the bound any further."""
+        self._clock.limit = 0.0
+        self._await_run()
+        if not (self._incumbent.settled or self._incumbent.clock.expired):
             self._run(self._incumbent.clock.remaining, drafts=self._drafts())
 
-    def _run(self, seconds: float, iterations: int | None = None, drafts: Drafts | None = None) -> None:
+    def _await_run(self) -> None:
+        if self._beside:
+            self._beside.result()
+
+    def _run_later(self, seconds: float, drafts: Drafts | None) -> float:
+        try:
+            return self._run(seconds, drafts=drafts)
+        finally:
+            self._running.release()
+
+    def _run(self, seconds: float, iterations: int | None = None, drafts: Drafts | None = None) -> float:
+        """Returns the time that it took."""
         incumbent, started, before = self._incumbent, self._incumbent.clock.elapsed, self._incumbent.cutoff
-        self._search.run(Clock(seconds), iterations, incumbent.workers, drafts)
+        self._clock = Clock(seconds)
+        self._search.run(self._clock, iterations, incumbent.workers, drafts)
         if self._search.trace and (plan := self._search.plan(0.5 + 0.02 * seconds)):
             steps = [] if incumbent.planning.capped else self._search.trace
             incumbent.offer(plan, [point._replace(seconds=started + point.seconds) for point in steps])
         self._last = incumbent.clock.elapsed, incumbent.bound
-        seconds_of_all = (self._last[0] - started) * incumbent.workers.available / incumbent.workers.count
-        self._spent += seconds_of_all
-        incumbent.seconds_on_plans += seconds_of_all
-        self._saved_a_second = self._saved_a_second / 4 + (before - incumbent.cutoff) / max(seconds, 1e-9)
+        self._spent += self._last[0] - started
+        self._saved_a_second = self._saved_a_second / 20 + (before - incumbent.cutoff) / max(seconds, 1e-9)
+        return self._last[0] - started

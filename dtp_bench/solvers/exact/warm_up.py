@@ -37,4 +37,4 @@ def compile_kernels() -> None:
     window_cuts(flows_of(network, *support), rng, 1)
     routes = enumerate_routes(pricer, prices, 1e6, (1000, 1000))
     assert routes is not None
-    RoutePool.of(network, routes).price(prices, exact=True)
+    RoutePool.of(network, routes, pricer.workers).price(prices, exact=True)

@@ -20,4 +20,4 @@ class Pace:
             return 1.0
         if self.step_limit < math.inf:
             return min(1.0, self.steps / self.step_limit)
-        return min(1.0, self.clock.elapsed / self.clock.limit)
+        return min(1.0, self.clock.elapsed / max(self.clock.limit, 1e-9))

@@ -11,7 +11,7 @@ from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pool_search import search_pool
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
-from dtp_bench.solvers.exact.route_model.relaxation import RouteRelaxation
+from dtp_bench.solvers.exact.route_model.relaxation import Family, RouteRelaxation
 from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
@@ -23,7 +23,8 @@ from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
-_ENUMERATION_LIMITS = (1 << 19, 400_000)  # paths in one period, and routes in all
+# An enumeration's room in one period. It grows with the time spent, so that failures cost a small share.
+_PATHS, _PATHS_A_SECOND = (1 << 17, 1 << 22), 60_000
 _FEW_RETAILERS = 12
 _LARGE_MASTER = 100  # rows
 # Labels a period, beyond which pricing is made no harder.
@@ -41,9 +42,8 @@ class BranchAndPrice(RouteRelaxation):
         self.lp.add_columns(first_columns(network, incumbent))
         self._pricer = LabelPricer(network, halt, incumbent.workers)
         # A gap of a few whole routes excludes hardly any, which matters unless there are few to begin with.
-        self._gap_too_wide = (
-            2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
-        )
+        hopeless = 2 * network.typical_route if len(network.planning.need) > _FEW_RETAILERS else math.inf
+        self._failed = hopeless, _PATHS[0]
         prices = layer_prices(network.planning, network.layers)
         self.centre = Centre(dict(zip(rules, prices.tolist(), strict=False)), network.constant + prices.sum())
         if isinstance(self.lp.program, RoughProgram):
@@ -61,14 +61,13 @@ class BranchAndPrice(RouteRelaxation):
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
         master, network, values = self.lp, self.network, solution.values
         most = 25 + len(network.layers) // 20
-        added = master.add_violated(window_cuts(flows, self.rng, 2 * most), values, 0.02, most)
         support = master.support(values)
+        families = [Family(lambda: window_cuts(flows, self.rng, 2 * most), 0.02, most)]
         if not network.has_items:
-            added += master.add_violated(
-                capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most
-            )
+            families.append(Family(lambda: capacity_cuts(network, support, ENTRIES, self.rng), 0.05, most))
         if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
-            added += master.add_violated(subset_row_cuts(network, support, 2 * most), values, 0.05, 2 * most)
+            families.append(Family(lambda: subset_row_cuts(network, support, 2 * most), 0.05, 2 * most))
+        added = self.separate(families, values)
         memory = self._pricer.neighbourhoods
         if self._pricer.labels_a_period < _MAX_LABELS_FOR_MEMORY and memory.forbid_cycles(*support):
             master.drop_columns(np.array(memory.forbidden(master.columns), np.int64))
@@ -76,13 +75,16 @@ class BranchAndPrice(RouteRelaxation):
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
-        dual_bound = solution.dual_bound
+        """A failed enumeration is tried again for a far narrower gap, or with far more room."""
+        dual_bound, (failed_gap, failed_paths) = solution.dual_bound, self._failed
         gap = self.incumbent.cutoff - dual_bound.bound
-        if self.network.has_items or gap > 0.7 * self._gap_too_wide:
+        earned = _PATHS_A_SECOND * self.incumbent.clock.elapsed * (1 + last_round)
+        paths = int(np.clip(earned, *_PATHS))
+        if self.network.has_items or gap > 0.75 * failed_gap * (paths / failed_paths) ** 0.2:
             return False
-        routes = enumerate_routes(self._pricer, dual_bound.prices, gap, _ENUMERATION_LIMITS)
+        routes = enumerate_routes(self._pricer, dual_bound.prices, gap, (paths, paths // 2))
         if routes is None:
-            self._gap_too_wide = gap
+            self._failed = gap, paths
             return False
         node.note_fixing(dual_bound.bound, dual_bound.duals)
         search_pool(self.lp, routes, dual_bound, self.incumbent, node)

@@ -12,7 +12,7 @@ from dtp_bench.solvers.exact.route_model.column_generation import Centre, DualBo
 from dtp_bench.solvers.exact.route_model.columns import Columns, coefficients, flows_of
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pool import RoutePool
-from dtp_bench.solvers.exact.route_model.relaxation import RouteRelaxation
+from dtp_bench.solvers.exact.route_model.relaxation import Family, RouteRelaxation
 from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
@@ -66,11 +66,12 @@ class PoolRelaxation(RouteRelaxation):
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
         master, network, values = self.lp, self.network, solution.values
         support = master.support(values)
-        added = master.add_violated(capacity_cuts(network, support, TOUCHES, self.rng), values, 0.02, 30)
-        added += master.add_violated(
-            list(map(_by_routes, window_cuts(flows, self.rng, 40))), values, 0.02, 20
-        )
-        return added + master.add_violated(subset_row_cuts(network, support, 60), values, 0.02, 60)
+        families = [
+            Family(lambda: capacity_cuts(network, support, TOUCHES, self.rng), 0.02, 30),
+            Family(lambda: list(map(_by_routes, window_cuts(flows, self.rng, 40))), 0.02, 20),
+            Family(lambda: subset_row_cuts(network, support, 60), 0.02, 60),
+        ]
+        return self.separate(families, values)
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)
@@ -101,7 +102,7 @@ def search_pool(
     master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
     copies = {cut: _by_routes(cut) for cut in cuts}
     master.add_rows(list(copies.values()))
-    pool, relaxation = RoutePool.of(network, routes), PoolRelaxation(master, incumbent)
+    pool, relaxation = RoutePool.of(network, routes, incumbent.workers), PoolRelaxation(master, incumbent)
     cheapest = np.argsort(pool.reduced_costs(dual_bound.prices), kind="stable")
     master.add_columns(routes.take(cheapest[: 200 + 3 * len(master.rows)]))
     duals = {copies.get(row, row): dual for row, dual in dual_bound.duals.items()}

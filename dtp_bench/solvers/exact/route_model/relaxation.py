@@ -2,21 +2,32 @@
 
 import copy
 from abc import ABC, abstractmethod
-from typing import Self
+from collections.abc import Callable
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, ColumnGeneration, Solution
 from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, drafts_of, flows_of, join
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.flows import Flows
+from dtp_bench.solvers.exact.shared.rows import Row
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 
 # Of the gap, at the root and below it: pricing on for less would not change what to cut or branch on.
 _SLACKS = (0.03, 0.1)
+
+
+class Family(NamedTuple):
+    """Of cuts."""
+
+    find: Callable[[], list[Row]]
+    margin: float
+    most: int
 
 
 class RouteRelaxation(ABC):
@@ -31,6 +42,14 @@ class RouteRelaxation(ABC):
 
     @abstractmethod
     def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int: ...
+
+    def separate(self, families: list[Family], values: Floats) -> int:
+        """Add each family's most violated cuts, and say how many that was."""
+        found = self.incumbent.workers.map(lambda family: family.find(), families)
+        return sum(
+            self.lp.add_violated(cuts, values, *family[1:])
+            for cuts, family in zip(found, families, strict=True)
+        )
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         """A chance to settle the node without branching."""

@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from typing import Protocol, Self
 
@@ -104,9 +105,11 @@ class Tree:
         first, workers = self._relaxations[0], self.incumbent.workers
         if self.in_root:
             self._work(first, lambda: not self.in_root)
-        if self.can_go_on and not self.incumbent.clock.expired:
+        while self.can_go_on and not self.incumbent.clock.expired and not pause():
             self._relaxations += [first.copy() for _ in range(len(self._relaxations), workers.available)]
-            workers.map(lambda relaxation: self._work(relaxation, pause), self._relaxations)
+            # Start over when a worker that was busy elsewhere can join.
+            work = partial(self._work, pause=lambda: pause() or workers.available > 1)
+            workers.map(work, self._relaxations[: workers.available])
 
     def _work(self, relaxation: Relaxation, pause: Callable[[], bool]) -> None:
         while node := self._take(pause):

@@ -6,7 +6,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.solvers.exact.route_model.columns import Columns, join, make_columns
+from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, Columns, join, make_columns
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
 from dtp_bench.solvers.exact.route_model.pricing.labelling import Search
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
@@ -33,19 +33,27 @@ def enumerate_routes(
     pricer: LabelPricer, prices: Prices, gap: float, limits: tuple[int, int]
 ) -> Columns | None:
     """None if that takes more than `limits`: paths in one period, and routes in all."""
-    network, found, (most_paths, most_routes) = pricer.network, [], limits
-    room = min(most_paths, _FIRST_ROOM)
-    for period in range(network.num_periods):
-        graph = prices.graph(period)
+    network, (most_paths, most_routes) = pricer.network, limits
+    room, listed, failed = min(most_paths, _FIRST_ROOM), list[int](), False
+
+    def enumerate_period(period: int) -> Columns:
+        nonlocal room, failed
+        if failed:
+            return NO_COLUMNS
+        graph, given = prices.graph(period), room
         search = pricer.search_for_all(graph, gap)
-        while (columns := _enumerate_period(network, period, graph, search, room)) is None:
-            if room >= most_paths or pricer.halt[0]:
-                return None
-            room = min(most_paths, 8 * room)
-        found.append(columns)
-        if sum(part.size for part in found) > most_routes * min(1.0, (period + 2) / network.num_periods):
-            return None
-    return join(found)
+        while (columns := _enumerate_period(network, period, graph, search, given)) is None:
+            if failed or given >= most_paths or pricer.halt[0]:
+                failed = True
+                return NO_COLUMNS
+            room = given = min(most_paths, 8 * given)
+        listed.append(columns.size)
+        if sum(listed) > most_routes * min(1.0, (len(listed) + 1) / network.num_periods):
+            failed = True
+        return columns
+
+    found = pricer.workers.map(enumerate_period, range(network.num_periods))
+    return None if failed or len(listed) < network.num_periods else join(found)
 
 
 def _enumerate_period(

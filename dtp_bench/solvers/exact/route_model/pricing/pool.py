@@ -9,34 +9,41 @@ from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Priced
 from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices
 from dtp_bench.solvers.exact.shared.network import Network
+from dtp_bench.solvers.workers import Workers
 
 _COLUMNS_A_PERIOD = 25
+_MANY_ROUTES = 20_000
 
 
 class RoutePool:
     """Some of `routes`, which are sorted by period."""
 
-    def __init__(self, network: Network, routes: Columns, members: np.ndarray) -> None:
-        self.network, self.routes, self.members = network, routes, members
+    def __init__(self, network: Network, routes: Columns, members: np.ndarray, workers: Workers) -> None:
+        self.network, self.routes, self.members, self.workers = network, routes, members, workers
         depots = routes.features[routes.starts[members]]
         self._periods = np.searchsorted(depots, network.depots)
 
     @staticmethod
-    def of(network: Network, routes: Columns) -> "RoutePool":
-        return RoutePool(network, routes, np.arange(routes.size, dtype=np.int32))
+    def of(network: Network, routes: Columns, workers: Workers) -> "RoutePool":
+        return RoutePool(network, routes, np.arange(routes.size, dtype=np.int32), workers)
 
     def __len__(self) -> int:
         return len(self.members)
 
     def reduced_costs(self, prices: Prices) -> Floats:
         reduced = np.zeros(len(self.members))
-        for period, depot in enumerate(self.network.depots[:-1]):
-            part = slice(self._periods[period], self._periods[period + 1])
+
+        def inspect(period: int) -> None:
+            part, depot = slice(self._periods[period], self._periods[period + 1]), self.network.depots[period]
             _inspect(prices.graph(period), self.routes, self.members[part], depot, reduced[part])
+
+        self.workers.map(inspect, range(self.network.num_periods), worth_sharing=len(self) > _MANY_ROUTES)
         return reduced
 
     def within(self, prices: Prices, gap: float) -> "RoutePool":
-        return RoutePool(self.network, self.routes, self.members[self.reduced_costs(prices) < gap])
+        return RoutePool(
+            self.network, self.routes, self.members[self.reduced_costs(prices) < gap], self.workers
+        )
 
     def price(self, prices: Prices, exact: bool) -> Priced:
         reduced, least, chosen = self.reduced_costs(prices), np.zeros(self.network.num_periods), []

@@ -52,7 +52,9 @@ class LabelPricer:
         network, cheap = self.network, self.labels_a_period < _CHEAP_LABELS
         routes, least, counts = zip(
             *self.workers.map(
-                lambda period: self._price_period(prices, period, exact, cheap), range(network.num_periods)
+                lambda period: self._price_period(prices, period, exact, cheap),
+                range(network.num_periods),
+                worth_sharing=not cheap,
             ),
             strict=True,
         )
