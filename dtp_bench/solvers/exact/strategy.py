@@ -27,7 +27,7 @@ _MAX_ITEMS = 400_000
 _MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
 _MAX_SITES_A_PERIOD = 12_000
 # Stops a route from which the arc model may win, and from which labelling has no chance.
-_LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 18.0)}
+_LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 24.0)}
 _ROOT_SECONDS = 2.0  # or as many as have passed, before a root with a rival is interrupted
 _SHARES_BEHIND = (0.02, 0.3)  # of the time: for a model whose gap is far wider, and for one that is level
 
@@ -55,14 +55,16 @@ class Contender:
         self.spent, self.alive = self.spent + self._busy - self._started, bool(tree and tree.can_go_on)
 
     def outlook(self, seconds: float) -> float:
-        """Its bound after that much more time, if each doubling of its time gains as much as the last."""
+        """Its gap after that much more time, if each doubling of its time narrows it like the last."""
         if not self._history:
-            return math.inf
-        bound, since = self.bound, self.spent / 2
+            return 0.0
+        since, cutoff = self.spent / 2, self._incumbent.cutoff
         if self._tree and not self._tree.in_root:
             since = max(since, min(self._root_time, 0.9 * self.spent))
         before = next((past for when, past in reversed(self._history) if when <= since), self._history[0][1])
-        return bound + (bound - before) * math.log1p(seconds / self.spent) / math.log(self.spent / since)
+        gap = max(0.0, cutoff - self.bound)
+        narrowing = gap / (cutoff - before) if gap else 0.0
+        return float(gap * narrowing ** (math.log1p(seconds / self.spent) / math.log(self.spent / since)))
 
     @property
     def bound(self) -> float:
@@ -130,7 +132,7 @@ def race(contenders: list[Contender], incumbent: Incumbent) -> None:
     while contenders and not clock.expired:
         spent = sum(contender.spent for contender in contenders)
         seconds = min(clock.remaining, 4 * spent)
-        chosen = max(contenders, key=lambda contender: contender.outlook(seconds))
+        chosen = min(contenders, key=lambda contender: contender.outlook(seconds))
         behind = min(contenders, key=lambda contender: contender.spent)
         level = (incumbent.cutoff - incumbent.bound) / max(incumbent.cutoff - behind.bound, 1e-300)
         share = max(_SHARES_BEHIND[0], _SHARES_BEHIND[1] * level)
