@@ -22,7 +22,13 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#555555")  # told apart by colour-
 
 
 class Bench:
-    def __init__(self, description: str | None, parts: Iterable[str] = (), needs_data: bool = True) -> None:
+    def __init__(
+        self,
+        description: str | None,
+        parts: Iterable[str] = (),
+        needs_data: bool = True,
+        options: Iterable[Any] = (),
+    ) -> None:
         parser = argparse.ArgumentParser(
             description=description, formatter_class=argparse.RawTextHelpFormatter
         )
@@ -32,6 +38,8 @@ class Bench:
             parser.add_argument("--only", nargs="+", choices=parts, default=parts)
         parser.add_argument("--workers", type=int, default=1, help="runs at a time, each on one core")
         parser.add_argument("--out", type=Path, default=ROOT / "dtp-results" / "benchmarks")
+        for flags, settings in options:
+            parser.add_argument(*flags, **settings)
         self.arguments = parser.parse_args()
         self.missed = 0
 
@@ -67,9 +75,9 @@ class Bench:
         return int(self.missed > 0)
 
 
-def published_costs(name: str) -> pd.Series:
-    """The best known cost of each instance of a set with one policy."""
-    return pd.read_csv(ROOT / "instances" / name / "values.csv", index_col="instance")["upper_bound"]
+def published_costs(name: str, side: str = "upper_bound") -> pd.Series:
+    """The best known cost, or the best bound, of each instance of a set with one policy."""
+    return pd.read_csv(ROOT / "instances" / name / "values.csv", index_col="instance")[side]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -67,7 +67,7 @@ def test_no_early_stop_gives_a_bound_above_the_optimum(seed, method, policy, mon
         (branch_and_price, {"enumerate_routes": lambda *_: None}),
         (branch_and_price, {"_LARGE_MASTER": 0}),
     ],
-    ids=["pool-tree", "pool-mip", "no-enumeration", "dual-ascent"],
+    ids=["pool-tree", "pool-mip", "no-enumeration", "rough-root"],
 )
 def test_every_way_to_finish_finds_the_same_optimum(module, changes, monkeypatch):
     instance = generate(10, 4, 3, holding_cost=120)

@@ -1,6 +1,8 @@
 """Labelling and enumeration against a plain list of all routes, under random duals and cuts."""
 
+from collections import defaultdict
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 
 from dtp_bench import generate
 from dtp_bench.model import Clock, Planning
+from dtp_bench.solvers.exact.route_model.pricing import graph as graphs
 from dtp_bench.solvers.exact.route_model.pricing import pricer as pricing
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
@@ -45,6 +48,10 @@ class Priced:
             )
             self.rows.append(Row(upper=1, counts=PAIRS, marked=np.flatnonzero(marks), marks=marks[marks > 0]))
             duals.append(-rng.uniform(0, 6_000) * (rng.random() < 0.6))
+        for _ in range(8 if policy == "free" else 0):
+            three = network.depots[rng.integers(2)] + 1 + rng.choice(count, 3, replace=False)
+            self.rows.append(Row(upper=1, counts=PAIRS, marked=three))
+            duals.append(-rng.uniform(0, 6_000))
         self.prices = Prices(network, tabulate(network, self.rows), np.array(duals))
         self.pricer = pricing.LabelPricer(network, np.zeros(1, np.bool_), Workers(1, Clock(np.inf)))
         self.feature_prices = network.cost - network.covers @ np.array(duals[: len(network.layers)])
@@ -76,8 +83,8 @@ class Priced:
     def total(self, legs, route):
         return sum(legs[leg] for leg in pairwise((0, *self.network.owner[list(route)], 0)))
 
-    def reduced_cost(self, route):
-        network, room = self.network, 70.0
+    def reduced_cost(self, route, room=70.0):
+        network = self.network
         cost = self.total(network.planning.travel, route) + self.feature_prices[list(route)].sum()
         for counts, marks, dual in self.cuts:
             along = [marks.get(site, 0) for site in route]
@@ -91,8 +98,27 @@ class Priced:
             cost, room = cost + min(rate, 0) * min(size, room), max(room - size, 0)
         return cost
 
+    @cached_property
+    def cheapest(self):
+        """By period and by set of retailers."""
+        found = [defaultdict(float), defaultdict(float)]
+        for period, by_set in enumerate(found):
+            for route in self.routes(period):
+                members = frozenset(self.network.owner[list(route)].tolist())
+                by_set[members] = min(by_set[members], self.reduced_cost(route))
+        return found
+
     def least(self):
-        return [min([0, *map(self.reduced_cost, self.routes(period))]) for period in range(2)]
+        return [min(by_set.values(), default=0) for by_set in self.cheapest]
+
+    def least_together(self, period):
+        """Of routes that share no retailer."""
+        best = {frozenset(): 0.0}
+        for members, cost in self.cheapest[period].items():
+            for used, so_far in list(best.items()):
+                if not used & members:
+                    best[used | members] = min(best.get(used | members, 0.0), so_far + cost)
+        return min(best.values())
 
 
 @pytest.mark.parametrize(
@@ -102,13 +128,14 @@ def test_labelling_finds_the_least_reduced_cost(seed, policy, monkeypatch):
     case = Priced(seed, policy)
     priced, least = case.pricer.price(case.prices, exact=True), case.least()
     assert priced.proven and min(least) < 0
-    assert priced.least == pytest.approx(least, abs=0.01)
+    assert priced.least[:, 0] == pytest.approx(least, abs=0.01)
     # Short memories admit cycles, which may only lower it.
     monkeypatch.setattr(pricing, "_NG_SIZE", 2)
-    assert (
-        pricing.LabelPricer(case.network, case.pricer.halt).price(case.prices, True).least
-        <= priced.least + 0.01
-    ).all()
+    monkeypatch.setattr(pricing, "_FEW_RETAILERS", 0)
+    forgetful = pricing.LabelPricer(case.network, case.pricer.halt, case.pricer.workers)
+    assert (forgetful.price(case.prices, True).least[:, 0] <= priced.least[:, 0] + 0.01).all()
+    for period in range(2):
+        assert priced.least[period].sum() <= case.least_together(period) + 0.01
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -116,13 +143,31 @@ def test_dominance_leaves_a_label_as_light_and_as_cheap_as_every_route(seed):
     """The cheapest route of all seldom depends on one label, so a fault in dominance would hide there."""
     case = Priced(seed, "zio")
     graph = case.prices.graph(0)
-    labels, count = find_labels(graph, case.pricer.search(graph, 1e9, exact=True), 1 << 16)
+    search = case.pricer.search(graph, 1e9, exact=True)._replace(reach=graph.capacity)
+    labels, count = find_labels(graph, search, 1 << 16)
     assert count > 0
+    arrivals = labels.records[:count][labels.records["option"][:count] < 0]
     for route in case.routes(0):
-        group = 2 * route[-1] + 1
-        kept = labels.records[labels.kept[group, : labels.num_kept[group]]["label"]]
-        as_light = kept[kept["load"] <= case.network.load[list(route)].sum()]
-        assert as_light["cost"].min() + graph.legs[route[-1], 0] <= case.reduced_cost(route) + 0.01
+        as_light = (arrivals["site"] == route[-1]) & (
+            arrivals["load"] <= case.network.load[list(route[:-1])].sum()
+        )
+        assert arrivals["cost"][as_light].min() + graph.legs[route[-1], 0] <= case.reduced_cost(route) + 0.01
+
+
+@pytest.mark.parametrize("policy", ["zio", "free"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_completion_bound_is_above_a_real_way_home(seed, policy, monkeypatch):
+    """On so coarse a grid that nearly every load is rounded, and some to nothing."""
+    monkeypatch.setattr(graphs, "_bucket", lambda _: 13.0)
+    case = Priced(seed, policy)
+    graph = case.prices.graph(0)
+    completion = case.pricer.search(graph, 0.0, exact=True).completion
+    for route in case.routes(0):
+        for room in (70.0, 44.5):
+            if case.network.load[list(route)].sum() <= room:
+                below, share = divmod(room / 13, 1)
+                bound = completion[int(below) : int(below) + 2, route[0]] @ [1 - share, share]
+                assert graph.legs[0, route[0]] + bound <= case.reduced_cost(route, room) + 0.01
 
 
 @pytest.mark.parametrize("seed", range(9))

@@ -1,0 +1,161 @@
+"""The gaps that `exact` and `memetic` leave on hard shapes, beside another checkout such as the last release.
+
+It needs `dtp-bench fetch dimacs`, and about 80 minutes of one core.
+"""
+
+import sys
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from checkouts import HERE, Run, results
+from harness import Bench, published_costs, table
+from shapes import awkward, chain
+
+import dtp_bench as dtp
+
+LADDER = (
+    "S_abs2n15_2_H3",
+    "S_abs1n15_4_L3",
+    "S_abs2n20_3_L3",
+    "S_abs1n20_5_H3",
+    "S_abs2n30_2_H3",
+    "S_abs1n30_4_L3",
+    "S_abs2n50_3_L3",
+    "S_abs1n50_5_H3",
+    "S_abs2n50_2_H3",
+    "S_abs1n50_4_L3",
+    "S_abs2n5_2_L6",
+    "S_abs1n5_4_H6",
+    "S_abs2n10_3_H6",
+    "S_abs1n10_5_L6",
+    "S_abs2n15_2_L6",
+    "S_abs1n15_4_H6",
+    "S_abs2n20_3_H6",
+    "S_abs1n20_5_L6",
+    "S_abs2n30_2_L6",
+    "S_abs1n30_4_H6",
+    "S_abs2n50_3_H6",
+    "S_abs1n50_5_L6",
+    "L_abs1n100_3_L",
+    "L_abs1n200_4_H",
+)
+SHAPES = {
+    "30x8, holding cost 125": lambda seed: dtp.generate(30, 8, seed, holding_cost=125),
+    "20x8, holding cost 125, capacity 250": lambda seed: dtp.generate(
+        20, 8, seed, holding_cost=125, capacity=250
+    ),
+    "40x8": partial(dtp.generate, 40, 8),
+    "65x28": chain,
+    "65x28, `free`": lambda seed: chain(seed).with_policy("free"),
+}
+FIRST_SEED = 500  # tuning uses seeds under 300
+
+
+class Beside(Bench):
+    def __init__(self, description: str | None, parts: tuple[str, ...] = ()) -> None:
+        other = (("other",), {"type": Path, "help": "the checkout to compare with"})
+        seeds = (("--seeds",), {"type": int, "default": 2, "help": "instances of each shape"})
+        super().__init__(description, parts, needs_data=False, options=[other, seeds])
+
+    def both(self, part: str, instances: list[dtp.Instance], solver: str, time_limit: float) -> pd.DataFrame:
+        pairs = product(instances, (HERE, self.arguments.other))
+        return self.these(part, [Run(checkout, each, solver, time_limit) for each, checkout in pairs])
+
+    def these(self, part: str, runs: list[Run]) -> pd.DataFrame:
+        at_a_time = max(1, self.arguments.workers // max(run.threads for run in runs))
+        return results(runs, self.arguments.out / "gaps" / part, at_a_time)
+
+
+def ladder_runs(bench: Beside) -> pd.DataFrame:
+    """`under` is how far the bound lies under the best published plan."""
+    runs = bench.both("ladder", [dtp.read_instance(f"set:dimacs/{name}") for name in LADDER], "exact", 60)
+    runs = runs.join(published_costs("dimacs"), on="instance").join(
+        published_costs("dimacs", "lower_bound").rename("floor"), on="instance"
+    )
+    return runs.assign(under=runs["upper_bound"] / runs["lower_bound"] - 1)
+
+
+def ladder(bench: Beside) -> None:
+    runs = ladder_runs(bench)
+    ours, theirs = runs[runs["ours"]], runs[~runs["ours"]]
+    means, proven = (ours["under"].mean(), theirs["under"].mean()), ours["proven"].sum()
+    bench.target(f"mean gap {means[0]:.2%}, of half of {means[1]:.2%}", means[0] <= means[1] / 2)
+    bench.target(f"{proven} proven, of 11; the other checkout proves {theirs['proven'].sum()}", proven >= 11)
+    wrong = ours.query("lower_bound > upper_bound + 0.011 or cost < floor - 0.011")
+    bench.target(f"contradictions of published values: {list(wrong['instance'])}", wrong.empty)
+
+
+def shapes(bench: Beside) -> None:
+    rows = []
+    for number, (name, make) in enumerate(SHAPES.items()):
+        instances = [make(FIRST_SEED + seed) for seed in range(bench.arguments.seeds)]
+        gaps = bench.both(f"shape-{number}", instances, "exact", 60).groupby("ours")["gap"].mean()
+        rows.append((name, f"{gaps[True]:.2%}", f"{gaps[False]:.2%}"))
+        bench.target(f"{name}: {rows[-1][1]}, of half of {rows[-1][2]}", gaps[True] <= gaps[False] / 2)
+    print(table(["shape", "gap", "other checkout"], rows))
+
+
+def long_runs(bench: Beside) -> None:
+    free, large = dtp.read_instance("chang-20x8").with_policy("free"), dtp.generate(1000, 12, FIRST_SEED)
+    runs = [
+        Run(HERE, free, "exact", 300),
+        *(Run(each, large, "exact", 120) for each in (HERE, bench.arguments.other)),
+    ]
+    paper, ours, theirs = bench.these("long", runs).itertuples()
+    bench.target(f"chang-20x8 under free: {paper.gap:.3%} open after {paper.seconds:.0f} s", paper.proven)
+    claim = f"1000x12: {ours.gap:.1%} open in {ours.peak_mb:.0f} MB, of 5% and 4 GB; other {theirs.gap:.1%}"
+    bench.target(claim, ours.gap <= 0.05 and ours.peak_mb < 4000)
+
+
+def memetic(bench: Beside) -> None:
+    """On the first 20 instances that `exact` proves."""
+    instances = [awkward(FIRST_SEED + seed) for seed in range(24)]
+    proofs = (
+        bench.these("optima", [Run(HERE, each, "exact", 30) for each in instances]).query("proven").head(20)
+    )
+    optima = proofs.set_index("instance")["cost"].rename("optimum")
+    runs = bench.both("memetic", [each for each in instances if each.name in optima], "memetic", 5)
+    excess = (runs["cost"] / runs.join(optima, on="instance")["optimum"] - 1).groupby(runs["ours"])
+    for name, figures, target in (("mean", excess.mean(), 0.0003), ("worst", excess.max(), 0.002)):
+        claim = f"{name} of {len(optima)}: {figures[True]:.3%}, of {target:.2%}; other {figures[False]:.3%}"
+        bench.target(claim, figures[True] <= target and len(optima) == 20)
+    names = [name for name in LADDER[:22] if name.endswith("6")][-8:]
+    runs = bench.both("memetic", [dtp.read_instance(f"set:dimacs/{name}") for name in names], "memetic", 5)
+    ratio = runs.pivot(index="instance", columns="ours", values="cost").pipe(
+        lambda cost: cost[True] / cost[False]
+    )
+    bench.target(
+        f"{ratio.mean() - 1:+.3%} against the other on {len(names)} of DIMACS", ratio.mean() <= 1.0005
+    )
+
+
+def workers(bench: Beside) -> None:
+    """The time that two workers need to reach the gap that one ends with, or its proof."""
+    names = ("S_abs1n15_4_L3", "S_abs1n20_5_H3", "S_abs1n50_5_H3", "S_abs1n15_4_H6")
+    instances = [dtp.read_instance(f"set:dimacs/{name}") for name in names]
+    instances += [
+        dtp.generate(25, 8, FIRST_SEED),
+        dtp.generate(20, 8, FIRST_SEED, holding_cost=125, capacity=250),
+    ]
+    ones, twos = (
+        bench.these("workers", [Run(HERE, each, "exact", 20, threads) for each in instances])
+        for threads in (1, 2)
+    )
+
+    def seconds_to(run: tuple, gap: float) -> float:
+        reached = (at for at, cost, bound in run.trace if cost and bound and cost / bound - 1 <= gap + 1e-6)
+        return next(reached, run.seconds)
+
+    pairs = zip(ones.itertuples(), twos.itertuples(), strict=True)
+    ratios = np.array([seconds_to(one, one.gap) / seconds_to(two, one.gap) for one, two in pairs])
+    mean = np.exp(np.log(ratios).mean())
+    bench.target(f"two workers are {mean:.2f} times as fast, of 1.5: {ratios.round(2)}", mean >= 1.5)
+
+
+PARTS = {part.__name__: part for part in (ladder, shapes, long_runs, memetic, workers)}
+
+if __name__ == "__main__":
+    sys.exit(Beside(__doc__, tuple(PARTS)).run(PARTS))

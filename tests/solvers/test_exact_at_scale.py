@@ -1,0 +1,121 @@
+"""What `exact` does only on large instances or with several workers, forced on small ones."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from dtp_bench import generate, solve
+from dtp_bench.model import Clock, Planning
+from dtp_bench.solvers.exact.arc_model import branch_and_cut, legs
+from dtp_bench.solvers.exact.arc_model.program import ArcModel
+from dtp_bench.solvers.exact.route_model import branch_and_price
+from dtp_bench.solvers.exact.route_model.pricing import pricer
+from dtp_bench.solvers.exact.shared.layers import cut_layers
+from dtp_bench.solvers.exact.shared.network import network_of_stops
+from dtp_bench.solvers.exact.tree import node_program
+from dtp_bench.solvers.exact.tree.branching import Branching
+from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
+from dtp_bench.solvers.exact.tree.search import Node
+from dtp_bench.solvers.incumbent import Incumbent
+from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.workers import Workers
+from tests.brute_force import optimum
+from tests.tiny import tiny_instance
+
+POLICIES = pytest.mark.parametrize("policy", ["zio", "free"])
+METHODS = pytest.mark.parametrize("method", ["routes", "arcs"])
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Rough programs, no leg held but the depot's, and paths that remember nothing."""
+    monkeypatch.setattr(branch_and_price, "_LARGE_MASTER", 0)
+    monkeypatch.setattr(branch_and_cut, "_LARGE_PROGRAM", 0)
+    monkeypatch.setattr(legs, "_NEAREST", 0)
+    monkeypatch.setattr(pricer, "_FEW_RETAILERS", 0)
+    monkeypatch.setattr(pricer, "_NG_SIZE", 1)
+
+
+@POLICIES
+@pytest.mark.parametrize("seed", range(100, 110))
+def test_both_methods_agree_with_brute_force(seed, policy, as_if_large):
+    instance = tiny_instance(seed, policy, rules=seed % 2 == 1)
+    best = optimum(instance)
+    for method in ("routes", "arcs"):
+        result = solve(instance, "exact", params={"method": method, "heuristic": False}, threads=1 + seed % 3)
+        assert result.status == ("infeasible" if best is None else "optimal")
+        assert best is None or result.cost == pytest.approx(best, rel=1e-6, abs=1e-9)
+
+
+@POLICIES
+@METHODS
+def test_workers_that_share_a_tree_prove_the_same_optimum(method, policy, request):
+    instance = replace(generate(6, 3, 5, holding_cost=150), vehicles=2, policy=policy)
+    alone = solve(instance, "exact")
+    request.getfixturevalue("as_if_large")
+    together = solve(instance, "exact", params={"method": method, "heuristic": False}, threads=3)
+    assert (alone.status, together.status) == ("optimal", "optimal")
+    assert together.cost == pytest.approx(alone.cost, rel=1e-6)
+
+
+@METHODS
+def test_a_program_too_large_to_branch_on_still_bounds(method, as_if_large, monkeypatch):
+    instance = generate(4, 3, 1, holding_cost=100).with_policy("free")
+    monkeypatch.setattr(node_program.NodeProgram, "can_sharpen", lambda *_: False)
+    result, best = solve(instance, "exact", params={"method": method, "heuristic": False}), optimum(instance)
+    assert 0.8 * best < result.lower_bound <= best * (1 + 1e-9)
+
+
+def stops_of(instance):
+    planning = Planning.of(instance)
+    return network_of_stops(planning, cut_layers(planning, zio=False))
+
+
+def test_a_decision_on_a_leg_that_is_not_held_counts_it(as_if_large):
+    model = ArcModel(stops_of(generate(4, 2).with_policy("free")), zio=False, rough=False)
+    model.decide({Branching(range(1), 1, 2): (1, np.inf)})
+    assert model.program.solve()
+    assert model.flows(model.program.values).adjacency[0, 1, 2] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_leg_of_an_optimal_plan_is_ruled_out(seed, as_if_large):
+    instance = generate(5, 2, seed, capacity=60, holding_cost=100).with_policy("free")
+    plan, best, network = solve(instance, "exact").plan, optimum(instance), stops_of(instance)
+    incumbent = Incumbent(instance, network.planning, Clock(np.inf))
+    incumbent.plan, incumbent._target = plan, best * 1.0001
+    incumbent.offer = lambda _: None  # a plan as good would lower the cutoff
+    relaxation, root = branch_and_cut.BranchAndCut(network, incumbent), Node(0.0)
+    relaxation.candidates(root, relaxation.solve(root))
+    kept = relaxation.lp.legs
+    assert not kept.upper.all()
+    for period, routes in enumerate(plan.node_routes(instance)):
+        for route in routes:
+            assert kept.upper[kept.between(period, np.array([0, *route]), np.array([*route, 0]))].all()
+
+
+def test_a_rough_program_nears_the_simplex_optimum():
+    rng, rough = np.random.default_rng(0), RoughProgram(0.01)
+    rough.add_columns(rng.uniform(1, 9, 80), 0.0, 1.0)
+    entries = sparse.csr_array(1.0 * (rng.random((30, 80)) < 0.15))
+    rough.add_sparse_rows(entries, 1.0, np.where(np.arange(30) < 10, 1.0, np.inf))
+    sharp = rough.copied_to(LinearProgram())
+    assert sharp.solve() and all(rough.solve() for _ in range(30))
+    assert rough.objective == pytest.approx(sharp.objective, rel=1e-4)
+    assert (entries @ rough.values).min() > 0.999
+
+
+def test_workers_keep_the_order_even_within_each_other():
+    workers = Workers(3, Clock(np.inf))
+    nested = workers.map(lambda tens: workers.map(lambda ones: 10 * tens + ones, range(10)), range(10))
+    assert np.ravel(nested).tolist() == list(range(100))
+    assert workers.available == 3
+
+
+def test_a_worker_that_fails_stops_the_others():
+    clock = Clock(np.inf)
+    with pytest.raises(ZeroDivisionError):
+        Workers(2, clock).map(lambda number: 1 / number, [1, 0, 2])
+    assert clock.expired
