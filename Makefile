@@ -5,13 +5,21 @@ BIN := $(VENV)/bin
 # Libraries are installed without bytecode, so without a cache every process would compile them anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: report test lint
+.PHONY: report test lint compile-exact compile-memetic
 
 report: $(VENV)/.installed
 	$(BIN)/dtp-bench compare --out dtp-results
 
-test: lint
-	$(BIN)/pytest -n 2
+# Each test process would otherwise compile the same kernels. Many tests wait, so three share two cores well.
+test: $(VENV)/.installed-dev
+	$(MAKE) --no-print-directory -j 3 lint compile-exact compile-memetic
+	$(BIN)/pytest -n 3 --dist worksteal
+
+compile-exact: $(VENV)/.installed-dev
+	$(BIN)/python -c "from dtp_bench.solvers.exact.warm_up import compile_kernels; compile_kernels()"
+
+compile-memetic: $(VENV)/.installed-dev
+	$(BIN)/python -c "from dtp_bench.solvers.memetic import Memetic; Memetic().warm_up()"
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

@@ -69,9 +69,11 @@ class Beside(Bench):
         return results(runs, self.arguments.out / "gaps" / part, at_a_time)
 
 
-def ladder_runs(bench: Beside) -> pd.DataFrame:
+def ladder_runs(bench: Bench, *checkouts: Path) -> pd.DataFrame:
     """`under` is how far the bound lies under the best published plan."""
-    runs = bench.both("ladder", [dtp.read_instance(f"set:dimacs/{name}") for name in LADDER], "exact", 60)
+    instances = (dtp.read_instance(f"set:dimacs/{name}") for name in LADDER)
+    planned = [Run(checkout, instance, "exact", 60) for instance in instances for checkout in checkouts]
+    runs = results(planned, bench.arguments.out / "gaps" / "ladder", bench.arguments.workers)
     runs = runs.join(published_costs("dimacs"), on="instance").join(
         published_costs("dimacs", "lower_bound").rename("floor"), on="instance"
     )
@@ -79,7 +81,7 @@ def ladder_runs(bench: Beside) -> pd.DataFrame:
 
 
 def ladder(bench: Beside) -> None:
-    runs = ladder_runs(bench)
+    runs = ladder_runs(bench, HERE, bench.arguments.other)
     ours, theirs = runs[runs["ours"]], runs[~runs["ours"]]
     means, proven = (ours["under"].mean(), theirs["under"].mean()), ours["proven"].sum()
     bench.target(f"mean gap {means[0]:.2%}, of half of {means[1]:.2%}", means[0] <= means[1] / 2)

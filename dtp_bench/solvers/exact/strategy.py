@@ -25,7 +25,7 @@ _NAMES = {"routes": "branch-price-and-cut", "arcs": "arc-flow branch-and-cut"}
 _MAX_LAYERS = 15_000
 _MAX_ITEMS = 400_000
 _MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
-_MAX_SITES_A_PERIOD = 12_000
+_MAX_SITES_A_PERIOD = 5_000
 # Stops a route from which the arc model may win, and from which labelling has no chance.
 _LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 24.0)}
 _ROOT_SECONDS = 2.0  # or as many as have passed, before a root with a rival is interrupted

@@ -12,10 +12,12 @@ from dtp_bench.solvers.exact.route_model.columns import flows_of
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
 from dtp_bench.solvers.exact.route_model.pricing.pool import RoutePool
+from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
 from dtp_bench.solvers.exact.shared.rows import ENTRIES
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
+from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 
@@ -32,8 +34,12 @@ def compile_kernels() -> None:
         master, pricer = model.lp, model.pricer(Node(0.0))
         prices = Prices(network, master.table, np.zeros(len(master.rows)))
         pricer.price(prices, exact=True)
+    rough = RoughProgram(1.0)
+    rough.add_columns(np.ones(1), 0.0, 1.0)
+    rough.solve()
     support = master.columns, np.full(master.columns.size, 0.5)
     capacity_cuts(network, support, ENTRIES, rng)
+    subset_row_cuts(network, support, 1)
     window_cuts(flows_of(network, *support), rng, 1)
     routes = enumerate_routes(pricer, prices, 1e6, (1000, 1000))
     assert routes is not None
