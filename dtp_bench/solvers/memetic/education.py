@@ -36,10 +36,10 @@ _FIRM_FROM = 0.8  # of an education: no overload is allowed for after this
 
 def _first_penalty(planning: Planning) -> float:
     usual, periods = _MOST_USUAL * planning.scale, len(planning.supply)
-    typical_need = planning.need.sum() / max(1, np.count_nonzero(planning.need)) or 1.0
+    mean_need = planning.need.sum() / max(1, np.count_nonzero(planning.need)) or 1.0
     round_trip = min(float(np.median(planning.travel[0, 1:] + planning.travel[1:, 0])), usual)
-    holding = min(np.abs(planning.unit_cost).mean(), periods * usual / typical_need)
-    return float(round_trip / typical_need + holding) or 1.0
+    holding = min(np.abs(planning.unit_cost).mean(), periods * usual / mean_need)
+    return float(round_trip / mean_need + holding) or 1.0
 
 
 class Educator:

@@ -101,8 +101,8 @@ class Network:
     @cached_property
     def typical_route(self) -> float:
         """A positive cost of the right magnitude."""
-        travel, scale = self.planning.travel, self.planning.scale
-        return float(np.clip(np.median(travel[0, 1:] + travel[1:, 0]), scale / 16, scale))
+        scale = self.planning.scale
+        return float(np.clip(np.median(self.round_trips[1:]), scale / 16, scale))
 
     @cached_property
     def cost_unit(self) -> float:

@@ -21,6 +21,7 @@ class Recombination:
     def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator) -> None:
         self.problem, self.archive, self.rng = problem, archive, rng
         self._need = np.diff(problem.least, prepend=0.0).T  # periods by nodes, like all tables here
+        self._due, self._owner = np.nonzero(self._need)
         haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
         self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)
         self._size = 50.0  # in needs; it grows while searches run to their end and find nothing
@@ -45,7 +46,7 @@ class Recombination:
         )
         cover, left = cheapest_cover(candidates, priced, trucks, limits, cutoff - priced.value, _EFFORT)
         growth = 0.9 if left <= 0 else 0.96 if len(cover) else 1.03
-        self._size = max(_FEWEST_NEEDS, min(64 * WORDS, int(np.count_nonzero(need)), self._size * growth))
+        self._size = max(_FEWEST_NEEDS, min(64 * WORDS, len(self._due), self._size * growth))
         if len(cover):
             replace_routes(problem, schedule, self.archive, leaving, cover)
         work = trucks.shape[1] ** 2 // 7 + len(candidates.facts) // 30 + (_EFFORT - left) // 1500
@@ -54,7 +55,7 @@ class Recombination:
     def _choose(self, schedule: Schedule, centre: int) -> tuple[Bools, Bools]:
         """The routes nearest in space and time, while their needs are few enough; and those needs."""
         travel, rng, route = self.problem.travel, self.rng, schedule.visits["route"]
-        (period, node), (due, owner) = divmod(centre, len(travel)), np.nonzero(self._need)
+        (period, node), due, owner = divmod(centre, len(travel)), self._due, self._owner
         when = np.maximum.accumulate(np.where(route != UNVISITED, np.arange(len(route))[:, None], 0))[
             due, owner
         ]
