@@ -143,6 +143,10 @@ class LinearProgram:
         )
 
     @property
+    def num_entries(self) -> int:
+        return int(self._highs.getNumNz())
+
+    @property
     def basis(self) -> object:
         return self._highs.getBasis()
 

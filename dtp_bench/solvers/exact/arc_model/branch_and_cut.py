@@ -11,7 +11,7 @@ from dtp_bench.solvers.exact.arc_model.program import ArcModel, Proof
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, leg_candidates
+from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, order_candidates
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
@@ -30,7 +30,7 @@ class BranchAndCut:
 
     def solve(self, node: Node) -> Flows | None:
         model, incumbent, objectives = self.lp, self.incumbent, list[float]()
-        rounds, share = (10, 0.01) if node.depth == 0 else (1, 0.1)
+        rounds, share = (10, 0.01) if node.depth == 0 else (2, 0.05)
         while not incumbent.clock.expired:
             if not model.program.solve(incumbent.clock.remaining):
                 if model.program.infeasible and self._hold_for_feasibility():
@@ -71,7 +71,7 @@ class BranchAndCut:
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         if self.lp.program.solve(self.incumbent.clock.remaining):
             self.lp.rule_out(self._with_leg >= self.incumbent.cutoff)
-        return count_candidates(flows) + leg_candidates(flows)
+        return count_candidates(flows) + order_candidates(flows)
 
     def copy(self) -> Self:
         twin = copy.copy(self)

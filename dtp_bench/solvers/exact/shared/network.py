@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import squareform
 
 from dtp_bench.model import Planning
 from dtp_bench.model.fields import Bools, Floats, Ints, with_tolerance
@@ -71,6 +73,19 @@ class Network:
     @cached_property
     def round_trips(self) -> Floats:
         return np.asarray(self.planning.travel[0] + self.planning.travel[:, 0])
+
+    @cached_property
+    def clusters(self) -> tuple[Bools, Floats]:
+        """Nested sets of nearby retailers, by nodes, and how far each is from the rest, in usual legs."""
+        distance = self.planning.travel + self.planning.travel.T
+        sets, usual = list(np.eye(len(distance), dtype=np.bool_)[1:]), self.typical_route / 8
+        if len(sets) > 2:
+            merges = linkage(squareform(distance[1:, 1:], checks=False), "average")[:-1, :2].astype(int)
+            for one, other in merges:
+                sets.append(sets[one] | sets[other])
+            usual = float(np.median(np.sort(distance[1:])[:, 1])) or usual
+        members = np.array(sets)[len(distance) - 1 :]
+        return members, np.array([distance[inside][:, ~inside].min() for inside in members]) / usual
 
     @cached_property
     def is_open(self) -> Bools:

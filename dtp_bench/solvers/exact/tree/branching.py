@@ -1,4 +1,4 @@
-"""What the tree branches on: counts of routes or of stops over some periods, single legs, and pairs."""
+"""What the tree branches on: counts of routes or of stops over some periods, clusters, legs and pairs."""
 
 from typing import Any, NamedTuple
 
@@ -7,19 +7,24 @@ import numpy as np
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.shared.flows import INTEGRALITY, Flows, fractionality
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, PAIRS, Row
+from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, ENTRIES, PAIRS, Row
 
 _MOST_OF_A_KIND = 30
 
 
 class Branching(NamedTuple):
     """Stops at `node` (routes, for the depot) in these periods. Given `target`, uses of that leg, or
-    with `together`, routes that have both in any order."""
+    with `together`, routes that have both in any order. Given `cluster`, entries into those retailers."""
 
     periods: range
     node: int
     target: int | None = None
     together: bool = False
+    cluster: tuple[int, ...] = ()
+
+    @property
+    def counts_stops(self) -> bool:
+        return self.target is None and not self.cluster
 
     @property
     def name(self) -> tuple[Any, ...]:
@@ -36,6 +41,8 @@ Candidate = tuple[Branching, float, float]
 
 
 def branching_row(network: Network, branching: Branching) -> Row:
+    if branching.cluster:
+        return Row(counts=ENTRIES, marked=network.sites_of(branching.periods, list(branching.cluster)))
     sites = network.sites_of(branching.periods, [branching.node])
     if branching.target is None:
         return Row(features=sites, name=branching.name)
@@ -61,7 +68,26 @@ def count_candidates(flows: Flows) -> list[Candidate]:
     return [(branching, *entry) for branching, entry in found.items()]
 
 
-def leg_candidates(flows: Flows) -> list[Candidate]:
+def order_candidates(flows: Flows) -> list[Candidate]:
+    """These depend on the order of a route's stops."""
+    return _cluster_candidates(flows) + _leg_candidates(flows)
+
+
+def _cluster_candidates(flows: Flows) -> list[Candidate]:
+    """A forbidden leg has many near equals, in other periods too. The way into a remote cluster has none."""
+    (members, apart), periods = flows.network.clusters, len(flows.visits)
+    entries = ((members @ flows.adjacency) * ~members).sum(axis=2) / 2
+    so_far, (first, end) = np.pad(entries.cumsum(axis=0), ((1, 0), (0, 0))), np.triu_indices(periods + 1, k=1)
+    values, worth = so_far[end] - so_far[first], np.outer(np.where(end - first == periods, 2.0, 1.5), apart)
+    candidates = []
+    for index, entry in _most_fractional(values.ravel(), worth.ravel(), 2 * _MOST_OF_A_KIND):
+        window, at = divmod(index, len(members))
+        cluster = tuple(np.flatnonzero(members[at]).tolist())
+        candidates.append((Branching(range(first[window], end[window]), 0, cluster=cluster), *entry))
+    return candidates
+
+
+def _leg_candidates(flows: Flows) -> list[Candidate]:
     when, origin, target, weight = flows.legs
     return [
         (Branching(range(when[leg], when[leg] + 1), int(origin[leg]), int(target[leg])), *entry)
@@ -78,9 +104,10 @@ def pair_candidates(together: Floats) -> list[Candidate]:
     return candidates
 
 
-def _most_fractional(values: Floats, worth: float) -> list[tuple[int, tuple[float, float]]]:
+def _most_fractional(
+    values: Floats, worth: Floats | float, most: int = _MOST_OF_A_KIND
+) -> list[tuple[int, tuple[float, float]]]:
     distance = fractionality(values)
-    order = np.argsort(-distance, kind="stable")[:_MOST_OF_A_KIND].tolist()
-    return [
-        (at, (float(values[at]), float(worth * distance[at]))) for at in order if distance[at] > INTEGRALITY
-    ]
+    worth = np.where(distance > INTEGRALITY, worth * distance, 0.0)
+    order = np.argsort(-worth, kind="stable")[:most].tolist()
+    return [(at, (float(values[at]), float(worth[at]))) for at in order if worth[at] > 0]

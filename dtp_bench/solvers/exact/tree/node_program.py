@@ -18,6 +18,7 @@ from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.linear import LinearProgram
 
 _IDLE_ROUNDS = 3
+_DEVEX, _CHOSEN_WEIGHTS = 1, -1  # exact weights cost more than a probe's iterations, at each change of basis
 _PROBE_ITERATIONS = 60
 _MOST_SHARP_ROWS = 1400
 _UNLIMITED = (-math.inf, math.inf)
@@ -72,6 +73,11 @@ class NodeProgram(ABC):
         twin.rows_changed()
         return twin
 
+    @property
+    def size(self) -> int:
+        """In bytes, roughly."""
+        return 100_000 + 30 * self.sharpen().num_entries + 500 * len(self.rows)
+
     def rows_changed(self) -> None:  # noqa: B027
         """For what a subclass derives from the rows."""
 
@@ -100,17 +106,16 @@ class NodeProgram(ABC):
     def drop_idle_rows(self, patience: int = _IDLE_ROUNDS) -> None:
         """Call after a solve. The solution stays optimal, but must be computed again."""
         decided = {self._branching_rows[branching] for branching in self._decisions}
-        slack, idle = self.program.basic()[1].tolist(), []
+        slack = self.program.basic()[1].tolist()
         for index, row in enumerate(self.rows[self.num_rules :], start=self.num_rules):
             row.idle_rounds = row.idle_rounds + 1 if slack[index] and row not in decided else 0
-            if row.idle_rounds >= patience:
-                idle.append(index)
-        if idle:
-            self.program.delete_rows(np.array(idle))
-            self.rows = [row for row in self.rows if row.idle_rounds < patience]
-            self._branching_rows = {
-                key: row for key, row in self._branching_rows.items() if row.idle_rounds < patience
-            }
+        self._drop_rows({row for row in self.rows if row.idle_rounds >= patience})
+
+    def _drop_rows(self, going: set[Row]) -> None:
+        if going:
+            self.program.delete_rows(np.flatnonzero([row in going for row in self.rows]))
+            self.rows = [row for row in self.rows if row not in going]
+            self._branching_rows = {key: row for key, row in self._branching_rows.items() if row not in going}
             self.rows_changed()
 
     def decide(self, decisions: Decisions) -> None:
@@ -130,6 +135,7 @@ class NodeProgram(ABC):
         self._ensure_rows([branching for branching, _ in branchings])
         program.solve(seconds)
         objective, basis = program.objective, program.basis
+        program.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
         for branching, value in branchings:
             row = self._branching_rows[branching]
             lower, upper, pair = row.lower, row.upper, []
@@ -141,6 +147,8 @@ class NodeProgram(ABC):
             self.set_limits(row, lower, upper)
             gains.append(pair)
         program.basis = basis
+        program.set_options(simplex_dual_edge_weight_strategy=_CHOSEN_WEIGHTS)
+        self._drop_rows({row for key, row in self._branching_rows.items() if key not in self._decisions})
         return gains
 
     def _ensure_rows(self, branchings: Sequence[Branching]) -> None:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
+from weakref import WeakKeyDictionary
 
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
@@ -20,6 +21,7 @@ from dtp_bench.solvers.lots import lot_sizes
 from dtp_bench.solvers.quantities import best_quantities, tidy
 
 _MAX_OPEN_NODES = 400_000  # about 1 GB
+_ROOM_FOR_STARTS = 500e6  # bytes
 
 
 @dataclass(eq=False)
@@ -30,6 +32,7 @@ class Node:
     decisions: Decisions = field(default_factory=dict)
     depth: int = 0
     inherited: object = None  # what the relaxation hands down to the children
+    start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
     announce: Callable[[float], None] = lambda bound: None
     log: NodeLog | None = None  # only a search for a certificate has one
 
@@ -50,8 +53,7 @@ class Node:
 
 
 class Relaxation(Protocol):
-    @property
-    def lp(self) -> NodeProgram: ...
+    lp: Any  # a NodeProgram of its own kind
 
     def solve(self, node: Node) -> Flows | None:
         """Raise the node's bound. Returns fractional flows to branch on, or None to leave the node be."""
@@ -89,12 +91,13 @@ class Tree:
         self._order, self._changed = count(0, -1), threading.Condition()
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
         self._gains: dict[Branching, tuple[float, float]] = {}  # a unit of rounding down and up
+        self._starts: WeakKeyDictionary[NodeProgram, int] = WeakKeyDictionary()  # with their bytes
         self._push(root)
 
     @property
     def too_large(self) -> bool:
         """For the simplex method, and so for branching, in the time that there is."""
-        return self._relaxations[0].lp.rough
+        return bool(self._relaxations[0].lp.rough)
 
     @property
     def can_go_on(self) -> bool:
@@ -147,6 +150,8 @@ class Tree:
 
     def _process(self, relaxation: Relaxation, node: Node) -> None:
         node.announce = self._announce
+        if node.start:
+            relaxation.lp, node.start = node.start.copy(), None
         relaxation.lp.decide(node.decisions)
         flows = relaxation.solve(node)
         if node.bound >= self.incumbent.cutoff:
@@ -166,10 +171,19 @@ class Tree:
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
         if node.log:
             node.log.branch = branching.name, math.floor(value)
+        start = self._keep(relaxation.lp)
         for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
             decisions, log = node.decisions | {branching: child}, node.log and node.log.add_child()
-            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, log=log))
+            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, start, log=log))
         self.in_root = False
+
+    def _keep(self, lp: NodeProgram) -> NodeProgram | None:
+        """Once room has run out, a node starts from whatever program its worker has."""
+        with self._changed:
+            if sum(self._starts.values()) > _ROOM_FOR_STARTS:
+                return None
+            self._starts[start := lp.copy()] = lp.size
+        return start
 
     def _choose(self, lp: NodeProgram, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
         """Strong branching, among the candidates that did well before and the likeliest of the others."""
