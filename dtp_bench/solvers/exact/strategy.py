@@ -29,6 +29,8 @@ _MAX_SITES_A_PERIOD = 5_000
 # Stops a route from which the arc model may win, and from which labelling has no chance.
 _LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 24.0)}
 _ROOT_SECONDS = 2.0  # or as many as have passed, before a root with a rival is interrupted
+# A root's last rounds say nothing of its tree, which for so long is trusted to narrow the gap so much.
+_TRIAL_SECONDS, _HOPED_NARROWING = 1.0, 0.65
 _SHARES_BEHIND = (0.02, 0.3)  # of the time: for a model whose gap is far wider, and for one that is level
 
 
@@ -59,10 +61,12 @@ class Contender:
         if not self._history:
             return 0.0
         since, cutoff = self.spent / 2, self._incumbent.cutoff
+        gap = max(0.0, cutoff - self.bound)
         if self._tree and not self._tree.in_root:
+            if self.spent - self._root_time < _TRIAL_SECONDS:
+                return float(gap * _HOPED_NARROWING ** math.log2(1 + seconds / self.spent))
             since = max(since, min(self._root_time, 0.9 * self.spent))
         before = next((past for when, past in reversed(self._history) if when <= since), self._history[0][1])
-        gap = max(0.0, cutoff - self.bound)
         narrowing = gap / (cutoff - before) if gap else 0.0
         return float(gap * narrowing ** (math.log1p(seconds / self.spent) / math.log(self.spent / since)))
 

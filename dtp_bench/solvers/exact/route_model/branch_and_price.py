@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, Solution
 from dtp_bench.solvers.exact.route_model.first_columns import first_columns
@@ -26,6 +27,7 @@ from dtp_bench.solvers.incumbent import Incumbent
 # An enumeration's room in one period. It grows with the time spent, so that failures cost a small share.
 _PATHS, _PATHS_A_SECOND = (1 << 17, 1 << 22), 60_000
 _FEW_RETAILERS = 12
+_LABELS_A_ROUND, _MOST_UNPROVEN_ROUNDS = 1500, 3
 _LARGE_MASTER = 100  # rows
 # Labels a period, beyond which pricing is made no harder.
 _MAX_LABELS_FOR_SUBSET_ROWS = 25_000
@@ -54,18 +56,23 @@ class BranchAndPrice(RouteRelaxation):
     def pricer(self, node: Node) -> LabelPricer:
         return self._pricer
 
+    @property
+    def unproven_rounds(self) -> int:
+        """The more, the dearer exact pricing is."""
+        return min(int(self._pricer.labels_a_period / _LABELS_A_ROUND), _MOST_UNPROVEN_ROUNDS) * self.lp.rough
+
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         # Nothing in a certificate depends on the order of a route's stops.
         return count_candidates(flows) + ([] if node.log else order_candidates(flows))
 
-    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
-        master, network, values = self.lp, self.network, solution.values
+    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
+        master, network = self.lp, self.network
         most = 25 + len(network.layers) // 20
         support = master.support(values)
         families = [Family(lambda: window_cuts(flows, self.rng, 2 * most), 0.02, most)]
         if not network.has_items:
             families.append(Family(lambda: capacity_cuts(network, support, ENTRIES, self.rng), 0.05, most))
-        if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
+        if proven and self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
             families.append(Family(lambda: subset_row_cuts(network, support, 2 * most), 0.05, 2 * most))
         added = self.separate(families, values)
         memory = self._pricer.neighbourhoods

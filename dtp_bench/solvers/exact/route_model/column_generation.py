@@ -87,6 +87,24 @@ class ColumnGeneration:
                 return None
         return None
 
+    def approach(self, slack: float) -> float | None:
+        """The objective when quick pricing has little left to find. This proves nothing."""
+        master, network = self.master, self.master.network
+        while self._idle < _ROUGH_PATIENCE and self._solve_master() and not self.incumbent.clock.expired:
+            objective = network.constant + master.program.objective
+            duals, value = usable_duals(master.program.duals, *self._limits)
+            priced = self.pricer.price(Prices(network, master.table, duals), False)
+            estimate = lagrangian_bound(network, value, priced.least)
+            self._note_guess(estimate)
+            added = master.add_improving(priced.columns, duals, 1e-6 * network.cost_unit)
+            if not added or objective - estimate < slack * self.incumbent.room_above(objective):
+                return objective
+        return None
+
+    def _note_guess(self, estimate: float) -> None:
+        self._idle = (self._idle + 1) * (estimate <= self._best_guess)
+        self._best_guess = max(estimate, self._best_guess)
+
     def _solve_master(self) -> bool:
         master, clock = self.master, self.incumbent.clock
         if not master.program.solve(clock.remaining):
@@ -124,10 +142,7 @@ class ColumnGeneration:
                 last = objective - estimate < slack * self.incumbent.room_above(objective) and master.rough
                 if (added or smoothing) and not ((promising and self.node.depth == 0) or last or must_prove):
                     break
-            self._best_guess, self._idle = (
-                max(estimate, self._best_guess),
-                (self._idle + 1) * (estimate <= self._best_guess),
-            )
+            self._note_guess(estimate)
             if estimate > self._centre_value:
                 self._centre, self._centre_value = mixed, estimate
             if added or self.node.bound >= self.incumbent.cutoff:

@@ -7,6 +7,7 @@ from weakref import WeakSet
 
 import numpy as np
 
+from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, DualBound, Solution
 from dtp_bench.solvers.exact.route_model.columns import Columns, coefficients, flows_of
@@ -63,8 +64,8 @@ class PoolRelaxation(RouteRelaxation):
         together = [(has.T * weights * (periods == period)) @ has for period in range(network.num_periods)]
         return count_candidates(flows) + pair_candidates(np.array(together))
 
-    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int:
-        master, network, values = self.lp, self.network, solution.values
+    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
+        master, network = self.lp, self.network
         support = master.support(values)
         families = [
             Family(lambda: capacity_cuts(network, support, TOUCHES, self.rng), 0.02, 30),

@@ -20,6 +20,7 @@ from dtp_bench.solvers.incumbent import Incumbent
 
 # Of the gap, at the root and below it: pricing on for less would not change what to cut or branch on.
 _SLACKS = (0.03, 0.1)
+_LOOSEST_SLACK = 0.1  # while cuts still gain much
 
 
 class Family(NamedTuple):
@@ -41,7 +42,12 @@ class RouteRelaxation(ABC):
     def pricer(self, node: Node) -> Pricer: ...
 
     @abstractmethod
-    def add_cuts(self, node: Node, solution: Solution, flows: Flows) -> int: ...
+    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int: ...
+
+    @property
+    def unproven_rounds(self) -> int:
+        """Of cuts, between two bounds."""
+        return 0
 
     def separate(self, families: list[Family], values: Floats) -> int:
         """Add each family's most violated cuts, and say how many that was."""
@@ -59,13 +65,15 @@ class RouteRelaxation(ABC):
         master, objectives = self.lp, list[float]()
         if node.depth:
             self.centre = None
-        while (solution := self._converge(node, _SLACKS[node.depth > 0])) is not None:
-            flows = self._flows(solution)
+        tight = _SLACKS[node.depth > 0]
+        slack = _LOOSEST_SLACK if self.unproven_rounds else tight
+        while (solution := self._converge(node, slack)) is not None:
+            flows = self._flows(solution.values)
             if flows.integral and not master.rough:
                 offer_flows(self.incumbent, flows)
                 if (solution := self._converge(node, 0.0)) is None:
                     return None
-                if (flows := self._flows(solution)).integral:
+                if (flows := self._flows(solution.values)).integral:
                     offer_flows(self.incumbent, flows)
                     return None
             objectives.append(solution.objective)
@@ -75,11 +83,30 @@ class RouteRelaxation(ABC):
                 return None
             master.program.solve(self.incumbent.clock.remaining)
             master.drop_idle_rows()
-            if self._stalled(node, objectives) or not self.add_cuts(node, solution, flows):
-                if not node.depth and master.sharpen_if_affordable(self.incumbent.clock):
-                    continue
+            if not self._stalled(node, objectives) and self.add_cuts(solution.values, flows):
+                slack = float(
+                    np.clip(self._cut_unproven(node, solution.objective) / 2, tight, _LOOSEST_SLACK)
+                )
+            elif slack > tight:
+                slack = tight
+            elif node.depth or not master.sharpen_if_affordable(self.incumbent.clock):
                 return None if self.finish(node, solution, last_round=True) else flows
         return None
+
+    def _cut_unproven(self, node: Node, before: float) -> float:
+        """Go on cutting, with quick pricing alone. Returns the gain, as a share of the gap that is left."""
+        master, objectives = self.lp, [before]
+        for _ in range(self.unproven_rounds):
+            if (objective := self._generation(node).approach(_SLACKS[0])) is None:
+                break
+            objectives.append(objective)
+            values = master.program.values
+            master.drop_idle_rows()
+            if self._stalled(node, objectives) or not self.add_cuts(
+                values, self._flows(values), proven=False
+            ):
+                break
+        return (objectives[-1] - before) / self.incumbent.room_above(objectives[-1])
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -98,15 +125,17 @@ class RouteRelaxation(ABC):
         centre, self.centre = self.centre, None
         if node.bound >= self.incumbent.cutoff:
             return None
-        generation = ColumnGeneration(self.lp, self.pricer(node), self.incumbent, node)
-        return generation.converge(slack, centre)
+        return self._generation(node).converge(slack, centre)
 
-    def _flows(self, solution: Solution) -> Flows:
-        self.support = self.lp.support(solution.values)
+    def _generation(self, node: Node) -> ColumnGeneration:
+        return ColumnGeneration(self.lp, self.pricer(node), self.incumbent, node)
+
+    def _flows(self, values: Floats) -> Flows:
+        self.support = self.lp.support(values)
         return flows_of(self.network, *self.support)
 
     def _stalled(self, node: Node, objectives: list[float]) -> bool:
-        rounds, share = (4, 0.04) if node.depth == 0 else (1, 0.1)
+        rounds, share = (4 - min(self.unproven_rounds, 2), 0.04) if node.depth == 0 else (1, 0.1)
         gap, clock = self.incumbent.room_above(objectives[-1]), self.incumbent.clock
         if self.lp.rough and not self.lp.can_sharpen(clock) and clock.remaining < clock.elapsed:
             rounds, share = 1, 0.05  # no tree will follow, and the plan needs the rest of the time

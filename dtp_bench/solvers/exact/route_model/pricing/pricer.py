@@ -22,7 +22,7 @@ from dtp_bench.solvers.workers import Workers
 
 _NG_SIZE = 4
 _FEW_RETAILERS = 10
-_QUICK_SUCCESSORS = 10
+_QUICK_SUCCESSORS = (10, 20)  # of lots, and of stops
 _FIRST_ROOM = 1 << 14
 _LAST_ROOM = 1 << 22
 _CHEAP_LABELS = 1500
@@ -96,7 +96,8 @@ class LabelPricer:
         return (halves, joined), count
 
     def search(self, graph: Graph, threshold: float, exact: bool) -> Search:
-        successors = _successors(graph, self.network.planning.travel, None if exact else _QUICK_SUCCESSORS)
+        width = None if exact else _QUICK_SUCCESSORS[graph.divisible]
+        successors = _successors(graph, self.network.planning.travel, width)
         completion = completion_bounds(graph, successors)
         reach = graph.capacity if graph.divisible else graph.capacity / 2 * (1 + 1e-12)
         return Search(successors, self.neighbourhoods.bits, completion, threshold, reach, exact, self.halt)
