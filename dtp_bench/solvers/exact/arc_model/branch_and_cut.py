@@ -11,7 +11,12 @@ from dtp_bench.solvers.exact.arc_model.program import ArcModel, Proof
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, order_candidates
+from dtp_bench.solvers.exact.tree.branching import (
+    Candidate,
+    cluster_candidates,
+    count_candidates,
+    leg_candidates,
+)
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
@@ -71,7 +76,7 @@ class BranchAndCut:
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         if self.lp.program.solve(self.incumbent.clock.remaining):
             self.lp.rule_out(self._with_leg >= self.incumbent.cutoff)
-        return count_candidates(flows) + order_candidates(flows)
+        return count_candidates(flows) + cluster_candidates(flows) + leg_candidates(flows)
 
     def copy(self) -> Self:
         twin = copy.copy(self)

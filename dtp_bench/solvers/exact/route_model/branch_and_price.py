@@ -19,7 +19,12 @@ from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.round_trip_bound import layer_prices
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, one_stop_rows, rule_rows
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
-from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, order_candidates
+from dtp_bench.solvers.exact.tree.branching import (
+    Candidate,
+    cluster_candidates,
+    count_candidates,
+    leg_candidates,
+)
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
@@ -63,7 +68,8 @@ class BranchAndPrice(RouteRelaxation):
 
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         # Nothing in a certificate depends on the order of a route's stops.
-        return count_candidates(flows) + ([] if node.log else order_candidates(flows))
+        found = count_candidates(flows) + ([] if node.log else leg_candidates(flows))
+        return found + (cluster_candidates(flows) if self.network.has_items else [])
 
     def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
         master, network = self.lp, self.network

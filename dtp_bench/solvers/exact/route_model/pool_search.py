@@ -108,8 +108,8 @@ def search_pool(
     master.add_columns(routes.take(cheapest[: 200 + 3 * len(master.rows)]))
     duals = {copies.get(row, row): dual for row, dual in dual_bound.duals.items()}
     relaxation.centre = Centre(duals, dual_bound.bound)
-    # The list has one order for each set of lots, so other decisions cannot be kept.
-    decisions = {branching: limit for branching, limit in node.decisions.items() if branching.counts_stops}
+    # The list has one order for each set of lots, so decisions on legs cannot be kept.
+    decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
     Tree(
         relaxation, incumbent, node.raise_to, Node(node.bound, decisions, inherited=pool, log=node.log)
     ).search()

@@ -23,10 +23,6 @@ class Branching(NamedTuple):
     cluster: tuple[int, ...] = ()
 
     @property
-    def counts_stops(self) -> bool:
-        return self.target is None and not self.cluster
-
-    @property
     def name(self) -> tuple[Any, ...]:
         """As in a certificate, which knows no legs."""
         first, last = self.periods.start + 1, self.periods.stop
@@ -68,12 +64,7 @@ def count_candidates(flows: Flows) -> list[Candidate]:
     return [(branching, *entry) for branching, entry in found.items()]
 
 
-def order_candidates(flows: Flows) -> list[Candidate]:
-    """These depend on the order of a route's stops."""
-    return _cluster_candidates(flows) + _leg_candidates(flows)
-
-
-def _cluster_candidates(flows: Flows) -> list[Candidate]:
+def cluster_candidates(flows: Flows) -> list[Candidate]:
     """A forbidden leg has many near equals, in other periods too. The way into a remote cluster has none."""
     (members, apart), periods = flows.network.clusters, len(flows.visits)
     entries = ((members @ flows.adjacency) * ~members).sum(axis=2) / 2
@@ -87,7 +78,7 @@ def _cluster_candidates(flows: Flows) -> list[Candidate]:
     return candidates
 
 
-def _leg_candidates(flows: Flows) -> list[Candidate]:
+def leg_candidates(flows: Flows) -> list[Candidate]:
     when, origin, target, weight = flows.legs
     return [
         (Branching(range(when[leg], when[leg] + 1), int(origin[leg]), int(target[leg])), *entry)
