@@ -8,12 +8,15 @@ import pytest
 
 from dtp_bench import check, generate, solve
 from dtp_bench.model import Clock, Planning
+from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.recombination.candidates import _FACTS, Candidates, masks_of
+from dtp_bench.solvers.memetic.recombination.archive import keep_drafts, make_archive
+from dtp_bench.solvers.memetic.recombination.candidates import _FACTS, Candidates, list_candidates, masks_of
 from dtp_bench.solvers.memetic.recombination.exact_cover import Limits, cheapest_cover
-from dtp_bench.solvers.memetic.recombination.prices import price
+from dtp_bench.solvers.memetic.recombination.prices import Priced, price
+from dtp_bench.solvers.memetic.recombination.variation import add_variations
 from dtp_bench.solvers.memetic.schedule import as_plan
 from dtp_bench.solvers.memetic.settings import Settings
 from tests.tiny import tiny_instance, with_planners_rules
@@ -71,6 +74,43 @@ def test_recombination_improves_a_plan_within_fleet_stock_and_time():
     assert costs[-1] < annealed
 
 
+def archived(archive):
+    for route in archive.routes[1 : archive.used[0]]:
+        stops = archive.stops[route["start"] : route["start"] + route["stops"]]
+        yield int(route["period"]), frozenset(stops.tolist())
+
+
+def test_variations_are_the_feasible_routes_one_lot_away():
+    instance = generate(6, 4, 3, capacity=60)
+    retailers = [replace(each, max_stock=45) for each in instance.retailers]
+    planning = Planning.of(instance := replace(instance, retailers=retailers))
+    problem, need = make_problem(instance, planning), planning.need
+    archive, is_free = make_archive(problem), np.pad(need.T > 0, ((0, 0), (1, 0))).copy()
+    is_free[3, 5] = False
+    one = np.ones(1, np.int64)
+    keep_drafts(
+        problem, archive, Drafts(one, np.ones(1), np.array([0, 2]), np.array([1, 2]), need[:2, 1].copy())
+    )
+    candidates = list_candidates(problem, archive, is_free, is_free)
+    priced = Priced(0.0, np.zeros(1), np.zeros(is_free.sum()), np.zeros(0), np.ones(1))
+    add_variations(problem, archive, candidates, priced, is_free, np.inf)
+
+    loads = {(node, last): need[node - 1, 1 : last + 1].sum() for node in range(1, 7) for last in (1, 2, 3)}
+    lots = [lot for lot, load in loads.items() if load <= 45 and lot != (5, 3)]
+    rests = [{(1, 1), (2, 1)}, {(1, 1)}, {(2, 1)}]
+    routes = rests + [rest | {lot} for rest in rests for lot in lots if lot[0] not in dict(rest)]
+    expected = {(1, frozenset(route)) for route in routes if sum(map(loads.get, route)) <= 60}
+    assert set(archived(archive)) == expected and len(routes) > len(expected) > 10
+
+
+def test_the_fractional_plan_brings_every_need_once():
+    instance = generate(12, 4, 1, capacity=70, holding_cost=125)
+    educator, pace = checked_educator(instance, []), Pace(Clock(np.inf))
+    _, drafts = educator._recombination.relax(educator.found(pace).schedule)
+    brought = np.bincount(drafts.node, drafts.quantity * np.repeat(drafts.weight, np.diff(drafts.starts)))
+    assert brought[1:] == pytest.approx(instance.demand.sum(axis=1)) and drafts.weight.min() < 0.9
+
+
 @pytest.mark.parametrize("policy", ["zio", "free"])
 @pytest.mark.parametrize("seed", range(0, 24, 2))
 def test_undoing_only_what_changed_keeps_plans_whole(seed, policy):
@@ -80,7 +120,9 @@ def test_undoing_only_what_changed_keeps_plans_whole(seed, policy):
         pytest.skip("it has no plan")
     educator, pace = checked_educator(instance, costs), Pace(Clock(np.inf))
     for _ in range(3):
-        educator.recombine(pace, educator.found(pace))
+        member = educator.recombine(pace, educator.found(pace))
+        if educator.can_refound:
+            educator.recombine(pace, educator.refound(pace, member))
     assert costs
 
 

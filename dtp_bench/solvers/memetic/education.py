@@ -96,8 +96,24 @@ class Educator:
         steps = settings.child_education * self._steps_a_cell * len(focus)
         return self._educate(pace, child, focus, temperature, steps)
 
+    @property
+    def can_refound(self) -> bool:
+        return self._recombination.can_relax
+
+    def refound(self, pace: Pace, best: Member) -> Member:
+        """From the archive's best fractional plan, which often has fewer routes than annealing can reach."""
+        settings, (work, drafts) = self.settings, self._recombination.relax(best.schedule)
+        pace.steps, self._credit = pace.steps + work, self._credit + work
+        schedule, steps = (
+            self._insert_all(self._penalty, drafts),
+            settings.refounded_education * self.founder_steps,
+        )
+        return self._educate(pace, schedule, self._work.focus, settings.refounded_temperature, steps)
+
     def recombine(self, pace: Pace, member: Member) -> Member:
         """For as much work as annealing has earned since the last time, and on while it succeeds."""
+        if self._credit <= 0:
+            return member
         schedule = clone(member.schedule)
         while self._credit > 0 and pace.spent < 1 and schedule.totals[OVERLOAD] <= EPSILON:
             work, improved = self._recombination.improve(schedule, int(self.rng.choice(member.changed)))

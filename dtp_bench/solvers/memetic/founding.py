@@ -6,7 +6,8 @@ from dtp_bench.model.compiled import lean_kernel, wide
 from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import EPSILON, UNVISITED, Schedule, link
+from dtp_bench.solvers.memetic.recombination.archive import last_of_draft
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, empty_vehicle, link
 from dtp_bench.solvers.memetic.step.reinsertion import Planner, put_back, take_out
 
 
@@ -26,15 +27,10 @@ def _lay(problem: Problem, schedule: Schedule, drafts: Drafts, order: Ints, met:
             range(drafts.starts[draft], drafts.starts[draft + 1]),
             0,
         )
-        vehicle, after = wide(0), wide(0)
-        while vehicle < schedule.routes.shape[1] and schedule.routes[period, vehicle].first:
-            vehicle += 1
+        vehicle, after = empty_vehicle(schedule, period), wide(0)
         for taking in range(2):
             for stop in stops:
-                node, last, least = drafts.node[stop], period, problem.least[drafts.node[stop]]
-                total = drafts.quantity[stop] + (least[period - 1] if period else 0.0)
-                while last + 1 < len(least) and least[last + 1] <= total + EPSILON:
-                    last += 1
+                node, last = drafts.node[stop], last_of_draft(problem, drafts, period, stop)
                 taken = schedule.visits[period, node].route != UNVISITED
                 for covered in range(period, last + 1):
                     taken |= met[node, covered] > 0

@@ -271,3 +271,12 @@ def time_from(problem: Problem, schedule: Schedule, period: int, node: int) -> f
         following = wide(schedule.visits[period, node].next)
         total, node = total + problem.durations[node, following], following
     return total
+
+
+@lean_inline
+def empty_vehicle(schedule: Schedule, period: int) -> int:
+    """The first, or the number of vehicles if none is empty."""
+    vehicle = wide(0)
+    while vehicle < schedule.routes.shape[1] and schedule.routes[period, vehicle].first:
+        vehicle += 1
+    return vehicle

@@ -12,7 +12,7 @@ from dtp_bench.solvers.base import TracePoint
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
-from dtp_bench.solvers.memetic.population import Population
+from dtp_bench.solvers.memetic.population import Member, Population
 from dtp_bench.solvers.memetic.problem import make_problem
 from dtp_bench.solvers.memetic.recombination.archive import keep_drafts
 from dtp_bench.solvers.memetic.schedule import EPSILON, OVERLOAD, Schedule, as_plan, clone, penalised
@@ -85,11 +85,18 @@ class Search:
         while (spent := pace.spent) < 1:
             # A shrinking population explores first, and has converged when the budget ends.
             population.size = 2 + round((founders - 2) * (1 - spent) / (1 - founded_at))
-            child = educator.breed(pace, *population.parents(educator.rng))
-            if self.problem.zio and educator.rng.random() < settings.elite_share:
-                population.add(child)
-                child = population.best
-            population.add(educator.recombine(pace, child))
+            population.add(educator.recombine(pace, self._offspring(educator)))
+
+    def _offspring(self, educator: Educator) -> Member:
+        """Or the best plan, when it is its turn to be recombined."""
+        settings, population = self.settings, self._population
+        if educator.can_refound and educator.rng.random() < settings.refounding_share:
+            return educator.refound(self._pace, population.best)
+        child = educator.breed(self._pace, *population.parents(educator.rng))
+        if self.problem.zio and educator.rng.random() < settings.elite_share:
+            population.add(child)
+            return population.best
+        return child
 
     def _record(self, schedule: Schedule) -> None:
         cost = self.planning.fixed_cost + penalised(schedule, 0.0)

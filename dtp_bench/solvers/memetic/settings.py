@@ -28,4 +28,7 @@ class Settings:
     drafted_recombining: float = 3.0
     recombining_reward: float = 6.0  # times the work of a success
     elite_share: float = 0.5  # of that, on the best plan rather than on the child
+    refounding_share: float = 0.4  # of the offspring, where a fractional plan can be had
+    refounded_temperature: float = 0.1
+    refounded_education: float = 0.2
     moves: tuple[tuple[str, float], ...] = ()  # changes to annealing.Moves

@@ -59,6 +59,14 @@ def last_period(least: Floats, period: int, surplus: float) -> int:
 
 
 @lean_inline
+def last_of_draft(problem: Problem, drafts: Drafts, period: int, stop: int) -> int:
+    """The last period that this stop's quantity would last through, in an empty store."""
+    least = problem.least[drafts.node[stop]]
+    before = least[period - 1] if period else 0.0
+    return last_period(least, period, drafts.quantity[stop] + before - least[period])
+
+
+@lean_inline
 def keep(archive: Archive, travel: Floats, period: int, stops: np.ndarray) -> None:
     key, length, here = period * 0x2545F4914F6CDD1D, 0.0, wide(0)
     for stop in stops:
@@ -107,9 +115,18 @@ def keep_drafts(problem: Problem, archive: Archive, drafts: Drafts) -> None:
         period, first, end = drafts.period[draft], drafts.starts[draft], drafts.starts[draft + 1]
         load = 0.0
         for stop in range(first, end):
-            kept, least = archive.draft[stop - first], problem.least[drafts.node[stop]]
-            surplus = drafts.quantity[stop] + (least[period - 1] if period else 0.0) - least[period]
-            kept.node, kept.last = drafts.node[stop], last_period(least, period, surplus)
+            kept = archive.draft[stop - first]
+            kept.node, kept.last = drafts.node[stop], last_of_draft(problem, drafts, period, stop)
             load += drafts.quantity[stop]
         if load <= problem.capacity + EPSILON:
             keep(archive, problem.travel, period, archive.draft[: end - first])
+
+
+def as_drafts(problem: Problem, archive: Archive, numbers: Ints, weight: Floats) -> Drafts:
+    routes = archive.routes[numbers]
+    periods, counts = routes["period"].astype(np.int64), routes["stops"].astype(np.int64)
+    starts = np.append(0, np.cumsum(counts))
+    stops = archive.stops[np.arange(starts[-1]) + np.repeat(routes["start"] - starts[:-1], counts)]
+    node, least = stops["node"].astype(np.int64), np.pad(problem.least, ((0, 0), (1, 0)))
+    quantity = least[node, stops["last"] + 1] - least[node, np.repeat(periods, counts)]
+    return Drafts(periods, weight, starts, node, quantity)

@@ -1,56 +1,98 @@
 """Free the needs of some neighbouring routes, and bring them by the cheapest routes of the archive."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dtp_bench.model.compiled import lean_kernel, wide
-from dtp_bench.model.fields import Bools, Ints
+from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.recombination.archive import Archive
-from dtp_bench.solvers.memetic.recombination.candidates import WORDS, list_candidates, lot
+from dtp_bench.solvers.memetic.recombination.archive import Archive, as_drafts
+from dtp_bench.solvers.memetic.recombination.candidates import WORDS, Candidates, list_candidates, lot
 from dtp_bench.solvers.memetic.recombination.exact_cover import Limits, cheapest_cover
-from dtp_bench.solvers.memetic.recombination.prices import price
-from dtp_bench.solvers.memetic.schedule import EPSILON, UNVISITED, Schedule, link, unlink, update_surplus
+from dtp_bench.solvers.memetic.recombination.prices import Priced, price
+from dtp_bench.solvers.memetic.recombination.variation import add_variations
+from dtp_bench.solvers.memetic.schedule import (
+    EPSILON,
+    UNVISITED,
+    Schedule,
+    empty_vehicle,
+    link,
+    unlink,
+    update_surplus,
+)
 
 _EFFORT = 3_000_000
 _MOST_GROUPS = 48
-_FEWEST_NEEDS = 36
+_FEWEST_NEEDS, _MOST_NEEDS = 36, 64 * WORDS
 _OVERHEAD = 150
+_VARIED_GAPS = (0.6, 0.2)  # the share of the gap that a variation may cost, in a part and in the whole
+
+
+class _Part(NamedTuple):
+    leaving: Bools  # the stops of the freed routes
+    candidates: Candidates
+    trucks: Floats
+    priced: Priced
+    gap: float
+
+    @property
+    def work(self) -> int:
+        return int(_OVERHEAD + self.trucks.shape[1] ** 2 // 7 + len(self.candidates.facts) // 30)
 
 
 class Recombination:
     def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator) -> None:
         self.problem, self.archive, self.rng = problem, archive, rng
-        self._need = np.diff(problem.least, prepend=0.0).T  # periods by nodes, like all tables here
+        self._need = np.diff(problem.least, prepend=0.0).T.copy()  # periods by nodes, like all tables here
         self._due, self._owner = np.nonzero(self._need)
         haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
         self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)
         self._size = 50.0  # in needs; it grows while searches run to their end and find nothing
 
+    @property
+    def can_relax(self) -> bool:
+        """Whether the whole plan fits into one part."""
+        return self.problem.zio and 0 < len(self._due) <= _MOST_NEEDS
+
     def improve(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
         """Around the cell period * nodes + node. Returns its work, in steps of annealing, and success."""
-        problem, need = self.problem, self._need
         freed, is_free = self._choose(schedule, centre)
         if not is_free.any():
             return _OVERHEAD, False
-        visits = schedule.visits
-        leaving = (visits["route"] != UNVISITED) & np.take_along_axis(freed, visits["route"], axis=1)
+        part = self._price(schedule, freed, is_free, _VARIED_GAPS[0])
+        limits = Limits(
+            ((schedule.routes["first"] == 0) | freed).sum(axis=1),
+            schedule.spare + np.cumsum((schedule.routes["load"] * freed).sum(axis=1)) + EPSILON,
+        )
+        cover, left = cheapest_cover(part.candidates, part.priced, part.trucks, limits, part.gap, _EFFORT)
+        growth = 0.9 if left <= 0 else 0.96 if len(cover) else 1.03
+        self._size = max(_FEWEST_NEEDS, min(_MOST_NEEDS, len(self._due), self._size * growth))
+        if len(cover):
+            replace_routes(self.problem, schedule, self.archive, part.leaving, cover)
+        return part.work + (_EFFORT - left) // 1500, len(cover) > 0
+
+    def relax(self, schedule: Schedule) -> tuple[int, Drafts]:
+        """Its work, and the cheapest fractional plan of the archive's routes."""
+        part = self._price(schedule, schedule.routes["first"] > 0, self._need > 0, _VARIED_GAPS[1])
+        used = part.priced.weight > 1e-6
+        routes = part.candidates.facts["route"][used]
+        return part.work, as_drafts(self.problem, self.archive, routes, part.priced.weight[used])
+
+    def _price(self, schedule: Schedule, freed: Bools, is_free: Bools, varied_gap: float) -> _Part:
+        """The prices also put new routes into the archive, for later parts."""
+        problem, need, route = self.problem, self._need, schedule.visits["route"]
+        leaving = (route != UNVISITED) & np.take_along_axis(freed, route, axis=1)
         cutoff = _cost_of(problem, schedule, leaving)
         candidates = list_candidates(problem, self.archive, need > 0, is_free)
         groups = _groups(np.nonzero(is_free)[0])
         trucks = groups * need[is_free] / (problem.capacity + EPSILON)
         priced = price(candidates, groups, np.ceil(trucks.sum(axis=1) - 1e-9), self._prices[is_free], cutoff)
         self._prices[is_free] += 0.3 * (priced.of_needs + priced.of_groups @ trucks - self._prices[is_free])
-        limits = Limits(
-            ((schedule.routes["first"] == 0) | freed).sum(axis=1),
-            schedule.spare + np.cumsum((schedule.routes["load"] * freed).sum(axis=1)) + EPSILON,
-        )
-        cover, left = cheapest_cover(candidates, priced, trucks, limits, cutoff - priced.value, _EFFORT)
-        growth = 0.9 if left <= 0 else 0.96 if len(cover) else 1.03
-        self._size = max(_FEWEST_NEEDS, min(64 * WORDS, len(self._due), self._size * growth))
-        if len(cover):
-            replace_routes(problem, schedule, self.archive, leaving, cover)
-        work = trucks.shape[1] ** 2 // 7 + len(candidates.facts) // 30 + (_EFFORT - left) // 1500
-        return _OVERHEAD + work, len(cover) > 0
+        gap = cutoff - priced.value
+        add_variations(problem, self.archive, candidates, priced, is_free, varied_gap * max(gap, 0.0))
+        return _Part(leaving, candidates, trucks, priced, gap)
 
     def _choose(self, schedule: Schedule, centre: int) -> tuple[Bools, Bools]:
         """The routes nearest in space and time, while their needs are few enough; and those needs."""
@@ -100,10 +142,8 @@ def replace_routes(
                 unlink(problem, schedule, period, node)
                 schedule.visits[period, node].quantity = 0.0
     for index in cover:
-        route, vehicle, after = archive.routes[index], wide(0), wide(0)
-        period = wide(route.period)
-        while schedule.routes[period, vehicle].first:
-            vehicle += 1
+        route, period = archive.routes[index], wide(archive.routes[index].period)
+        vehicle, after = empty_vehicle(schedule, period), wide(0)
         for stop in archive.stops[route.start : route.start + route.stops]:
             schedule.visits[period, stop.node].quantity = lot(
                 problem.least[stop.node], period, wide(stop.last)
