@@ -33,7 +33,7 @@ class PrimalHeuristic:
         instance, allowed = self._incumbent.instance, _FIRST_SHARE * self._incumbent.clock.limit
         steps = min(instance.demand.size**3 // 256, 300 * instance.demand.size)
         if steps / _STEPS_A_SECOND > allowed:
-            self._run(allowed)
+            self._run(allowed / self._incumbent.workers.count)
         else:
             self._run(allowed, iterations=10 + steps // max(20, instance.num_retailers))
         self._saved_a_second = 0.0

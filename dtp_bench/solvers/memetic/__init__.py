@@ -63,7 +63,8 @@ class Memetic:
         search = Search(
             instance, planning, Settings(population=self.population, education=self.education), seed
         )
-        search.run(clock, self.iterations, Workers(budget.threads, clock))
+        # A run of so many iterations must repeat, which threads would not.
+        search.run(clock, self.iterations, Workers(1 if self.iterations else budget.threads, clock))
         plan, trace = search.plan(clock.remaining + 0.5 + 0.02 * clock.limit), search.trace
         if plan is None:
             late = " or takes too long" * planning.roads.timed

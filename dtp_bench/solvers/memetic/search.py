@@ -45,7 +45,7 @@ class Search:
     ) -> None:
         steps = (iterations or math.inf) * max(self.instance.num_retailers, _MIN_STEPS_AN_ITERATION)
         self._pace, self.trace, workers = Pace(clock, steps), [], workers or Workers(1, clock)
-        count = 1 if iterations else workers.available
+        count = workers.available
         for rng in self._rng.spawn(max(0, count - len(self._educators))):
             self._educators.append(Educator(self.planning, self.problem, self.settings, rng, self._record))
         self._population.size = self.settings.population
