@@ -14,7 +14,7 @@ from dtp_bench.solvers.exact.route_model import branch_and_price
 from dtp_bench.solvers.exact.route_model.pricing import pricer
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_stops
-from dtp_bench.solvers.exact.tree import node_program
+from dtp_bench.solvers.exact.tree import node_program, search
 from dtp_bench.solvers.exact.tree.branching import Branching
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
@@ -22,7 +22,7 @@ from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.linear import LinearProgram
 from dtp_bench.solvers.workers import Workers
 from tests.brute_force import optimum
-from tests.tiny import tiny_instance
+from tests.tiny import tiny_instance, with_huge_numbers
 
 POLICIES = pytest.mark.parametrize("policy", ["zio", "free"])
 METHODS = pytest.mark.parametrize("method", ["routes", "arcs"])
@@ -30,8 +30,9 @@ METHODS = pytest.mark.parametrize("method", ["routes", "arcs"])
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    """Rough programs, no leg held but the depot's, and paths that remember nothing."""
+    """Rough programs, cuts without bounds, no leg held but the depot's, and paths that remember nothing."""
     monkeypatch.setattr(branch_and_price, "_LARGE_MASTER", 0)
+    monkeypatch.setattr(branch_and_price, "_LABELS_A_ROUND", 1)
     monkeypatch.setattr(branch_and_cut, "_LARGE_PROGRAM", 0)
     monkeypatch.setattr(legs, "_NEAREST", 0)
     monkeypatch.setattr(pricer, "_FEW_RETAILERS", 0)
@@ -60,12 +61,37 @@ def test_workers_that_share_a_tree_prove_the_same_optimum(method, policy, reques
     assert together.cost == pytest.approx(alone.cost, rel=1e-6)
 
 
+@pytest.mark.parametrize(("method", "policy"), [("routes", "free"), ("arcs", "free"), ("arcs", "zio")])
+@pytest.mark.parametrize("room", [0, 1e9])
+def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, policy, room, monkeypatch):
+    """With and without room for the parents' programs."""
+    instance, taken = replace(generate(5, 2, 3, capacity=60, holding_cost=40), policy=policy), []
+
+    def clusters_first(self, lp, candidates, node):
+        taken.append(max(candidates, key=lambda candidate: (bool(candidate[0].cluster), candidate[2])))
+        return taken[-1][:2]
+
+    monkeypatch.setattr(search.Tree, "_choose", clusters_first)
+    monkeypatch.setattr(search, "_ROOM_FOR_STARTS", room)
+    for module in (branch_and_cut, branch_and_price):
+        monkeypatch.setattr(module, "window_cuts", lambda *_: [])
+    result = solve(instance, "exact", params={"method": method, "heuristic": False})
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)))
+    assert any(branching.cluster for branching, _, _ in taken)
+
+
 @METHODS
 def test_a_program_too_large_to_branch_on_still_bounds(method, as_if_large, monkeypatch):
     instance = generate(4, 3, 1, holding_cost=100).with_policy("free")
     monkeypatch.setattr(node_program.NodeProgram, "can_sharpen", lambda *_: False)
     result, best = solve(instance, "exact", params={"method": method, "heuristic": False}), optimum(instance)
     assert 0.8 * best < result.lower_bound <= best * (1 + 1e-9)
+
+
+def test_a_rough_root_finds_a_plan_that_costs_nothing(as_if_large):
+    instance = with_huge_numbers(tiny_instance(260, "zio"), 260)
+    result = solve(instance, "exact", params={"method": "arcs", "heuristic": False})
+    assert (result.status, result.cost) == ("optimal", 0)
 
 
 def stops_of(instance):

@@ -38,10 +38,10 @@ class Priced:
         self.network = network = build(planning, cut_layers(planning, policy == "zio"))
         self.rows = rule_rows(network)
         duals = list(rng.uniform(2_000, 24_000, len(self.rows)))
-        for _ in range(3):
+        for sign in (1, 1, 1, -1):  # the last is a decision that limits the entries into a cluster
             members = 1 + np.flatnonzero(rng.random(count) < 0.5)
             self.rows.append(Row(lower=1, counts=ENTRIES, marked=network.sites_of(range(2), members)))
-            duals.append(rng.uniform(0, 4_000))
+            duals.append(sign * rng.uniform(0, 4_000))
         for _ in range(rng.choice([20, 70]) if policy == "zio" else 0):
             marks = (
                 network.covers[:, rng.choice(len(network.layers), 3, replace=False)].sum(axis=1).astype(int)

@@ -85,6 +85,10 @@ class ArcModel(NodeProgram):
         twin.legs.upper = self.legs.upper.copy()
         return twin
 
+    @property
+    def size(self) -> int:
+        return super().size + self._columns.nbytes + self.legs.upper.nbytes
+
     def rows_changed(self) -> None:
         if len(self._inside) > 2 * len(self.rows):
             self._inside = {row: self._inside[row] for row in self.rows if row in self._inside}
