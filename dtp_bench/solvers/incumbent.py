@@ -56,8 +56,12 @@ class Incumbent:
         return self._ceiling if self.plan is None else self._target * (1 - _NEGLIGIBLE)
 
     def room_above(self, bound: float) -> float:
-        """The gap, as a scale for what progress is worth. Much of a wide one is likely the plan's fault."""
-        return min(self.cutoff - bound, _USUAL_GAP * max(abs(bound), self.planning.scale))
+        """The gap, as a scale for what progress is worth. Much of a wide one is likely the plan's fault.
+
+        It is positive even for an estimate above the cutoff, so that no progress always counts as too little.
+        """
+        size = max(abs(bound), self.planning.scale)
+        return max(1e-9 * size, min(self.cutoff - bound, _USUAL_GAP * size))
 
     @property
     def closed(self) -> bool:

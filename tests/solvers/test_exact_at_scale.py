@@ -1,6 +1,7 @@
 """What `exact` does only on large instances or with several workers, forced on small ones."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -92,6 +93,18 @@ def test_a_rough_root_finds_a_plan_that_costs_nothing(as_if_large):
     instance = with_huge_numbers(tiny_instance(260, "zio"), 260)
     result = solve(instance, "exact", params={"method": "arcs", "heuristic": False})
     assert (result.status, result.cost) == ("optimal", 0)
+
+
+def test_a_rough_root_that_settles_above_the_cutoff_is_handed_over(monkeypatch):
+    solves, solve_roughly = count(), RoughProgram.solve
+
+    def counted(program, *seconds):
+        assert next(solves) < 300, "the root goes round in circles"
+        return solve_roughly(program, *seconds)
+
+    monkeypatch.setattr(RoughProgram, "solve", counted)
+    assert solve(generate(3, 16, 1, capacity=5000), "exact", params={"method": "arcs"}).status == "optimal"
+    assert next(solves) > 0
 
 
 def stops_of(instance):
