@@ -6,12 +6,15 @@ The studies are those in reports/dimacs, and need `dtp-bench fetch dimacs`. Abou
 import sys
 
 import pandas as pd
-from harness import Bench, published_costs
+from harness import Bench, with_published
 
 
 def scored(bench: Bench, study: str) -> pd.DataFrame:
-    """The runs, each with the published cost and its own excess over that."""
-    runs = bench.study(f"dimacs/{study}").runs.join(published_costs("dimacs"), on="instance")
+    """The runs, each with its plan, the published figures, and its own excess over the published cost."""
+    findings = bench.study(f"dimacs/{study}")
+    runs = with_published(
+        findings.runs.assign(plan=[findings.result(run).plan for run in findings.runs["run_id"]])
+    )
     return runs.assign(excess=runs["cost"] / runs["upper_bound"] - 1, proven=runs["status"] == "optimal")
 
 

@@ -1,32 +1,45 @@
 """Remake the tables and figure of reports/dimacs, from the same runs as benchmarks/dimacs.py and gaps.py."""
 
+from pathlib import Path
+
 import pandas as pd
 from checkouts import HERE
 from dimacs import scored
 from gaps import ladder_runs
-from harness import REPORTS, Bench, draw_lines, fill, money, own_gap, table
+from harness import REPORTS, Bench, draw_lines, fill, money, own_gap, published_costs, table
 
 import dtp_bench as dtp
 
 SOLUTIONS = REPORTS / "dimacs" / "solutions"
 
 
+def percent(share: float) -> str:
+    return f"{round(share, 4) + 0:.2%}"
+
+
 def keep_records(runs: pd.DataFrame) -> None:
-    """A solution file for each plan that beats the published one, and any that is kept already."""
+    """A solution file for each plan that beats the published one and any that is kept, and a table of all."""
     for run in runs.query("cost < upper_bound - 0.011").itertuples():
         instance, kept = dtp.read_instance(f"set:dimacs/{run.instance}"), SOLUTIONS / f"{run.instance}.txt"
-        if not kept.exists() or run.cost < dtp.check(instance, dtp.read_plan(kept, instance)).cost:
+        if not kept.exists() or run.cost < cost_of(kept):
             kept.parent.mkdir(exist_ok=True)
-            dtp.write_plan(dtp.read_plan(run.plan, instance), kept, instance, seconds=run.seconds)
+            plan = run.plan if isinstance(run.plan, dtp.Plan) else dtp.read_plan(run.plan, instance)
+            dtp.write_plan(plan, kept, instance, seconds=run.seconds)
+    published, rows = published_costs("dimacs"), []
+    for kept in sorted(SOLUTIONS.glob("*.txt")):
+        cost, known = cost_of(kept), published[kept.stem]
+        link = f"[{kept.stem}](solutions/{kept.name})"
+        rows.append((link, money(cost), money(known), percent(1 - cost / known)))
+    fill("dimacs", records=table(["instance", "our plan", "published plan", "cheaper by"], rows))
+
+
+def cost_of(solution: Path) -> float:
+    instance = dtp.read_instance(f"set:dimacs/{solution.stem}")
+    return dtp.check(instance, dtp.read_plan(solution, instance)).cost
 
 
 def ladder(bench: Bench) -> None:
     runs = ladder_runs(bench, HERE)
-    runs["published"] = runs["upper_bound"] / runs["floor"] - 1
-
-    def percent(share: float) -> str:
-        return f"{round(share, 4) + 0:.2%}"
-
     rows = [
         (
             *(r.instance, money(r.upper_bound), money(r.cost), money(r.lower_bound)),
@@ -56,6 +69,9 @@ def classes(bench: Bench) -> None:
             f"{runs['seconds'].median():.1f}",
             f"{runs['open'].mean(skipna=False):.2%}",
             f"{runs['open'].max():.2%}",
+            percent(runs["under"].mean(skipna=False)),
+            percent(runs["published"].mean()),
+            f"{(runs['upper_bound'] - runs['floor'] < 0.011).sum()} of {len(runs)}",
         )
         for (retailers, periods), runs in exact.groupby(["retailers", "periods"])
     ]
@@ -71,16 +87,19 @@ def classes(bench: Bench) -> None:
         for r in memetic.itertuples()
     ]
     means = memetic.groupby(memetic["retailers"] > 50)["excess"].mean(skipna=False)
+    beside = "our bound's gap", "published gap", "published proofs"
     fill(
         "dimacs",
         exact=table(
-            ["retailers × periods", "limit, s", "proven", "median s", "mean gap", "widest gap"], proofs
+            ["retailers × periods", "limit, s", "proven", "median s", "mean gap", "widest gap", *beside],
+            proofs,
         ),
         means=f"The mean is {means[False]:.2%} above the published plans up to 50 retailers, "
         f"and {means[True]:.2%} at 100 and 200.\n",
         memetic=table(["instance", "limit, s", "cost", "published", "above it"], plans),
         contradictions=f"Of {len(exact) + len(memetic)} runs, {bench.missed} contradict a published bound.\n",
     )
+    keep_records(pd.concat([exact, memetic]))
     lines = exact.groupby(["retailers", "periods"])["open"].mean().unstack().add_suffix(" periods")
     draw_lines("dimacs", lines, ("Retailers", "Mean gap that exact leaves open"))
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from checkouts import HERE, Run, results
-from harness import Bench, published_costs, table
+from harness import Bench, table, with_published
 from shapes import awkward, chain
 
 import dtp_bench as dtp
@@ -70,14 +70,9 @@ class Beside(Bench):
 
 
 def ladder_runs(bench: Bench, *checkouts: Path) -> pd.DataFrame:
-    """`under` is how far the bound lies under the best published plan."""
     instances = (dtp.read_instance(f"set:dimacs/{name}") for name in LADDER)
     planned = [Run(checkout, instance, "exact", 60) for instance in instances for checkout in checkouts]
-    runs = results(planned, bench.arguments.out / "gaps" / "ladder", bench.arguments.workers)
-    runs = runs.join(published_costs("dimacs"), on="instance").join(
-        published_costs("dimacs", "lower_bound").rename("floor"), on="instance"
-    )
-    return runs.assign(under=runs["upper_bound"] / runs["lower_bound"] - 1)
+    return with_published(results(planned, bench.arguments.out / "gaps" / "ladder", bench.arguments.workers))
 
 
 def ladder(bench: Beside) -> None:

@@ -80,6 +80,16 @@ def published_costs(name: str, side: str = "upper_bound") -> pd.Series:
     return pd.read_csv(ROOT / "instances" / name / "values.csv", index_col="instance")[side]
 
 
+def with_published(runs: pd.DataFrame) -> pd.DataFrame:
+    """For runs on DIMACS. `under` and `published` say how far the best published plan lies above the run's
+    bound, and above the best published one, which is `floor`."""
+    floor = published_costs("dimacs", "lower_bound").rename("floor")
+    runs = runs.join(published_costs("dimacs"), on="instance").join(floor, on="instance")
+    return runs.assign(
+        under=runs["upper_bound"] / runs["lower_bound"] - 1, published=runs["upper_bound"] / runs["floor"] - 1
+    )
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Markdown, with all columns but the first set right."""
     lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
