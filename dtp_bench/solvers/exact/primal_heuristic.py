@@ -20,7 +20,8 @@ _STEPS_A_SECOND = 25_000  # a slow machine's, to tell whether a number of iterat
 class PrimalHeuristic:
     def __init__(self, incumbent: Incumbent, seed: int) -> None:
         self._incumbent = incumbent
-        self._search = Search(incumbent.instance, incumbent.planning, Settings(), seed)
+        # The master's routes are priced over the whole instance, and variations only crowd them out.
+        self._search = Search(incumbent.instance, incumbent.planning, Settings(varying=False), seed)
         self._spent, self._running = 0.0, threading.Lock()
         self._clock = Clock(0.0)  # of the last run
         self._beside: Future[None] | None = None

@@ -57,7 +57,7 @@ class Educator:
         self._record, self.recombining = record, settings.recombining
         self.archive = make_archive(problem)
         self._work = make_workspace(empty_schedule(planning), self.archive)
-        self._recombination, self._credit = Recombination(problem, self.archive, rng), 0.0
+        self._recombination, self._credit = Recombination(problem, self.archive, rng, settings.varying), 0.0
         self._penalty = _first_penalty(planning)
         self._penalty_range = self._penalty * 1e-3, self._penalty * 1e6
 
@@ -98,7 +98,7 @@ class Educator:
 
     @property
     def can_refound(self) -> bool:
-        return self._recombination.can_relax
+        return self.settings.varying and self._recombination.can_relax
 
     def refound(self, pace: Pace, best: Member) -> Member:
         """From the archive's best fractional plan, which often has fewer routes than annealing can reach."""

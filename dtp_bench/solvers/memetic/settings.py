@@ -28,6 +28,7 @@ class Settings:
     drafted_recombining: float = 3.0
     recombining_reward: float = 6.0  # times the work of a success
     elite_share: float = 0.5  # of that, on the best plan rather than on the child
+    varying: bool = True  # whether recombination makes routes of its own, and founders of them
     refounding_share: float = 0.4  # of the offspring, where a fractional plan can be had
     refounded_temperature: float = 0.1
     refounded_education: float = 0.2

@@ -43,8 +43,8 @@ class _Part(NamedTuple):
 
 
 class Recombination:
-    def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator) -> None:
-        self.problem, self.archive, self.rng = problem, archive, rng
+    def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator, varying: bool) -> None:
+        self.problem, self.archive, self.rng, self._varying = problem, archive, rng, varying
         self._need = np.diff(problem.least, prepend=0.0).T.copy()  # periods by nodes, like all tables here
         self._due, self._owner = np.nonzero(self._need)
         haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
@@ -91,7 +91,8 @@ class Recombination:
         priced = price(candidates, groups, np.ceil(trucks.sum(axis=1) - 1e-9), self._prices[is_free], cutoff)
         self._prices[is_free] += 0.3 * (priced.of_needs + priced.of_groups @ trucks - self._prices[is_free])
         gap = cutoff - priced.value
-        add_variations(problem, self.archive, candidates, priced, is_free, varied_gap * max(gap, 0.0))
+        if self._varying:
+            add_variations(problem, self.archive, candidates, priced, is_free, varied_gap * max(gap, 0.0))
         return _Part(leaving, candidates, trucks, priced, gap)
 
     def _choose(self, schedule: Schedule, centre: int) -> tuple[Bools, Bools]:
