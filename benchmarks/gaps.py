@@ -4,6 +4,7 @@ It needs `dtp-bench fetch dimacs`, and about 80 minutes of one core.
 """
 
 import sys
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -65,8 +66,7 @@ class Beside(Bench):
         return self.these(part, [Run(checkout, each, solver, time_limit) for each, checkout in pairs])
 
     def these(self, part: str, runs: list[Run]) -> pd.DataFrame:
-        at_a_time = max(1, self.arguments.workers // max(run.threads for run in runs))
-        return results(runs, self.arguments.out / "gaps" / part, at_a_time)
+        return results(runs, self.arguments.out / "gaps" / part, self.arguments.workers)
 
 
 def ladder_runs(bench: Bench, *checkouts: Path) -> pd.DataFrame:
@@ -95,14 +95,23 @@ def shapes(bench: Beside) -> None:
     print(table(["shape", "gap", "other checkout"], rows))
 
 
+def paper(bench: Beside) -> None:
+    """One instance under five names, since a run is stored by its name."""
+    copies = [replace(dtp.read_instance("chang-20x8"), name=f"turn-{turn}") for turn in range(5)]
+    runs = bench.both("paper", copies, "exact", 60)
+    seconds = runs.groupby("ours")["seconds"].median()
+    claim = f"chang-20x8 proven in a median of {seconds[True]:.2f} s, of {seconds[False]:.2f} s"
+    bench.target(claim, runs["proven"].all() and seconds[True] <= seconds[False])
+
+
 def long_runs(bench: Beside) -> None:
     free, large = dtp.read_instance("chang-20x8").with_policy("free"), dtp.generate(1000, 12, FIRST_SEED)
     runs = [
         Run(HERE, free, "exact", 300),
         *(Run(each, large, "exact", 120) for each in (HERE, bench.arguments.other)),
     ]
-    paper, ours, theirs = bench.these("long", runs).itertuples()
-    bench.target(f"chang-20x8 under free: {paper.gap:.3%} open after {paper.seconds:.0f} s", paper.proven)
+    proof, ours, theirs = bench.these("long", runs).itertuples()
+    bench.target(f"chang-20x8 under free: {proof.gap:.3%} open after {proof.seconds:.0f} s", proof.proven)
     claim = f"1000x12: {ours.gap:.1%} open in {ours.peak_mb:.0f} MB, of 5% and 4 GB; other {theirs.gap:.1%}"
     bench.target(claim, ours.gap <= 0.05 and ours.peak_mb < 4000)
 
@@ -130,29 +139,33 @@ def memetic(bench: Beside) -> None:
 
 
 def workers(bench: Beside) -> None:
-    """The time that two workers need to reach the gap that one ends with, or its proof."""
-    names = ("S_abs1n15_4_L3", "S_abs1n20_5_H3", "S_abs1n50_5_H3", "S_abs1n15_4_H6")
-    instances = [dtp.read_instance(f"set:dimacs/{name}") for name in names]
-    instances += [
-        dtp.generate(25, 8, FIRST_SEED),
-        dtp.generate(20, 8, FIRST_SEED, holding_cost=125, capacity=250),
-    ]
-    ones, twos = (
-        bench.these("workers", [Run(HERE, each, "exact", 20, threads) for each in instances])
-        for threads in (1, 2)
+    """The time to a proof, or to the wider of the two gaps after 20 s. Each run has the machine to itself."""
+    names = (
+        "1n15_4_L3",
+        "1n20_5_H3",
+        "2n30_2_H3",
+        "1n30_4_L3",
+        "1n50_5_H3",
+        "2n10_3_H6",
+        "1n15_4_H6",
+        "2n20_3_H6",
     )
+    instances = [dtp.read_instance(f"set:dimacs/S_abs{name}") for name in names]
+    instances += [dtp.generate(25, 8, FIRST_SEED), *(make(FIRST_SEED) for make in list(SHAPES.values())[:3])]
+    planned = [Run(HERE, each, "exact", 20, threads) for each in instances for threads in (1, 2)]
+    runs = list(results(planned, bench.arguments.out / "gaps" / "workers", at_a_time=1).itertuples())
 
     def seconds_to(run: tuple, gap: float) -> float:
         reached = (at for at, cost, bound in run.trace if cost and bound and cost / bound - 1 <= gap + 1e-6)
         return next(reached, run.seconds)
 
-    pairs = zip(ones.itertuples(), twos.itertuples(), strict=True)
-    ratios = np.array([seconds_to(one, one.gap) / seconds_to(two, one.gap) for one, two in pairs])
+    pairs = ((one, two, max(one.gap, two.gap)) for one, two in zip(runs[::2], runs[1::2], strict=True))
+    ratios = np.array([seconds_to(one, gap) / seconds_to(two, gap) for one, two, gap in pairs])
     mean = np.exp(np.log(ratios).mean())
     bench.target(f"two workers are {mean:.2f} times as fast, of 1.5: {ratios.round(2)}", mean >= 1.5)
 
 
-PARTS = {part.__name__: part for part in (ladder, shapes, long_runs, memetic, workers)}
+PARTS = {part.__name__: part for part in (ladder, shapes, paper, long_runs, memetic, workers)}
 
 if __name__ == "__main__":
     sys.exit(Beside(__doc__, tuple(PARTS)).run(PARTS))

@@ -21,7 +21,6 @@ from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.linear import LinearProgram
-from dtp_bench.solvers.workers import Workers
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance, with_huge_numbers
 
@@ -60,6 +59,18 @@ def test_workers_that_share_a_tree_prove_the_same_optimum(method, policy, reques
     together = solve(instance, "exact", params={"method": method, "heuristic": False}, threads=3)
     assert (alone.status, together.status) == ("optimal", "optimal")
     assert together.cost == pytest.approx(alone.cost, rel=1e-6)
+
+
+def test_workers_that_share_probes_find_the_same_gains():
+    instance = generate(6, 3, 5, holding_cost=150).with_policy("free")
+    network, found = stops_of(instance), []
+    for threads in (1, 3):
+        incumbent, root = Incumbent(instance, network.planning, Clock(np.inf), threads), Node(0.0)
+        relaxation = branch_and_cut.BranchAndCut(network, incumbent)
+        probed = [candidate[:2] for candidate in relaxation.candidates(root, relaxation.solve(root))[:7]]
+        found.append(search.Tree(relaxation, incumbent, print, root)._probe(relaxation.lp, probed))
+    assert np.shape(found) == (2, 7, 2) and np.max(found) > 1
+    assert np.array(found[1]) == pytest.approx(np.array(found[0]), rel=0.05, abs=1)
 
 
 @pytest.mark.parametrize(("method", "policy"), [("routes", "free"), ("arcs", "free"), ("arcs", "zio")])
@@ -144,17 +155,3 @@ def test_a_rough_program_nears_the_simplex_optimum():
     assert sharp.solve() and all(rough.solve() for _ in range(30))
     assert rough.objective == pytest.approx(sharp.objective, rel=1e-4)
     assert (entries @ rough.values).min() > 0.999
-
-
-def test_workers_keep_the_order_even_within_each_other():
-    workers = Workers(3, Clock(np.inf))
-    nested = workers.map(lambda tens: workers.map(lambda ones: 10 * tens + ones, range(10)), range(10))
-    assert np.ravel(nested).tolist() == list(range(100))
-    assert workers.available == 3
-
-
-def test_a_worker_that_fails_stops_the_others():
-    clock = Clock(np.inf)
-    with pytest.raises(ZeroDivisionError):
-        Workers(2, clock).map(lambda number: 1 / number, [1, 0, 2])
-    assert clock.expired

@@ -2,10 +2,11 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
@@ -40,21 +41,35 @@ class Contender:
     def __init__(self, method: Method, incumbent: Incumbent, layers: Layers, log: NodeLog | None) -> None:
         self.method, self._incumbent, self._layers, self._log = method, incumbent, layers, log
         self._halt = np.zeros(1, np.bool_)  # for the kernels, which cannot read the clock
-        self._tree: Tree | None = None
+        self._tree: Tree[Any] | None = None
         self._history: list[tuple[float, float]] = []
         self.spent, self.alive, self._started, self._root_time = 0.0, True, 0.0, 0.0
 
-    def advance(self, rivalled: bool) -> None:
-        """By a slice of time, or without a rival until it can go no further."""
-        clock, tree = self._incumbent.clock, self._tree
-        self._started = self._busy
-        seconds = max(0.2, self.spent / 3) if rivalled else math.inf
-        in_root = rivalled and (tree is None or tree.in_root)
+    def advance(self, choose: Callable[[], "Contender"] | None) -> None:
+        """By slices of time while the race would `choose` it, or without one until it can go no further."""
+        clock, tree, lock = self._incumbent.clock, self._tree, threading.Lock()
+        self._started, over = self._busy, False
+        in_root = choose is not None and (tree is None or tree.in_root)
+
+        def pause() -> bool:
+            """A pause makes the workers wait for each other, so there is none between two slices."""
+            nonlocal over
+            with lock:
+                if choose and not over and self._busy - self._started > max(0.2, self.spent / 3):
+                    self._end_slice()
+                    over = in_root or choose() is not self
+                return over
+
         with _time_for(clock, max(_ROOT_SECONDS, clock.elapsed) if in_root else math.inf, self._halt):
             tree = self._tree = tree or self._plant()
             if tree:
-                tree.search(lambda: self._busy - self._started > seconds)
-        self.spent, self.alive = self.spent + self._busy - self._started, bool(tree and tree.can_go_on)
+                tree.search(pause)
+        self._end_slice()
+        self.alive = bool(tree and tree.can_go_on)
+
+    def _end_slice(self) -> None:
+        now = self._busy
+        self.spent, self._started = self.spent + now - self._started, now
 
     def outlook(self, seconds: float) -> float:
         """Its gap after that much more time, if each doubling of its time narrows it like the last."""
@@ -83,9 +98,9 @@ class Contender:
     def _busy(self) -> float:
         return self._incumbent.clock.elapsed - self._incumbent.seconds_on_plans
 
-    def _plant(self) -> Tree | None:
+    def _plant(self) -> Tree[Any] | None:
         incumbent = self._incumbent
-        relaxation: Relaxation
+        relaxation: Relaxation[Any]
         if self.method == "arcs":
             relaxation = BranchAndCut(network_of_stops(incumbent.planning, self._layers), incumbent)
         else:
@@ -132,16 +147,20 @@ def _stops_a_route(incumbent: Incumbent) -> float:
 
 def race(contenders: list[Contender], incumbent: Incumbent) -> None:
     """Until the gap closes, time is up, or no model can go further."""
-    clock = incumbent.clock
-    while contenders and not clock.expired:
-        spent = sum(contender.spent for contender in contenders)
-        seconds = min(clock.remaining, 4 * spent)
-        chosen = min(contenders, key=lambda contender: contender.outlook(seconds))
-        behind = min(contenders, key=lambda contender: contender.spent)
-        level = (incumbent.cutoff - incumbent.bound) / max(incumbent.cutoff - behind.bound, 1e-300)
-        share = max(_SHARES_BEHIND[0], _SHARES_BEHIND[1] * level)
-        (behind if behind.spent < share * spent else chosen).advance(rivalled=len(contenders) > 1)
+    while contenders and not incumbent.clock.expired:
+        choose = partial(_next_of, contenders, incumbent)
+        choose().advance(choose if len(contenders) > 1 else None)
         contenders = [contender for contender in contenders if contender.alive and not incumbent.settled]
+
+
+def _next_of(contenders: list[Contender], incumbent: Incumbent) -> Contender:
+    spent = sum(contender.spent for contender in contenders)
+    behind = min(contenders, key=lambda contender: contender.spent)
+    level = (incumbent.cutoff - incumbent.bound) / max(incumbent.cutoff - behind.bound, 1e-300)
+    if behind.spent < spent * max(_SHARES_BEHIND[0], _SHARES_BEHIND[1] * level):
+        return behind
+    seconds = min(incumbent.clock.remaining, 4 * spent)
+    return min(contenders, key=lambda contender: contender.outlook(seconds))
 
 
 @contextmanager

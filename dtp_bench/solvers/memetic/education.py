@@ -98,7 +98,7 @@ class Educator:
 
     @property
     def can_refound(self) -> bool:
-        return self.settings.varying and self._recombination.can_relax
+        return self._recombination.can_relax
 
     def refound(self, pace: Pace, best: Member) -> Member:
         """From the archive's best fractional plan, which often has fewer routes than annealing can reach."""

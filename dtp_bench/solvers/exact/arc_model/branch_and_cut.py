@@ -58,7 +58,8 @@ class BranchAndCut:
             gap = incumbent.room_above(objective)
             stalled = len(objectives) > rounds and objective - objectives[-1 - rounds] < share * gap
             model.drop_idle_rows()
-            incumbent.seek_plans(self.drafts)
+            if not node.depth:
+                incumbent.seek_plans(self.drafts)
             added = (not stalled or flows.integral) and self._add_cuts(flows, values)
             unsettled = flows.integral or objective - proof.bound > 0.03 * gap
             if ((added or unsettled) and self._hold_cheap_legs(proof)) or (

@@ -93,13 +93,19 @@ class ColumnGeneration:
         while self._idle < _ROUGH_PATIENCE and self._solve_master() and not self.incumbent.clock.expired:
             objective = network.constant + master.program.objective
             duals, value = usable_duals(master.program.duals, *self._limits)
-            priced = self.pricer.price(Prices(network, master.table, duals), False)
-            estimate = lagrangian_bound(network, value, priced.least)
+            estimate, added, _ = self._add_columns(Prices(network, master.table, duals), value, duals, False)
             self._note_guess(estimate)
-            added = master.add_improving(priced.columns, duals, 1e-6 * network.cost_unit)
             if not added or objective - estimate < slack * self.incumbent.room_above(objective):
                 return objective
         return None
+
+    def _add_columns(
+        self, prices: Prices, value: float, duals: Floats, exact: bool
+    ) -> tuple[float, int, bool]:
+        """The bound at `prices`, how many routes improve on the master's `duals`, and whether it holds."""
+        priced, network = self.pricer.price(prices, exact), self.master.network
+        added = self.master.add_improving(priced.columns, duals, 1e-6 * network.cost_unit)
+        return lagrangian_bound(network, value, priced.least), added, priced.proven
 
     def _note_guess(self, estimate: float) -> None:
         self._idle = (self._idle + 1) * (estimate <= self._best_guess)
@@ -119,7 +125,7 @@ class ColumnGeneration:
 
     def _price(self, duals: Floats, objective: float, slack: float, must_prove: bool) -> int:
         """Price between the master's duals and the best ones so far, then nearer if that finds nothing."""
-        master, tolerance = self.master, 1e-6 * self.master.network.cost_unit
+        master = self.master
         near_the_end = objective - self._centre_value < 1e-5 * abs(objective)
         smoothed = (
             self._centre is not None and not near_the_end and len(duals) >= _SMALL_MASTER and not master.rough
@@ -129,10 +135,9 @@ class ColumnGeneration:
             mixed, value = usable_duals(mixed, *self._limits)
             prices, added = Prices(master.network, master.table, mixed), 0
             for exact in (False, True):
-                priced = self.pricer.price(prices, exact)
-                estimate = lagrangian_bound(master.network, value, priced.least)
-                added += master.add_improving(priced.columns, duals, tolerance)
-                if priced.proven:
+                estimate, improving, proven = self._add_columns(prices, value, duals, exact)
+                added += improving
+                if proven:
                     by_row = dict(zip(master.rows, mixed.tolist(), strict=True))
                     self._note_bound(DualBound(estimate, prices, by_row))
                     break

@@ -19,8 +19,8 @@ from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 
 # Of the gap, at the root and below it: pricing on for less would not change what to cut or branch on.
-_SLACKS = (0.03, 0.1)
-_LOOSEST_SLACK = 0.1  # while cuts still gain much
+# The loose one also serves a root while its cuts gain much.
+_TIGHT_SLACK, _LOOSE_SLACK = 0.03, 0.1
 
 
 class Family(NamedTuple):
@@ -42,7 +42,8 @@ class RouteRelaxation(ABC):
     def pricer(self, node: Node) -> Pricer: ...
 
     @abstractmethod
-    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int: ...
+    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
+        """Not `proven`: the values come from quick pricing, which only a model with `unproven_rounds` has."""
 
     @property
     def unproven_rounds(self) -> int:
@@ -65,8 +66,8 @@ class RouteRelaxation(ABC):
         master, objectives = self.lp, list[float]()
         if node.depth:
             self.centre = None
-        tight = _SLACKS[node.depth > 0]
-        slack = _LOOSEST_SLACK if self.unproven_rounds else tight
+        tight = _LOOSE_SLACK if node.depth else _TIGHT_SLACK
+        slack = _LOOSE_SLACK if self.unproven_rounds else tight
         while (solution := self._converge(node, slack)) is not None:
             flows = self._flows(solution.values)
             if flows.integral and not master.rough:
@@ -78,15 +79,14 @@ class RouteRelaxation(ABC):
                     return None
             objectives.append(solution.objective)
             self.centre = Centre(solution.dual_bound.duals, solution.dual_bound.bound)
-            self.incumbent.seek_plans(self.drafts)
+            if not node.depth:
+                self.incumbent.seek_plans(self.drafts)
             if node.bound >= self.incumbent.cutoff or self.finish(node, solution, last_round=False):
                 return None
             master.program.solve(self.incumbent.clock.remaining)
             master.drop_idle_rows()
             if not self._stalled(node, objectives) and self.add_cuts(solution.values, flows):
-                slack = float(
-                    np.clip(self._cut_unproven(node, solution.objective) / 2, tight, _LOOSEST_SLACK)
-                )
+                slack = float(np.clip(self._cut_unproven(node, solution.objective) / 2, tight, _LOOSE_SLACK))
             elif slack > tight:
                 slack = tight
             elif node.depth or not master.sharpen_if_affordable(self.incumbent.clock):
@@ -97,7 +97,7 @@ class RouteRelaxation(ABC):
         """Go on cutting, with quick pricing alone. Returns the gain, as a share of the gap that is left."""
         master, objectives = self.lp, [before]
         for _ in range(self.unproven_rounds):
-            if (objective := self._generation(node).approach(_SLACKS[0])) is None:
+            if (objective := self._generation(node).approach(_TIGHT_SLACK)) is None:
                 break
             objectives.append(objective)
             values = master.program.values

@@ -6,8 +6,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import count
-from typing import Any, Protocol, Self
+from itertools import chain, count
+from queue import SimpleQueue
+from typing import Generic, Protocol, Self, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from dtp_bench.solvers.drafts import Drafts
@@ -19,6 +20,9 @@ from dtp_bench.solvers.exact.tree.node_program import NodeProgram
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.lots import lot_sizes
 from dtp_bench.solvers.quantities import best_quantities, tidy
+from dtp_bench.solvers.workers import Recruit, next_of
+
+Program = TypeVar("Program", bound=NodeProgram)
 
 _MAX_OPEN_NODES = 400_000  # about 1 GB
 _ROOM_FOR_STARTS = 500e6  # bytes
@@ -52,8 +56,8 @@ class Node:
             self.announce(bound)
 
 
-class Relaxation(Protocol):
-    lp: Any  # a NodeProgram of its own kind
+class Relaxation(Protocol[Program]):
+    lp: Program
 
     def solve(self, node: Node) -> Flows | None:
         """Raise the node's bound. Returns fractional flows to branch on, or None to leave the node be."""
@@ -78,17 +82,22 @@ def offer_flows(incumbent: Incumbent, flows: Flows) -> None:
         incumbent.offer_routes(routes, tidy(flows.quantities.T[1:]) if quantities is None else quantities)
 
 
-class Tree:
+class Tree(Generic[Program]):
     """Past the root, each worker takes nodes from the one list, into a relaxation of its own."""
 
     def __init__(
-        self, relaxation: Relaxation, incumbent: Incumbent, announce: Callable[[float], None], root: Node
+        self,
+        relaxation: Relaxation[Program],
+        incumbent: Incumbent,
+        announce: Callable[[float], None],
+        root: Node,
     ) -> None:
         self.incumbent, self.announce, self.in_root = incumbent, announce, True
-        self._relaxations = [relaxation]
+        self._first, self._unused = relaxation, SimpleQueue[Relaxation[Program]]()
+        self._unused.put(relaxation)
         self._open: list[tuple[float, int, Node]] = []
         self._in_hand: set[Node] = set()
-        self._order, self._changed = count(0, -1), threading.Condition()
+        self._order, self._lock = count(0, -1), threading.RLock()
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
         self._gains: dict[Branching, tuple[float, float]] = {}  # a unit of rounding down and up
         self._starts: WeakKeyDictionary[NodeProgram, int] = WeakKeyDictionary()  # with their bytes
@@ -97,7 +106,7 @@ class Tree:
     @property
     def too_large(self) -> bool:
         """For the simplex method, and so for branching, in the time that there is."""
-        return bool(self._relaxations[0].lp.rough)
+        return self._first.lp.rough
 
     @property
     def can_go_on(self) -> bool:
@@ -105,53 +114,55 @@ class Tree:
 
     def search(self, pause: Callable[[], bool] = lambda: False) -> None:
         """It may be called again after a pause, or after the clock has been given more time."""
-        first, workers = self._relaxations[0], self.incumbent.workers
-        if self.in_root:
-            self._work(first, lambda: not self.in_root)
-        while self.can_go_on and not self.incumbent.clock.expired and not pause():
-            self._relaxations += [first.copy() for _ in range(len(self._relaxations), workers.available)]
-            # Start over when a worker that was busy elsewhere can join.
-            work = partial(self._work, pause=lambda: pause() or workers.available > 1)
-            workers.map(work, self._relaxations[: workers.available])
+        self.incumbent.workers.share(partial(self._work, pause))
 
-    def _work(self, relaxation: Relaxation, pause: Callable[[], bool]) -> None:
-        while node := self._take(pause):
+    def _work(self, pause: Callable[[], bool], recruit: Recruit) -> None:
+        """A worker that finds no node leaves, so its core can help with the nodes of the others."""
+        if (relaxation := next_of(self._unused)) is None:
+            return
+        while self.can_go_on and not self.incumbent.clock.expired and not pause():
+            # Before a node is taken, since one in hand would keep the bound down for that long.
+            self.incumbent.seek_plans(relaxation.drafts)
+            if (node := self._take()) is None:
+                break
             try:
-                self.incumbent.seek_plans(relaxation.drafts)
+                if self._open and self.incumbent.workers.available > 1:
+                    if self._unused.empty():
+                        self._unused.put(relaxation.copy())
+                    recruit()
                 if node.bound < self.incumbent.cutoff:
                     self._process(relaxation, node)
             except BaseException:
                 self._push(node)
                 raise
             finally:
-                with self._changed:
+                with self._lock:
                     self._in_hand.remove(node)
-                    self._changed.notify_all()
             self._announce()
+        self._unused.put(relaxation)
 
-    def _take(self, pause: Callable[[], bool]) -> Node | None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._open or not self._in_hand)
-            if not self.can_go_on or self.incumbent.clock.expired or pause():
+    def _take(self) -> Node | None:
+        with self._lock:
+            if not self._open:
                 return None
             node = heapq.heappop(self._open)[2]
             self._in_hand.add(node)
             return node
 
     def _push(self, node: Node) -> None:
-        with self._changed:
+        with self._lock:
             heapq.heappush(self._open, (node.bound, next(self._order), node))
 
     def _announce(self, _: float = math.inf) -> None:
-        with self._changed:
+        with self._lock:
             waiting = self._open[0][0] if self._open else math.inf
             in_hand = (node.bound for node in self._in_hand)
             self.announce(min(waiting, self._abandoned, self.incumbent.cutoff, *in_hand))
 
-    def _process(self, relaxation: Relaxation, node: Node) -> None:
+    def _process(self, relaxation: Relaxation[Program], node: Node) -> None:
         node.announce = self._announce
         if node.start:
-            relaxation.lp, node.start = node.start.copy(), None
+            relaxation.lp, node.start = cast(Program, node.start.copy()), None
         relaxation.lp.decide(node.decisions)
         flows = relaxation.solve(node)
         if node.bound >= self.incumbent.cutoff:
@@ -164,7 +175,7 @@ class Tree:
             else relaxation.candidates(node, flows)
         )
         if not candidates:
-            with self._changed:
+            with self._lock:
                 self._abandoned = min(self._abandoned, node.bound)
             return
         branching, value = self._choose(relaxation.lp, candidates, node)
@@ -179,10 +190,12 @@ class Tree:
 
     def _keep(self, lp: NodeProgram) -> NodeProgram | None:
         """Once room has run out, a node starts from whatever program its worker has."""
-        with self._changed:
+        with self._lock:
             if sum(self._starts.values()) > _ROOM_FOR_STARTS:
                 return None
-            self._starts[start := lp.copy()] = lp.size
+        start = lp.copy()
+        with self._lock:
+            self._starts[start] = lp.size
         return start
 
     def _choose(self, lp: NodeProgram, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
@@ -200,9 +213,17 @@ class Tree:
         unknown = sorted((found for found in candidates if found[0] not in self._gains), key=lambda c: -c[2])
         width = 10 if node.depth < 3 else 3
         probed = [(branching, value) for branching, value, _ in known[:width] + unknown[:width]]
-        gains = lp.probe(probed, self.incumbent.clock.remaining)
+        gains = self._probe(lp, probed)
         for (branching, value), (down, up) in zip(probed, gains, strict=True):
             seen = min(down, gap) / (value % 1), min(up, gap) / (-value % 1)
             before = self._gains.get(branching, seen)
             self._gains[branching] = (before[0] + seen[0]) / 2, (before[1] + seen[1]) / 2
         return probed[max(range(len(probed)), key=lambda index: score(*gains[index]))]
+
+    def _probe(self, lp: NodeProgram, probed: list[tuple[Branching, float]]) -> list[list[float]]:
+        """Each idle core takes a share, in a copy of the program."""
+        workers, seconds = self.incumbent.workers, self.incumbent.clock.remaining
+        size = math.ceil(len(probed) / workers.available)
+        shares = [(lp.copy() if at else lp, probed[at : at + size]) for at in range(0, len(probed), size)]
+        gains = workers.map(lambda share: share[0].probe(share[1], seconds), shares)
+        return list(chain.from_iterable(gains))

@@ -46,15 +46,16 @@ class Recombination:
     def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator, varying: bool) -> None:
         self.problem, self.archive, self.rng, self._varying = problem, archive, rng, varying
         self._need = np.diff(problem.least, prepend=0.0).T.copy()  # periods by nodes, like all tables here
-        self._due, self._owner = np.nonzero(self._need)
+        self._is_need = self._need > 0
+        self._due, self._owner = np.nonzero(self._is_need)
         haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
         self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)
         self._size = 50.0  # in needs; it grows while searches run to their end and find nothing
 
     @property
     def can_relax(self) -> bool:
-        """Whether the whole plan fits into one part."""
-        return self.problem.zio and 0 < len(self._due) <= _MOST_NEEDS
+        """Whether the whole plan fits into one part, and there are variations to make a new one of."""
+        return self._varying and self.problem.zio and 0 < len(self._due) <= _MOST_NEEDS
 
     def improve(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
         """Around the cell period * nodes + node. Returns its work, in steps of annealing, and success."""
@@ -75,7 +76,7 @@ class Recombination:
 
     def relax(self, schedule: Schedule) -> tuple[int, Drafts]:
         """Its work, and the cheapest fractional plan of the archive's routes."""
-        part = self._price(schedule, schedule.routes["first"] > 0, self._need > 0, _VARIED_GAPS[1])
+        part = self._price(schedule, schedule.routes["first"] > 0, self._is_need, _VARIED_GAPS[1])
         used = part.priced.weight > 1e-6
         routes = part.candidates.facts["route"][used]
         return part.work, as_drafts(self.problem, self.archive, routes, part.priced.weight[used])
@@ -85,7 +86,7 @@ class Recombination:
         problem, need, route = self.problem, self._need, schedule.visits["route"]
         leaving = (route != UNVISITED) & np.take_along_axis(freed, route, axis=1)
         cutoff = _cost_of(problem, schedule, leaving)
-        candidates = list_candidates(problem, self.archive, need > 0, is_free)
+        candidates = list_candidates(problem, self.archive, self._is_need, is_free)
         groups = _groups(np.nonzero(is_free)[0])
         trucks = groups * need[is_free] / (problem.capacity + EPSILON)
         priced = price(candidates, groups, np.ceil(trucks.sum(axis=1) - 1e-9), self._prices[is_free], cutoff)
