@@ -27,6 +27,7 @@ class PrimalHeuristic:
         self._beside: Future[None] | None = None
         self._drafts: Callable[[], Drafts | None] = lambda: None
         self._saved_a_second = 0.0  # in the last runs
+        self._tried_later = False  # the first plan says nothing of what a relaxation's routes can add
         self._last = 0.0, 0.0  # the time and the bound when the last run ended
 
     def find_first_plan(self) -> None:
@@ -44,12 +45,13 @@ class PrimalHeuristic:
         incumbent, clock, seconds = self._incumbent, self._incumbent.clock, max(self._spent / 2, 0.05)
         raised_a_second = (incumbent.bound - self._last[1]) / max(clock.elapsed - self._last[0], 1e-9)
         gap_a_second = (incumbent.cutoff - incumbent.bound) / max(clock.elapsed, 1e-9)
-        useful = self._saved_a_second > 0.01 * gap_a_second
+        useful = not self._tried_later or self._saved_a_second > 0.01 * gap_a_second
         share = _LATER_SHARES[useful + (self._saved_a_second > max(raised_a_second, 0.4 * gap_a_second))]
         self._drafts, share = drafts, share * incumbent.workers.count
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
         if due and self._running.acquire(blocking=False):
             self._await_run()
+            self._tried_later = True
             run = partial(self._run_later, min(seconds, clock.remaining), drafts())
             self._beside = incumbent.workers.start(run)
             if self._beside is None:
