@@ -57,7 +57,7 @@ class Contender:
             with lock:
                 if choose and not over and self._busy - self._started > max(0.2, self.spent / 3):
                     self._end_slice()
-                    over = in_root or choose() is not self
+                    over = in_root or self._incumbent.settled or choose() is not self
                 return over
 
         with _time_for(clock, max(_ROOT_SECONDS, clock.elapsed) if in_root else math.inf, self._halt):
