@@ -11,6 +11,7 @@ from harness import REPORTS, Bench, draw_lines, fill, money, own_gap, published_
 import dtp_bench as dtp
 
 SOLUTIONS = REPORTS / "dimacs" / "solutions"
+CLOSED = 1e-4  # the gap at which the published methods stop
 
 
 def percent(share: float) -> str:
@@ -71,7 +72,7 @@ def classes(bench: Bench) -> None:
             f"{runs['open'].max():.2%}",
             percent(runs["under"].mean(skipna=False)),
             percent(runs["published"].mean()),
-            f"{(runs['upper_bound'] - runs['floor'] < 0.011).sum()} of {len(runs)}",
+            f"{(runs['published'] <= CLOSED).sum()} of {len(runs)}",
         )
         for (retailers, periods), runs in exact.groupby(["retailers", "periods"])
     ]
