@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,16 +12,18 @@ from dtp_bench import generate, solve
 from dtp_bench.model import Clock, Planning
 from dtp_bench.solvers.exact.arc_model import branch_and_cut, legs
 from dtp_bench.solvers.exact.arc_model.program import ArcModel
-from dtp_bench.solvers.exact.route_model import branch_and_price
+from dtp_bench.solvers.exact.route_model import branch_and_price, pool_search
 from dtp_bench.solvers.exact.route_model.pricing import pricer
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_stops
+from dtp_bench.solvers.exact.strategy import Contender, race
 from dtp_bench.solvers.exact.tree import node_program, search
 from dtp_bench.solvers.exact.tree.branching import Branching
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.room import Room
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance, with_huge_numbers
 
@@ -61,6 +64,74 @@ def test_workers_that_share_a_tree_prove_the_same_optimum(method, policy, reques
     assert together.cost == pytest.approx(alone.cost, rel=1e-6)
 
 
+@pytest.fixture
+def short_lists(monkeypatch):
+    """Weak roots, whose routes can be listed for half their gap at most. Returns the lists' ceilings."""
+    ceilings, enumerate_routes, pool_tree = [], branch_and_price.enumerate_routes, branch_and_price.pool_tree
+    widest = {}
+
+    def up_to_half(pricer, prices, gap, limits):
+        fits = gap < widest.setdefault(pricer, gap / 2)
+        return enumerate_routes(pricer, prices, gap, limits) if fits else None
+
+    def noted(*arguments):
+        ceilings.append(arguments[-1].ceiling)
+        return pool_tree(*arguments)
+
+    monkeypatch.setattr(branch_and_price, "enumerate_routes", up_to_half)
+    monkeypatch.setattr(branch_and_price, "pool_tree", noted)
+    monkeypatch.setattr(branch_and_price.BranchAndPrice, "add_cuts", lambda *_, **__: 0)
+    return ceilings
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_list_within_a_part_of_the_gap_proves_no_more_than_that_part(threads, short_lists, monkeypatch):
+    """The search is given a poor plan, so some of the lists lack the optimum's routes."""
+    monkeypatch.setattr(pool_search, "_MIP_ROUTES", 0)
+    lists_too_short = 0
+    for seed in range(12):
+        instance = generate(4, 3, seed, capacity=55, holding_cost=60)
+        planning, best = Planning.of(instance), optimum(instance)
+        incumbent = Incumbent(instance, planning, Clock(np.inf), threads)
+        incumbent.plan, incumbent._target = solve(instance, "every-period").plan, 1.0005 * best
+        short_lists.clear()
+        race([Contender("routes", incumbent, cut_layers(planning, zio=True), None)], incumbent)
+        assert (incumbent.cost, incumbent.bound) == pytest.approx((best, best), rel=1e-6)
+        lists_too_short += any(ceiling < best for ceiling in short_lists)
+    assert lists_too_short >= 3
+
+
+@pytest.mark.parametrize(("room", "taken"), [(1e9, [1, 2, 3, 4, 5]), (0, [1, 3, 5, 2, 4])])
+def test_an_inner_tree_waits_while_another_node_has_a_lower_bound(room, taken, monkeypatch):
+    instance, seen = generate(2, 2), []
+    incumbent = Incumbent(instance, Planning.of(instance), Clock(np.inf))
+    monkeypatch.setattr(search, "_ROOM_FOR_INNER_TREES", room)
+
+    def node_rising_through(*bounds):
+        node, later = Node(bounds[0]), [*bounds[1:], np.inf]
+
+        def dig(pause):
+            while later and not pause():
+                seen.append(node.bound)
+                node.raise_to(later.pop(0))
+
+        node.inner = SimpleNamespace(search=dig, can_go_on=True)
+        return node
+
+    tree = search.Tree(SimpleNamespace(drafts=None), incumbent, print, node_rising_through(1, 3, 5))
+    tree._push(node_rising_through(2, 4))
+    tree.search()
+    assert seen == taken
+
+
+def test_a_claim_on_room_ends_with_its_holder():
+    room, holder = Room(), Node(0.0)
+    room.claim(holder, 7)
+    assert room.used == 7
+    del holder
+    assert room.used == 0
+
+
 def test_workers_that_share_probes_find_the_same_gains():
     instance = generate(6, 3, 5, holding_cost=150).with_policy("free")
     network, found = stops_of(instance), []
@@ -68,7 +139,7 @@ def test_workers_that_share_probes_find_the_same_gains():
         incumbent, root = Incumbent(instance, network.planning, Clock(np.inf), threads), Node(0.0)
         relaxation = branch_and_cut.BranchAndCut(network, incumbent)
         probed = [candidate[:2] for candidate in relaxation.candidates(root, relaxation.solve(root))[:7]]
-        found.append(search.Tree(relaxation, incumbent, print, root)._probe(relaxation.lp, probed))
+        found.append(relaxation.lp.probe(probed, np.inf, incumbent.workers))
     assert np.shape(found) == (2, 7, 2) and np.max(found) > 1
     assert np.array(found[1]) == pytest.approx(np.array(found[0]), rel=0.05, abs=1)
 

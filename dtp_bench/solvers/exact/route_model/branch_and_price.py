@@ -9,7 +9,7 @@ from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, Solution
 from dtp_bench.solvers.exact.route_model.first_columns import first_columns
 from dtp_bench.solvers.exact.route_model.master import Master
-from dtp_bench.solvers.exact.route_model.pool_search import search_pool
+from dtp_bench.solvers.exact.route_model.pool_search import pool_tree
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
 from dtp_bench.solvers.exact.route_model.relaxation import Family, RouteRelaxation
@@ -32,6 +32,8 @@ from dtp_bench.solvers.incumbent import Incumbent
 # An enumeration's room in one period. It grows with the time spent, so that failures cost a small share.
 _PATHS, _PATHS_A_SECOND = (1 << 17, 1 << 22), 60_000
 _FEW_RETAILERS = 12
+_NARROWER = 0.75  # than the gap of an enumeration that failed
+_LEAST_PART, _LEAST_GROWTH = 0.1, 1.3  # for a list within a part of the gap: of the gap, and of the last part
 _LABELS_A_ROUND, _MOST_UNPROVEN_ROUNDS = 1500, 3
 _LARGE_MASTER = 100  # rows
 # Labels a period, beyond which pricing is made no harder.
@@ -88,17 +90,25 @@ class BranchAndPrice(RouteRelaxation):
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
-        """A failed enumeration is tried again for a far narrower gap, or with far more room."""
+        """A failed enumeration is tried again for a far narrower gap, or with far more room.
+
+        Before a root branches, it settles for a part of its gap: cuts are far stronger among listed routes.
+        """
         dual_bound, (failed_gap, failed_paths) = solution.dual_bound, self._failed
-        gap = self.incumbent.cutoff - dual_bound.bound
+        gap = least = self.incumbent.cutoff - dual_bound.bound
+        if self.network.has_items or gap <= 0:
+            return False
+        if last_round and not (node.depth or node.log or self.lp.rough):
+            least = min(gap, max(_LEAST_PART * gap, _LEAST_GROWTH * (node.bound - dual_bound.bound)))
         earned = _PATHS_A_SECOND * self.incumbent.clock.elapsed * (1 + last_round)
         paths = int(np.clip(earned, *_PATHS))
-        if self.network.has_items or gap > 0.75 * failed_gap * (paths / failed_paths) ** 0.2:
-            return False
-        routes = enumerate_routes(self._pricer, dual_bound.prices, gap, (paths, paths // 2))
-        if routes is None:
-            self._failed = gap, paths
-            return False
-        node.note_fixing(dual_bound.bound, dual_bound.duals)
-        search_pool(self.lp, routes, dual_bound, self.incumbent, node)
-        return True
+        within = min(gap, _NARROWER * failed_gap * (paths / failed_paths) ** 0.2)
+        while within >= least and not self.incumbent.clock.expired:
+            routes = enumerate_routes(self._pricer, dual_bound.prices, within, (paths, paths // 2))
+            if routes is not None:
+                node.note_fixing(dual_bound.bound, dual_bound.duals)
+                node.ceiling = dual_bound.bound + within if within < gap else math.inf
+                node.inner = pool_tree(self.lp, routes, dual_bound, self.incumbent, node)
+                return True
+            self._failed, within = (within, paths), _NARROWER * within
+        return False

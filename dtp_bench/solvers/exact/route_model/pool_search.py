@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Self, cast
-from weakref import WeakSet
+from typing import cast
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from dtp_bench.solvers.linear import LinearProgram
 
 # Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.
 _MIP_ROUTES = 500
-_MAX_ROUTES_HELD = 200_000_000  # by all open nodes together
+_ROOM_FOR_LISTS = 1500e6  # bytes in use, up to which a node may have a shorter list of its own
 
 
 def solve_in_integers(network: Network, rows: Sequence[Row], columns: Columns, incumbent: Incumbent) -> float:
@@ -43,15 +42,6 @@ def solve_in_integers(network: Network, rows: Sequence[Row], columns: Columns, i
 
 class PoolRelaxation(RouteRelaxation):
     """Each node inherits the routes that are still within its gap."""
-
-    def __init__(self, master: Master, incumbent: Incumbent) -> None:
-        super().__init__(master, incumbent)
-        self._pools: WeakSet[RoutePool] = WeakSet()
-
-    def copy(self) -> Self:
-        twin = super().copy()
-        twin._pools = WeakSet()
-        return twin
 
     def pricer(self, node: Node) -> RoutePool:
         return cast(RoutePool, node.inherited)
@@ -77,9 +67,9 @@ class PoolRelaxation(RouteRelaxation):
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)
         if not last_round:
-            if sum(map(len, self._pools)) * incumbent.workers.count < _MAX_ROUTES_HELD:
+            if incumbent.room.used < _ROOM_FOR_LISTS:
                 node.inherited = pool = pool.within(dual_bound.prices, incumbent.cutoff - dual_bound.bound)
-                self._pools.add(pool)
+                incumbent.room.claim(pool, pool.members.nbytes)
                 node.note_fixing(dual_bound.bound, dual_bound.duals)
             return False
         if node.log or not 0 < len(pool) <= _MIP_ROUTES:
@@ -95,10 +85,10 @@ def _by_routes(cut: Row) -> Row:
     return replace(cut, counts=TOUCHES if cut.counts == ENTRIES else cut.counts)
 
 
-def search_pool(
+def pool_tree(
     source: Master, routes: Columns, dual_bound: DualBound, incumbent: Incumbent, node: Node
-) -> None:
-    """Settle `node`, all of whose useful routes these are."""
+) -> Tree[Master]:
+    """The search of `node` among these routes, which are all that its plans under its ceiling can have."""
     network, cuts = source.network, source.cut_pool
     master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
     copies = {cut: _by_routes(cut) for cut in cuts}
@@ -110,6 +100,7 @@ def search_pool(
     relaxation.centre = Centre(duals, dual_bound.bound)
     # The list has one order for each set of lots, so decisions on legs cannot be kept.
     decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
-    Tree(
-        relaxation, incumbent, node.raise_to, Node(node.bound, decisions, inherited=pool, log=node.log)
-    ).search()
+    root, ceiling = Node(node.bound, decisions, inherited=pool, log=node.log), node.ceiling
+    tree = Tree(relaxation, incumbent, lambda bound: node.raise_to(min(bound, ceiling)), root)
+    incumbent.room.claim(tree, master.size + sum(array.nbytes for array in routes))
+    return tree

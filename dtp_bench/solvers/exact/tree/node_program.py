@@ -4,6 +4,7 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from dtp_bench.solvers.exact.shared.rows import Row, limits
 from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_row
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.workers import Workers
 
 _IDLE_ROUNDS = 3
 _DEVEX, _CHOSEN_WEIGHTS = 1, -1  # exact weights cost more than a probe's iterations, at each change of basis
@@ -129,8 +131,19 @@ class NodeProgram(ABC):
         row.lower, row.upper = lower, upper
         self.sharpen().set_row_limits(self.rows.index(row), lower, upper)
 
-    def probe(self, branchings: Sequence[tuple[Branching, float]], seconds: float) -> list[list[float]]:
+    def probe(
+        self, branchings: Sequence[tuple[Branching, float]], seconds: float, workers: Workers
+    ) -> list[list[float]]:
         """Estimates, not bounds, of how much rounding each value down and up adds to the objective."""
+        size = math.ceil(len(branchings) / workers.available)
+        shares = [
+            (self.copy() if at else self, branchings[at : at + size])
+            for at in range(0, len(branchings), size)
+        ]
+        gains = workers.map(lambda share: share[0]._probe(share[1], seconds), shares)
+        return list(chain.from_iterable(gains))
+
+    def _probe(self, branchings: Sequence[tuple[Branching, float]], seconds: float) -> list[list[float]]:
         program, gains = self.sharpen(), []
         self._ensure_rows([branching for branching, _ in branchings])
         program.solve(seconds)

@@ -6,10 +6,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, count
+from itertools import count
 from queue import SimpleQueue
-from typing import Generic, Protocol, Self, TypeVar, cast
-from weakref import WeakKeyDictionary
+from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
@@ -25,7 +24,7 @@ from dtp_bench.solvers.workers import Recruit, next_of
 Program = TypeVar("Program", bound=NodeProgram)
 
 _MAX_OPEN_NODES = 400_000  # about 1 GB
-_ROOM_FOR_STARTS = 500e6  # bytes
+_ROOM_FOR_STARTS, _ROOM_FOR_INNER_TREES = 700e6, 1000e6  # bytes in use, up to which more may be kept
 
 
 @dataclass(eq=False)
@@ -37,6 +36,8 @@ class Node:
     depth: int = 0
     inherited: object = None  # what the relaxation hands down to the children
     start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
+    inner: "Tree[Any] | None" = None  # a search of this node alone, in another relaxation
+    ceiling: float = math.inf  # the most that the inner tree can prove
     announce: Callable[[float], None] = lambda bound: None
     log: NodeLog | None = None  # only a search for a certificate has one
 
@@ -100,7 +101,6 @@ class Tree(Generic[Program]):
         self._order, self._lock = count(0, -1), threading.RLock()
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
         self._gains: dict[Branching, tuple[float, float]] = {}  # a unit of rounding down and up
-        self._starts: WeakKeyDictionary[NodeProgram, int] = WeakKeyDictionary()  # with their bytes
         self._push(root)
 
     @property
@@ -125,19 +125,18 @@ class Tree(Generic[Program]):
             self.incumbent.seek_plans(relaxation.drafts)
             if (node := self._take()) is None:
                 break
+            unfinished = True
             try:
                 if self._open and self.incumbent.workers.available > 1:
                     if self._unused.empty():
                         self._unused.put(relaxation.copy())
                     recruit()
-                if node.bound < self.incumbent.cutoff:
-                    self._process(relaxation, node)
-            except BaseException:
-                self._push(node)
-                raise
+                unfinished = node.bound < self.incumbent.cutoff and self._process(relaxation, node)
             finally:
-                with self._lock:
+                with self._lock:  # in one step, so that the node's bound counts at every moment
                     self._in_hand.remove(node)
+                    if unfinished:
+                        self._push(node)
             self._announce()
         self._unused.put(relaxation)
 
@@ -153,31 +152,34 @@ class Tree(Generic[Program]):
         with self._lock:
             heapq.heappush(self._open, (node.bound, next(self._order), node))
 
+    def _least_waiting(self) -> float:
+        with self._lock:
+            return self._open[0][0] if self._open else math.inf
+
     def _announce(self, _: float = math.inf) -> None:
         with self._lock:
-            waiting = self._open[0][0] if self._open else math.inf
             in_hand = (node.bound for node in self._in_hand)
-            self.announce(min(waiting, self._abandoned, self.incumbent.cutoff, *in_hand))
+            self.announce(min(self._least_waiting(), self._abandoned, self.incumbent.cutoff, *in_hand))
 
-    def _process(self, relaxation: Relaxation[Program], node: Node) -> None:
+    def _process(self, relaxation: Relaxation[Program], node: Node) -> bool:
+        """Whether the node is to be taken up again."""
         node.announce = self._announce
+        if node.inner:
+            return self._dig(node, node.inner)
         if node.start:
             relaxation.lp, node.start = cast(Program, node.start.copy()), None
         relaxation.lp.decide(node.decisions)
         flows = relaxation.solve(node)
-        if node.bound >= self.incumbent.cutoff:
-            return
-        if self.incumbent.clock.expired:
-            return self._push(node)
+        if node.bound >= self.incumbent.cutoff or self.incumbent.clock.expired or node.inner:
+            return node.bound < self.incumbent.cutoff
         candidates = (
             []
             if flows is None or flows.integral or relaxation.lp.rough
             else relaxation.candidates(node, flows)
         )
         if not candidates:
-            with self._lock:
-                self._abandoned = min(self._abandoned, node.bound)
-            return
+            self._abandon(node)
+            return False
         branching, value = self._choose(relaxation.lp, candidates, node)
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
         if node.log:
@@ -187,15 +189,32 @@ class Tree(Generic[Program]):
             decisions, log = node.decisions | {branching: child}, node.log and node.log.add_child()
             self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, start, log=log))
         self.in_root = False
+        return False
+
+    def _dig(self, node: Node, inner: "Tree[Any]") -> bool:
+        """Only while the node has the least bound, or the others' would stay down until it is closed."""
+
+        def overtaken() -> bool:
+            may_wait = self.incumbent.room.used < _ROOM_FOR_INNER_TREES
+            return node.bound >= node.ceiling or (may_wait and node.bound > self._least_waiting())
+
+        inner.search(overtaken)
+        if node.bound >= min(node.ceiling, self.incumbent.cutoff):
+            node.inner, node.ceiling = None, math.inf
+        elif not inner.can_go_on:
+            self._abandon(node)
+            return False
+        return node.bound < self.incumbent.cutoff
+
+    def _abandon(self, node: Node) -> None:
+        with self._lock:
+            self._abandoned = min(self._abandoned, node.bound)
 
     def _keep(self, lp: NodeProgram) -> NodeProgram | None:
         """Once room has run out, a node starts from whatever program its worker has."""
-        with self._lock:
-            if sum(self._starts.values()) > _ROOM_FOR_STARTS:
-                return None
-        start = lp.copy()
-        with self._lock:
-            self._starts[start] = lp.size
+        if self.incumbent.room.used >= _ROOM_FOR_STARTS:
+            return None
+        self.incumbent.room.claim(start := lp.copy(), lp.size)
         return start
 
     def _choose(self, lp: NodeProgram, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
@@ -213,17 +232,9 @@ class Tree(Generic[Program]):
         unknown = sorted((found for found in candidates if found[0] not in self._gains), key=lambda c: -c[2])
         width = 10 if node.depth < 3 else 3
         probed = [(branching, value) for branching, value, _ in known[:width] + unknown[:width]]
-        gains = self._probe(lp, probed)
+        gains = lp.probe(probed, self.incumbent.clock.remaining, self.incumbent.workers)
         for (branching, value), (down, up) in zip(probed, gains, strict=True):
             seen = min(down, gap) / (value % 1), min(up, gap) / (-value % 1)
             before = self._gains.get(branching, seen)
             self._gains[branching] = (before[0] + seen[0]) / 2, (before[1] + seen[1]) / 2
         return probed[max(range(len(probed)), key=lambda index: score(*gains[index]))]
-
-    def _probe(self, lp: NodeProgram, probed: list[tuple[Branching, float]]) -> list[list[float]]:
-        """Each idle core takes a share, in a copy of the program."""
-        workers, seconds = self.incumbent.workers, self.incumbent.clock.remaining
-        size = math.ceil(len(probed) / workers.available)
-        shares = [(lp.copy() if at else lp, probed[at : at + size]) for at in range(0, len(probed), size)]
-        gains = workers.map(lambda share: share[0].probe(share[1], seconds), shares)
-        return list(chain.from_iterable(gains))
