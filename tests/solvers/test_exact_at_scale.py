@@ -150,11 +150,11 @@ def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, p
     """With and without room for the parents' programs."""
     instance, taken = replace(generate(5, 2, 3, capacity=60, holding_cost=40), policy=policy), []
 
-    def clusters_first(self, lp, candidates, node):
+    def clusters_first(self, lp, candidates, *_):
         taken.append(max(candidates, key=lambda candidate: (bool(candidate[0].cluster), candidate[2])))
         return taken[-1][:2]
 
-    monkeypatch.setattr(search.Tree, "_choose", clusters_first)
+    monkeypatch.setattr(search.StrongBranching, "choose", clusters_first)
     monkeypatch.setattr(search, "_ROOM_FOR_STARTS", room)
     for module in (branch_and_cut, branch_and_price):
         monkeypatch.setattr(module, "window_cuts", lambda *_: [])

@@ -13,9 +13,10 @@ from typing import Any, Generic, Protocol, Self, TypeVar, cast
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import Row
-from dtp_bench.solvers.exact.tree.branching import Branching, Candidate, Decisions
+from dtp_bench.solvers.exact.tree.branching import Candidate, Decisions
 from dtp_bench.solvers.exact.tree.log import NodeLog, Step
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
+from dtp_bench.solvers.exact.tree.strong_branching import StrongBranching
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.lots import lot_sizes
 from dtp_bench.solvers.quantities import best_quantities, tidy
@@ -100,7 +101,7 @@ class Tree(Generic[Program]):
         self._in_hand: set[Node] = set()
         self._order, self._lock = count(0, -1), threading.RLock()
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
-        self._gains: dict[Branching, tuple[float, float]] = {}  # a unit of rounding down and up
+        self._branching = StrongBranching(incumbent)
         self._push(root)
 
     @property
@@ -180,7 +181,7 @@ class Tree(Generic[Program]):
         if not candidates:
             self._abandon(node)
             return False
-        branching, value = self._choose(relaxation.lp, candidates, node)
+        branching, value = self._branching.choose(relaxation.lp, candidates, node.bound, node.depth)
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
         if node.log:
             node.log.branch = branching.name, math.floor(value)
@@ -216,25 +217,3 @@ class Tree(Generic[Program]):
             return None
         self.incumbent.room.claim(start := lp.copy(), lp.size)
         return start
-
-    def _choose(self, lp: NodeProgram, candidates: list[Candidate], node: Node) -> tuple[Branching, float]:
-        """Strong branching, among the candidates that did well before and the likeliest of the others."""
-        gap = self.incumbent.cutoff - node.bound
-
-        def score(down: float, up: float) -> float:
-            return min(gap, max(down, 1e-4 * gap)) * min(gap, max(up, 1e-4 * gap))
-
-        def expected(candidate: Candidate) -> float:
-            down, up = self._gains[candidate[0]]
-            return score(down * (candidate[1] % 1), up * (-candidate[1] % 1))
-
-        known = sorted((found for found in candidates if found[0] in self._gains), key=expected, reverse=True)
-        unknown = sorted((found for found in candidates if found[0] not in self._gains), key=lambda c: -c[2])
-        width = 10 if node.depth < 3 else 3
-        probed = [(branching, value) for branching, value, _ in known[:width] + unknown[:width]]
-        gains = lp.probe(probed, self.incumbent.clock.remaining, self.incumbent.workers)
-        for (branching, value), (down, up) in zip(probed, gains, strict=True):
-            seen = min(down, gap) / (value % 1), min(up, gap) / (-value % 1)
-            before = self._gains.get(branching, seen)
-            self._gains[branching] = (before[0] + seen[0]) / 2, (before[1] + seen[1]) / 2
-        return probed[max(range(len(probed)), key=lambda index: score(*gains[index]))]
