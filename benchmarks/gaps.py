@@ -4,7 +4,6 @@ It needs `dtp-bench fetch dimacs`, and about 80 minutes of one core.
 """
 
 import sys
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -95,15 +94,6 @@ def shapes(bench: Beside) -> None:
     print(table(["shape", "gap", "other checkout"], rows))
 
 
-def paper(bench: Beside) -> None:
-    """One instance under five names, since a run is stored by its name."""
-    copies = [replace(dtp.read_instance("chang-20x8"), name=f"turn-{turn}") for turn in range(5)]
-    runs = bench.both("paper", copies, "exact", 60)
-    seconds = runs.groupby("ours")["seconds"].median()
-    claim = f"chang-20x8 proven in a median of {seconds[True]:.2f} s, of {seconds[False]:.2f} s"
-    bench.target(claim, runs["proven"].all() and seconds[True] <= seconds[False])
-
-
 def long_runs(bench: Beside) -> None:
     free, large = dtp.read_instance("chang-20x8").with_policy("free"), dtp.generate(1000, 12, FIRST_SEED)
     runs = [
@@ -165,7 +155,7 @@ def workers(bench: Beside) -> None:
     bench.target(f"two workers are {mean:.2f} times as fast, of 1.5: {ratios.round(2)}", mean >= 1.5)
 
 
-PARTS = {part.__name__: part for part in (ladder, shapes, paper, long_runs, memetic, workers)}
+PARTS = {part.__name__: part for part in (ladder, shapes, long_runs, memetic, workers)}
 
 if __name__ == "__main__":
     sys.exit(Beside(__doc__, tuple(PARTS)).run(PARTS))

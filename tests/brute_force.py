@@ -26,7 +26,8 @@ def optimum(instance: Instance) -> float | None:
 
 def optimum_beside_huge_numbers(instance: Instance) -> float | None:
     """The LP cannot take 1e15. A tiny instance has the same best plan with 1e4 for capacity and 1e6 for
-    holding. Where that trades against a huge road, either may be the dearer, so both are tried."""
+    holding. Where that trades against a huge road, either may be the dearer or the two may be alike, so
+    all three are tried."""
 
     def tamed(site):
         return replace(site, holding_cost=min(site.holding_cost, 1e6))
@@ -37,7 +38,9 @@ def optimum_beside_huge_numbers(instance: Instance) -> float | None:
     )
     variants, roads = [small], instance.distance_matrix
     if (small.retailers, small.depot) != (instance.retailers, instance.depot) and roads.max() > 1e4:
-        variants.append(replace(small, distances=np.minimum(roads, 1e4).tolist()))
+        dearest = max(site.holding_cost for site in (instance.depot, *instance.retailers))
+        for shrunk in (0, roads * 1e6 / dearest):
+            variants.append(replace(small, distances=np.minimum(roads, np.maximum(shrunk, 1e4)).tolist()))
     tidy = [
         Plan.from_routes(instance, plan.node_routes(instance), plan.quantities(instance).round(8))
         for plan in filter(None, map(best_plan, variants))

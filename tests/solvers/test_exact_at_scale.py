@@ -75,7 +75,7 @@ def short_lists(monkeypatch):
         return enumerate_routes(pricer, prices, gap, limits) if fits else None
 
     def noted(*arguments):
-        ceilings.append(arguments[-1].ceiling)
+        ceilings.append(arguments[-1])
         return pool_tree(*arguments)
 
     monkeypatch.setattr(branch_and_price, "enumerate_routes", up_to_half)
@@ -105,7 +105,7 @@ def test_a_list_within_a_part_of_the_gap_proves_no_more_than_that_part(threads, 
 def test_an_inner_tree_waits_while_another_node_has_a_lower_bound(room, taken, monkeypatch):
     instance, seen = generate(2, 2), []
     incumbent = Incumbent(instance, Planning.of(instance), Clock(np.inf))
-    monkeypatch.setattr(search, "_ROOM_FOR_INNER_TREES", room)
+    monkeypatch.setattr("dtp_bench.solvers.room.FOR_INNER_TREES", room)
 
     def node_rising_through(*bounds):
         node, later = Node(bounds[0]), [*bounds[1:], np.inf]
@@ -115,7 +115,7 @@ def test_an_inner_tree_waits_while_another_node_has_a_lower_bound(room, taken, m
                 seen.append(node.bound)
                 node.raise_to(later.pop(0))
 
-        node.inner = SimpleNamespace(search=dig, can_go_on=True)
+        node.inner = search.Inner(SimpleNamespace(search=dig, can_go_on=True), np.inf)
         return node
 
     tree = search.Tree(SimpleNamespace(drafts=None), incumbent, print, node_rising_through(1, 3, 5))
@@ -155,7 +155,7 @@ def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, p
         return taken[-1][:2]
 
     monkeypatch.setattr(search.StrongBranching, "choose", clusters_first)
-    monkeypatch.setattr(search, "_ROOM_FOR_STARTS", room)
+    monkeypatch.setattr("dtp_bench.solvers.room.FOR_STARTS", room)
     for module in (branch_and_cut, branch_and_price):
         monkeypatch.setattr(module, "window_cuts", lambda *_: [])
     result = solve(instance, "exact", params={"method": method, "heuristic": False})

@@ -51,6 +51,13 @@ def test_exact_proves_the_brute_force_optimum(seed, policy):
         assert_proves(*huge(seed, policy), "exact", params)
 
 
+@pytest.mark.parametrize(("seed", "best"), [(20380, 2_000_000_011), (40324, 27_000_000_018)])
+def test_a_huge_holding_cost_is_traded_against_huge_roads(seed, best):
+    instance, by_brute_force = huge(seed, "zio")
+    assert by_brute_force == pytest.approx(best, abs=0.5)
+    assert_proves(instance, best, *PROVERS["exact"])
+
+
 @pytest.mark.parametrize("policy", ["zio", "free"])
 @pytest.mark.parametrize(("seed", "prover"), [*((seed, "cbc") for seed in (*range(6), 73)), (6, "highs")])
 def test_mip_proves_the_brute_force_optimum(seed, prover, policy):

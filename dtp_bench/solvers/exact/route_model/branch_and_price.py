@@ -7,10 +7,12 @@ import numpy as np
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, Solution
+from dtp_bench.solvers.exact.route_model.columns import Columns
 from dtp_bench.solvers.exact.route_model.first_columns import first_columns
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pool_search import pool_tree
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
+from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
 from dtp_bench.solvers.exact.route_model.relaxation import Family, RouteRelaxation
 from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
@@ -90,25 +92,33 @@ class BranchAndPrice(RouteRelaxation):
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
-        """A failed enumeration is tried again for a far narrower gap, or with far more room.
-
-        Before a root branches, it settles for a part of its gap: cuts are far stronger among listed routes.
-        """
-        dual_bound, (failed_gap, failed_paths) = solution.dual_bound, self._failed
+        """Before a root branches it settles for a part of its gap, as cuts are far stronger in a list."""
+        dual_bound = solution.dual_bound
         gap = least = self.incumbent.cutoff - dual_bound.bound
         if self.network.has_items or gap <= 0:
             return False
         if last_round and not (node.depth or node.log or self.lp.rough):
             least = min(gap, max(_LEAST_PART * gap, _LEAST_GROWTH * (node.bound - dual_bound.bound)))
-        earned = _PATHS_A_SECOND * self.incumbent.clock.elapsed * (1 + last_round)
-        paths = int(np.clip(earned, *_PATHS))
-        within = min(gap, _NARROWER * failed_gap * (paths / failed_paths) ** 0.2)
-        while within >= least and not self.incumbent.clock.expired:
-            routes = enumerate_routes(self._pricer, dual_bound.prices, within, (paths, paths // 2))
-            if routes is not None:
-                node.note_fixing(dual_bound.bound, dual_bound.duals)
-                node.ceiling = dual_bound.bound + within if within < gap else math.inf
-                node.inner = pool_tree(self.lp, routes, dual_bound, self.incumbent, node)
-                return True
+        if (listed := self._widest_list(dual_bound.prices, least, gap, last_round)) is None:
+            return False
+        routes, within = listed
+        ceiling = dual_bound.bound + within if within < gap else math.inf
+        node.note_fixing(dual_bound.bound, dual_bound.duals)
+        node.inner = pool_tree(self.lp, routes, dual_bound, self.incumbent, node, ceiling)
+        return True
+
+    def _widest_list(
+        self, prices: Prices, least: float, most: float, last_round: bool
+    ) -> tuple[Columns, float] | None:
+        """All routes under a reduced cost from `least` to `most`, and that cost.
+
+        A failed enumeration is tried again for a far narrower gap, or with far more room.
+        """
+        clock, (failed_gap, failed_paths) = self.incumbent.clock, self._failed
+        paths = int(np.clip(_PATHS_A_SECOND * clock.elapsed * (1 + last_round), *_PATHS))
+        within = min(most, _NARROWER * failed_gap * (paths / failed_paths) ** 0.2)
+        while within >= least and not clock.expired:
+            if (routes := enumerate_routes(self._pricer, prices, within, (paths, paths // 2))) is not None:
+                return routes, within
             self._failed, within = (within, paths), _NARROWER * within
-        return False
+        return None

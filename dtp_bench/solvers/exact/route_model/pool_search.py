@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers import room
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, DualBound, Solution
 from dtp_bench.solvers.exact.route_model.columns import Columns, coefficients, flows_of
@@ -19,13 +20,12 @@ from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, TOUCHES, Row, limits, tabulate
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
 from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, pair_candidates
-from dtp_bench.solvers.exact.tree.search import Node, Tree, offer_flows
+from dtp_bench.solvers.exact.tree.search import Inner, Node, Tree, offer_flows
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.linear import LinearProgram
 
 # Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.
 _MIP_ROUTES = 500
-_ROOM_FOR_LISTS = 1500e6  # bytes in use, up to which a node may have a shorter list of its own
 
 
 def solve_in_integers(network: Network, rows: Sequence[Row], columns: Columns, incumbent: Incumbent) -> float:
@@ -67,7 +67,7 @@ class PoolRelaxation(RouteRelaxation):
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)
         if not last_round:
-            if incumbent.room.used < _ROOM_FOR_LISTS:
+            if incumbent.room.used < room.FOR_LISTS:
                 node.inherited = pool = pool.within(dual_bound.prices, incumbent.cutoff - dual_bound.bound)
                 incumbent.room.claim(pool, pool.members.nbytes)
                 node.note_fixing(dual_bound.bound, dual_bound.duals)
@@ -86,9 +86,9 @@ def _by_routes(cut: Row) -> Row:
 
 
 def pool_tree(
-    source: Master, routes: Columns, dual_bound: DualBound, incumbent: Incumbent, node: Node
-) -> Tree[Master]:
-    """The search of `node` among these routes, which are all that its plans under its ceiling can have."""
+    source: Master, routes: Columns, dual_bound: DualBound, incumbent: Incumbent, node: Node, ceiling: float
+) -> Inner:
+    """The search of `node` among these routes, which are all that its plans under `ceiling` can have."""
     network, cuts = source.network, source.cut_pool
     master = Master(network, source.rows[: source.num_rules], source.artificial_cost)
     copies = {cut: _by_routes(cut) for cut in cuts}
@@ -100,7 +100,7 @@ def pool_tree(
     relaxation.centre = Centre(duals, dual_bound.bound)
     # The list has one order for each set of lots, so decisions on legs cannot be kept.
     decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
-    root, ceiling = Node(node.bound, decisions, inherited=pool, log=node.log), node.ceiling
+    root = Node(node.bound, decisions, inherited=pool, log=node.log)
     tree = Tree(relaxation, incumbent, lambda bound: node.raise_to(min(bound, ceiling)), root)
     incumbent.room.claim(tree, master.size + sum(array.nbytes for array in routes))
-    return tree
+    return Inner(tree, ceiling)

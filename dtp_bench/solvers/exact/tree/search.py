@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 from queue import SimpleQueue
-from typing import Any, Generic, Protocol, Self, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, cast
 
+from dtp_bench.solvers import room
 from dtp_bench.solvers.drafts import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import Row
@@ -25,7 +26,13 @@ from dtp_bench.solvers.workers import Recruit, next_of
 Program = TypeVar("Program", bound=NodeProgram)
 
 _MAX_OPEN_NODES = 400_000  # about 1 GB
-_ROOM_FOR_STARTS, _ROOM_FOR_INNER_TREES = 700e6, 1000e6  # bytes in use, up to which more may be kept
+
+
+class Inner(NamedTuple):
+    """A search of one node alone, in another relaxation."""
+
+    tree: "Tree[Any]"
+    ceiling: float  # the most that it can prove
 
 
 @dataclass(eq=False)
@@ -37,8 +44,7 @@ class Node:
     depth: int = 0
     inherited: object = None  # what the relaxation hands down to the children
     start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
-    inner: "Tree[Any] | None" = None  # a search of this node alone, in another relaxation
-    ceiling: float = math.inf  # the most that the inner tree can prove
+    inner: Inner | None = None
     announce: Callable[[float], None] = lambda bound: None
     log: NodeLog | None = None  # only a search for a certificate has one
 
@@ -192,17 +198,17 @@ class Tree(Generic[Program]):
         self.in_root = False
         return False
 
-    def _dig(self, node: Node, inner: "Tree[Any]") -> bool:
+    def _dig(self, node: Node, inner: Inner) -> bool:
         """Only while the node has the least bound, or the others' would stay down until it is closed."""
 
         def overtaken() -> bool:
-            may_wait = self.incumbent.room.used < _ROOM_FOR_INNER_TREES
-            return node.bound >= node.ceiling or (may_wait and node.bound > self._least_waiting())
+            may_wait = self.incumbent.room.used < room.FOR_INNER_TREES
+            return node.bound >= inner.ceiling or (may_wait and node.bound > self._least_waiting())
 
-        inner.search(overtaken)
-        if node.bound >= min(node.ceiling, self.incumbent.cutoff):
-            node.inner, node.ceiling = None, math.inf
-        elif not inner.can_go_on:
+        inner.tree.search(overtaken)
+        if node.bound >= min(inner.ceiling, self.incumbent.cutoff):
+            node.inner = None
+        elif not inner.tree.can_go_on:
             self._abandon(node)
             return False
         return node.bound < self.incumbent.cutoff
@@ -213,7 +219,7 @@ class Tree(Generic[Program]):
 
     def _keep(self, lp: NodeProgram) -> NodeProgram | None:
         """Once room has run out, a node starts from whatever program its worker has."""
-        if self.incumbent.room.used >= _ROOM_FOR_STARTS:
+        if self.incumbent.room.used >= room.FOR_STARTS:
             return None
         self.incumbent.room.claim(start := lp.copy(), lp.size)
         return start
