@@ -30,6 +30,13 @@ def test_finds_the_optimum_of_tiny_instances(seed, policy):
         assert result.cost == pytest.approx(best, rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_short_run_does_not_fall_back_on_its_first_plan(seed):
+    """Such a run often cools down a little overloaded, and its first plan is half as dear again."""
+    instance = generate(50, 8, seed)
+    assert run(instance, 50, seed).cost < 1.1 * solve(instance, "every-period").cost
+
+
 @POLICIES
 @pytest.mark.parametrize("seed", range(20))
 def test_one_reinsertion_is_optimal_for_a_lone_retailer(seed, policy):

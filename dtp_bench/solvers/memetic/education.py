@@ -24,12 +24,14 @@ from dtp_bench.solvers.memetic.schedule import (
     Schedule,
     clone,
     empty_schedule,
+    overloaded_cells,
     penalised,
 )
 from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.memetic.step.reinsertion import replan
 
 _STEPS_A_CALL = 100
+_RELIEFS = 4
 _MOST_USUAL = 4.0  # times the cost scale: a dearer leg or stock must not set temperatures and penalties
 _FIRM_FROM = 0.8  # of an education: no overload is allowed for after this
 
@@ -81,7 +83,7 @@ class Educator:
         if drafts is not None:
             temperature = settings.drafted_temperatures[not briefly]
             steps *= settings.drafted_education if briefly else 1.0
-        return self._educate(pace, schedule, self._work.focus, temperature, steps, alone=True)
+        return self._educate(pace, schedule, self._work.focus, temperature, steps, founder=True)
 
     def breed(self, pace: Pace, mother: Schedule, father: Schedule) -> Member:
         """Only one part changes and is educated, so that a gain there is not lost in noise elsewhere."""
@@ -141,14 +143,14 @@ class Educator:
         focus: Ints,
         temperature: float,
         length: float,
-        alone: bool = False,
+        founder: bool = False,
     ) -> Member:
         """Cool over that many steps, or over what is left of the budget if that is less.
 
-        A plan that may stay `alone` cools slowly, if it finds that there is no time for a population.
+        A `founder` cools slowly, if it finds that there is no time for a population.
         """
         settings, work, best = self.settings, self._work._replace(focus=focus), clone(schedule)
-        done, spent_before, until, progress = 0, pace.spent, 1.0, 0.0
+        done, spent_before, until, progress, alone = 0, pace.spent, 1.0, 0.0, founder
         allowance = settings.first_allowance * float(self.planning.need.mean()) * len(focus)
         last = settings.last_temperature_of_lots if self.problem.zio else settings.last_temperature
         empty_if_full(self.archive)
@@ -162,15 +164,25 @@ class Educator:
             self._record(best)
             by_steps, by_budget = done / length, (pace.spent - spent_before) / (until - spent_before)
             if alone and by_budget > max(0.05, settings.founding_share * by_steps):
-                alone, length, until = (
-                    False,
-                    math.inf,
-                    max(settings.lone_share, 1.0 - self.problem.zio, 1.001 * pace.spent),
-                )
+                # Recombination does little for a plan that is still rough.
+                left = min(settings.lone_leaves * by_steps / by_budget, settings.lone_leaves_most)
+                alone, length, until = False, math.inf, max(1 - self.problem.zio * left, 1.001 * pace.spent)
             progress = max(by_steps, by_budget)
+        if founder:
+            self._relieve(schedule, best, self._moves.leg * last)
         self._credit += self.problem.zio * self.recombining * done
         kept = schedule if best.totals[OVERLOAD] > EPSILON else best
         return Member(kept, penalised(kept, self._penalty_range[1]), focus)
+
+    def _relieve(self, schedule: Schedule, best: Schedule, heat: float) -> None:
+        """A short cooling can end with a little overload, which the penalty had no time to drive out."""
+        climate = Climate(self._penalty_range[1], heat, 0.0)
+        for _ in range(_RELIEFS):
+            if not len(focus := overloaded_cells(self.problem, schedule)):
+                break
+            work = self._work._replace(focus=focus)
+            anneal(self.problem, (schedule, best), work, self._moves, climate, len(focus), self._seed())
+        self._record(best)
 
     def _adapt_penalty(self, within_allowance: float) -> None:
         low, high = self._penalty_range

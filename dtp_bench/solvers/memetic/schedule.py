@@ -60,6 +60,14 @@ def penalised(schedule: Schedule, penalty: float) -> float:
     return float(travel + holding + penalty * overload * (overload > EPSILON))
 
 
+def overloaded_cells(problem: Problem, schedule: Schedule) -> Ints:
+    """The stops of routes that are too heavy or late, as period * nodes + node."""
+    wrong, route = schedule.routes["load"] > problem.capacity + EPSILON, schedule.visits["route"]
+    if schedule.took.size:
+        wrong |= schedule.took > problem.max_duration
+    return np.flatnonzero((route != UNVISITED) & np.take_along_axis(wrong, route, axis=1))
+
+
 def as_plan(instance: Instance, schedule: Schedule) -> Plan:
     return Plan.from_routes(
         instance, node_routes(schedule), np.maximum(schedule.visits["quantity"].T[1:], 0.0)

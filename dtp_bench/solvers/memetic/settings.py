@@ -11,7 +11,9 @@ class Settings:
     education: int = 100  # steps a retailer-period for a founder with `usual_routes`
     usual_routes: int = 50
     founding_share: float = 0.3  # of the budget
-    lone_share: float = 0.5  # of the budget under `zio`, for a founder that has no time for company
+    # Under `zio`, a founder that has no time for company leaves a share of the budget to recombination.
+    lone_leaves: float = 0.25  # for each whole education that the budget would pay for
+    lone_leaves_most: float = 0.5
     founder_temperature: float = 0.6
     drafted_temperatures: tuple[float, float] = (0.06, 0.2)  # for a founder made of a relaxation's routes
     child_temperature: float = 0.15
