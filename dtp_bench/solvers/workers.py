@@ -40,13 +40,8 @@ class Workers:
     def share(self, work: Callable[[Recruit], None]) -> None:
         """`work` gets a function that starts it on an idle core too. Returns when all have finished."""
         helpers: list[Future[None]] = []
-
-        def recruit() -> None:
-            if helper := self.start(partial(work, recruit)):
-                helpers.append(helper)
-
         try:
-            self._do(partial(work, recruit))
+            self._do(partial(self._recruiting, work, helpers))
         finally:
             for helper in helpers:  # which grows while helpers recruit others
                 self._await(helper)
@@ -70,6 +65,15 @@ class Workers:
 
         self.share(work)
         return [results[index] for index in range(len(results))]
+
+    def _recruiting(self, work: Callable[[Recruit], None], helpers: list[Future[None]]) -> None:
+        """A closure that named itself would keep all that `work` holds until the garbage is collected."""
+
+        def recruit() -> None:
+            if helper := self.start(partial(self._recruiting, work, helpers)):
+                helpers.append(helper)
+
+        work(recruit)
 
     def _help(self, job: Callable[[], object]) -> None:
         try:

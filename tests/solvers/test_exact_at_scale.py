@@ -1,5 +1,6 @@
 """What `exact` does only on large instances or with several workers, forced on small ones."""
 
+import gc
 from dataclasses import replace
 from itertools import count
 from types import SimpleNamespace
@@ -122,6 +123,50 @@ def test_an_inner_tree_waits_while_another_node_has_a_lower_bound(room, taken, m
     tree._push(node_rising_through(2, 4))
     tree.search()
     assert seen == taken
+
+
+def test_an_inner_tree_stops_for_a_pause():
+    instance, steps = generate(2, 2), []
+
+    def dig(pause):
+        while len(steps) < 10 and not pause():
+            steps.append(1)
+
+    node = Node(1.0, inner=search.Inner(SimpleNamespace(search=dig, can_go_on=True), np.inf))
+    incumbent = Incumbent(instance, Planning.of(instance), Clock(np.inf))
+    tree = search.Tree(SimpleNamespace(drafts=None), incumbent, print, node)
+    tree.search(lambda: len(steps) >= 3)
+    assert len(steps) == 3 and tree.can_go_on
+
+
+def test_a_better_plan_frees_the_room_of_the_nodes_that_it_overtakes():
+    instance = generate(2, 2)
+    incumbent, plan = Incumbent(instance, Planning.of(instance), Clock(np.inf)), solve(instance, "exact").plan
+    finder = SimpleNamespace(search=lambda pause: incumbent.offer(plan), can_go_on=True)
+    tree = search.Tree(
+        SimpleNamespace(drafts=None), incumbent, print, Node(1.0, inner=search.Inner(finder, np.inf))
+    )
+    for bound, size in ((2.0, 5), (0.999 * incumbent.cutoff, 70)):
+        tree._push(node := Node(bound))
+        incumbent.room.claim(node, size)
+    del node
+    tree.search(lambda: incumbent.plan is not None)
+    assert incumbent.room.used == 5
+
+
+def test_lists_give_back_their_room_without_the_garbage_collector(short_lists, monkeypatch):
+    monkeypatch.setattr(pool_search, "_MIP_ROUTES", 0)
+    gc.disable()
+    try:
+        for seed in range(12):
+            instance = generate(4, 3, seed, capacity=55, holding_cost=60)
+            incumbent = Incumbent(instance, planning := Planning.of(instance), Clock(np.inf))
+            incumbent.offer(solve(instance, "every-period").plan)
+            Contender("routes", incumbent, cut_layers(planning, zio=True), None).advance(None)
+            assert incumbent.settled and incumbent.room.used == 0
+    finally:
+        gc.enable()
+    assert len(short_lists) >= 3
 
 
 def test_a_claim_on_room_ends_with_its_holder():

@@ -120,5 +120,6 @@ class BranchAndPrice(RouteRelaxation):
         while within >= least and not clock.expired:
             if (routes := enumerate_routes(self._pricer, prices, within, (paths, paths // 2))) is not None:
                 return routes, within
-            self._failed, within = (within, paths), _NARROWER * within
+            if not clock.expired:  # one that ran out of time may yet fit
+                self._failed, within = (within, paths), _NARROWER * within
         return None

@@ -28,6 +28,10 @@ Program = TypeVar("Program", bound=NodeProgram)
 _MAX_OPEN_NODES = 400_000  # about 1 GB
 
 
+def _unheard(bound: float) -> None:
+    pass
+
+
 class Inner(NamedTuple):
     """A search of one node alone, in another relaxation."""
 
@@ -45,7 +49,7 @@ class Node:
     inherited: object = None  # what the relaxation hands down to the children
     start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
     inner: Inner | None = None
-    announce: Callable[[float], None] = lambda bound: None
+    announce: Callable[[float], None] = _unheard
     log: NodeLog | None = None  # only a search for a certificate has one
 
     def prove(self, bound: float, duals: dict[Row, float]) -> None:
@@ -107,6 +111,7 @@ class Tree(Generic[Program]):
         self._in_hand: set[Node] = set()
         self._order, self._lock = count(0, -1), threading.RLock()
         self._abandoned = math.inf  # the least bound of a node that was neither closed nor split
+        self._swept_at = incumbent.cutoff
         self._branching = StrongBranching(incumbent)
         self._push(root)
 
@@ -132,18 +137,15 @@ class Tree(Generic[Program]):
             self.incumbent.seek_plans(relaxation.drafts)
             if (node := self._take()) is None:
                 break
-            unfinished = True
+            unfinished, node.announce = True, self._announce
             try:
                 if self._open and self.incumbent.workers.available > 1:
                     if self._unused.empty():
                         self._unused.put(relaxation.copy())
                     recruit()
-                unfinished = node.bound < self.incumbent.cutoff and self._process(relaxation, node)
+                unfinished = node.bound < self.incumbent.cutoff and self._process(relaxation, node, pause)
             finally:
-                with self._lock:  # in one step, so that the node's bound counts at every moment
-                    self._in_hand.remove(node)
-                    if unfinished:
-                        self._push(node)
+                self._hand_back(node, unfinished)
             self._announce()
         self._unused.put(relaxation)
 
@@ -154,6 +156,22 @@ class Tree(Generic[Program]):
             node = heapq.heappop(self._open)[2]
             self._in_hand.add(node)
             return node
+
+    def _hand_back(self, node: Node, unfinished: bool) -> None:
+        """Nodes and trees that are done with must not refer to each other, or their room stays taken."""
+        node.announce, node.inner = _unheard, node.inner if unfinished else None
+        with self._lock:  # in one step, so that the node's bound counts at every moment
+            self._in_hand.remove(node)
+            if unfinished:
+                self._push(node)
+            if (cutoff := self.incumbent.cutoff) < self._swept_at:
+                self._drop_from(cutoff)
+
+    def _drop_from(self, cutoff: float) -> None:
+        """Best-first would come to these nodes last."""
+        for bound, _, node in self._open:
+            node.inner = node.inner if bound < cutoff else None
+        self._open, self._swept_at = sorted(entry for entry in self._open if entry[0] < cutoff), cutoff
 
     def _push(self, node: Node) -> None:
         with self._lock:
@@ -168,11 +186,10 @@ class Tree(Generic[Program]):
             in_hand = (node.bound for node in self._in_hand)
             self.announce(min(self._least_waiting(), self._abandoned, self.incumbent.cutoff, *in_hand))
 
-    def _process(self, relaxation: Relaxation[Program], node: Node) -> bool:
+    def _process(self, relaxation: Relaxation[Program], node: Node, pause: Callable[[], bool]) -> bool:
         """Whether the node is to be taken up again."""
-        node.announce = self._announce
         if node.inner:
-            return self._dig(node, node.inner)
+            return self._dig(node, node.inner, pause)
         if node.start:
             relaxation.lp, node.start = cast(Program, node.start.copy()), None
         relaxation.lp.decide(node.decisions)
@@ -198,14 +215,14 @@ class Tree(Generic[Program]):
         self.in_root = False
         return False
 
-    def _dig(self, node: Node, inner: Inner) -> bool:
+    def _dig(self, node: Node, inner: Inner, pause: Callable[[], bool]) -> bool:
         """Only while the node has the least bound, or the others' would stay down until it is closed."""
 
         def overtaken() -> bool:
             may_wait = self.incumbent.room.used < room.FOR_INNER_TREES
             return node.bound >= inner.ceiling or (may_wait and node.bound > self._least_waiting())
 
-        inner.tree.search(overtaken)
+        inner.tree.search(lambda: overtaken() or pause())
         if node.bound >= min(inner.ceiling, self.incumbent.cutoff):
             node.inner = None
         elif not inner.tree.can_go_on:
