@@ -79,11 +79,11 @@ class Educator:
         """Heat undoes what is good in `drafts`, so a founder made of them gets little, perhaps `briefly`."""
         settings, (first, self._first) = self.settings, (self._first, None)
         schedule = first or self._insert_all(self._penalty, drafts)
-        temperature, steps = settings.founder_temperature, self.founder_steps
+        temperature, steps, leaves = settings.founder_temperature, self.founder_steps, settings.lone_leaves
         if drafts is not None:
-            temperature = settings.drafted_temperatures[not briefly]
+            temperature, leaves = settings.drafted_temperatures[not briefly], math.inf
             steps *= settings.drafted_education if briefly else 1.0
-        return self._educate(pace, schedule, self._work.focus, temperature, steps, founder=True)
+        return self._educate(pace, schedule, self._work.focus, temperature, steps, leaves)
 
     def breed(self, pace: Pace, mother: Schedule, father: Schedule) -> Member:
         """Only one part changes and is educated, so that a gain there is not lost in noise elsewhere."""
@@ -143,14 +143,15 @@ class Educator:
         focus: Ints,
         temperature: float,
         length: float,
-        founder: bool = False,
+        leaves: float | None = None,
     ) -> Member:
         """Cool over that many steps, or over what is left of the budget if that is less.
 
-        A `founder` cools slowly, if it finds that there is no time for a population.
+        A founder that finds no time for a population cools slowly, and `leaves` a share of the budget as in
+        `Settings.lone_leaves`. Offspring have None.
         """
         settings, work, best = self.settings, self._work._replace(focus=focus), clone(schedule)
-        done, spent_before, until, progress, alone = 0, pace.spent, 1.0, 0.0, founder
+        done, spent_before, until, progress = 0, pace.spent, 1.0, 0.0
         allowance = settings.first_allowance * float(self.planning.need.mean()) * len(focus)
         last = settings.last_temperature_of_lots if self.problem.zio else settings.last_temperature
         empty_if_full(self.archive)
@@ -163,12 +164,15 @@ class Educator:
             self._adapt_penalty(within / steps)
             self._record(best)
             by_steps, by_budget = done / length, (pace.spent - spent_before) / (until - spent_before)
-            if alone and by_budget > max(0.05, settings.founding_share * by_steps):
-                # Recombination does little for a plan that is still rough.
-                left = min(settings.lone_leaves * by_steps / by_budget, settings.lone_leaves_most)
-                alone, length, until = False, math.inf, max(1 - self.problem.zio * left, 1.001 * pace.spent)
+            if (
+                leaves is not None
+                and length < math.inf
+                and by_budget > max(0.05, settings.founding_share * by_steps)
+            ):
+                left = min(leaves * by_steps / by_budget, settings.lone_leaves_most)
+                length, until = math.inf, max(1 - self.problem.zio * left, 1.001 * pace.spent)
             progress = max(by_steps, by_budget)
-        if founder:
+        if leaves is not None:
             self._relieve(schedule, best, self._moves.leg * last)
         self._credit += self.problem.zio * self.recombining * done
         kept = schedule if best.totals[OVERLOAD] > EPSILON else best

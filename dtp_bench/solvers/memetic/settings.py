@@ -12,6 +12,7 @@ class Settings:
     usual_routes: int = 50
     founding_share: float = 0.3  # of the budget
     # Under `zio`, a founder that has no time for company leaves a share of the budget to recombination.
+    # That does little for a plan that is still rough, unless a relaxation's routes are at hand.
     lone_leaves: float = 0.25  # for each whole education that the budget would pay for
     lone_leaves_most: float = 0.5
     founder_temperature: float = 0.6
