@@ -59,7 +59,7 @@ def checked_educator(instance, costs):
             costs.append(check(instance, as_plan(instance, schedule)).cost)
             assert costs[-1] == pytest.approx(planning.fixed_cost + travel + holding, rel=1e-9, abs=1e-6)
 
-    settings = Settings(education=10, last_temperature_of_lots=0.5, recombining=5)
+    settings = Settings(education=10, last_temperature_to_recombine=0.5, recombining=5)
     return Educator(planning, make_problem(instance, planning), settings, np.random.default_rng(0), record)
 
 
@@ -74,6 +74,15 @@ def test_recombination_improves_a_plan_within_fleet_stock_and_time():
     assert costs[-1] < annealed
 
 
+@pytest.mark.parametrize(
+    ("capacity", "policy", "recombines"), [(100, "zio", True), (400, "zio", False), (100, "free", False)]
+)
+def test_only_short_routes_of_lots_are_archived_and_refounded(capacity, policy, recombines):
+    educator = checked_educator(generate(20, 4, capacity=capacity, holding_cost=60).with_policy(policy), [])
+    educator.found(Pace(Clock(np.inf)))
+    assert any(archived(educator.archive)) == educator.can_refound == recombines
+
+
 def archived(archive):
     for route in archive.routes[1 : archive.used[0]]:
         stops = archive.stops[route["start"] : route["start"] + route["stops"]]
@@ -85,7 +94,7 @@ def test_variations_are_the_feasible_routes_one_lot_away():
     retailers = [replace(each, max_stock=45) for each in instance.retailers]
     planning = Planning.of(instance := replace(instance, retailers=retailers))
     problem, need = make_problem(instance, planning), planning.need
-    archive, is_free = make_archive(problem), np.pad(need.T > 0, ((0, 0), (1, 0))).copy()
+    archive, is_free = make_archive(problem, True), np.pad(need.T > 0, ((0, 0), (1, 0))).copy()
     is_free[3, 5] = False
     one = np.ones(1, np.int64)
     keep_drafts(

@@ -16,7 +16,6 @@ from dtp_bench.solvers.memetic.crossover import cross
 from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.recombination.archive import keep_drafts
 from dtp_bench.solvers.memetic.recombination.exchange import replace_routes
 from dtp_bench.solvers.memetic.schedule import empty_schedule
 from dtp_bench.solvers.memetic.search import Search
@@ -84,7 +83,7 @@ def _compile_kernels() -> None:
         Pace(Clock(np.inf)),
     )
     drafts = Drafts(one, np.ones(1), np.arange(2), one, planning.need[0, 1:].copy())
-    keep_drafts(problem, educator.archive, drafts)
+    educator.take(drafts)
     first, second = educator.found(pace), educator.found(pace, drafts)
     educator.recombine(pace, second)
     cross(problem, plan, plan, np.zeros(plan.visits.shape, np.bool_))

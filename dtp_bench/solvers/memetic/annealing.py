@@ -24,7 +24,7 @@ from dtp_bench.solvers.memetic.schedule import (
 )
 from dtp_bench.solvers.memetic.step import ruin
 from dtp_bench.solvers.memetic.step.rebalancing import Network, make_network, rebalance
-from dtp_bench.solvers.memetic.step.reinsertion import Planner, make_planner, put_back, take_out
+from dtp_bench.solvers.memetic.step.reinsertion import Planner, put_back, take_out
 from dtp_bench.solvers.memetic.step.route_search import improve_stop
 
 
@@ -58,13 +58,11 @@ class Workspace(NamedTuple):
     focus: Ints  # the cells, as period * nodes + node, at which ruins are centred
 
 
-def make_workspace(schedule: Schedule, archive: Archive) -> Workspace:
+def make_workspace(schedule: Schedule, planner: Planner, archive: Archive) -> Workspace:
     periods, nodes = schedule.visits.shape
     scratch = np.zeros(nodes, np.int64), np.zeros(nodes)
     everywhere = np.flatnonzero(np.arange(periods * nodes) % nodes)
-    return Workspace(
-        clone(schedule), make_planner(periods), make_network(schedule), *scratch, archive, everywhere
-    )
+    return Workspace(clone(schedule), planner, make_network(schedule), *scratch, archive, everywhere)
 
 
 @lean_helper

@@ -14,7 +14,7 @@ from dtp_bench.solvers.memetic.founding import complete, round_drafts
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.population import Member
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.recombination.archive import empty_if_full, make_archive
+from dtp_bench.solvers.memetic.recombination.archive import empty_if_full, keep_drafts, make_archive
 from dtp_bench.solvers.memetic.recombination.exchange import Recombination
 from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
@@ -28,7 +28,7 @@ from dtp_bench.solvers.memetic.schedule import (
     penalised,
 )
 from dtp_bench.solvers.memetic.settings import Settings
-from dtp_bench.solvers.memetic.step.reinsertion import replan
+from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 
 _STEPS_A_CALL = 100
 _RELIEFS = 4
@@ -56,10 +56,7 @@ class Educator:
         record: Callable[[Schedule], None],
     ) -> None:
         self.planning, self.problem, self.settings, self.rng = planning, problem, settings, rng
-        self._record, self.recombining = record, settings.recombining
-        self.archive = make_archive(problem)
-        self._work = make_workspace(empty_schedule(planning), self.archive)
-        self._recombination, self._credit = Recombination(problem, self.archive, rng, settings.varying), 0.0
+        self._record, self._planner = record, make_planner(len(planning.supply))
         self._penalty = _first_penalty(planning)
         self._penalty_range = self._penalty * 1e-3, self._penalty * 1e6
 
@@ -70,6 +67,19 @@ class Educator:
         self._moves = Moves(leg or self._penalty, **dict(settings.moves))
         # Plans of many short routes gain more from slow cooling than from many tries.
         self._steps_a_cell = settings.education * max(0.5, routes / settings.usual_routes)
+
+        # Long routes seldom fit together, and make the linear program dense and slow.
+        short = np.count_nonzero(planning.need) <= settings.most_needs_a_route * routes
+        self.recombines = problem.zio and bool(short)
+        self._recombining, self._credit = settings.recombining * self.recombines, 0.0
+        self.archive = make_archive(problem, with_room=self.recombines)
+        self._recombination = Recombination(problem, self.archive, rng, settings.varying)
+        self._work = make_workspace(empty_schedule(planning), self._planner, self.archive)
+
+    def take(self, drafts: Drafts) -> None:
+        if self.recombines:
+            keep_drafts(self.problem, self.archive, drafts)
+            self._recombining = self.settings.drafted_recombining
 
     @property
     def founder_steps(self) -> float:
@@ -92,7 +102,7 @@ class Educator:
         if father is not mother and self.rng.random() < settings.crossover_share:
             crossed, mixed = cross(self.problem, mother, father, part)
             order = self.rng.permutation(mixed)
-            if replan(self.problem, crossed, self._work.planner, order, self._penalty, self._seed()):
+            if replan(self.problem, crossed, self._planner, order, self._penalty, self._seed()):
                 child, temperature = crossed, settings.child_temperature
         focus = np.flatnonzero(part)
         steps = settings.child_education * self._steps_a_cell * len(focus)
@@ -100,7 +110,7 @@ class Educator:
 
     @property
     def can_refound(self) -> bool:
-        return self._recombination.can_relax
+        return self.recombines and self._recombination.can_relax
 
     def refound(self, pace: Pace, best: Member) -> Member:
         """From the archive's best fractional plan, which often has fewer routes than annealing can reach."""
@@ -131,7 +141,7 @@ class Educator:
         schedule, nodes = empty_schedule(self.planning), 1 + self.rng.permutation(len(self.planning.need))
         if drafts is not None:
             round_drafts(self.problem, schedule, drafts, self.rng)
-        if not complete(self.problem, schedule, self._work.planner, nodes, penalty, self._seed()):
+        if not complete(self.problem, schedule, self._planner, nodes, penalty, self._seed()):
             raise RuntimeError("a retailer cannot be supplied even by stops in every period")
         self._record(schedule)
         return schedule
@@ -153,7 +163,7 @@ class Educator:
         settings, work, best = self.settings, self._work._replace(focus=focus), clone(schedule)
         done, spent_before, until, progress = 0, pace.spent, 1.0, 0.0
         allowance = settings.first_allowance * float(self.planning.need.mean()) * len(focus)
-        last = settings.last_temperature_of_lots if self.problem.zio else settings.last_temperature
+        last = settings.last_temperature_to_recombine if self.recombines else settings.last_temperature
         empty_if_full(self.archive)
         while progress < 1 and spent_before < 1:
             heat = self._moves.leg * temperature * (last / temperature) ** progress
@@ -170,11 +180,11 @@ class Educator:
                 and by_budget > max(0.05, settings.founding_share * by_steps)
             ):
                 left = min(leaves * by_steps / by_budget, settings.lone_leaves_most)
-                length, until = math.inf, max(1 - self.problem.zio * left, 1.001 * pace.spent)
+                length, until = math.inf, max(1 - left * self.recombines, 1.001 * pace.spent)
             progress = max(by_steps, by_budget)
         if leaves is not None:
             self._relieve(schedule, best, self._moves.leg * last)
-        self._credit += self.problem.zio * self.recombining * done
+        self._credit += self._recombining * done
         kept = schedule if best.totals[OVERLOAD] > EPSILON else best
         return Member(kept, penalised(kept, self._penalty_range[1]), focus)
 

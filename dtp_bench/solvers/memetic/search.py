@@ -14,7 +14,6 @@ from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.population import Member, Population
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.recombination.archive import keep_drafts
 from dtp_bench.solvers.memetic.schedule import EPSILON, OVERLOAD, Schedule, as_plan, clone, penalised
 from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.quantities import best_quantities
@@ -69,8 +68,7 @@ class Search:
     def _work(self, educator: Educator, drafts: Drafts | None) -> None:
         pace, settings, population = self._pace, self.settings, self._population
         if drafts is not None:
-            keep_drafts(self.problem, educator.archive, drafts)
-            educator.recombining = settings.drafted_recombining
+            educator.take(drafts)
         # Where a founder takes long, a new one pays only if it gets more time than all before it.
         crowd = self._steps_a_second * pace.clock.limit * settings.founding_share / educator.founder_steps
         lone = crowd < 1 and pace.clock.limit > self._seconds
@@ -93,7 +91,7 @@ class Search:
         if educator.can_refound and educator.rng.random() < settings.refounding_share:
             return educator.refound(self._pace, population.best)
         child = educator.breed(self._pace, *population.parents(educator.rng))
-        if self.problem.zio and educator.rng.random() < settings.elite_share:
+        if educator.recombines and educator.rng.random() < settings.elite_share:
             population.add(child)
             return population.best
         return child

@@ -11,7 +11,7 @@ class Settings:
     education: int = 100  # steps a retailer-period for a founder with `usual_routes`
     usual_routes: int = 50
     founding_share: float = 0.3  # of the budget
-    # Under `zio`, a founder that has no time for company leaves a share of the budget to recombination.
+    # A founder that has no time for company leaves a share of the budget to recombination.
     # That does little for a plan that is still rough, unless a relaxation's routes are at hand.
     lone_leaves: float = 0.25  # for each whole education that the budget would pay for
     lone_leaves_most: float = 0.5
@@ -20,7 +20,7 @@ class Settings:
     child_temperature: float = 0.15
     mutant_temperatures: tuple[float, float] = (0.08, 0.5)
     last_temperature: float = 0.015
-    last_temperature_of_lots: float = 0.06  # recombination does the rest
+    last_temperature_to_recombine: float = 0.06
     child_education: float = 0.6  # of a founder's, for each retailer-period that changed
     drafted_education: float = 0.1
     crossover_share: float = 0.8
@@ -28,6 +28,7 @@ class Settings:
     first_allowance: float = 0.003  # of demand, in overload, when an education starts
     within_allowance: float = 0.25  # the share of steps that the penalty aims for
     recombining: float = 0.7  # work on recombination for each step of annealing
+    most_needs_a_route: float = 10.0  # in the first plan; beyond that, annealing alone does better
     drafted_recombining: float = 3.0
     recombining_reward: float = 6.0  # times the work of a success
     elite_share: float = 0.5  # of that, on the best plan rather than on the child

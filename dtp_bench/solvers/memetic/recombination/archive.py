@@ -31,10 +31,9 @@ class Archive(NamedTuple):
     draft: np.ndarray  # the stops of the route in hand
 
 
-def make_archive(problem: Problem) -> Archive:
-    """Under `free` it has no room."""
+def make_archive(problem: Problem, with_room: bool) -> Archive:
     nodes, periods = problem.least.shape
-    room = problem.zio * min(_MOST_ROUTES, _ROUTES_A_CELL << (nodes * periods).bit_length())
+    room = with_room * min(_MOST_ROUTES, _ROUTES_A_CELL << (nodes * periods).bit_length())
     return Archive(
         np.zeros(room, _ROUTE),
         np.zeros(_STOPS_A_ROUTE * room, STOP),
@@ -111,7 +110,7 @@ def collect(problem: Problem, schedule: Schedule, archive: Archive) -> None:
 
 @lean_kernel
 def keep_drafts(problem: Problem, archive: Archive, drafts: Drafts) -> None:
-    for draft in range(len(drafts.period) * problem.zio):
+    for draft in range(len(drafts.period)):
         period, first, end = drafts.period[draft], drafts.starts[draft], drafts.starts[draft + 1]
         load = 0.0
         for stop in range(first, end):

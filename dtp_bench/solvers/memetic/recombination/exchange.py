@@ -55,7 +55,7 @@ class Recombination:
     @property
     def can_relax(self) -> bool:
         """Whether the whole plan fits into one part, and there are variations to make a new one of."""
-        return self._varying and self.problem.zio and 0 < len(self._due) <= _MOST_NEEDS
+        return self._varying and 0 < len(self._due) <= _MOST_NEEDS
 
     def improve(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
         """Around the cell period * nodes + node. Returns its work, in steps of annealing, and success."""
