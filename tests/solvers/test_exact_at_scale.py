@@ -13,7 +13,7 @@ from dtp_bench import generate, solve
 from dtp_bench.model import Clock, Planning
 from dtp_bench.solvers.exact.arc_model import branch_and_cut, legs
 from dtp_bench.solvers.exact.arc_model.program import ArcModel
-from dtp_bench.solvers.exact.route_model import branch_and_price, pool_search
+from dtp_bench.solvers.exact.route_model import branch_and_price, capacity_cuts, pool_search
 from dtp_bench.solvers.exact.route_model.pricing import pricer
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_stops
@@ -214,6 +214,14 @@ def test_a_program_too_large_to_branch_on_still_bounds(method, as_if_large, monk
     monkeypatch.setattr(node_program.NodeProgram, "can_sharpen", lambda *_: False)
     result, best = solve(instance, "exact", params={"method": method, "heuristic": False}), optimum(instance)
     assert 0.8 * best < result.lower_bound <= best * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("work", [0, 5000])
+def test_capacity_cuts_from_few_starts_or_none_still_lead_to_the_optimum(work, monkeypatch):
+    monkeypatch.setattr(capacity_cuts, "_MAX_WORK", work)
+    instance = generate(4, 3, 1, capacity=55, holding_cost=60)
+    result = solve(instance, "exact", params={"method": "routes", "heuristic": False})
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)))
 
 
 def test_a_rough_root_finds_a_plan_that_costs_nothing(as_if_large):

@@ -13,6 +13,7 @@ from dtp_bench.solvers.exact.shared.rows import ENTRIES, Row, routes_needed
 
 _MAX_SINGLE_STARTS = 400
 _MAX_STEPS = 60
+_MAX_WORK = 30_000_000  # layers looked at in all walks, which cannot be interrupted
 _MIN_VIOLATION = 0.03
 _MAX_CANDIDATES = 150
 
@@ -37,6 +38,9 @@ def capacity_cuts(
     network: Network, support: tuple[Columns, Floats], counts: int, rng: np.random.Generator
 ) -> list[Row]:
     bundles, sets = _bundle(network, *support, counts), _starts(network, rng)
+    affordable = _MAX_WORK // (len(bundles.layers) + _MAX_STEPS * len(network.layers))
+    if len(sets) > affordable:
+        sets = sets[rng.permutation(len(sets))[:affordable]]
     violation, trucks = np.zeros(len(sets)), network.layers.size / network.safe_capacity
     scratch = np.zeros(len(bundles.weight), np.int64), np.zeros(len(trucks)), np.zeros(_MAX_STEPS, np.int64)
     _walk_all(bundles, trucks, sets, violation, scratch)
