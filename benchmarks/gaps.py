@@ -51,6 +51,12 @@ SHAPES = {
     "65x28": chain,
     "65x28, `free`": lambda seed: chain(seed).with_policy("free"),
 }
+UNLIKE_THE_PAPER = {
+    "200x12": partial(dtp.generate, 200, 12),
+    "65x28, `free`": SHAPES["65x28, `free`"],
+    "50x8, capacity 250": partial(dtp.generate, 50, 8, holding_cost=125, capacity=250),
+    "80x6, capacity 600": partial(dtp.generate, 80, 6, holding_cost=60, capacity=600),
+}
 FIRST_SEED = 500  # tuning uses seeds under 300
 
 
@@ -119,13 +125,21 @@ def memetic(bench: Beside) -> None:
         claim = f"{name} of {len(optima)}: {figures[True]:.3%}, of {target:.2%}; other {figures[False]:.3%}"
         bench.target(claim, figures[True] <= target and len(optima) == 20)
     names = [name for name in LADDER[:22] if name.endswith("6")][-8:]
-    runs = bench.both("memetic", [dtp.read_instance(f"set:dimacs/{name}") for name in names], "memetic", 5)
-    ratio = runs.pivot(index="instance", columns="ours", values="cost").pipe(
-        lambda cost: cost[True] / cost[False]
+    no_dearer(bench, "memetic", "8 of DIMACS", [dtp.read_instance(f"set:dimacs/{name}") for name in names], 5)
+
+
+def short_runs(bench: Beside) -> None:
+    """`memetic` for 2 s on large instances and on long routes."""
+    for number, (name, make) in enumerate(UNLIKE_THE_PAPER.items()):
+        no_dearer(bench, f"short-{number}", name, [make(FIRST_SEED + seed) for seed in range(5)], 2)
+
+
+def no_dearer(bench: Beside, part: str, name: str, instances: list[dtp.Instance], seconds: float) -> None:
+    cost = bench.both(part, instances, "memetic", seconds).pivot(
+        index="instance", columns="ours", values="cost"
     )
-    bench.target(
-        f"{ratio.mean() - 1:+.3%} against the other on {len(names)} of DIMACS", ratio.mean() <= 1.0005
-    )
+    excess = (cost[True] / cost[False]).mean() - 1
+    bench.target(f"{name}: {excess:+.3%} against the other", excess <= 0.0005)
 
 
 def workers(bench: Beside) -> None:
@@ -155,7 +169,7 @@ def workers(bench: Beside) -> None:
     bench.target(f"two workers are {mean:.2f} times as fast, of 1.5: {ratios.round(2)}", mean >= 1.5)
 
 
-PARTS = {part.__name__: part for part in (ladder, shapes, long_runs, memetic, workers)}
+PARTS = {part.__name__: part for part in (ladder, shapes, long_runs, memetic, short_runs, workers)}
 
 if __name__ == "__main__":
     sys.exit(Beside(__doc__, tuple(PARTS)).run(PARTS))
