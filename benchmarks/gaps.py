@@ -129,9 +129,9 @@ def memetic(bench: Beside) -> None:
 
 
 def short_runs(bench: Beside) -> None:
-    """`memetic` for 2 s on large instances and on long routes."""
+    """`memetic` for 2 s on large instances and on long routes. One run varies by about 1%."""
     for number, (name, make) in enumerate(UNLIKE_THE_PAPER.items()):
-        no_dearer(bench, f"short-{number}", name, [make(FIRST_SEED + seed) for seed in range(5)], 2)
+        no_dearer(bench, f"short-{number}", name, [make(FIRST_SEED + seed) for seed in range(20)], 2)
 
 
 def no_dearer(bench: Beside, part: str, name: str, instances: list[dtp.Instance], seconds: float) -> None:
