@@ -64,6 +64,46 @@ def with_planners_rules(instance: Instance, seed: int) -> Instance:
     return replace(instance, max_duration=limit if limit and rng.random() < 0.8 else None)
 
 
+def tight_instance(seed: int) -> Instance:
+    """A depot with little to spare, closed periods, a small fleet and demand above capacity, all at once."""
+    rng = Random(f"tight {seed}")
+    count, horizon = rng.choice([(2, 3), (2, 4), (2, 5), (3, 3), (3, 3), (3, 4)])
+    demands = [
+        [
+            10 * rng.choice([0, rng.randint(1, 5), rng.randint(1, 9), rng.randint(1, 13)])
+            for _ in range(horizon)
+        ]
+        for _ in range(count)
+    ]
+    retailers = [
+        Retailer(
+            id=f"r{number}",
+            x=rng.choice([-100, 100]),
+            y=rng.choice([0, 0, 30]),
+            holding_cost=rng.choice([0, 1, 2]),
+            demand=demand,
+            closed_periods=[t for t in range(2, horizon + 1) if rng.random() < 0.2],
+            max_stock=rng.choice([None, None, None, max(demand) + 10 * rng.randint(0, 9)]),
+        )
+        for number, demand in enumerate(demands, start=1)
+    ]
+    # Each ten that is used is made just in time, or a little earlier.
+    production = [10 * rng.choice([0, 0, 1]) for _ in range(horizon)]
+    for demand in demands:
+        for period, amount in enumerate(demand):
+            for _ in range(amount // 10):
+                production[max(0, period - rng.choice([0, 1, 1, 2]))] += 10
+    return Instance(
+        name=f"tight-{seed}",
+        capacity=100,
+        cost_per_distance=1,
+        depot=Depot(x=0, y=0, production=production, holding_cost=rng.choice([0, 0, 3])),
+        retailers=retailers,
+        policy=rng.choice(["free", "free", "zio"]),
+        vehicles=rng.choice([None, 1, 2, 2, 3]),
+    )
+
+
 def with_huge_numbers(instance: Instance, seed: int) -> Instance:
     """From 1e6 to 1e15 for some roads, the capacity, a holding cost or several of these."""
     rng = Random(f"huge {seed}")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from dtp_bench.analysis.losses import Bracket, Explanation, drop, tighten
-from dtp_bench.analysis.plan_checks import PlanError, require_seed, valid_cost
+from dtp_bench.analysis.plan_checks import PlanError, blaming_tolerance, require_seed, valid_cost
 from dtp_bench.analysis.result import Result
 from dtp_bench.analysis.scoring import solve
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Period, Plan, Policy, check
@@ -71,7 +71,8 @@ def explain(
         plan, own_bound = result.plan, result.lower_bound
     assert plan is not None
     known = Bracket.of(own_bound, valid_cost(instance, plan))
-    optima, best_plan = _find_optima(instance, known, seed, budget)
+    with blaming_tolerance(instance, plan):
+        optima, best_plan = _find_optima(instance, known, seed, budget)
     explanation = explain_against(instance, plan, optima, time_limit=time_limit, threads=threads)
     return replace(explanation, plan=plan, best_plan=best_plan or plan)
 
@@ -92,8 +93,9 @@ def explain_against(
     zio, free = Bracket.of(*optima.get("zio", (None, None))), Bracket.of(*optima.get("free", (None, None)))
     own = zio if instance.policy == "zio" else free.meet(Bracket(high=zio.high))
     is_optimal = closes(max(own.low, free.low), cost)
-    rerouted = Bracket() if is_optimal else _rerouted_cost(instance, plan, budget)
-    planned, rerouted, own, free = tighten([Bracket(cost, cost), rerouted, own, free])
+    with blaming_tolerance(instance, plan):
+        rerouted = Bracket() if is_optimal else _rerouted_cost(instance, plan, budget)
+        planned, rerouted, own, free = tighten([Bracket(cost, cost), rerouted, own, free])
     return Explanation(
         instance=instance.name,
         plan_policy=instance.policy,

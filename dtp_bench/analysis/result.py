@@ -46,6 +46,7 @@ class Result:
         warm_start: The solver whose plan this is, if the search found nothing better than its start.
         verified_bound: The part of `lower_bound` that the verifier has confirmed.
         certificate: The content of the file that proves it.
+        within_tolerance: Whether the plan passes only within the checker's tolerance. `reason` says where.
     """
 
     instance: str
@@ -68,6 +69,7 @@ class Result:
     warm_start: str | None = None
     verified_bound: float | None = None
     certificate: bytes | None = field(default=None, repr=False)
+    within_tolerance: bool = False
 
     def _repr_html_(self) -> str:
         """For Jupyter."""

@@ -12,6 +12,7 @@ from dtp_bench.analysis.result import Result
 from dtp_bench.formats.files import write_atomically
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Policy, check
 from dtp_bench.model.fields import closes, contradicts
+from dtp_bench.model.verdict import first_of
 from dtp_bench.solvers import Proposal, TracePoint, make_solver, warm_up
 from dtp_bench.solvers.own.answers import UnreadableAnswer
 from dtp_bench.solvers.own.in_process import OwnSolver, name_of
@@ -50,10 +51,9 @@ def score(
 
     verdict = check(instance, proposal.plan)
     if verdict.cost is None:
-        first, *others = verdict.violations
-        return replace(
-            result, status="invalid", reason=f"{first}" + f" (and {len(others)} more)" * bool(others)
-        )
+        return replace(result, status="invalid", reason=first_of(verdict.violations))
+    if bound is not None and verdict.within_tolerance:
+        bound = min(bound, verdict.cost)
     if bound is not None and contradicts(bound, verdict.cost):
         raise BoundError(
             f"{solver} on {instance.name}: bound {bound} is above its plan's cost {verdict.cost}"
@@ -61,7 +61,9 @@ def score(
     return replace(
         result,
         status="optimal" if bound is not None and closes(bound, verdict.cost) else "feasible",
-        reason=proposal.reason,
+        reason="; ".join(filter(None, [proposal.reason, verdict.caveat])) or None,
+        lower_bound=bound,
+        within_tolerance=bool(verdict.within_tolerance),
         cost=verdict.cost,
         transport_cost=verdict.transport_cost,
         holding_cost=verdict.holding_cost,

@@ -1,16 +1,19 @@
 """The one place where a plan is judged and costed."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from dtp_bench.model.fields import Floats, exceeds
+from dtp_bench.model.fields import ROUNDING, Floats, exceeds, exceeds_strictly
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
 from dtp_bench.model.roads import route_distance
 from dtp_bench.model.verdict import Verdict, Violation
+
+# Whether an amount is above a limit: with the tolerance, or strictly.
+_Over = Callable[[float, float], bool]
 
 
 def route_duration(instance: Instance, route: Sequence[int]) -> float:
@@ -28,7 +31,7 @@ def stock_levels(instance: Instance, quantities: Floats) -> Floats:
 
 def _without_dust(stock: Floats, handled: Floats) -> Floats:
     """What adding up decimals leaves behind is no stock. A huge holding cost would make money of it."""
-    return np.where(np.abs(stock) > 1e-13 * handled, stock, 0.0)
+    return np.where(np.abs(stock) > ROUNDING * handled, stock, 0.0)
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
@@ -41,19 +44,24 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     Returns:
         The verdict. An invalid plan raises nothing: read `valid`.
     """
-    violations, plan = _fit(instance, plan)
+    misfits, plan = _fit(instance, plan)
     quantities = plan.quantities(instance)
     stock = stock_levels(instance, quantities)
     depot_stock = _depot_stock(instance, quantities)
-    violations += _route_violations(instance, plan)
-    violations += _closed_violations(instance, plan)
-    violations += _duration_violations(instance, plan)
-    violations += _stock_violations(instance, stock, depot_stock)
-    if instance.policy == "zio":
-        violations += _zio_violations(instance, plan, quantities)
-    if violations:
-        violations.sort(key=lambda violation: violation.period or 0)
-        return Verdict(tuple(_labelled(instance, violation) for violation in violations))
+
+    def broken(over: _Over) -> list[Violation]:
+        return [
+            *misfits,
+            *_route_violations(instance, plan, over),
+            *_closed_violations(instance, plan),
+            *_duration_violations(instance, plan, over),
+            *_stock_violations(instance, stock, depot_stock, over),
+            *(_zio_violations(instance, plan, quantities, over) if instance.policy == "zio" else ()),
+        ]
+
+    strictly = broken(exceeds_strictly) or list(_unserved_needs(instance, quantities))
+    if strictly and (violations := broken(exceeds)):
+        return Verdict(_in_order(instance, violations))
 
     routes = [route for period in plan.node_routes(instance) for route in period]
     distance = instance.direct_distance + sum(route_distance(instance.distance_matrix, r) for r in routes)
@@ -62,7 +70,11 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     at_retailers = float(rates @ np.maximum(stock, 0).sum(axis=1))
     trips = len(routes) + float(instance.direct_trips.sum())
     transport = instance.cost_per_distance * distance + instance.cost_per_route * trips
-    return Verdict((), distance, transport, at_retailers + at_depot, at_depot)
+    return Verdict((), distance, transport, at_retailers + at_depot, at_depot, _in_order(instance, strictly))
+
+
+def _in_order(instance: Instance, violations: list[Violation]) -> tuple[Violation, ...]:
+    return tuple(_labelled(instance, each) for each in sorted(violations, key=lambda each: each.period or 0))
 
 
 def _labelled(instance: Instance, violation: Violation) -> Violation:
@@ -105,14 +117,14 @@ def _depot_stock(instance: Instance, quantities: Floats) -> Floats:
     return _without_dust(stock, np.cumsum(shipped))
 
 
-def _route_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+def _route_violations(instance: Instance, plan: Plan, over: _Over) -> Iterator[Violation]:
     for number, period in enumerate(plan.periods, start=1):
         used = sum(1 for route in period.routes if route)
         if instance.vehicles is not None and used > instance.vehicles:
             yield Violation("vehicles", f"{used} routes, but only {instance.vehicles} vehicles", number)
         for position, route in enumerate(period.routes, start=1):
             load = sum(stop.quantity for stop in route)
-            if exceeds(load, instance.capacity):
+            if over(load, instance.capacity):
                 stops = ", ".join(stop.retailer for stop in route)
                 message = (
                     f"route {position} ({stops}) carries {load:.10g}, above capacity {instance.capacity:.10g}"
@@ -133,43 +145,53 @@ def _closed_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
                 yield Violation("closed", "it is closed, but a route stops there", number, retailer.id)
 
 
-def _duration_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+def _duration_violations(instance: Instance, plan: Plan, over: _Over) -> Iterator[Violation]:
     if (limit := instance.max_duration) is None:
         return
     for number, period in enumerate(plan.periods, start=1):
         for position, route in enumerate(period.routes, start=1):
             duration = route_duration(instance, [instance.node_of[stop.retailer] for stop in route])
-            if exceeds(duration, limit):
+            if over(duration, limit):
                 stops = ", ".join(stop.retailer for stop in route)
                 message = f"route {position} ({stops}) takes {duration:.10g}, above max_duration {limit:.10g}"
                 yield Violation("duration", message, number)
     for row, index in np.argwhere(instance.direct_trips).tolist():
-        if exceeds(duration := route_duration(instance, [row + 1]), limit):
+        if over(duration := route_duration(instance, [row + 1]), limit):
             message = f"its direct trip takes {duration:.10g}, above max_duration {limit:.10g}"
             yield Violation("duration", message, index + 1, instance.retailers[row].id)
 
 
-def _stock_violations(instance: Instance, stock: Floats, depot_stock: Floats) -> Iterator[Violation]:
+def _stock_violations(
+    instance: Instance, stock: Floats, depot_stock: Floats, over: _Over
+) -> Iterator[Violation]:
     for retailer, levels in zip(instance.retailers, stock.tolist(), strict=True):
         for number, (level, demand) in enumerate(zip(levels, retailer.demand, strict=True), start=1):
-            if retailer.max_stock is not None and exceeds(level + demand, retailer.max_stock):
+            if retailer.max_stock is not None and over(level + demand, retailer.max_stock):
                 message = (
                     f"stock {level + demand:.10g} after delivery, above max_stock {retailer.max_stock:.10g}"
                 )
                 yield Violation("max_stock", message, number, retailer.id)
-            if exceeds(demand, level + demand):
+            if over(demand, level + demand):
                 yield Violation("shortage", f"shortage of {-level:.10g}", number, retailer.id)
-            elif exceeds(retailer.min_stock + demand, level + demand):
+            elif over(retailer.min_stock + demand, level + demand):
                 message = f"stock {level:.10g}, below min_stock {retailer.min_stock:.10g}"
                 yield Violation("min_stock", message, number, retailer.id)
     # Rounding error grows with all that has passed through the depot, not with what is left.
     supplied = (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production)
     for number, (level, supply) in enumerate(zip(depot_stock.tolist(), supplied, strict=True), start=1):
-        if exceeds(supply - level, supply):
+        if over(supply - level, supply):
             yield Violation("depot_stock", f"the depot is short of {-level:.10g}", number)
 
 
-def _zio_violations(instance: Instance, plan: Plan, quantities: Floats) -> Iterator[Violation]:
+def _unserved_needs(instance: Instance, quantities: Floats) -> Iterator[Violation]:
+    """Solvers serve every net demand, even one so small that it is lost in the rounding of the stock."""
+    need = instance.net_demand
+    for row, period in np.argwhere((need > 0) & (np.cumsum(quantities, axis=1) == 0)).tolist():
+        message = f"shortage of {need[row, period]:.10g}"
+        yield Violation("shortage", message, period + 1, instance.retailers[row].id)
+
+
+def _zio_violations(instance: Instance, plan: Plan, quantities: Floats, over: _Over) -> Iterator[Violation]:
     """With shortages checked apart, a lot is exact if nothing is left at the next stop or at the end."""
     delivered, needed = np.cumsum(quantities, axis=1), np.cumsum(instance.net_demand, axis=1)
     idle = instance.net_demand == 0  # from this period until the next stop
@@ -180,14 +202,14 @@ def _zio_violations(instance: Instance, plan: Plan, quantities: Floats) -> Itera
         for row in sorted({node - 1 for route in routes for node in route}):
             name = instance.retailers[row].id
             # A crumb within the tolerance would otherwise pass, and the stop could serve as a shortcut.
-            is_crumb = idle[row, period] and not exceeds(delivered[row, period], needed[row, period])
+            is_crumb = idle[row, period] and not over(delivered[row, period], needed[row, period])
             if quantities[row, period] <= 0 or is_crumb:
                 yield Violation("zio", "under zio a stop must bring a positive amount", period + 1, name)
-            if period and exceeds(delivered[row, period - 1], needed[row, period - 1]):
+            if period and over(delivered[row, period - 1], needed[row, period - 1]):
                 left = delivered[row, period - 1] - needed[row, period - 1]
                 message = f"under zio a stop needs zero stock, but {left:.10g} is left"
                 yield Violation("zio", message, period + 1, name)
     for retailer, total, need in zip(instance.retailers, delivered[:, -1], needed[:, -1], strict=True):
-        if exceeds(total, need):
+        if over(total, need):
             message = f"under zio the last lot must match demand, but {total - need:.10g} is left at the end"
             yield Violation("zio", message, instance.num_periods, retailer.id)

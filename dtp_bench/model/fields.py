@@ -10,7 +10,9 @@ MAX_RETAILERS = 5_000
 MAX_PERIODS = 1_000
 MAX_MAGNITUDE = 1e15
 
-# Quantities this close count as equal, so that sums of decimals do not break a rule.
+# What adding up decimals can leave behind, as a share of the sum. Bounds cover plans that are off by this.
+ROUNDING = 1e-13
+# A plan that is off by this much is still valid, but the checker says so and bounds need not cover it.
 QUANTITY_TOLERANCE = 1e-6
 
 OPTIMALITY_TOLERANCE = 1e-6
@@ -49,6 +51,10 @@ def with_tolerance(limit: _Limit) -> _Limit:
 
 def exceeds(amount: float, limit: float) -> bool:
     return amount > with_tolerance(limit)
+
+
+def exceeds_strictly(amount: float, limit: float) -> bool:
+    return amount > limit + ROUNDING * abs(limit)
 
 
 def closes(lower_bound: float, cost: float) -> bool:

@@ -1,5 +1,6 @@
 """What the checker says of a plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -41,6 +42,8 @@ class Verdict:
         transport_cost: The cost of that distance, and the fixed cost of each route.
         holding_cost: The cost of all stock, the depot's included.
         depot_holding_cost: The depot's part of `holding_cost`.
+        within_tolerance: The rules that a valid plan misses by no more than the tolerance. If there is
+            any, the plan may cost less than a lower bound.
     """
 
     violations: tuple[Violation, ...] = ()
@@ -48,6 +51,7 @@ class Verdict:
     transport_cost: float | None = None
     holding_cost: float | None = None
     depot_holding_cost: float | None = None
+    within_tolerance: tuple[Violation, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -60,3 +64,15 @@ class Verdict:
         if self.transport_cost is None or self.holding_cost is None:
             return None
         return self.transport_cost + self.holding_cost
+
+    @property
+    def caveat(self) -> str | None:
+        """`within_tolerance` in words, or None if it is empty."""
+        if not self.within_tolerance:
+            return None
+        return f"the plan passes only within the tolerance: {first_of(self.within_tolerance)}"
+
+
+def first_of(violations: Sequence[Violation]) -> str:
+    first, *others = violations
+    return f"{first}" + f" (and {len(others)} more)" * bool(others)

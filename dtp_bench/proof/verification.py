@@ -86,10 +86,8 @@ def verify_certificate(
     elif cost != certificate.cost and not math.isclose(cost or math.nan, certificate.cost or 0, rel_tol=1e-9):
         objections.append(f"it claims a plan that costs {certificate.cost}, but its plan costs {cost}")
     if cost is not None and contradicts(float(bound), cost):
-        # A need of 1e-10 may go unserved, for one.
         objections.append(
-            f"its plan costs {cost:,.4f}, which is below the bound, so it keeps the rules only by the "
-            "checker's tolerance on quantities"
+            f"its plan costs {cost:,.4f}, which is below the bound, so it passes only within the tolerance"
         )
         bound = Fraction(cost)
     if bound < certificate.lower_bound:

@@ -80,7 +80,8 @@ def _floor(bound: float) -> str:
 def _proof(cheapest: pd.Series, own_bound: float) -> str:
     cost, bound, known = cheapest["best"], cheapest["best_bound"], cheapest["best_cost"]
     if contradicts(bound, cost):
-        return f"That is below the lower bound of {amount(bound)}, so one of the two is wrong."
+        unless = "unless the plan passes only within the tolerance"
+        return f"That is below the lower bound of {amount(bound)}, so one of the two is wrong, {unless}."
     if cheapest["proven"] and closes(known, cost):
         published = cost > 0 and not closes(own_bound, cost)
         return "It is optimal by the reference bounds." if published else "It is proven optimal."

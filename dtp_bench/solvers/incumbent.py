@@ -28,6 +28,7 @@ class Incumbent:
         self._lock = threading.Lock()
         self.plan: Plan | None = None
         self.cost = math.inf
+        self._within_tolerance = False  # so the plan may cost less than a true bound
         self.bound = 0.0
         self.bound_method: str | None = None
         self.trace: list[TracePoint] = []
@@ -83,8 +84,8 @@ class Incumbent:
 
     def offer(self, plan: Plan, steps: Sequence[TracePoint] = ()) -> None:
         """`steps` are the improvements that led to the plan."""
-        cost = check(self.instance, plan).cost
-        if cost is None:
+        verdict = check(self.instance, plan)
+        if (cost := verdict.cost) is None:
             return
         capped = self.planning.capped_cost(self.instance, plan) if self.planning.capped else cost
         with self._lock:
@@ -96,7 +97,7 @@ class Incumbent:
                 for step in steps
                 if cost < (step.cost or 0) < self.cost
             ]
-            self.plan, self.cost = plan, cost
+            self.plan, self.cost, self._within_tolerance = plan, cost, bool(verdict.within_tolerance)
             report_plan(self.instance, cost, lambda: plan)
             self._record()
 
@@ -117,6 +118,8 @@ class Incumbent:
         return None if self.bound_method is None else self.bound
 
     def _record(self) -> None:
+        if self._within_tolerance:
+            self.bound = min(self.bound, self.cost)
         if self.bound > self.cost * (1 + _CONTRADICTION) + 1e-9:
             raise BoundError(f"{self.bound_method} gave the bound {self.bound}, but a plan costs {self.cost}")
         point = TracePoint(self.clock.elapsed, None if self.plan is None else self.cost, self.proven_bound)

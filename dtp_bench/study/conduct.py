@@ -114,7 +114,8 @@ def carry_out(job_list: JobList, store: Store, execution: Execution) -> None:
 
 def _missing(jobs: Sequence[_Job], store: Store, execution: Execution) -> list[_Job]:
     def done(job: Job) -> bool:
-        summary = store.summary(job.id)
-        return summary is not None and not (execution.retry_failed and summary["status"] in FAILED)
+        if (summary := store.summary(job.id)) is None:
+            return False
+        return not (execution.retry_failed and (summary["status"] in FAILED or "withdrawn" in summary))
 
     return [job for job in jobs if not done(job)]

@@ -82,7 +82,7 @@ def gone(pid):
         return True
 
 
-def finished(job_list, store):
+def finished(job_list, store, **execution):
     """The findings of a study whose runs take place in this process, which is far quicker."""
 
     class InProcess(Execution):
@@ -94,5 +94,5 @@ def finished(job_list, store):
                 yield job, job.record(worker.perform(job))
 
     with store.locked(print):
-        carry_out(job_list, store, InProcess())
+        carry_out(job_list, store, InProcess(**execution))
     return load_findings(store.folder)

@@ -125,3 +125,12 @@ def test_namesakes_are_kept_apart_and_copies_are_merged(bench):
     found = job_list(bench, 'instances = ["*.json"]')
     assert [case.name for case in found.instances] == ["a (one)", "a (twin)", "chang-5x3"]
     assert found.reference == {}
+
+
+@pytest.mark.parametrize("claim", [run(400.0, 400.0, "optimal"), run(status="infeasible")])
+def test_a_plan_that_needs_the_tolerance_refutes_nothing(claim):
+    before = claim["status"]
+    known = judge([run(200.0, within_tolerance=True), claim])
+    assert (known.contradictions, known.best_cost, claim["status"]) == ((), claim["cost"], before)
+    assert "passes only within the tolerance" in known.notes[0]
+    assert judge([run(200.0, 200.0, "optimal", within_tolerance=True)]).proven

@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import shutil
 import signal
@@ -10,8 +11,12 @@ import pytest
 from dtp_bench.api import estimate_study
 from dtp_bench.formats import write_instance
 from dtp_bench.model import InputError, check, generate
+from dtp_bench.study.define.spec import read_study
+from dtp_bench.study.execute.jobs.job_list import list_jobs
 from dtp_bench.study.judge.loading import load_findings, load_results
-from tests.study.bench import gone, wait_until
+from dtp_bench.study.store.folder import Store
+from dtp_bench.study.store.withdrawn import without_unsafe_claims
+from tests.study.bench import finished, gone, wait_until
 
 GATED = """
 import subprocess, sys
@@ -151,7 +156,7 @@ def test_a_stored_study_of_format_1_still_opens(tmp_path):
     moved = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "moved")
     findings = load_findings(moved)
     runs = findings.runs.set_index("solver")
-    assert runs["status"].to_dict() == {"mip": "optimal", "ga-short": "feasible", "fails": "error"}
+    assert runs["status"].to_dict() == {"mip": "feasible", "ga-short": "feasible", "fails": "error"}
     assert runs.loc["mip", "cost"] == pytest.approx(209_975.38, abs=0.005)
     assert runs.loc["ga-short", "gap_kind"] == "optimum"
     assert "out of luck" in (moved / runs.loc["fails", "log"]).read_text(encoding="utf-8")
@@ -160,6 +165,46 @@ def test_a_stored_study_of_format_1_still_opens(tmp_path):
     assert result.history
     assert (len(findings.routes), len(findings.losses)) == (9, 2)
     assert estimate_study(moved / "study.toml", moved).to_do == 0
+
+
+def test_cbc_claims_of_the_first_releases_are_no_yardstick_until_they_are_repeated(tmp_path):
+    moved = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "moved")
+    with_reference, manifest = load_findings(moved).losses, moved / "dtp-store/study.json"
+    stored = json.loads(manifest.read_bytes())
+    stored["instances"][0]["reference"] = None
+    manifest.write_text(json.dumps(stored), encoding="utf-8")
+
+    findings = load_findings(moved)
+    mip = findings.runs.set_index("solver").loc["mip"]
+    assert (mip["status"], mip["gap_kind"]) == ("feasible", "best_known")
+    assert mip["claimed_bound"] == pytest.approx(mip["cost"])
+    assert findings.runs["best_bound"].isna().all()
+    assert findings.result(mip["run_id"]).lower_bound is None
+    assert any("CBC" in note and "--retry-failed" in note for note in findings.notes)
+    assert list(findings.losses["timing_high"]) == pytest.approx(
+        list(with_reference["timing_high"] + mip["cost"])
+    )
+
+    study, options = read_study(moved / "study.toml")
+    jobs = list_jobs(study.model_copy(update={"solvers": ["mip"], "explain": False}), moved, options)
+    assert list(finished(jobs, Store(moved)).runs["status"]) == ["feasible"]
+    repeated = finished(jobs, Store(moved), retry_failed=True)
+    assert (list(repeated.runs["status"]), repeated.notes) == (["optimal"], ())
+    assert list(repeated.runs["run_id"]) == [mip["run_id"]]
+
+
+@pytest.mark.parametrize(
+    ("method", "status", "expected"),
+    [
+        ("arc-flow model, cbc", "infeasible", "no_plan"),
+        ("arc-flow model, COIN_CMD", "optimal", "feasible"),
+        ("arc-flow model, highs (no CBC can start here, so HiGHS was used)", "optimal", "optimal"),
+        (None, "infeasible", "infeasible"),
+    ],
+)
+def test_only_what_cbc_claimed_is_withdrawn(method, status, expected):
+    summary = {"method": method, "status": status, "lower_bound": 5.0 if status == "optimal" else None}
+    assert without_unsafe_claims(summary)["status"] == expected
 
 
 def test_a_newer_format_is_refused(tmp_path):

@@ -51,6 +51,8 @@ def _show(verdict: "Verdict", policy: str) -> None:
     if verdict.valid:
         parts = {"  transport": verdict.transport_cost, "  holding": verdict.holding_cost}
         print_facts({"Cost": verdict.cost, **parts, "Distance": verdict.distance})
+    if verdict.caveat:
+        say(f"Note: {verdict.caveat}. Lower bounds need not hold for such a plan.")
     by_rule: dict[str, list[Violation]] = {}
     for violation in verdict.violations:
         by_rule.setdefault(violation.rule, []).append(violation)

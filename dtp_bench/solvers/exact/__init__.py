@@ -55,21 +55,22 @@ class Exact:
             return Proposal(declined="infeasible", reason=reason)
         incumbent = Incumbent(instance, planning, clock, budget.threads)
         with _thread_pools().limit(limits=1):
-            log = self._narrow(incumbent, seed)
+            log, failure = self._narrow(incumbent, seed)
             while not clock.expired and incumbent.raise_caps():
-                log = self._narrow(incumbent, seed)
+                log, failure = self._narrow(incumbent, seed)
         if incumbent.plan is None and incumbent.closed:
             return Proposal(declined="infeasible", reason=SEARCHED, method=incumbent.bound_method)
         return Proposal(
             plan=incumbent.plan,
             lower_bound=incumbent.bound,
-            reason=None if incumbent.plan else "found no plan, and no proof that there is none",
+            reason=failure if incumbent.plan else "found no plan, and no proof that there is none",
             method=incumbent.bound_method,
             trace=incumbent.trace,
             certificate=pack(certificate_of(incumbent, log)) if self.certify else None,
         )
 
-    def _narrow(self, incumbent: Incumbent, seed: int) -> NodeLog:
+    def _narrow(self, incumbent: Incumbent, seed: int) -> tuple[NodeLog, str | None]:
+        """Returns the log for a certificate, and how the heuristic failed, if it did."""
         layers, primal = (
             cut_layers(incumbent.planning, incumbent.instance.policy == "zio"),
             PrimalHeuristic(incumbent, seed),
@@ -92,4 +93,4 @@ class Exact:
                 break
         if self.heuristic:
             primal.finish()
-        return log
+        return log, primal.failure

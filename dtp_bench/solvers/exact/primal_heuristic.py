@@ -22,6 +22,7 @@ class PrimalHeuristic:
         self._incumbent = incumbent
         # The master's routes are priced over the whole instance, and variations only crowd them out.
         self._search = Search(incumbent.instance, incumbent.planning, Settings(varying=False), seed)
+        self.failure: str | None = None  # after which it is not run again
         self._spent, self._running = 0.0, threading.Lock()
         self._clock = Clock(0.0)  # of the last run
         self._beside: Future[None] | None = None
@@ -49,7 +50,7 @@ class PrimalHeuristic:
         share = _LATER_SHARES[useful + (self._saved_a_second > max(raised_a_second, 0.4 * gap_a_second))]
         self._drafts, share = drafts, share * incumbent.workers.count
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
-        if due and self._running.acquire(blocking=False):
+        if due and not self.failure and self._running.acquire(blocking=False):
             self._await_run()
             self._tried_later = True
             run = partial(self._run_later, min(seconds, clock.remaining), drafts())
@@ -61,7 +62,7 @@ class PrimalHeuristic:
         """Use what time is left, if no method can raise the bound any further."""
         self._clock.limit = 0.0
         self._await_run()
-        if not (self._incumbent.settled or self._incumbent.clock.expired):
+        if not (self._incumbent.settled or self._incumbent.clock.expired or self.failure):
             self._run(self._incumbent.clock.remaining, drafts=self._drafts())
 
     def _await_run(self) -> None:
@@ -78,8 +79,15 @@ class PrimalHeuristic:
         """Returns the time that it took."""
         incumbent, started, before = self._incumbent, self._incumbent.clock.elapsed, self._incumbent.cutoff
         self._clock = Clock(seconds)
-        self._search.run(self._clock, iterations, incumbent.workers, drafts)
-        if self._search.trace and (plan := self._search.plan(0.5 + 0.02 * seconds)):
+        try:
+            self._search.run(self._clock, iterations, incumbent.workers, drafts)
+            plan = self._search.plan(0.5 + 0.02 * seconds) if self._search.trace else None
+        except Exception as error:  # the tree finds plans too, and its proof needs none from here
+            plan, self.failure = (
+                None,
+                f"the heuristic failed and was given up ({type(error).__name__}: {error})",
+            )
+        if plan:
             steps = [] if incumbent.planning.capped else self._search.trace
             incumbent.offer(plan, [point._replace(seconds=started + point.seconds) for point in steps])
         self._last = incumbent.clock.elapsed, incumbent.bound

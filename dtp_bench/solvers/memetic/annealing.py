@@ -24,7 +24,13 @@ from dtp_bench.solvers.memetic.schedule import (
 )
 from dtp_bench.solvers.memetic.step import ruin
 from dtp_bench.solvers.memetic.step.rebalancing import Network, make_network, rebalance
-from dtp_bench.solvers.memetic.step.reinsertion import Planner, put_back, take_out
+from dtp_bench.solvers.memetic.step.reinsertion import (
+    Planner,
+    depot_is_tight,
+    put_back,
+    release_stock,
+    take_out,
+)
 from dtp_bench.solvers.memetic.step.route_search import improve_stop
 
 
@@ -38,6 +44,7 @@ class Moves(NamedTuple):
     route_share: float = 0.05
     bias_share: float = 0.3
     discount_share: float = 0.5
+    release_share: float = 0.5
     search_margin: float = 1.0
     rebalance_margin: float = 0.1
 
@@ -83,8 +90,14 @@ def _ruin_and_recreate(
     if not count:
         count = ruin.choose_nearby(problem, centre, size, work.nodes)
     ruin.put_in_order(problem, work.nodes[:count], work.keys)
+    # At a tight depot, retailers that kept their claims or took all they could would never trade stock.
+    releasing = depot_is_tight(problem, trial) and np.random.random() < moves.release_share
+    sparing = work.planner.choices.sparing
+    sparing[0] = releasing and not problem.zio and np.random.random() < 0.5
     for node in work.nodes[:count]:
         take_out(problem, trial, node, window)
+        if releasing:
+            release_stock(trial, node)
 
     # Retailers that move one by one would never open or close a route together, so they get a push.
     push = problem.travel[0, centre] + problem.travel[centre, 0] + moves.leg
@@ -101,6 +114,10 @@ def _ruin_and_recreate(
         complete = complete and put_back(problem, trial, work.planner, node, window, penalty)
         bias[opened] = max(0.0, bias[opened])
     bias[period] = 0.0
+    if sparing[0]:
+        sparing[0] = False
+        for node in work.nodes[:count]:
+            complete = complete and put_back(problem, trial, work.planner, node, (period, period), penalty)
     return count, window[0], window[1] * complete
 
 

@@ -48,7 +48,8 @@ class Search:
         for rng in self._rng.spawn(max(0, count - len(self._educators))):
             self._educators.append(Educator(self.planning, self.problem, self.settings, rng, self._record))
         self._population.size = self.settings.population
-        workers.map(lambda educator: self._work(educator, drafts), self._educators[:count])
+        for error in filter(None, workers.map(partial(self._attempt, drafts), self._educators[:count])):
+            raise error
         self._steps_a_second = self._pace.steps / max(clock.elapsed, 1e-9) / count
         self._seconds += clock.elapsed
 
@@ -64,6 +65,15 @@ class Search:
                 self.trace.append(TracePoint(self._pace.clock.elapsed, self.best_cost - saving))
                 return Plan.from_routes(instance, routes, better)
         return plan
+
+    def _attempt(self, drafts: Drafts | None, educator: Educator) -> Exception | None:
+        """A failure ends this run. Raised in a worker, it would also end the search that lent the workers."""
+        try:
+            self._work(educator, drafts)
+        except Exception as error:
+            self._pace.clock.limit = 0.0
+            return error
+        return None
 
     def _work(self, educator: Educator, drafts: Drafts | None) -> None:
         pace, settings, population = self._pace, self.settings, self._population

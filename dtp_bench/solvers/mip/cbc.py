@@ -54,12 +54,13 @@ def _start_arguments(start: dict[str, float], folder: Path) -> list[str]:
 
 def _search_arguments(seconds: float, threads: int) -> list[str]:
     settings: dict[str, object] = {
-        # Its integer preprocessing cuts off optimal plans of this model, and then "proves" a worse one.
+        # Its preprocessing and its flow cover cuts remove optimal plans of this model, and it then "proves" a
+        # worse one. The default strategy may restart through that preprocessing.
         "preprocess": "off",
-        # The default strategy may restart the search through that preprocessing. Keep only its heuristics.
         "strategy": 0,
-        "Rins": "on",
-        "DivingCoefficient": "on",
+        # Its other cuts and its heuristics cost more time than they save, so it only branches and bounds.
+        "cuts": "off",
+        "heuristicsOnOff": "off",
         "timeMode": "elapsed",
         "seconds": seconds,
         "ratioGap": 0,

@@ -16,10 +16,12 @@ from dtp_bench.solvers.every_period import EveryPeriod
 from dtp_bench.solvers.incumbent import Incumbent
 from dtp_bench.solvers.infeasibility.diagnosis import SEARCHED, diagnosed
 from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
+from dtp_bench.solvers.memetic import Memetic
 from dtp_bench.solvers.mip.backends import Choice, installed_backend, pulp_name
 from dtp_bench.solvers.mip.export import exportable, write_model
 from dtp_bench.solvers.mip.formulation import Formulation, OutOfTimeError, badly_scaled, too_large
-from dtp_bench.solvers.mip.outcome import ABSOLUTE_GAP, Backend, Outcome
+from dtp_bench.solvers.mip.outcome import ABSOLUTE_GAP, Outcome
+from dtp_bench.solvers.mip.referee import Referee
 from dtp_bench.solvers.mip.relaxation import tighten
 from dtp_bench.solvers.registry import SOLVERS
 from dtp_bench.solvers.wagner_whitin import WagnerWhitin
@@ -47,6 +49,7 @@ class Mip:
 
     def warm_up(self) -> None:
         WagnerWhitin().warm_up()
+        Memetic().warm_up()
         installed_backend(self.backend)
 
     def _propose(self, instance: Instance, budget: Budget) -> Proposal:
@@ -60,17 +63,18 @@ class Mip:
             return Proposal(declined="infeasible", reason=reason)
         incumbent = Incumbent(instance, planning, clock)
         start = _start_from_baselines(incumbent) if self.warm_start else None
-        start_cost = incumbent.cost
+        start_cost, referee = incumbent.cost, Referee(incumbent)
         try:
-            outcome = self._search(incumbent, choice.backend, budget.threads)
+            outcome = self._search(incumbent, referee, choice, budget.threads)
             while not clock.expired and incumbent.raise_caps():
-                outcome = self._search(incumbent, choice.backend, budget.threads)
+                outcome = self._search(incumbent, referee, choice, budget.threads)
         except OutOfTimeError:
             outcome = Outcome(failure="was not started: the time limit is too short for a model this large")
         is_own = incumbent.proven or incumbent.cost < start_cost * (1 - 1e-9)
-        return _proposal(incumbent, choice, outcome, None if is_own else start)
+        proposal = _proposal(incumbent, choice, outcome, None if is_own else start)
+        return referee.annotated(proposal)
 
-    def _search(self, incumbent: Incumbent, backend: Backend, threads: int) -> Outcome:
+    def _search(self, incumbent: Incumbent, referee: Referee, choice: Choice, threads: int) -> Outcome:
         instance, clock, building = incumbent.instance, incumbent.clock, Clock(math.inf)
         model = Formulation(instance, incumbent.planning, Clock(math.inf) if self.export else clock)
         trusted = not badly_scaled(incumbent.planning)
@@ -83,7 +87,7 @@ class Mip:
         def watch(objective: float | None, bound: float | None) -> None:
             if objective is not None and not incumbent.planning.capped:
                 report_plan(instance, model.fixed_cost + model.unit * objective)
-            if bound is not None and trusted:
+            if bound is not None and trusted and not referee.refutation(as_bound(bound)):
                 report_bound(instance, as_bound(bound))
 
         # Passing the model on cannot be interrupted, and takes about as long as building it did.
@@ -93,20 +97,22 @@ class Mip:
             and clock.remaining > handover
             and (bound := tighten(model, self.cut_rounds, clock)) is not None
         ):
-            incumbent.raise_bound(as_bound(bound), "the linear relaxation")
+            referee.pass_on(as_bound(bound), "the linear relaxation")
         if self.export:
             write_model(model, self.export)
         if clock.remaining < handover:
             raise OutOfTimeError
         if incumbent.plan:
             model.start_from(incumbent.plan)
-        outcome = backend.solve(model.problem, clock, threads, watch)
+        outcome = choice.backend.solve(model.problem, clock, threads, watch)
         if outcome.values and not outcome.infeasible:
             model.problem.assignVarsVals(outcome.values)
             if plan := model.plan():
                 incumbent.offer(plan)
-        if trusted and not outcome.infeasible and outcome.bound is not None:
-            incumbent.raise_bound(as_bound(outcome.bound), "the backend")
+        if trusted and outcome.infeasible:
+            referee.pass_on(math.inf, choice.name)
+        elif trusted and outcome.bound is not None:
+            referee.pass_on(as_bound(outcome.bound), choice.name)
         return outcome
 
 

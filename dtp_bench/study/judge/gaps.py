@@ -1,7 +1,8 @@
 """One instance's runs held against each other and against its published bounds."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.study.define.reference import Published
@@ -20,6 +21,7 @@ class BestKnown:
     best_bound: float | None
     proven: bool
     contradictions: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     def gaps(self, cost: float | None) -> Document:
         to_bound, to_best = _excess(cost, self.best_bound), _excess(cost, self.best_cost)
@@ -57,7 +59,8 @@ def judged_runs(store: Store, manifest: Document) -> tuple[list[Document], dict[
 
 def judge(runs: list[Document], published: Published) -> BestKnown:
     """`runs` share one instance and policy. A run whose claim is contradicted loses its status, in place."""
-    planned = [run for run in runs if run["cost"] is not None]
+    undercutting = _undercutting(runs, published)
+    planned = [run for run in runs if run["cost"] is not None and run not in undercutting]
     cheapest = min(planned, key=lambda run: run["cost"], default=None)
     cost, (upper, lower, upper_slack, lower_slack) = cheapest["cost"] if cheapest else None, published
     found = [run["contradiction"] for run in runs if run["contradiction"]]
@@ -79,7 +82,19 @@ def judge(runs: list[Document], published: Published) -> BestKnown:
             run.update(status=demoted, reason=f"contradicted: {objection}")
         elif run["lower_bound"] is not None:
             bounds.append(run["lower_bound"])
-    return _best_known(cost, max(bounds, default=None), published, tuple(found))
+    notes = tuple(
+        f"{_who(run)}: its plan passes only within the tolerance, and no plan that keeps the rules strictly "
+        f"costs as little as {run['cost']:,.2f}; it is no yardstick"
+        for run in undercutting
+    )
+    return replace(_best_known(cost, max(bounds, default=None), published, tuple(found)), notes=notes)
+
+
+def _undercutting(runs: list[Document], published: Published) -> list[Document]:
+    """The runs that beat a bound by means of the checker's tolerance, which is no fault of the bound."""
+    claims = [math.inf if run["status"] == "infeasible" else run["highest_bound"] or 0.0 for run in runs]
+    floor = max([(published.lower or 0.0) - published.lower_slack, *claims])
+    return [run for run in runs if run.get("within_tolerance") and contradicts(floor, run["cost"])]
 
 
 def _who(run: Document) -> str:

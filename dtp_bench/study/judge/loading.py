@@ -20,6 +20,7 @@ from dtp_bench.study.judge.new_bests import find_new_bests
 from dtp_bench.study.judge.unchecked import unchecked_rows
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store
+from dtp_bench.study.store.withdrawn import widened, withdrawal_notes
 
 _COLUMNS: dict[str, type] = {
     **{"instance": str, "solver": str, "seed": int, "policy": str, "status": str},
@@ -98,10 +99,13 @@ def load_findings(folder: str | Path) -> Findings:
     new_bests, no_records = find_new_bests(manifest, rows, best_known, instance, result)
     routes, route_failures = _side_table(store, manifest["routes"])
     losses, loss_failures = _side_table(store, manifest["losses"])
+    withdrawn = [row for row in rows if "withdrawn" in row]
     failures = route_failures + loss_failures
     disputes = [*manifest.get("contradictions", ()), *(f["reason"] for f in failures if f["contradiction"])]
     notes = [
         *_unfinished(store, manifest, len(rows)),
+        *withdrawal_notes(withdrawn),
+        *(text for known in best_known.values() for text in known.notes),
         *impossible,
         *no_records,
         *manifest["notes"],
@@ -113,7 +117,7 @@ def load_findings(folder: str | Path) -> Findings:
         result=result,
         trace=trace,
         routes=routes,
-        losses=losses,
+        losses=losses if "revision" in manifest else widened(losses, withdrawn),
         contradictions=(*(text for s in best_known.values() for text in s.contradictions), *disputes),
         notes=tuple(notes),
         settings=_settings(manifest, rows),

@@ -28,7 +28,7 @@ def find_new_bests(
     """With notes on those that are no record. An instance with a contradiction has none."""
     planned, found, notes = defaultdict(list), list[NewBest](), []
     for row in rows:
-        if row["cost"] is not None:
+        if row["cost"] is not None and not row.get("within_tolerance"):
             planned[row["instance"]].append(row)
     for listed in manifest["instances"]:
         name, member, known = listed["name"], listed.get("member"), Published(*listed["reference"] or ())

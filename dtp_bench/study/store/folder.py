@@ -17,6 +17,7 @@ from typing import Any
 
 from dtp_bench.formats.files import FileError, write_atomically
 from dtp_bench.study.records import STORE_FOLDER, Document, Record
+from dtp_bench.study.store.withdrawn import REVISION, without_unsafe_claims
 
 FORMAT = 1
 
@@ -54,7 +55,8 @@ class Store:
             lock.release()
 
     def write_manifest(self, manifest: Document) -> None:
-        write_atomically(self._manifest, json.dumps({"format": FORMAT, **manifest}, default=str))
+        marked = {"format": FORMAT, "revision": REVISION, **manifest}
+        write_atomically(self._manifest, json.dumps(marked, default=str))
 
     def manifest(self) -> Document:
         if not self.exists:
@@ -88,6 +90,7 @@ class Store:
         summary = {
             **record.summary,
             "format": FORMAT,
+            "revision": REVISION,
             "log": f"{STORE_FOLDER}/{log}" if record.log else None,
             "details_bytes": len(details),
         }
@@ -104,7 +107,7 @@ class Store:
                 size = os.fstat(file.fileno()).st_size
             summary: Document = json.loads(line)
             _require_known_format(summary, path)
-            return summary if size == len(line) + summary["details_bytes"] else None
+            return without_unsafe_claims(summary) if size == len(line) + summary["details_bytes"] else None
         except (
             FileNotFoundError,
             NotADirectoryError,

@@ -24,6 +24,7 @@ class Choices(NamedTuple):
     counts: Ints
     required: Bools  # the stop stays where it is
     bias: Floats  # added to a new stop's cost, to push retailers into or out of a period
+    sparing: Bools  # one flag: take no stock early just because it is cheaper to hold than at the depot
     ceiling: Floats  # the most it may have received by each period
     taken: Ints  # a position, or -1
     quantities: Floats
@@ -35,6 +36,7 @@ def make_choices(periods: int) -> Choices:
         np.zeros(periods, np.int64),
         np.zeros(periods, np.bool_),
         np.zeros(periods),
+        np.zeros(1, np.bool_),
         np.zeros(periods),
         np.zeros(periods, np.int64),
         np.zeros(periods),

@@ -33,7 +33,7 @@ def choose_lots(
         for end in range(start, periods):
             lot = least[end] - before
             too_large = lot > capacity + EPSILON or least[end] > choices.ceiling[start] + EPSILON
-            if too_large or (end > start and choices.required[end]):
+            if end > start and (too_large or choices.required[end]):
                 break
             for index in range(choices.counts[start] if lot > 0 else 0):
                 position, reached = choices.positions[start, index], best[end + 1]
@@ -78,13 +78,13 @@ def _level_range(least: Floats, ceiling: Floats, step: int, early: bool) -> tupl
 
 @lean_helper
 def choose_quantities(
-    choices: Choices, labels: np.ndarray, least: Floats, unit_cost: Floats, capacity: float, penalty: float
+    choices: Choices, labels: np.ndarray, least: Floats, dearer_by: float, capacity: float, penalty: float
 ) -> bool:
     """Policy `free`. Stock that is cheaper here than at the depot comes as early as it can, and other
     stock as late as it can. The second case is the first with time reversed, so in both a label's
     `amount` is the total delivered in the steps so far, and a higher one is better.
     """
-    periods, early, rate = len(least), unit_cost[-1] < 0, abs(unit_cost[-1])
+    periods, early, rate = len(least), dearer_by < 0, abs(dearer_by)
     labels[0, 0].amount, labels[0, 0].cost, count = 0.0, 0.0, 1
     for step in range(periods):
         period = step if early else periods - 1 - step

@@ -29,10 +29,29 @@ def take_out(problem: Problem, schedule: Schedule, node: int, window: tuple[int,
 
 
 @lean_helper
+def depot_is_tight(problem: Problem, schedule: Schedule) -> bool:
+    tight = False
+    for spare in schedule.spare:
+        tight |= spare < problem.capacity
+    return tight
+
+
+@lean_helper
+def release_stock(schedule: Schedule, node: int) -> None:
+    """Give up its claim on the depot's stock ahead of need, until it is put back."""
+    for period in range(len(schedule.spare)):
+        schedule.spare[period] += schedule.visits[period, node].surplus
+        schedule.visits[period, node].surplus = 0.0
+
+
+@lean_helper
 def put_back(
     problem: Problem, schedule: Schedule, planner: Planner, node: int, window: tuple[int, int], penalty: float
 ) -> bool:
-    """Stops outside the window of periods stay, though their quantities may change."""
+    """Stops outside the window of periods stay, though their quantities may change.
+
+    With the whole horizon and no stop left it always succeeds, if need be by overloading.
+    """
     choices, least, unit_cost = planner.choices, problem.least[node], problem.unit_cost[node]
     ceiling = np.inf
     for period in range(len(least) - 1, -1, -1):
@@ -40,7 +59,8 @@ def put_back(
         ceiling = min(
             ceiling, problem.most[node, period], least[period] + visit.surplus + schedule.spare[period]
         )
-        choices.ceiling[period] = ceiling
+        # An instance may ask for more than there is room or stock for, by less than the checker's tolerance.
+        choices.ceiling[period] = max(ceiling, least[period])
         choices.required[period] = visit.route != UNVISITED
         choices.counts[period] = choices.required[period]
         if choices.required[period]:
@@ -50,11 +70,16 @@ def put_back(
             choices.counts[period] = find_positions(problem, schedule, period, node, penalty, positions)
             for index in range(choices.counts[period]):
                 positions[index].cost += choices.bias[period]
+    # Without a stop the total cannot rise, so what the ceiling held back before is left to a later stop.
+    for period in range(len(least)):
+        if not choices.counts[period]:
+            choices.ceiling[period] = choices.ceiling[period - 1] if period else 0.0
 
     if problem.zio:
         found = choose_lots(choices, planner.labels, least, unit_cost, problem.capacity, penalty)
     else:
-        found = choose_quantities(choices, planner.labels, least, unit_cost, problem.capacity, penalty)
+        rate = max(unit_cost[-1], 0.0) if choices.sparing[0] else unit_cost[-1]
+        found = choose_quantities(choices, planner.labels, least, rate, problem.capacity, penalty)
     if not found:
         return False
     for period in range(len(least)):

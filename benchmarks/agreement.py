@@ -1,0 +1,65 @@
+"""Do the exact methods agree? About an hour of one core.
+
+ordinary  exact, CBC and HiGHS on 3,000 instances of 4 to 7 retailers
+tight     exact and memetic beside brute force, on 20,000 tiny instances with a tight depot
+"""
+
+import sys
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+
+from harness import ROOT, Bench, table
+
+import dtp_bench as dtp
+
+sys.path.append(str(ROOT))
+
+from tests.ordinary import ordinary_instance
+from tests.solvers.agreement import beside_brute_force, beside_exact, fault
+from tests.tiny import tight_instance
+
+# Beyond the seeds of the tests.
+ORDINARY_SEEDS, TIGHT_SEEDS = range(10_000, 13_000), range(10_000, 30_000)
+VERDICTS = ("optimal", "infeasible", "optimum found", "open", "wrong")
+
+
+def _verdicts(seed: int, best: float | None, results: dict[str, dtp.Result]) -> dict[str, str]:
+    verdicts = {}
+    for name, result in results.items():
+        if wrong := fault(result, best):
+            print(f"seed {seed}, {name}: {wrong}", flush=True)
+        found = result.cost is not None and best is not None and result.cost <= best * (1 + 1e-6)
+        unproven = "optimum found" if found else "open"
+        verdicts[name] = "wrong" if wrong else result.status if result.status in VERDICTS else unproven
+    return verdicts
+
+
+def _ordinary(seed: int) -> dict[str, str]:
+    return _verdicts(seed, *beside_exact(ordinary_instance(seed), ("cbc", "highs")))
+
+
+def _tight(seed: int) -> dict[str, str]:
+    return _verdicts(seed, *beside_brute_force(tight_instance(seed)))
+
+
+def _tally(bench: Bench, judge: Callable[[int], dict[str, str]], seeds: range) -> None:
+    with ProcessPoolExecutor(bench.arguments.workers) as pool:
+        counts = Counter(
+            pair for verdicts in pool.map(judge, seeds, chunksize=20) for pair in verdicts.items()
+        )
+    names = sorted({name for name, _ in counts})
+    print(
+        table(["solver", *VERDICTS], [[name, *(counts[name, each] for each in VERDICTS)] for name in names])
+    )
+    for name in names:
+        bench.target(f"{name}: wrong on {counts[name, 'wrong']} of {len(seeds):,}", not counts[name, "wrong"])
+
+
+PARTS = {
+    "ordinary": lambda bench: _tally(bench, _ordinary, ORDINARY_SEEDS),
+    "tight": lambda bench: _tally(bench, _tight, TIGHT_SEEDS),
+}
+
+if __name__ == "__main__":
+    sys.exit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))
