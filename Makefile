@@ -7,18 +7,20 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: report test lint compile-exact compile-memetic
 
+# Each process would otherwise compile the same kernels.
 report: $(VENV)/.installed
-	$(BIN)/dtp-bench compare --out dtp-results
+	$(MAKE) --no-print-directory -j 2 compile-exact compile-memetic
+	$(BIN)/dtp-bench compare chang-20x8 chang-6x4 --out dtp-results
 
-# Each test process would otherwise compile the same kernels. Many tests wait, so three share two cores well.
+# Many tests wait, so three share two cores well.
 test: $(VENV)/.installed-dev
 	$(MAKE) --no-print-directory -j 3 lint compile-exact compile-memetic
 	$(BIN)/pytest -n 3 --dist worksteal
 
-compile-exact: $(VENV)/.installed-dev
+compile-exact: $(VENV)/.installed
 	$(BIN)/python -c "from dtp_bench.solvers.exact.warm_up import compile_kernels; compile_kernels()"
 
-compile-memetic: $(VENV)/.installed-dev
+compile-memetic: $(VENV)/.installed
 	$(BIN)/python -c "from dtp_bench.solvers.memetic import Memetic; Memetic().warm_up()"
 
 lint: $(VENV)/.installed-dev

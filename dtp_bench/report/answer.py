@@ -17,13 +17,14 @@ def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
     if summary.empty:
         return [["No run has finished yet."]]
     paragraphs = []
-    for _, rows in marked(summary).groupby("policy", sort=False):
+    for policy, rows in marked(summary).groupby("policy", sort=False):
         checked, unchecked = rows[rows["checked"]], rows[~rows["checked"]]
         if len(checked):
             lead, *rest = (_one_instance if checked["instance"].nunique() == 1 else _many_instances)(checked)
             if len(unchecked):
                 lead = f"Unchecked costs aside, {lead[0].lower()}{lead[1:]}"
-            paragraphs += [[lead, *rest[:1], _verified(checked)], rest[1:]]
+            twice = _proven_twice(findings.runs[findings.runs["policy"] == policy])
+            paragraphs += [[lead, *rest[:1], twice, _verified(checked)], rest[1:]]
         paragraphs.append(_unchecked(unchecked))
     paragraphs += [new_best_sentences(findings.new_bests), _routers(findings.routes)]
     return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
@@ -59,6 +60,19 @@ def _one_instance(rows: pd.DataFrame) -> list[str]:
         _proof(cheapest, own_bound=rows["bound"].max()),
         distances(rows, cheapest["gap_kind"]),
     ]
+
+
+def _proven_twice(runs: pd.DataFrame) -> str:
+    """Where different methods prove one optimum, each confirms the other."""
+    proofs = runs[runs["status"] == "optimal"].dropna(subset="method").drop_duplicates(["instance", "method"])
+    proofs = proofs.drop_duplicates(["instance", "solver"])
+    shared = proofs[proofs["instance"].duplicated(keep=False)]
+    if shared["instance"].nunique() != 1:
+        return f"On {shared['instance'].nunique():,} instances, two or more methods prove it." * bool(
+            len(shared)
+        )
+    who = (f"{named(solver)} ({one_line(how)})" for solver, how in shared[["solver", "method"]].to_numpy())
+    return f"On {one_line(shared['instance'].iloc[0])}, {listing(who)} each prove the same optimum."
 
 
 def _verified(rows: pd.DataFrame) -> str:

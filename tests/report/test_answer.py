@@ -100,3 +100,10 @@ def test_failures_are_counted():
         == "3 of 4 runs failed: a (2 error) and a (1 timeout). 1 run went over the time limit: a."
     )
     assert failure_sentence(findings_of([run("a", 1)]).runs) == ""
+
+
+def test_two_methods_that_prove_one_optimum_are_named():
+    proof = {"status": "optimal", "lower_bound": 100}
+    results = [run("mip", 100, method="cbc", **proof), run("exact", 100, method="routes", **proof)]
+    assert "On demo, mip (cbc) and exact (routes) each prove the same optimum." in said(results)
+    assert "each prove" not in said([results[0], run("mip-again", 100, method="cbc", **proof)])

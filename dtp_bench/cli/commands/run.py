@@ -23,7 +23,9 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where runs are 
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]
-RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Repeat stored runs that failed.")]
+RetryFailed = Annotated[
+    bool, typer.Option("--retry-failed", help="Repeat stored runs that failed, or whose proof is withdrawn.")
+]
 
 
 def run(

@@ -17,7 +17,8 @@ FAULTS = Path(__file__).parents[1] / "faults"
 OPTIMUM = 238_135
 
 
-@pytest.mark.parametrize("seed", range(40))
+# Unrefuted, CBC's default cuts give a false optimum on 16 and 26, and its flow cover cuts alone on 241.
+@pytest.mark.parametrize("seed", [*range(40), 241])
 def test_cbc_agrees_with_exact(seed):
     best, results = beside_exact(ordinary_instance(seed), ("cbc", "highs") if seed < 4 else ("cbc",))
     for result in results.values():
