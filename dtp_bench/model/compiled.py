@@ -3,13 +3,14 @@
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from dtp_bench.model.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,25 +45,11 @@ def lean_inline(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: object) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # numba found no writable cache folder, not even the user's
-        return cast(Function, numba.njit(**options)(function))
-    # numba watches only a kernel's own file, so an edit to one that it calls would leave it stale.
-    with suppress(AttributeError, OSError):
-        index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, _stamp(function))
-        index._load_index = partial(_unless_outdated, index._load_index)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError, OSError):  # no source to stamp, or no writable folder, not even the user's
+        # numba watches only a kernel's own file, so an edit to one that it calls would leave it stale.
+        compiled._cache = KernelCache(function, _stamp(function))
     return cast(Function, compiled)
-
-
-def _unless_outdated(load_index: Callable[[], object]) -> object:
-    """An index from before an upgrade may name classes that have moved. numba unpickles it regardless."""
-    try:
-        return load_index()
-    except (ImportError, AttributeError, TypeError):
-        return {}
 
 
 def _stamp(function: Callable[..., Any]) -> str:
