@@ -1,6 +1,10 @@
 """A linear or integer program in HiGHS that grows and shrinks between warm-started solves."""
 
+import inspect
 import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import highspy
 import numpy as np
@@ -15,6 +19,28 @@ _NO_ITERATION_LIMIT = 2**31 - 1
 
 def _spread(values: ArrayLike, shape: tuple[int, ...] | int) -> Floats:
     return np.broadcast_to(np.asarray(values, dtype=np.float64), shape).ravel()
+
+
+def _in_own_pool(call: Callable[[], Any]) -> Any:
+    """HiGHS keeps a pool for each calling thread, and refuses a model that asks for one of another size.
+
+    So we take over none from the user's models, and leave none to them. A pool of one starts no thread.
+    """
+    if _is_in_a_callback():  # of the user's model, which would crash without its pool
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(call).result()
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        return call()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _is_in_a_callback() -> bool:
+    frame, of_highspy = inspect.currentframe(), vars(highspy.highs)
+    while frame and frame.f_globals is not of_highspy:
+        frame = frame.f_back
+    return frame is not None
 
 
 class LinearProgram:
@@ -83,11 +109,9 @@ class LinearProgram:
         """Whether it reached an optimum."""
         # HiGHS counts its time limit over all the solves of one model.
         self.set_options(time_limit=self._highs.getRunTime() + seconds, simplex_iteration_limit=iterations)
-        if self._highs.run() == highspy.HighsStatus.kError:
-            # Another user of HiGHS in this process fixed a different thread count, or the basis is singular.
-            highspy.Highs.resetGlobalScheduler(True)
+        if _in_own_pool(self._highs.run) == highspy.HighsStatus.kError:  # the basis may be singular
             self.forget_basis()
-            self._highs.run()
+            _in_own_pool(self._highs.run)
         return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def solve_in_integers(self, columns: Ints, seconds: float, cutoff: float) -> tuple[Floats | None, float]:
@@ -127,7 +151,7 @@ class LinearProgram:
     @property
     def dual_ray(self) -> Floats:
         """Multipliers that show infeasibility, the largest being 1; zeros if HiGHS has none."""
-        _, found, ray = self._highs.getDualRay()
+        _, found, ray = _in_own_pool(self._highs.getDualRay)  # which may solve again
         return np.asarray(ray) / (np.abs(ray).max() or 1.0) if found else np.zeros(self._highs.getNumRow())
 
     @property
