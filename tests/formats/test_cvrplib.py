@@ -73,6 +73,7 @@ def test_explicit_layouts(save, layout, numbers):
         ("CVRP", "VRPTW", "time windows"),
         ("\nEOF", "\nTIME_WINDOW_SECTION\n1 0 9", "line 18: .*time windows"),
         ("CAPACITY", "VEHICLES_MAX_DISTANCE : 200\nCAPACITY", "route-length limit"),
+        ("CAPACITY", "DISTANCE : 200\nVEHICLES_MAX_DURATION : 150\nCAPACITY", "one limit, but differ"),
         ("\nEOF", "\nBACKHAUL_SECTION\n2", "backhauls"),
         ("CAPACITY", "SALESMEN : 2\nCAPACITY", "SALESMEN is not part"),
         ("1\n-1", "1\n2\n-1", "several depots"),
@@ -113,6 +114,46 @@ def test_what_we_write_the_vrplib_package_reads(save, tmp_path):
     write_plan(read_plan(save("Route #1: 2 1"), instance), tmp_path / "a.sol", instance)
     assert vrplib.read_instance(tmp_path / "a.vrp")["demand"].tolist() == [0, 4, 5]
     assert vrplib.read_solution(tmp_path / "a.sol") == {"routes": [[2, 1]], "cost": 100}
+
+
+@pytest.mark.parametrize("most_listed", [2, 1])
+@pytest.mark.parametrize("rounding", [None, "nearest"])
+def test_vrplib_and_we_read_our_unrounded_distances_alike(save, tmp_path, monkeypatch, most_listed, rounding):
+    monkeypatch.setattr("dtp_bench.formats.cvrplib.instance._MOST_RETAILERS_LISTED", most_listed)
+    instance, path = read_instance(save(VRP.replace("EUC_2D", "EXACT_2D"))), tmp_path / "a.vrp"
+    write_instance(instance, path)
+    theirs = vrplib.read_instance(path)
+    assert theirs["edge_weight_type"] == ("EXPLICIT" if most_listed == 2 else "EUC_2D")
+    assert theirs["edge_weight"] == pytest.approx(instance.distance_matrix, rel=1e-12)
+    assert read_instance(path, ReadOptions(rounding=rounding)) == replace(
+        instance, rounding=rounding or "none"
+    )
+
+
+def test_a_matrix_is_kept_unless_it_only_repeats_the_coordinates(save, tmp_path):
+    instance = read_instance(save(VRP), ReadOptions(rounding="none"))
+    write_instance(instance, path := tmp_path / "a.vrp")
+    edited = path.read_text(encoding="utf-8").replace(" 50\n", " 51\n")
+    assert read_instance(save(edited)).distance_matrix[0, 2] == 51
+    write_instance(listed := replace(instance, distances=instance.distance_matrix.tolist()), path)
+    assert read_instance(path) == listed
+
+
+@pytest.mark.parametrize("name", ["GEOFFRION", "NORTH_SECTION"])
+def test_no_name_stops_vrplib(save, tmp_path, name):
+    write_instance(replace(read_instance(save(VRP)), name=name), tmp_path / "a.vrp")
+    theirs = vrplib.read_instance(tmp_path / "a.vrp")
+    assert (theirs["name"].upper(), theirs["demand"].tolist()) == (name, [0, 4, 5])
+
+
+def test_pyvrp_reads_our_distances_and_rules(save, tmp_path):
+    pyvrp = pytest.importorskip("pyvrp")
+    options = ReadOptions(rounding="none", max_duration=120, service_time=3, vehicles=2)
+    write_instance(read_instance(save(VRP), options), tmp_path / "a.vrp")
+    theirs = pyvrp.read(tmp_path / "a.vrp", round_func="exact")  # in thousandths
+    assert theirs.distance_matrix(0)[0].tolist() == [0, 1414, 50_000]
+    assert (theirs.num_vehicles, theirs.vehicle_type(0).shift_duration) == (2, 120_000)
+    assert [client.service_duration for client in theirs.clients()] == [3000, 3000]
 
 
 def test_published_costs_are_reproduced_and_the_wrong_one_caught(data):

@@ -1,7 +1,7 @@
 """A .vrp file is an instance of one period, with nothing to hold and a cost of 1 per unit of distance."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -17,7 +17,10 @@ _SIGNATURE = re.compile(
     r"^[ \t]*(?:(?:DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*:|(?:NODE_COORD|DEMAND|EDGE_WEIGHT)_SECTION\b)",
     re.MULTILINE | re.IGNORECASE,
 )
-_EUCLIDEAN = {"nearest": "EUC_2D", "none": "EXACT_2D"}
+_EUCLIDEAN = ("EUC_2D", "EXACT_2D")
+# VRPLIB has no type for unrounded distances that all tools read alike, so we list them, under this COMMENT.
+_UNROUNDED = "Distances are Euclidean and not rounded"
+_MOST_RETAILERS_LISTED = 2000  # more would pass the limit on a file's size
 
 
 def recognises(text: str) -> bool:
@@ -35,6 +38,10 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
     points = _points(document, kind)
     places = [{"x": points[node, 0], "y": points[node, 1]} if points is not None else {} for node in order]
     matrix, service = _matrix(document, kind, points), _service_times(document, depot)
+    comment = document.keywords.get("COMMENT")
+    unrounded = comment is not None and comment.text.split() == _UNROUNDED.split()
+    if unrounded and kind == "EXPLICIT" and weights.are_euclidean(matrix, points):
+        matrix = None
     _doubt_guesses(document, demand, rounds=kind == "EUC_2D" and options.rounding is None)
     return Instance(
         name=title.text if title and title.text else name,
@@ -53,11 +60,18 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
         ),
         # Published solutions call on customers without demand too, and zio allows no empty stop.
         policy="zio" if demand[order[1:]].all() else "free",
-        rounding="nearest" if kind == "EUC_2D" else "none",
+        rounding="nearest" if kind == "EUC_2D" and not unrounded else "none",
         distances=None if matrix is None else matrix[np.ix_(order, order)].tolist(),
         vehicles=fleet.whole(fleet.text, "VEHICLES", 1, 1000 * MAX_RETAILERS) if fleet else None,
-        max_duration=document.amount("DISTANCE") or None,
+        max_duration=_max_duration(document),
     )
+
+
+def _max_duration(document: Document) -> float | None:
+    limits = {document.amount("DISTANCE"), document.amount("VEHICLES_MAX_DURATION")} - {0}
+    if len(limits) > 1:
+        raise document.value("DISTANCE").error("DISTANCE and VEHICLES_MAX_DURATION are one limit, but differ")
+    return max(limits, default=None)
 
 
 def _service_times(document: Document, depot: int) -> Floats:
@@ -102,27 +116,31 @@ def _matrix(document: Document, kind: str, points: Floats | None) -> Floats | No
         return weights.explicit(numbers, document.value("EDGE_WEIGHT_FORMAT").text.upper(), document.size)
     if "EDGE_WEIGHT_SECTION" in document.sections:
         raise InputError(f"EDGE_WEIGHT_SECTION needs the EDGE_WEIGHT_TYPE EXPLICIT, found {kind}")
-    return None if kind in _EUCLIDEAN.values() else weights.computed(kind, points)
+    return None if kind in _EUCLIDEAN else weights.computed(kind, points)
 
 
 def instance_text(instance: Instance) -> str:
     if instance.num_periods > 1:
         raise InputError(f"a .vrp file holds one period, and {instance.name} has {instance.num_periods}")
-    explicit, service = instance.distances is not None, set(instance.service_times[1:].tolist())
+    matrix, service = _listed_distances(instance), set(instance.service_times[1:].tolist())
+    limit = instance.max_duration and plain_number(instance.max_duration)
     keywords = {
-        "NAME": " ".join(instance.name.split()),
+        # vrplib takes any line with one of these words for the end of the file, or for a section.
+        "NAME": re.sub("EOF|_SECTION", lambda word: word[0].lower(), " ".join(instance.name.split())),
+        "COMMENT": _UNROUNDED if instance.distances is None and instance.rounding == "none" else None,
         "TYPE": "CVRP",
         "DIMENSION": instance.num_retailers + 1,
         "CAPACITY": plain_number(instance.capacity),
         "VEHICLES": instance.vehicles,
-        "DISTANCE": instance.max_duration and plain_number(instance.max_duration),
+        "DISTANCE": limit,
+        "VEHICLES_MAX_DURATION": limit,  # PyVRP passes over DISTANCE in silence
         "SERVICE_TIME": plain_number(max(service)) if len(service) == 1 and any(service) else None,
-        "EDGE_WEIGHT_TYPE": "EXPLICIT" if explicit else _EUCLIDEAN[instance.rounding],
-        "EDGE_WEIGHT_FORMAT": "FULL_MATRIX" if explicit else None,
+        "EDGE_WEIGHT_TYPE": "EXPLICIT" if matrix else "EUC_2D",
+        "EDGE_WEIGHT_FORMAT": "FULL_MATRIX" if matrix else None,
     }
     lines = [f"{keyword} : {value}" for keyword, value in keywords.items() if value is not None]
-    if instance.distances is not None:
-        lines += ["EDGE_WEIGHT_SECTION", *map(_line, instance.distances)]
+    if matrix:
+        lines += ["EDGE_WEIGHT_SECTION", *map(_line, matrix)]
     if instance.coordinates is not None:
         lines += [
             "NODE_COORD_SECTION",
@@ -132,6 +150,16 @@ def instance_text(instance: Instance) -> str:
     if len(service) > 1:
         lines += ["SERVICE_TIME_SECTION", *map(_line, enumerate(instance.service_times, start=1))]
     return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
+
+
+def _listed_distances(instance: Instance) -> Sequence[Sequence[float]] | None:
+    if (
+        instance.distances
+        or instance.rounding == "nearest"
+        or instance.num_retailers > _MOST_RETAILERS_LISTED
+    ):
+        return instance.distances
+    return instance.distance_matrix.tolist()
 
 
 def _line(values: Iterable[float]) -> str:

@@ -43,6 +43,13 @@ def computed(kind: str, points: Floats) -> Floats:
     return matrix
 
 
+def are_euclidean(matrix: Floats | None, points: Floats | None) -> bool:
+    """To the last digits, which differ between machines."""
+    if matrix is None or points is None:
+        return False
+    return np.allclose(matrix, np.sqrt(_squares(points)), rtol=1e-14, atol=0)
+
+
 def _numbers(text: str, count: int, layout: str) -> Floats:
     words = text.split(maxsplit=count)
     if len(words) != count:
