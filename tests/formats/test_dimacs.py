@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from dtp_bench.formats import check_file, read_instance, read_plan, write_plan
+from dtp_bench.formats.dimacs import solution
 from dtp_bench.model import Depot, InputError, InputWarning, Period, Plan, Retailer, Stop
 from tests.formats.samples import DIMACS
 
@@ -79,13 +80,50 @@ def test_writing(save, instance, tmp_path):
         write_plan(Plan((Period(()),) * 2), path, instance)
 
 
+def test_the_total_is_the_sum_of_the_printed_parts(save, tmp_path):
+    """The retailers' stock costs 2.204 here, and the depot's 6.4032."""
+    instance = read_instance(save(DIMACS.replace("0.10", "0.10005").replace("0.20", "0.2008")))
+    write_plan(read_plan(save(SOLUTION), instance), tmp_path / "out.txt", instance)
+    assert (tmp_path / "out.txt").read_text(encoding="utf-8").split("\n")[6:10] == [
+        "20",
+        "2.20",
+        "6.40",
+        "28.60",
+    ]
+    totals = ["28.59", "28.60", "28.61", "28.62"]
+    valid = [total for total in totals if check_file(instance, save(SOLUTION.replace("28.60", total))).valid]
+    assert valid == ["28.60", "28.61"]
+
+
+@pytest.mark.parametrize(
+    ("own", "listed"),
+    [
+        ("Intel(R) Core(TM) i3-6300 CPU @ 3.80GHz", "Intel Core i3-6300 @ 3.80GHz"),
+        ("11th Gen Intel(R) Core(TM) i7-1165G7 @ 2.80GHz", "Intel Core i7-1165G7 @ 2.80GHz"),
+        ("Intel(R) Xeon(R) CPU E5-1607 0 @ 3.00GHz", "Intel Xeon E5-1607 @ 3.00GHz"),
+        ("AMD EPYC 7763 64-Core Processor", "AMD EPYC 7763"),
+        ("AMD Ryzen 7 PRO 4750U with Radeon Graphics", "AMD Ryzen 7 PRO 4750U"),
+        ("AMD Ryzen 7 8845HS w/ Radeon 780M Graphics", "AMD Ryzen 7 8845HS"),
+    ],
+)
+def test_the_processor_is_named_as_passmark_names_it(save, instance, monkeypatch, own, listed):
+    def line():
+        return solution.plan_text(read_plan(save(SOLUTION), instance), instance, 1).splitlines()[-2]
+
+    monkeypatch.delenv("DTP_BENCH_PROCESSOR", raising=False)
+    monkeypatch.setattr(solution, "processor_name", lambda: own)
+    assert line() == listed
+    monkeypatch.setenv("DTP_BENCH_PROCESSOR", "Apple M1 8 Core 3200 MHz\n")
+    assert line() == "Apple M1 8 Core 3200 MHz"
+
+
 def test_published_solutions(data):
     paths = sorted(data.glob("dimacs/instances/*.dat"))
     assert len(paths) == 208
     for path in paths:
-        solution = data / "dimacs" / "solutions" / f"out_{path.stem}.txt"
-        stated = float(solution.read_text(encoding="utf-8").strip().splitlines()[-3])
-        assert check_file(read_instance(path), solution).cost == pytest.approx(stated, abs=0.005), path.name
+        plan = data / "dimacs" / "solutions" / f"out_{path.stem}.txt"
+        stated = float(plan.read_text(encoding="utf-8").strip().splitlines()[-3])
+        assert check_file(read_instance(path), plan).cost == pytest.approx(stated, abs=0.005), path.name
 
 
 def test_the_verifiers_verdicts(data):

@@ -1,20 +1,23 @@
 """Solution files of the DIMACS challenge, read as strictly as its verifier reads them."""
 
-import platform
+import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 from dtp_bench.formats.lines import NUMBER, Line
 from dtp_bench.formats.stated import StatedPlan, costed, misstated, retailer_at
 from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
 from dtp_bench.model.fields import QUANTITY_TOLERANCE
+from dtp_bench.model.processor import processor_name
 
 _SIGNATURE = re.compile(r"^[ \t]*(?:Day[ \t]+\d+[ \t]*$|Route \d+: 0[ \t]*-)", re.MULTILINE)
 _STOP = r"([0-9]{1,9}) \( ([0-9]{1,15}) \) - "
 _COSTS = ("a transport cost", "a holding cost at retailers", "a holding cost at the depot", "a total cost")
+# What makers put in a processor's name, and PassMark leaves out.
+_NOT_IN_PASSMARK = re.compile(
+    r"\((?:R|TM)\)|^\d+th Gen\b|\b(?:CPU|Processor|\w+-Cores?)\b| 0(?= @)| (?:with|w/) .*", re.IGNORECASE
+)
 
 
 def recognises(text: str) -> bool:
@@ -59,7 +62,7 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
 
 def plan_text(plan: Plan, instance: Instance, seconds: float) -> str:
     fleet, plan = _fleet(instance), _in_whole_units(plan)
-    transport, *others = _costs(costed(instance, plan))
+    transport, at_retailers, at_depot, _ = _costs(costed(instance, plan))
     if not transport.is_integer():
         raise InputError(f"a DIMACS solution holds a whole transport cost, and this one is {transport}")
     lines = []
@@ -69,7 +72,8 @@ def plan_text(plan: Plan, instance: Instance, seconds: float) -> str:
         for number, route in enumerate(routes + [()] * (fleet - len(routes)), start=1):
             stops = "".join(f"{instance.node_of[s.retailer]} ( {s.quantity:.0f} ) - " for s in route)
             lines.append(f"Route {number}: 0 - {stops}0")
-    lines += [f"{transport:.0f}", *(f"{cost:.2f}" for cost in others), _processor(), f"{seconds:.3f}"]
+    parts = [f"{transport:.0f}", f"{at_retailers:.2f}", f"{at_depot:.2f}"]
+    lines += [*parts, _total(parts), _processor(), f"{seconds:.3f}"]
     return "\n".join(lines) + "\n"
 
 
@@ -95,10 +99,20 @@ def _costs(verdict: Verdict) -> tuple[float, ...]:
     return transport, holding - at_depot, at_depot, transport + holding
 
 
+def _total(parts: list[str]) -> str:
+    """The verifier adds the printed parts, in this order. That may be a cent from the rounded true total."""
+    transport, at_retailers, at_depot = map(float, parts)
+    return f"{transport + at_depot + at_retailers:.2f}"
+
+
 def _audit(stated: list[str], verdict: Verdict) -> Iterator[Violation]:
-    for what, text, actual in zip(_COSTS, stated, _costs(verdict), strict=True):
-        if f"{float(text):.2f}" != f"{actual:.2f}":
-            yield misstated(what, text.strip(), f"{actual:.2f}")
+    """The total may be the sum of the stated parts, or the true one."""
+    actual = [f"{cost:.2f}" for cost in _costs(verdict)]
+    allowed = [{cost} for cost in actual]
+    allowed[-1].add(_total(stated[:-1]))
+    for what, text, cost, accepted in zip(_COSTS, stated, actual, allowed, strict=True):
+        if f"{float(text):.2f}" not in accepted:
+            yield misstated(what, text.strip(), cost)
 
 
 def _in_whole_units(plan: Plan) -> Plan:
@@ -113,8 +127,6 @@ def _in_whole_units(plan: Plan) -> Plan:
 
 
 def _processor() -> str:
-    with suppress(OSError):
-        details = Path("/proc/cpuinfo").read_text(encoding="utf-8")
-        if found := re.search(r"^model name\s*: (.+)", details, re.MULTILINE):
-            return re.sub(r"\((?:R|TM)\)| CPU", "", found[1])
-    return platform.processor() or "unknown"
+    """The verifier looks this line up, letter for letter, in PassMark's list of processors."""
+    chosen = os.environ.get("DTP_BENCH_PROCESSOR", "").split()
+    return " ".join(chosen or _NOT_IN_PASSMARK.sub(" ", processor_name()).split())

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import psutil
 
+from dtp_bench.model.processor import processor_name
+
 _LIBRARIES = ("numpy", "numba", "scipy", "highspy", "ortools", "pulp", "pyvrp")
 
 
@@ -53,16 +55,9 @@ def _peak_bytes() -> int:
 def machine() -> dict[str, str]:
     from dtp_bench import __version__
 
-    facts = {"cpu": _cpu_name(), "system": f"{platform.system()} {platform.machine()}"}
+    facts = {"cpu": processor_name(), "system": f"{platform.system()} {platform.machine()}"}
     facts |= {"dtp-bench": __version__, "python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             facts[library] = metadata.version(library)
     return facts
-
-
-def _cpu_name() -> str:
-    with suppress(OSError):
-        if found := re.search(r"model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text(encoding="utf-8")):
-            return found[1]
-    return platform.processor() or platform.machine()
