@@ -1,10 +1,14 @@
 """Fetching a made-up set, from folders, archives and a server on 127.0.0.1 that is started here."""
 
 import hashlib
+import io
+import os
 import shutil
+import tarfile
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +16,7 @@ from dtp_bench import InputError, InputWarning, fetch, read_instance
 from dtp_bench.formats.sets import catalogue, fetching
 from dtp_bench.formats.sets.selection import select
 
+ARCHIVE = "archive/commit.tar.gz"
 FILES = {
     f"{name}.dat": f"2 1 {size} 1\n0 0 0 9 9 0\n1 3 4 0 9 0 5 1\n".encode()
     for name, size in zip("abc", (7, 8, 9), strict=True)
@@ -40,24 +45,48 @@ def cache(tmp_path, monkeypatch):
     return owner.folder
 
 
+def packed(files):
+    with io.BytesIO() as archive:
+        with tarfile.open(fileobj=archive, mode="w:gz") as tarred:
+            for name, data in files.items():
+                item = tarfile.TarInfo(f"repository-commit/in/{name}")
+                item.size, item.mode = len(data), 0o700
+                tarred.addfile(item, io.BytesIO(data))
+        return archive.getvalue()
+
+
 @pytest.fixture
-def server(monkeypatch):
+def pauses(monkeypatch):
+    """Those between tries, which are noted and not made."""
+    noted = []
+    monkeypatch.setattr("urllib3.util.retry.time", SimpleNamespace(sleep=noted.append, time=lambda: 0))
+    return noted
+
+
+@pytest.fixture
+def server(monkeypatch, pauses):
+    """A mirror of single files. It first gives each of its `troubles`: a status and its Retry-After."""
+
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            name = self.path.removeprefix("/owner/repository/commit/in/")
+            name = self.path.removeprefix("/owner/repository/").removeprefix("commit/in/")
             httpd.asked.append(name)
-            if name not in httpd.files:
+            status, wait = httpd.troubles.pop(0) if httpd.troubles else (200, None)
+            if name not in httpd.files and status == 200:
                 return self.send_error(404)
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(FILES[name])))
+            content = httpd.files.get(name, b"")
+            self.send_response(200 if status == "cut" else status)
+            self.send_header("Content-Length", str(len(FILES.get(name, content))))
+            if wait:
+                self.send_header("Retry-After", wait)
             self.end_headers()
-            self.wfile.write(httpd.files[name])
+            self.wfile.write(content[:9] if status == "cut" else content)
 
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        httpd.files, httpd.asked = dict(FILES), []
+        httpd.files, httpd.asked, httpd.troubles = dict(FILES), [], []
         monkeypatch.setenv("DTP_BENCH_MIRROR", f"http://127.0.0.1:{httpd.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=httpd.serve_forever, args=(0.01,)).start()
@@ -65,8 +94,77 @@ def server(monkeypatch):
         httpd.shutdown()
 
 
+@pytest.fixture
+def host(server, monkeypatch):
+    """The same server in GitHub's place, with the archive."""
+    monkeypatch.setattr(fetching, "_HOST", os.environ["DTP_BENCH_MIRROR"])
+    monkeypatch.delenv("DTP_BENCH_MIRROR")
+    server.files[ARCHIVE] = packed(FILES)
+    return server
+
+
 def held(cache):
     return {path.name: path.read_bytes() for path in cache.iterdir()}
+
+
+def test_one_request_brings_the_set_and_nothing_else(host, cache, tmp_path):
+    host.files[ARCHIVE] = packed(FILES | {"../../../other.dat": b"not of the set"})
+    fetch("toy")
+    assert (held(cache), host.asked) == (FILES, [ARCHIVE])
+    assert {path.parent for path in tmp_path.rglob("*.dat")} == {cache}
+    (ordinary := tmp_path / "ordinary").touch()
+    assert {path.stat().st_mode for path in cache.iterdir()} == {ordinary.stat().st_mode}
+
+
+def test_a_mirror_is_asked_only_for_what_its_archive_lacks(server, cache):
+    server.files[ARCHIVE] = packed(FILES | {"b.dat": b"changed"})
+    fetch("toy")
+    assert (held(cache), server.asked) == (FILES, [ARCHIVE, "b.dat"])
+
+
+@pytest.mark.parametrize(
+    ("troubles", "expected"),
+    [
+        ([(429, "7"), (503, "Thu, 01 Jan 1970 00:01:00 GMT")], [7, 60]),
+        ([(429, None), (502, None), ("cut", None), (429, "soon")], [2, 4, 8]),
+    ],
+)
+def test_a_busy_server_is_waited_for(host, cache, pauses, troubles, expected):
+    host.troubles = list(troubles)
+    fetch("toy")
+    assert (held(cache), pauses, len(host.asked)) == (FILES, expected, len(troubles) + 1)
+
+
+@pytest.mark.parametrize(
+    ("troubles", "message"),
+    [
+        ([(429, None)] * 5, "HTTP 429, after 5 tries"),
+        ([(429, "3600")], "HTTP 429: try again in 60 minutes"),
+        ([(404, None)], "HTTP 404"),
+    ],
+)
+def test_a_server_that_refuses_is_left_alone(host, troubles, message):
+    host.troubles = list(troubles)
+    with pytest.raises(InputError, match=f"{ARCHIVE}: the download failed .{message}.; .*--from"):
+        fetch("toy")
+    assert host.asked == [ARCHIVE] * len(troubles)
+
+
+@pytest.mark.parametrize(
+    ("archive", "message", "kept"),
+    [
+        (packed(FILES | {"b.dat": b"changed"}), "b.dat has the wrong checksum", "ac"),
+        (packed({"a.dat": FILES["a.dat"]}), "b.dat is not served, and 1 more", "a"),
+        (b"<html>Please sign in", "no sound zip or tar", ""),
+    ],
+    ids=["changed", "partial", "none"],
+)
+def test_the_sound_files_of_a_bad_archive_are_kept(host, cache, archive, message, kept):
+    host.files[ARCHIVE] = archive
+    with pytest.raises(InputError, match=message):
+        fetch("toy")
+    assert held(cache) == {f"{name}.dat": FILES[f"{name}.dat"] for name in kept}
+    assert host.asked == [ARCHIVE]
 
 
 @pytest.mark.parametrize(
@@ -87,7 +185,7 @@ def test_a_bad_download_leaves_a_sound_cache_and_is_resumed(server, cache, serve
     (cache / "tmpabcd1234").write_bytes(b"left by a kill")
     assert fetch("toy").present == 3
     assert held(cache) == FILES
-    assert sorted(server.asked) == sorted(FILES.keys() - kept.keys())
+    assert server.asked == [ARCHIVE, *sorted(FILES.keys() - kept.keys())]
 
 
 def test_a_damaged_file_is_refused_and_then_mended(server, cache):
@@ -98,7 +196,7 @@ def test_a_damaged_file_is_refused_and_then_mended(server, cache):
     server.asked.clear()
     fetch("toy")
     fetch("toy")
-    assert (read_instance("set:toy/a").capacity, server.asked) == (7, ["a.dat"])
+    assert (read_instance("set:toy/a").capacity, server.asked) == (7, [ARCHIVE, "a.dat"])
 
 
 @pytest.mark.parametrize("archive", [None, "zip", "gztar"])

@@ -1,41 +1,67 @@
 """The files of one kind in a folder or an archive. Nothing is unpacked, so no name in it is ever a path."""
 
+import gzip
 import lzma
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import BinaryIO
 
 from dtp_bench.formats.files import FileError
 
 _LARGEST = 5_000_000  # far above any file of a set
+_DAMAGE = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,
+)
+
+Files = Iterator[tuple[str, bytes]]  # each file's name, without its folder, and its content
 
 
-def files_in(source: Path, extension: str) -> Iterator[tuple[str, bytes]]:
-    """Each file's name, without its folder, and its content."""
+class NoArchive(FileError):
+    pass
 
-    def wanted(name: str, size: int) -> bool:
-        return name.lower().endswith(extension) and size <= _LARGEST
 
+def files_in(source: Path, extension: str) -> Files:
     if not source.exists():
         raise FileError(f"{source}: no such folder or archive")
     try:
         if source.is_dir() or source.suffix.lower() == extension:
             for path in sorted(source.rglob("*")) if source.is_dir() else [source]:
-                if path.is_file() and wanted(path.name, path.stat().st_size):
+                if path.is_file() and _is_wanted(path.name, path.stat().st_size, extension):
                     yield path.name, path.read_bytes()
-        elif zipfile.is_zipfile(source):
-            with zipfile.ZipFile(source) as zipped:
-                for entry in zipped.infolist():
-                    if wanted(entry.filename, entry.file_size):
-                        yield PurePosixPath(entry.filename).name, zipped.read(entry)
         else:
-            with tarfile.open(source) as tarred:
-                for item in tarred:
-                    if item.isfile() and wanted(item.name, item.size) and (file := tarred.extractfile(item)):
-                        yield PurePosixPath(item.name).name, file.read()
-    except (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError):
-        raise FileError(f"{source}: is no folder, and no sound zip or tar archive") from None
+            with open(source, "rb") as archive:
+                yield from files_in_archive(archive, extension, source)
     except OSError as error:
         raise FileError(f"{error.filename or source}: cannot be read: {error.strerror or error}") from None
+
+
+def files_in_archive(archive: BinaryIO, extension: str, place: str | Path) -> Files:
+    try:
+        is_zip = zipfile.is_zipfile(archive)
+        archive.seek(0)
+        if is_zip:
+            with zipfile.ZipFile(archive) as zipped:
+                for entry in zipped.infolist():
+                    if _is_wanted(entry.filename, entry.file_size, extension):
+                        yield PurePosixPath(entry.filename).name, zipped.read(entry)
+        else:
+            with tarfile.open(fileobj=archive) as tarred:
+                for item in tarred:
+                    wanted = item.isfile() and _is_wanted(item.name, item.size, extension)
+                    if wanted and (file := tarred.extractfile(item)):
+                        yield PurePosixPath(item.name).name, file.read()
+    except _DAMAGE:
+        raise NoArchive(f"{place}: is no sound zip or tar archive") from None
+
+
+def _is_wanted(name: str, size: int, extension: str) -> bool:
+    return name.lower().endswith(extension) and size <= _LARGEST

@@ -1,19 +1,17 @@
 """Putting a set's files into the cache. Only a file with the right checksum ever gets its name there."""
 
-import logging
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 
 from dtp_bench.formats.files import FileError, write_atomically
-from dtp_bench.formats.sets.archives import files_in
+from dtp_bench.formats.sets.archives import Files, NoArchive, files_in, files_in_archive
 from dtp_bench.formats.sets.catalogue import BenchmarkSet, Member
 from dtp_bench.formats.sets.selection import by_checksum, is_sound
 
-_HOST = "https://raw.githubusercontent.com"
-_CONNECTIONS = 8
-_TIMEOUT_SECONDS = 30
+_HOST = "https://github.com"
 
 Advance = Callable[[], None]
 
@@ -41,58 +39,59 @@ def fill_cache(owner: BenchmarkSet, source: Path | None, advance: Advance) -> No
 
 
 def _take(owner: BenchmarkSet, source: Path, advance: Advance) -> None:
-    wanted, names, recognised = lacking(owner), set(), False
-    checksums = {member.sha256 for member in owner.members.values()}
-    for name, data in files_in(source, owner.instance_extension):
-        names.add(name)
-        forms = by_checksum(data)
-        recognised = recognised or not checksums.isdisjoint(forms)
-        for member in [member for member in wanted if member.sha256 in forms]:
-            write_atomically(member.path, forms[str(member.sha256)])
-            wanted.remove(member)
-            advance()
-    faults = [f"{member.file_name} has the wrong checksum" for member in wanted if member.file_name in names]
-    _report(source, faults)
-    if not recognised:
+    names, checksums = _keep(owner, files_in(source, owner.instance_extension), advance)
+    _report(source, [member for member in lacking(owner) if member.file_name in names], names)
+    if checksums.isdisjoint(member.sha256 for member in owner.members.values()):
         raise FileError(f"{source}: holds no file of the set {owner.name}")
 
 
 def _download(owner: BenchmarkSet, advance: Advance) -> None:
-    import pooch
-    import requests
+    """GitHub limits requests, so it gets one. Only a mirror is asked for the files that are still lacking."""
+    from requests import Session
 
-    address = f"{(os.environ.get('DTP_BENCH_MIRROR') or _HOST).rstrip('/')}/{owner.commit}"
-    pooch.get_logger().setLevel(logging.WARNING)
-    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+    from dtp_bench.formats.sets.downloads import NotServed, download
 
-    def fault_in_fetching(member: Member) -> str | None:
-        url, checksum = f"{address}/{member.remote_path}", f"sha256:{member.sha256}"
+    mirror = os.environ.get("DTP_BENCH_MIRROR", "").rstrip("/")
+    repository, _, commit = str(owner.commit).rpartition("/")
+    address, names = f"{mirror or _HOST}/{repository}/archive/{commit}.tar.gz", set[str]()
+
+    def one_by_one() -> Files:
+        for member in lacking(owner):
+            with suppress(NotServed):
+                yield member.file_name, download(session, f"{address}/{member.remote_path}")
+
+    if not lacking(owner):  # another process fetched them while this one waited for the lock
+        return
+    with Session() as session:
         try:
-            pooch.retrieve(url, checksum, member.file_name, owner.folder, downloader=downloader)
-        except requests.HTTPError as error:
-            return f"{member.file_name} is not served (HTTP {getattr(error.response, 'status_code', '?')})"
-        except requests.RequestException as error:
-            raise FileError(
-                f"{address}: the download failed ({type(error).__name__}); the same command goes on from "
-                "here, and --from takes files that you have"
-            ) from None
-        except ValueError:
-            return f"{member.file_name} has the wrong checksum"
-        return None
-
-    faults, threads = [], ThreadPoolExecutor(_CONNECTIONS)
-    try:
-        for finished in as_completed([threads.submit(fault_in_fetching, each) for each in lacking(owner)]):
-            if fault := finished.result():
-                faults.append(fault)
-            else:
-                advance()
-    finally:
-        threads.shutdown(cancel_futures=True)
-    _report(address, faults)
+            archive = BytesIO(download(session, address))
+            names, _ = _keep(owner, files_in_archive(archive, owner.instance_extension, address), advance)
+        except (NotServed, NoArchive):
+            if not mirror:
+                raise
+        if mirror:
+            address = f"{mirror}/{owner.commit}"
+            names |= _keep(owner, one_by_one(), advance)[0]
+    _report(address, lacking(owner), names)
 
 
-def _report(place: str | Path, faults: list[str]) -> None:
-    if faults:
-        others = f", and {len(faults) - 1:,} more files failed" * (len(faults) > 1)
-        raise FileError(f"{place}: {min(faults)}{others}; only sound files were kept")
+def _keep(owner: BenchmarkSet, files: Files, advance: Advance) -> tuple[set[str], set[str]]:
+    """Write those that are lacking, going by content alone. Returns the names and checksums of all."""
+    wanted, names, checksums = lacking(owner), set[str](), set[str]()
+    for name, data in files:
+        forms = by_checksum(data)
+        names.add(name)
+        checksums.update(forms)
+        for member in [member for member in wanted if member.sha256 in forms]:
+            write_atomically(member.path, forms[str(member.sha256)])
+            wanted.remove(member)
+            advance()
+    return names, checksums
+
+
+def _report(place: str | Path, failed: list[Member], names_found: set[str]) -> None:
+    if failed:
+        name = min(member.file_name for member in failed)
+        fault = "has the wrong checksum" if name in names_found else "is not served"
+        others = f", and {len(failed) - 1:,} more files failed" * (len(failed) > 1)
+        raise FileError(f"{place}: {name} {fault}{others}; only sound files were kept")
