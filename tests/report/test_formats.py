@@ -14,6 +14,7 @@ from markdown_it import MarkdownIt
 from dtp_bench.formats.cells import unescape_text
 from dtp_bench.report import build_report
 from dtp_bench.report.plots.style import cjk_fonts
+from dtp_bench.report.writers import latex, latex_text
 from tests.report.made_up import AWKWARD, findings_of, run, seeds
 
 TABLES = {"comparison", "failures", "routers", "periods", "losses", "seeds", "primal-integral"}
@@ -86,10 +87,10 @@ def test_the_same_findings_give_the_same_bytes_and_no_warning(
     assert not recwarn.list and not caplog.records
 
 
-def compile_tables(folder, engine, scratch):
+def compile_tables(folder, engine, scratch, advised=None):
     if not shutil.which(engine):
         pytest.skip(f"{engine} is not installed")
-    assert f"Compile with: {engine}" in (folder / "tables.tex").read_text(encoding="utf-8")
+    assert f"Compile with: {advised or engine}" in (folder / "tables.tex").read_text(encoding="utf-8")
     command = [
         engine,
         "-interaction=nonstopmode",
@@ -113,6 +114,39 @@ def test_latex_compiles_with_the_best_in_bold(tmp_path):
     assert r"Overfull \hbox" not in compile_tables(tmp_path / "tables", "pdflatex", tmp_path)
 
 
+def pdf_text(path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not installed")
+    return subprocess.check_output(["pdftotext", path, "-"], encoding="utf-8")
+
+
+def test_pdflatex_sets_names_in_other_alphabets(tmp_path):
+    names = ["Москва", "αβγ=1", "Ħamrun", "Łęczna", "Hà Nội", "cafe\u0301 🚚"]
+    build_report(findings_of([run(name, 7 + n) for n, name in enumerate(names)]), tmp_path)
+    assert "Missing character" not in compile_tables(tmp_path / "tables", "pdflatex", tmp_path)
+    for shown in ("Москва|Moskva", "αβγ ?=1", "Hamrun", "Łęczna", "Hà Noi", "café :truck:"):
+        assert re.search(shown, pdf_text(tmp_path / "tables.pdf"))
+
+
+@pytest.mark.parametrize("all_fonts", [False, True], ids=["plain article", "our preamble"])
+def test_no_character_stops_pdflatex(tmp_path, all_fonts):
+    codes = [*range(0x530), *range(0x1E00, 0x2200), *range(0x2200, 0x1FB00, 97)]
+    names = ["".join(map(chr, codes[start : start + 16])) for start in range(0, len(codes), 16)]
+    body = "\n".join(rf"\par\textbf{{{latex_text.escape(name)}}}" for name in names)
+    fonts = "\n".join(latex._fonts(body, needs_cjk=False)) * all_fonts
+    (tmp_path / "tables.tex").write_text(
+        f"% Compile with: pdflatex\n\\documentclass{{article}}{fonts}\n"
+        rf"\begin{{document}}{latex_text.LETTERS_DEFINITION}{body}\end{{document}}",
+        encoding="utf-8",
+    )
+    assert "Missing character" not in compile_tables(tmp_path, "pdflatex", tmp_path)
+
+
 def test_latex_compiles_with_korean(report, tmp_path):
     log = compile_tables(report / "tables", "xelatex", tmp_path)
     assert "Missing character" not in log or not cjk_fonts()
+
+
+def test_pdflatex_romanises_korean(report, tmp_path):
+    compile_tables(report / "tables", "pdflatex", tmp_path, advised="xelatex")
+    assert "YuJeon HaeBeob" in pdf_text(tmp_path / "tables.pdf")

@@ -6,26 +6,13 @@ from itertools import pairwise
 
 from dtp_bench.report.document import Cell, Column, Table, column_groups
 from dtp_bench.report.plots.style import cjk_fonts
-from dtp_bench.report.words import one_line
 from dtp_bench.report.writers.latex_layout import WRAPPED_SHARE, Layout, fitted
+from dtp_bench.report.writers.latex_text import LETTERS_COMMAND, LETTERS_DEFINITION, escape
 
-_ESCAPES = str.maketrans(
-    {
-        **{symbol: f"\\{symbol}" for symbol in "&%$#_{}"},
-        # After \\ or a rule, LaTeX would take these two for the start of an option.
-        **{symbol: f"{{{symbol}}}" for symbol in "[*"},
-        **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-        **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"},
-        **{"≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "×": r"$\times$", "…": r"\dots{}"},
-        **{"\u00a0": "~", "’": "'", "†": r"$\dagger$", "–": r"\textendash{}"},
-    }
-)
-_BEYOND_LATIN = re.compile("[^\x00-\u017f]")
 _KEPT_TOGETHER = 8
-
-
-def escape(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", one_line(text).translate(_ESCAPES))
+_CJK = re.compile("[\u3040-\u9fff\uac00-\ud7a3]")
+# For each font encoding, files that show that it is installed, with fonts that are outlines and not bitmaps.
+_OPTIONAL_ENCODINGS = {"T2A": ("t2aenc.def", "lh-lcy.sty", "type1ec.sty"), "LGR": ("lgrenc.def", "lgrcmr.fd")}
 
 
 def _cell(cell: Cell, column: Column) -> str:
@@ -71,7 +58,7 @@ def table_file(table: Table) -> str:
     """As wide as a plain article's text at most: a float, or a longtable if it would not fit a page."""
     layouts = fitted(table)
     is_long = layouts[0].is_long
-    lines = [rf"% Needs \usepackage{{booktabs{',longtable' * is_long}}}"]
+    lines: list[str] = []
     for index, layout in enumerate(layouts):
         caption = rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}\label{{tab:{table.name}}}"
         caption = rf"\caption{{{escape(table.title)}, continued.}}" if index else caption
@@ -85,19 +72,30 @@ def table_file(table: Table) -> str:
             lines += [r"\begin{table}[htbp]", rf"\centering{size}", caption, r"\smallskip"]
             lines += [rf"\begin{{tabular}}{columns}", *head, *_body(layout), r"\bottomrule"]
             lines += [r"\end{tabular}", r"\end{table}"]
-    return "\n".join([*lines, ""])
+    definitions = [LETTERS_DEFINITION] * any(LETTERS_COMMAND in line for line in lines)
+    return "\n".join([rf"% Needs \usepackage{{booktabs{',longtable' * is_long}}}", *definitions, *lines, ""])
+
+
+def _fonts(source: str, needs_cjk: bool) -> Iterator[str]:
+    if needs_cjk:
+        yield r"\ifdefined\Umathchar\usepackage{fontspec}"
+        yield from (rf"\IfFontExistsTF{{{font}}}{{\setmainfont{{{font}}}}}{{}}" for font in cjk_fonts()[:1])
+        yield r"\else"
+    for encoding, files in _OPTIONAL_ENCODINGS.items():
+        if f"{LETTERS_COMMAND}{{{encoding}}}" in source:
+            conditions = "".join(rf"\IfFileExists{{{file}}}{{" for file in files)
+            yield conditions + rf"\usepackage[{encoding},T1]{{fontenc}}" + "}{}" * len(files)
+    yield from [r"\usepackage[T1]{fontenc}", r"\usepackage{lmodern}", *[r"\fi"] * needs_cjk]
 
 
 def main_file(tables: Sequence[Table]) -> str:
-    """For pdflatex, unless a name needs a script that only xelatex and a system font can set."""
-    engine, fonts = "pdflatex", [r"\usepackage[T1]{fontenc}", r"\usepackage{lmodern}"]
-    if any(_BEYOND_LATIN.search(table_file(table)) for table in tables):
-        engine, fonts = "xelatex", [r"\usepackage{fontspec}"]
-        fonts += [rf"\IfFontExistsTF{{{font}}}{{\setmainfont{{{font}}}}}{{}}" for font in cjk_fonts()[:1]]
+    """pdflatex always compiles it, but only xelatex and a system font can set Korean, Chinese or Japanese."""
+    source = "".join(map(table_file, tables))
+    needs_cjk = bool(_CJK.search(source))
     lines = [
-        f"% Compile with: {engine} tables.tex (twice, to align long tables)",
+        f"% Compile with: {'xelatex' if needs_cjk else 'pdflatex'} tables.tex (twice, to align long tables)",
         r"\documentclass{article}",
-        *fonts,
+        *_fonts(source, needs_cjk),
     ]
     lines += [r"\usepackage[a4paper,margin=20mm]{geometry}", r"\usepackage{booktabs,longtable}"]
     lines += [r"\setlength{\LTcapwidth}{\textwidth}", r"\begin{document}\small"]

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from dtp_bench.report.document import Cell, Column, Table
 from dtp_bench.report.words import UNKNOWN, shorten
+from dtp_bench.report.writers.latex_text import romanised
 
 TEXT_WIDTH, WRAPPED_SHARE = 345.0, 0.4  # points; the share of it that a column of prose takes
 _BODY_HEIGHT = 345  # points of a page that are left for rows beside a long caption
-# Computer Modern's letters in ems, rounded up. Any other takes a whole em.
+# Computer Modern's letters in ems, rounded up. Any other takes a whole em, or what its romanisation needs.
 _EMS = {
     **dict.fromkeys("0123456789acegkoqvxyz*/$–", 0.5),
     **dict.fromkeys("bdhnpuS_", 0.56),
@@ -37,7 +38,7 @@ Line = Sequence[Cell] | str  # a row of cells, or a heading over the rows below 
 
 
 def _ems(text: str) -> float:
-    return sum(_EMS.get(letter, 1.0) for letter in text)
+    return sum(_EMS.get(letter) or max(1.0, 0.6 * len(romanised(letter))) for letter in text)
 
 
 @dataclass(frozen=True)
