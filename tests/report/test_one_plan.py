@@ -78,6 +78,24 @@ def test_geojson_has_longitude_first_and_every_trip(saved):
 
 
 @pytest.mark.parametrize(
+    ("depot", "store", "parts"),
+    [
+        (179, -177, [[[179, 0], [180, 1]], [[-180, 1], [-177, 4], [-180, 1]], [[180, 1], [179, 0]]]),
+        (-179, 177, [[[-179, 0], [-180, 1]], [[180, 1], [177, 4], [180, 1]], [[-180, 1], [-179, 0]]]),
+        (180, -177, [[[-180, 0], [-177, 4], [-180, 0]]]),
+        (-90, 90, [[[-90, 0], [90, 4], [-90, 0]]]),
+    ],
+)
+def test_geojson_cuts_lines_at_the_antimeridian(cli, tmp_path, depot, store, parts):
+    (tmp_path / "fiji.csv").write_text(f"store,lat,lon,week 1\ndepot,0,{depot},\nAlder,4,{store},5\n")
+    costs = "--capacity 100 --cost-per-distance 1 --holding-cost 1"
+    assert cli(f"solve fiji.csv {costs} --solver every-period --plot map.geojson").status == 0
+    line = json.loads((tmp_path / "map.geojson").read_bytes())["features"][-1]["geometry"]
+    shape, coordinates = ("MultiLineString", parts) if len(parts) > 1 else ("LineString", parts[0])
+    assert line == {"type": shape, "coordinates": coordinates}
+
+
+@pytest.mark.parametrize(
     "instance", [generate(2, 3), replace(CHAIN, depot=Depot()), replace(CHAIN, depot=Depot(x=0, y=120))]
 )
 def test_geojson_needs_places_on_the_earth(saved, instance, tmp_path):

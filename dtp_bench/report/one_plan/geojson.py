@@ -1,12 +1,15 @@
 """Sites as points and routes as lines, in GeoJSON (RFC 7946)."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from dtp_bench.model import Instance
 from dtp_bench.report.one_plan.facts import ShownPlan
 
 Feature = dict[str, object]
+Points = list[list[float]]
 
 
 def document(instance: Instance, shown: Sequence[ShownPlan]) -> str:
@@ -29,12 +32,26 @@ def _feature(shape: str, coordinates: object, **properties: object) -> Feature:
     }
 
 
-def _lines(instance: Instance, one: ShownPlan, key: str, points: list[list[float]]) -> Iterator[Feature]:
+def _line(points: Points) -> tuple[str, object]:
+    """A leg goes the short way round, and is cut where that crosses the antimeridian (section 3.1.9)."""
+    parts = [points[:1]]
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if abs(x1 - x0) > 180:
+            edge, before, after = math.copysign(180, x0), 180 - abs(x0), 180 - abs(x1)
+            latitude = y0 + (y1 - y0) * before / (before + after) if after else y1
+            parts[-1].append([edge, latitude])
+            parts.append([[-edge, latitude]])
+        parts[-1].append([x1, y1])
+    # A site on the antimeridian itself may leave a part of no length.
+    parts = [part for part in parts if min(part) != max(part)] or parts[:1]
+    return ("MultiLineString", parts) if len(parts) > 1 else ("LineString", parts[0])
+
+
+def _lines(instance: Instance, one: ShownPlan, key: str, points: Points) -> Iterator[Feature]:
     for index, trips in enumerate(one.trips):
         for trip in trips:
             yield _feature(
-                "LineString",
-                [points[node] for node in (0, *trip.nodes, 0) if node is not None],
+                *_line([points[node] for node in (0, *trip.nodes, 0) if node is not None]),
                 kind="route" if trip.number else "direct",
                 plan=key,
                 plan_is_valid=one.verdict.valid,
