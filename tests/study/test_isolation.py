@@ -1,7 +1,10 @@
+import os
+import subprocess
 import sys
 
 import pytest
 
+from dtp_bench.study.execute.isolation import worker
 from tests.study.bench import gone, wait_until
 
 ROGUES = """
@@ -131,3 +134,19 @@ def test_clocks_are_fair(bench):
     assert "numpy" in findings.settings["Versions"]
     if sys.platform == "linux":
         assert slow.peak_memory_mb - quick.peak_memory_mb == pytest.approx(190, abs=30)
+
+
+def test_a_solver_can_print_although_the_first_streams_were_a_windows_consoles(tmp_path):
+    """Those fail on anything but a console. Closed ones stand for them."""
+    script = """if True:
+        import pathlib, sys
+        from dtp_bench.study.execute.isolation import worker
+        sys.stdout.close(), sys.stderr.close()
+        worker.settle_in(pathlib.Path.cwd(), None)
+        for stream in (sys.stdout, sys.stderr, sys.__stdout__):
+            print("\\u0416", file=stream)
+    """
+    (log := tmp_path / worker.LOG_FILE).touch()
+    environment = os.environ | worker.environment(1) | {"PYTHONIOENCODING": "cp1252"}
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True)
+    assert log.read_text(encoding="utf-8") == "Ж\n" * 3

@@ -1,6 +1,7 @@
 """The inside of a sandbox."""
 
 import ctypes
+import io
 import multiprocessing
 import os
 import sys
@@ -44,9 +45,7 @@ def settle_in(scratch: Path, home: Path | None) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)  # orphans stay our descendants
     guardian.sign_in(scratch)
-    log = os.open(scratch / LOG_FILE, os.O_WRONLY | os.O_APPEND)
-    for source, target in ((os.open(os.devnull, os.O_RDONLY), 0), (log, 1), (log, 2)):
-        os.dup2(source, target)
+    _send_output_to(scratch / LOG_FILE)
     tempfile.tempdir = tempfile.mkdtemp(dir=scratch)
     os.environ.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), tempfile.tempdir))
     del os.environ["PYTHONSAFEPATH"]
@@ -56,6 +55,19 @@ def settle_in(scratch: Path, home: Path | None) -> None:
         sys.path.insert(0, str(home))
         sys.dont_write_bytecode = True
         os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
+
+
+def _send_output_to(log: Path) -> None:
+    """Python's streams are made anew: on Windows those of a console fail once their descriptor is a file."""
+    nothing, appending = os.open(os.devnull, os.O_RDONLY), os.open(log, os.O_WRONLY | os.O_APPEND)
+    for descriptor, (name, source) in enumerate(
+        {"stdin": nothing, "stdout": appending, "stderr": appending}.items()
+    ):
+        os.dup2(source, descriptor)
+        raw = io.FileIO(descriptor, "w" if descriptor else "r", closefd=False)
+        stream = io.TextIOWrapper(raw, "utf-8", "backslashreplace", write_through=True)
+        setattr(sys, name, stream)
+        setattr(sys, f"__{name}__", stream)
 
 
 def load(task: Task) -> Outcome:
