@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
 from pathlib import Path
@@ -87,12 +87,18 @@ def print_written(path: Path, as_json: bool) -> None:
         say(f"Wrote {path}")
 
 
+def write_result(path: Path, write: Callable[[Path], object], *other_extensions: str) -> None:
+    from dtp_bench.formats.files import write_or_rescue
+
+    write_or_rescue(path, write, *other_extensions)
+    warn(f"Wrote {path}")
+
+
 def write_plot(path: Path | None, instance: "Instance", plan: "Plan", **more: Any) -> None:
     if path:
         from dtp_bench.report import save_plan_figure
 
-        save_plan_figure(instance, plan, path, **more)
-        warn(f"Wrote {path}")
+        write_result(path, lambda target: save_plan_figure(instance, plan, target, **more))
 
 
 def print_facts(facts: dict[str, object]) -> None:

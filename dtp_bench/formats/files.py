@@ -3,8 +3,10 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count, filterfalse
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -67,7 +69,34 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise FileError(f"{path}: cannot be written: {error.strerror or error}") from error
+        # Windows lets nobody replace a file that Excel has open.
+        hint = " (is it open in another program?)" * (isinstance(error, PermissionError) and os.name == "nt")
+        raise FileError(f"{path}: cannot be written: {error.strerror or error}{hint}") from error
+
+
+def write_or_rescue(path: Path, write: Callable[[Path], object], *other_extensions: str) -> None:
+    """For the result of a long run. If `write` fails, it gets spare names, and the error says which took."""
+    try:
+        write(path)
+    except InputError as error:
+        for spare in _spares(path, (path.suffix, *other_extensions)):
+            with suppress(InputError):
+                write(spare)
+                break
+        else:
+            raise
+        raise FileError(f"{error}; it is saved as {spare} instead") from None
+
+
+def _spares(path: Path, extensions: Sequence[str]) -> Iterator[Path]:
+    """Free names beside it, and then in a new temporary folder, which stays only if it is used."""
+    for extension in extensions:
+        names = (path.with_name(f"{path.stem}-{number}{extension}") for number in count(1))
+        yield next(filterfalse(os.path.lexists, names))
+    with suppress(OSError):
+        folder = Path(tempfile.mkdtemp(prefix="dtp-bench-saved-"))
+        yield from (folder / f"{path.stem}{extension}" for extension in extensions)
+        folder.rmdir()
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -1,10 +1,13 @@
-"""Progress on a terminal, Ctrl-C and closed pipes."""
+"""Progress on a terminal, Ctrl-C, closed pipes and files that cannot be written."""
 
+import errno
 import json
 import os
 import signal
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -94,6 +97,65 @@ def test_the_plan_is_written_although_nobody_reads_the_output(flags, tmp_path):
     os.close(writer)
     assert (ran.returncode, ran.stderr) == (0, b"Wrote plan.json\n")
     assert check_file(read_instance("chang-5x3"), tmp_path / "plan.json").valid
+
+
+@pytest.fixture
+def lock(monkeypatch):
+    """Files for which `is_locked` holds cannot be replaced, as on Windows while Excel has them open."""
+
+    def apply(is_locked, replace=os.replace):
+        def guarded(source, target):
+            if is_locked(Path(target)):
+                raise PermissionError(errno.EACCES, "Access is denied")
+            replace(source, target)
+
+        monkeypatch.setattr(os, "replace", guarded)
+
+    return apply
+
+
+@pytest.mark.parametrize("locked", ["plan.xlsx", "proof.cert", "plan.html"])
+def test_a_result_whose_file_is_locked_gets_another_name(cli, lock, locked):
+    wanted = {name: Path(name) for name in ("plan.xlsx", "proof.cert", "plan.html")}
+    in_the_way = [wanted[locked], wanted[locked].with_stem(f"{wanted[locked].stem}-1")]
+    for path in in_the_way:
+        path.write_bytes(b"mine")
+    wanted[locked] = wanted[locked].with_stem(f"{wanted[locked].stem}-2")
+    lock(lambda path: path.name == locked)
+    ran = cli(
+        "solve chang-5x3 --solver exact --json --out plan.xlsx --certificate proof.cert --plot plan.html"
+    )
+    assert ran.status == 2
+    assert (
+        f"error: {locked}: cannot be written" in ran.err and f"saved as {wanted[locked]} instead" in ran.err
+    )
+    assert [path.read_bytes() for path in in_the_way] == [b"mine", b"mine"]
+    assert check_file(read_instance("chang-5x3"), wanted["plan.xlsx"]).cost == ran.json["cost"]
+    assert cli("verify chang-5x3", wanted["proof.cert"]).status == 0
+    assert "proven optimal" in wanted["plan.html"].read_text(encoding="utf-8")
+
+
+def test_a_plan_that_its_format_cannot_hold_is_saved_as_json(cli):
+    ran = cli("solve chang-5x3 --solver every-period --out plan.sol")
+    assert ran.status == 2 and "holds one period, and chang-5x3 has 3; it is saved as plan-1.json" in ran.err
+    assert check_file(read_instance("chang-5x3"), "plan-1.json").valid
+
+
+def test_a_plan_outlives_its_folder(cli, lock, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    lock(lambda path: path.parent.name == "usb")
+    ran = cli("solve chang-5x3 --solver every-period --out usb/plan.csv")
+    (saved,) = tmp_path.rglob("*.csv")
+    assert f"saved as {saved} instead" in ran.err and check_file(read_instance("chang-5x3"), saved).valid
+
+
+def test_the_plan_is_written_although_printing_fails(cli, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EINVAL, "Invalid argument")  # a closed pipe, on Windows
+
+    monkeypatch.setattr("dtp_bench.cli.commands.solve.print_facts", fail)
+    assert cli("solve chang-5x3 --solver every-period --out plan.json").status == 2
+    assert check_file(read_instance("chang-5x3"), "plan.json").valid
 
 
 def test_json_has_a_document_when_there_is_no_plan_to_explain(cli):
