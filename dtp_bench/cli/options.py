@@ -49,21 +49,21 @@ Settings = Annotated[
 
 # By field of ReadOptions: type, metavar and help.
 _RULE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
-    "capacity": (float, "NUMBER", "Vehicle capacity."),
+    "capacity": (str, "AMOUNT", "Vehicle capacity, such as 26 or 10t."),
     "cost_per_distance": (
-        float,
-        "NUMBER",
-        "Cost of one unit of distance; of a km, for latitude and longitude.",
+        str,
+        "AMOUNT",
+        "Cost of one unit of distance; of a km, for latitude and longitude. Or as in 2/mile.",
     ),
-    "holding_cost": (float, "NUMBER", "Cost of holding one unit for one period."),
+    "holding_cost": (str, "AMOUNT", "Cost of holding one unit for one period."),
     "vehicles": (int, "N", "Most routes in a period."),
     "rounding": (Literal["none", "nearest"], "none|nearest", "How distances are rounded."),
-    "cost_per_route": (float, "NUMBER", "Fixed cost of each route."),
+    "cost_per_route": (str, "AMOUNT", "Fixed cost of each route."),
     "closed_periods": (list[str], "LIST", "Periods with no routes, such as 3,6-7 or 2026-12-25 or Sunday."),
-    "max_duration": (float, "NUMBER", "Limit on a route's driving and service time."),
+    "max_duration": (str, "AMOUNT", "Limit on a route's driving and service time, such as 8h or 7:30."),
     "durations": (Path, "FILE", "Table of driving times."),
-    "speed": (float, "NUMBER", "Distance per unit of time, in place of --durations."),
-    "service_time": (float, "NUMBER", "Time at each stop, in the unit of --max-duration."),
+    "speed": (str, "AMOUNT", "Distance per unit of time, such as 30mph, in place of --durations."),
+    "service_time": (str, "AMOUNT", "Time at each stop, such as 15min, or in the unit of --max-duration."),
 }
 _FILE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "sites": (Path, "FILE", "Table of sites, beside a table of demand."),
@@ -73,6 +73,11 @@ _FILE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
         Literal["days", "weeks", "as-listed"],
         "KIND",
         "Make periods of all the 'days' or 'weeks' that a table spans, or take them 'as-listed'.",
+    ),
+    "column": (
+        list[str],
+        "HEADING=MEANING",
+        "Say what a column is, as in 'Cases Sold=quantity' or 'Notes=ignore'. May be repeated.",
     ),
     "encoding": (str, "NAME", "Text encoding, such as cp949, where it cannot be told."),
     "decimal": (Literal[".", ","], ".|,", "Decimal mark, where a table leaves it open."),

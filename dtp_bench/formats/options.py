@@ -1,20 +1,32 @@
 """What a reader may need to be told."""
 
 import codecs
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from numbers import Real
 from pathlib import Path
 from typing import Literal, get_args
 
+from dtp_bench.formats.columns import column_options
+from dtp_bench.formats.units.parsing import Amount, Units, split_amount, units_in
 from dtp_bench.model import InputError, Rounding
 from dtp_bench.model.fields import MAX_MAGNITUDE
 
 Calendar = Literal["days", "weeks", "as-listed"]
 
 POSITIVE = ("capacity", "vehicles", "max_duration", "speed")
-_AMOUNTS = (*POSITIVE, "cost_per_distance", "holding_cost", "cost_per_route", "service_time")
+_EXAMPLES = {
+    "capacity": "10t",
+    "cost_per_distance": "1.2/km",
+    "holding_cost": "0.5/kg",
+    "cost_per_route": "90 EUR",
+    "max_duration": "4h",
+    "speed": "30mph",
+    "service_time": "15min",
+}
+AMOUNTS = tuple(_EXAMPLES)
 _CHOICES = {
     "rounding": get_args(Rounding),
     "decimal": (".", ","),
@@ -27,6 +39,8 @@ _CHOICES = {
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read a file. Those from `capacity` to `service_time` replace what it says, in every format.
+
+    An amount is a number in the file's own units, or text with a unit: '10 t', '4:30', '1.2 per mile'.
 
     Attributes:
         capacity: The most that a truck carries.
@@ -49,34 +63,45 @@ class ReadOptions:
         calendar: What to do about dates that a table lacks: make a period of each of the 'days' or
             'weeks' from its first date to its last, or take the periods 'as-listed'.
         order_lines: Add up a table's repeated rows, take missing ones as 0 and ignore order numbers.
+        column: What the columns under unknown headings are, as {'Cases Sold': 'quantity'} or as a list of
+            'HEADING=MEANING'. A meaning is a column's name in the manual, or 'ignore'.
         strict: Raise `InputError` in place of any `InputWarning`.
 
     Raises:
-        InputError: A value is out of range, or both `speed` and `durations` are given.
+        InputError: A value is out of range, a unit or a meaning is unknown, or both `speed` and `durations`
+            are given.
     """
 
-    capacity: float | None = None
-    cost_per_distance: float | None = None
-    holding_cost: float | None = None
+    capacity: float | str | None = None
+    cost_per_distance: float | str | None = None
+    holding_cost: float | str | None = None
     vehicles: int | None = None
     rounding: Rounding | None = None
-    cost_per_route: float | None = None
+    cost_per_route: float | str | None = None
     closed_periods: str | int | date | Sequence[str | int | date] | None = None
-    max_duration: float | None = None
+    max_duration: float | str | None = None
     durations: str | Path | None = None
-    speed: float | None = None
-    service_time: float | None = None
+    speed: float | str | None = None
+    service_time: float | str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     sites: str | Path | None = None
     distances: str | Path | None = None
     calendar: Calendar | None = None
     order_lines: bool | None = None
+    column: Mapping[str, str] | Sequence[str] | None = None
     strict: bool | None = None
 
     def __post_init__(self) -> None:
-        for name in _AMOUNTS:
-            _require_amount(name, getattr(self, name))
+        for name in AMOUNTS:
+            if isinstance(value := getattr(self, name), str):
+                with suppress(ValueError):
+                    object.__setattr__(self, name, float(value))
+        for name, amount in self.amounts().items():
+            _require_amount(name, amount.value)
+        _require_amount("vehicles", self.vehicles)
+        if self.column is not None:
+            object.__setattr__(self, "column", column_options(self.column))
         for name, allowed in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *allowed):
                 raise InputError(f"{name}: should be {' or '.join(map(repr, allowed))}, found {value!r}")
@@ -90,6 +115,27 @@ class ReadOptions:
                 "a".encode(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(f"encoding: '{self.encoding}' is not a known text encoding") from None
+
+    def amounts(self) -> dict[str, Amount]:
+        """Those that are given, each with the units that it states."""
+        return {name: _amount(name, value) for name in AMOUNTS if (value := getattr(self, name)) is not None}
+
+
+def _amount(name: str, given: float | str) -> Amount:
+    flag = f"--{name.replace('_', '-')} {given}"
+    if not isinstance(given, str):
+        return Amount(given, Units(name, flag))
+    number, stated = split_amount(given.strip(), name)
+    units = units_in(name, "", stated)
+    if units.unknown and number != given:
+        cause = f"{' '.join(units.unknown)!r} in {given!r} is not understood here"
+        raise InputError(f"{name}: {cause}; give a plain number, or a unit as in '{_EXAMPLES[name]}'")
+    try:
+        return Amount(float(str(number).lstrip("$€£¥₩")), replace(units, text=flag))
+    except ValueError:
+        raise InputError(
+            f"{name}: should be a number, or as in '{_EXAMPLES[name]}', found {given!r}"
+        ) from None
 
 
 def _require_amount(name: str, value: object) -> None:

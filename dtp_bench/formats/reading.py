@@ -1,7 +1,7 @@
 """Files to instances, plans and reference bounds, each recognised by its content."""
 
 import re
-from dataclasses import replace
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from dtp_bench.formats import native
@@ -11,13 +11,14 @@ from dtp_bench.formats.cvrplib import solution as sol
 from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.formats.files import located, read_bytes
-from dtp_bench.formats.finishing.overrides import overridden
+from dtp_bench.formats.finishing.overrides import with_closed_periods, with_rules
 from dtp_bench.formats.finishing.shapes import doubt_shapes
 from dtp_bench.formats.grid.opening import open_sheets, sheets_of, text_of
-from dtp_bench.formats.notes import Notes, doubt, reported
+from dtp_bench.formats.notes import Notes, doubt, read_together, reported
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.schedule import reading as schedule
+from dtp_bench.formats.schedule.columns import load_schedule
 from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.formats.tables.instance import build_instance
 from dtp_bench.formats.tables.parts import given_matrix, sort_sheets
@@ -27,6 +28,8 @@ from dtp_bench.model import InputError, Instance, Plan, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".
 _JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"])', re.DOTALL)
+# A type and three counts, as a DIMACS header might be, but then each day's duration and load.
+_CORDEAU = re.compile(r"\s*[0-7](?:[ \t]+\d+){3}[ \t]*\n\s*[\d.]+[ \t]+[\d.]+[ \t]*\n")
 _DEFAULTS = ReadOptions()
 
 
@@ -44,14 +47,14 @@ def read_instance(source: str | Path, options: ReadOptions | None = None) -> Ins
         InputError: The file cannot be read as an instance, or `options.strict` is set and it would warn.
     """
     found = find_instance(source, options or _DEFAULTS)
-    with reported(found.label, found.options.strict):
+    with reported(found.label, found.options):
         return parse_instance(read_bytes(found.path), found.label, found.options)
 
 
 def read_with_notes(source: str | Path, options: ReadOptions) -> tuple[Instance, Notes]:
     """As `read_instance`, with all that the reader has to say."""
     found = find_instance(source, options)
-    with reported(found.label, found.options.strict) as notes:
+    with reported(found.label, found.options) as notes:
         return parse_instance(read_bytes(found.path), found.label, found.options), notes
 
 
@@ -61,7 +64,7 @@ def read_plan(path: str | Path, instance: Instance, options: ReadOptions | None 
     Args:
         path: The plan's file.
         instance: The problem that it is for, which gives meaning to its names and dates.
-        options: Of these, `encoding`, `decimal` and `strict` apply.
+        options: Of these, `encoding`, `decimal`, `column` and `strict` apply.
 
     Returns:
         The plan as written, valid or not.
@@ -70,7 +73,7 @@ def read_plan(path: str | Path, instance: Instance, options: ReadOptions | None 
         InputError: The file cannot be read as a plan, or `options.strict` is set and it would warn.
     """
     options = options or _DEFAULTS
-    with reported(path, options.strict):
+    with reported(path, options):
         return parse_plan(read_bytes(path), path, instance, options).plan
 
 
@@ -80,7 +83,7 @@ def check_file(instance: Instance, plan_path: str | Path, options: ReadOptions |
     Args:
         instance: The problem. Its policy is one of the rules.
         plan_path: The plan's file, in any format.
-        options: Of these, `encoding`, `decimal` and `strict` apply.
+        options: Of these, `encoding`, `decimal`, `column` and `strict` apply.
 
     Returns:
         The checker's verdict. A cost or a direct trip that the file misstates is a violation too.
@@ -89,14 +92,19 @@ def check_file(instance: Instance, plan_path: str | Path, options: ReadOptions |
         InputError: The file cannot be read as a plan, or `options.strict` is set and it would warn.
     """
     options = options or _DEFAULTS
-    with reported(plan_path, options.strict):
+    with reported(plan_path, options):
         return parse_plan(read_bytes(plan_path), plan_path, instance, options).verdict(instance)
+
+
+def read_with_plan(plan: str | Path | None, options: ReadOptions) -> AbstractContextManager[None]:
+    """Around the reading of an instance and a plan for it, so that their headings get one message."""
+    return read_together(options, lambda: plan and load_schedule(open_sheets(plan, options)))
 
 
 def read_reference(path: str | Path, options: ReadOptions | None = None) -> Reference:
     """(upper, lower) by (instance, policy). A bound is None, or a float that has `decimals` and `slack`."""
     options = options or _DEFAULTS
-    with reported(path, options.strict), located(path):
+    with reported(path, options), located(path):
         return parse_reference(open_sheets(path, options))
 
 
@@ -113,14 +121,14 @@ def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Ins
     with located(source):
         text = text_of(data, options)
         if instance := _from_text(text, name, options):
-            instance = _with_table_options(instance, options)
+            instance = _with_options(instance, options)
         else:
             beside = (options.sites, options.distances, options.durations)
             others = (open_sheets(path, options) if path else [] for path in beside)
             instance = build_instance(
                 sort_sheets(sheets_of(data, text, source, options), *others), name, options
             )
-        instance = overridden(instance, options)
+        instance = with_closed_periods(instance, options)
         doubt_shapes(instance, options)
         return instance
 
@@ -140,6 +148,8 @@ def _from_text(text: str, name: str, options: ReadOptions) -> Instance | None:
     """None for a table."""
     if _JSON.match(text):
         return native.parse_instance(text, name)
+    if _CORDEAU.match(text):
+        raise InputError("this is Cordeau's layout for the periodic VRP and its kin, which is not supported")
     for layout in (dimacs, vrp):
         if layout.recognises(text):
             return layout.parse_instance(text, name, options)
@@ -148,14 +158,14 @@ def _from_text(text: str, name: str, options: ReadOptions) -> Instance | None:
     return None
 
 
-def _with_table_options(instance: Instance, options: ReadOptions) -> Instance:
+def _with_options(instance: Instance, options: ReadOptions) -> Instance:
     if options.sites or options.distances:
         raise InputError("--sites and --distances go with a table, and this is none")
     if options.calendar in ("days", "weeks") and (gap := gap_among(instance.period_labels or ())):
         doubt(f"{gap}, but --calendar fills in only tables; convert this file to .xlsx first")
     if not options.durations:
-        return instance
+        return with_rules(instance, options, None)
     sheet = given_matrix(open_sheets(options.durations, options), "durations")
     names = {retailer.id: retailer.name for retailer in instance.retailers}
     matrix = read_matrix(sheet, "duration", [instance.depot.name] if instance.depot.name else [], names)
-    return replace(instance, durations=matrix.values.tolist(), speed=None)
+    return with_rules(instance, options, matrix)

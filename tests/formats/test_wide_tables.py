@@ -69,7 +69,7 @@ REFUSED = {
     "row 4, column A .*blank": WIDE.replace("South", ""),
     "row 4, column B .*'South' has no x": WIDE.replace("71", ""),
     "row 4, column D .*--holding-cost": WIDE.replace("0.5", ""),
-    "row 1, column D .*did you mean 'holding_cost'": WIDE.replace("holding_cost", "holding_cots"),
+    "row 1, column D .*holding_cots=holding_cost": WIDE.replace("holding_cost", "holding_cots"),
     "row 1, column D .*not a yearly figure": WIDE.replace("holding_cost", "holding cost per year"),
     "row 1, column H .*unknown heading": with_column("Floor area", "", "120", "80"),
     "row 1, column H .*'Sales 2025' is not a period like 'week 1'": with_column("Sales 2025", "", "1", "2"),

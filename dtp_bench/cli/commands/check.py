@@ -31,17 +31,22 @@ def check(
     Example: dtp-bench check stores.xlsx schedule.csv --policy free
     """
     from dtp_bench.formats import check_file, read_instance, read_plan
+    from dtp_bench.formats.notes import quietly
+    from dtp_bench.formats.reading import read_with_plan
 
-    instance = read_instance(source, options).with_policy(policy)
-    require_plottable(plot, instance, source, plan)
-    verdict = check_file(instance, plan, options)
+    with read_with_plan(plan, options):
+        instance = read_instance(source, options).with_policy(policy)
+        require_plottable(plot, instance, source, plan)
+        verdict = check_file(instance, plan, options)
     if as_json:
         facts = {"instance": instance.name, "policy": instance.policy, "rounding": instance.rounding}
         print_json({"format": 1, **facts, "valid": verdict.valid, "cost": verdict.cost, **asdict(verdict)})
     else:
         _show(verdict, instance.policy)
     if plot and (verdict.valid or plot.suffix.lower() in (".html", ".geojson")):
-        write_plot(plot, instance, read_plan(plan, instance, options))
+        with quietly():  # its doubts have been told
+            drawn = read_plan(plan, instance, options)
+        write_plot(plot, instance, drawn)
     if not verdict.valid:
         raise typer.Exit(1)
 

@@ -29,6 +29,13 @@ def convert(
     Example: dtp-bench convert chang-6x4 mine.xlsx
     """
     from dtp_bench import formats
+    from dtp_bench.formats.reading import read_with_plan
 
-    formats.convert(source, target, options, instance=instance, policy=policy)
+    if instance is None:
+        formats.convert(source, target, options, policy=policy)
+    else:
+        with read_with_plan(source, options):
+            problem = formats.read_instance(instance, options).with_policy(policy)
+            plan = formats.read_plan(source, problem, options)
+        formats.write_plan(plan, target, problem)
     print_written(target, as_json)

@@ -58,14 +58,17 @@ def explain(
     from dtp_bench.analysis.explain import explain as explain_plan
     from dtp_bench.cli.watch import watched
     from dtp_bench.formats import read_instance, read_plan
+    from dtp_bench.formats.reading import read_with_plan
 
-    instance = read_instance(source, options).with_policy(policy)
+    with read_with_plan(plan, options):
+        instance = read_instance(source, options).with_policy(policy)
+        given = read_plan(plan, instance, options) if plan else None
     require_plottable(plot, instance, source, plan)
     search = partial(
         explain_plan,
         instance,
         solver=solver,
-        plan=read_plan(plan, instance, options) if plan else None,
+        plan=given,
         seed=seed,
         time_limit=time_limit,
         params=parse_settings(settings),

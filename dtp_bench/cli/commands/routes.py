@@ -52,12 +52,15 @@ def routes(
     from dtp_bench.analysis.routers import DEFAULT_ROUTERS, compare_routers
     from dtp_bench.cli.watch import watched
     from dtp_bench.formats import read_instance, read_plan
+    from dtp_bench.formats.reading import read_with_plan
 
-    instance = read_instance(source, options).with_policy(policy)
+    with read_with_plan(plan, options):
+        instance = read_instance(source, options).with_policy(policy)
+        given = read_plan(plan, instance, options) if plan else None
     search = partial(
         compare_routers,
         instance,
-        plan=read_plan(plan, instance, options) if plan else None,
+        plan=given,
         routers=DEFAULT_ROUTERS if routers is None else split_names(routers),
         time_limit=time_limit,
         seed=seed,

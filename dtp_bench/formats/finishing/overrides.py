@@ -3,8 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
+from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.periods.closed import closed_periods
+from dtp_bench.formats.periods.convention import convention_of
+from dtp_bench.formats.tables.roads.matrix import Matrix
+from dtp_bench.formats.tables.roads.places import GREAT_CIRCLES, is_great_circle
+from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.units.parsing import Amount, Units
+from dtp_bench.formats.units.reconciling import AFTER_THE_SITES, BEFORE_THE_SITES, conclude, converted
 from dtp_bench.model import InputError, Instance
 
 OF_INSTANCE = (
@@ -23,21 +30,45 @@ def given(options: ReadOptions, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
-def overridden(instance: Instance, options: ReadOptions) -> Instance:
+def with_rules(instance: Instance, options: ReadOptions, durations: Matrix | None) -> Instance:
+    """For a file that is no table, and so states no units."""
+    converter, flags = Converter(), options.amounts()
+    if any("length" in amount.units.terms for amount in flags.values()) and is_great_circle(instance):
+        converter.adopt(GREAT_CIRCLES)
     changes = given(options, OF_INSTANCE)
+    changes |= converted(converter, flags, BEFORE_THE_SITES)
+    if durations:
+        times = durations.values * converter.convert(Amount(1.0, durations.units))
+        changes |= {"durations": times.tolist(), "speed": None}
+    changes |= converted(converter, flags, AFTER_THE_SITES)
     if options.speed:
         changes["durations"] = None
-    if options.closed_periods is not None:
-        changes["closed_periods"] = _closed(options.closed_periods, instance)
-    if each := given(options, OF_RETAILERS):
+    if each := {name: changes.pop(name) for name in OF_RETAILERS if name in changes}:
         changes["retailers"] = tuple(replace(retailer, **each) for retailer in instance.retailers)
     changes = {name: value for name, value in changes.items() if value != getattr(instance, name)}
-    return replace(instance, **changes) if changes else instance
+    instance = replace(instance, **changes) if changes else instance
+    own = {
+        "demand": True,
+        "max_duration": instance.max_duration,
+        "service_time": any(retailer.service_time for retailer in instance.retailers),
+        "speed": instance.speed,
+        "duration": instance.durations and not durations,
+    }
+    for name, is_used in own.items():
+        if is_used and name not in flags:
+            converter.ratios(Units(name))
+    conclude(converter, instance)
+    return instance
 
 
-def _closed(wanted: object, instance: Instance) -> tuple[int, ...]:
+def with_closed_periods(instance: Instance, options: ReadOptions) -> Instance:
+    if (wanted := options.closed_periods) is None:
+        return instance
     texts = list(map(str, wanted if isinstance(wanted, tuple) else [wanted]))
-    periods, faults = closed_periods(texts, instance.period_labels, instance.num_periods)
+    convention = convention_of(instance.period_labels or (), texts, usual=current_notes().date_orders)
+    if convention.doubt:
+        doubt(f"--closed-periods: {convention.doubt}")
+    periods, faults = closed_periods(texts, instance.period_labels, instance.num_periods, convention)
     if faults:
         raise InputError(f"--closed-periods: {faults[0]}")
-    return periods
+    return replace(instance, closed_periods=periods)

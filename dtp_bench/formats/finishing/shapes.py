@@ -24,7 +24,8 @@ def doubt_shapes(instance: Instance, options: ReadOptions) -> None:
             _far_on_the_globe(instance.coordinates, names)
     if instance.rounding == "nearest" and options.rounding is None:
         _coarse_rounding(instance)
-    if instance.geographic and instance.max_duration and instance.durations is None:
+    is_real = instance.geographic or current_notes().time_unit
+    if is_real and instance.max_duration and instance.durations is None:
         _odd_speed(instance, instance.max_duration)
 
 

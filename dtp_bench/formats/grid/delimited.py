@@ -18,12 +18,12 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def parse_sheet(text: str, source: str, decimal: str | None = None) -> Sheet:
+def parse_sheet(text: str, source: str) -> Sheet:
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() - 1 :], declared[1]
     else:
         delimiter = max(_DELIMITERS, key=partial(_regularity, text[:500_000]))
-    return Sheet(source, partial(_scan, text, delimiter, source), delimiter=delimiter, decimal=decimal)
+    return Sheet(source, partial(_scan, text, delimiter, source), delimiter=delimiter)
 
 
 def _lines(text: str) -> Iterator[str]:

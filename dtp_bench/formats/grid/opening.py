@@ -1,7 +1,9 @@
 """A file's bytes as text, or as sheets."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from dtp_bench.formats.columns import meanings
 from dtp_bench.formats.decoding import decode
 from dtp_bench.formats.files import located, read_bytes
 from dtp_bench.formats.grid import delimited, workbook
@@ -21,9 +23,9 @@ def text_of(data: bytes, options: ReadOptions) -> str:
 
 
 def sheets_of(data: bytes, text: str, source: str | Path, options: ReadOptions) -> list[Sheet]:
-    if text:
-        return [delimited.parse_sheet(text, str(source), options.decimal)]
-    return workbook.parse_sheets(data, str(source), options.decimal)
+    sheets = [delimited.parse_sheet(text, str(source))] if text else workbook.parse_sheets(data, str(source))
+    given = meanings(options.column or ())
+    return [replace(sheet, decimal=options.decimal, meanings=given) for sheet in sheets]
 
 
 def open_sheets(path: str | Path, options: ReadOptions) -> list[Sheet]:

@@ -1,12 +1,13 @@
 """A grid of cells, from a CSV file or a workbook. Rows are read on demand, so limits are met early."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from dtp_bench.formats.files import FileError
+from dtp_bench.formats.grid.headings import Explained, spelling, without_units
 from dtp_bench.model.fields import MAX_RETAILERS
 
 MAX_COLUMNS = 16_384  # a spreadsheet's own limit
@@ -21,6 +22,12 @@ UNCOMPUTED = "\0formula"
 
 class Percentage(float):
     """A cell shown as 12% that holds 0.12."""
+
+
+class ShownWithUnit(float):
+    """A cell shown as 15 min that holds 15."""
+
+    unit: str
 
 
 class ErrorText(str):
@@ -45,13 +52,14 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`decimal` is the mark that the user named, and `delimiter` is None in a workbook."""
+    """`decimal` and the `meanings` of headings are the user's word. `delimiter` is None in a workbook."""
 
     source: str
     scan: Callable[[], Iterator[Row]]
     title: str = ""
     delimiter: str | None = None
     decimal: str | None = None
+    meanings: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def rows(self) -> Iterator[Row]:
         """Without the empty ones."""
@@ -68,11 +76,24 @@ class Sheet:
         """Where a header is looked for."""
         return list(islice(self.rows(), _TOP_ROWS))
 
+    def explained(self, header: Row) -> Row:
+        """With the user's meanings. A heading may be named without what it has in brackets."""
+        cells = list(header.cells)
+        for column in header.filled if self.meanings else ():
+            text = header.text(column)
+            if meaning := self.meanings.get(spelling(text)) or self.meanings.get(
+                spelling(without_units(text))
+            ):
+                cells[column] = heading = Explained(text)
+                heading.meaning = meaning
+        return Row(header.number, cells)
+
+    def place(self, row: Row | None = None, column: str = "") -> str:
+        within = [self.title and f"sheet '{self.title}'", row and f"row {row.number}", column]
+        return ": ".join(filter(None, [self.source, ", ".join(map(str, filter(None, within)))]))
+
     def error(self, cause: str, row: Row | None = None, column: str = "") -> FileError:
-        place = [self.title and f"sheet '{self.title}'", row and f"row {row.number}", column]
-        return FileError(
-            ": ".join(filter(None, [self.source, ", ".join(map(str, filter(None, place))), cause]))
-        )
+        return FileError(": ".join(filter(None, [self.place(row, column), cause])))
 
 
 def column_name(column: int, heading: str = "") -> str:

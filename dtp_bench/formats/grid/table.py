@@ -6,10 +6,10 @@ from functools import cached_property
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.grid.body import body_rows
-from dtp_bench.formats.grid.headings import Vocabulary
+from dtp_bench.formats.grid.headings import Explained, Vocabulary, is_hidden, key
 from dtp_bench.formats.grid.numbers import decimal_mark, is_number, is_plain, readings
 from dtp_bench.formats.grid.sheet import UNCOMPUTED, ErrorText, Percentage, Row, Sheet, Value, column_name
-from dtp_bench.formats.notes import doubt, skipped
+from dtp_bench.formats.notes import current_notes, doubt, skipped
 from dtp_bench.model.fields import MAX_MAGNITUDE
 
 
@@ -28,16 +28,23 @@ class Table:
     reclaimed: list[int] = field(default_factory=list)
     _doubted: set[int] = field(default_factory=set)
 
+    def __post_init__(self) -> None:
+        current_notes().headings.update(map(self.header.text, self.header.filled))
+
     @staticmethod
     def find(sheet: Sheet, vocabulary: Vocabulary, fallbacks: Vocabulary | None = None) -> "Table | None":
         """The header is the row near the top that names the most fields. No rows are loaded yet."""
 
-        def score(row: Row) -> tuple[int, int]:
+        def score(row: Row) -> tuple[int, int, bool]:
             known = filter(None, (vocabulary, fallbacks))
-            fields = {words.field(row.text(column)) for words in known for column in row.filled}
-            return len(fields - {None}), len(row.filled)
+            fields = {words.field(row.text(column)) for words in known for column in row.filled} - {None}
+            # 'holding cost, 500' is a parameter.
+            numbers = [column for column in row.filled if is_number(row.at(column))]
+            is_parameter = len(fields) == 1 and "id" not in fields and numbers == row.filled[1:2]
+            return 0 if is_parameter else len(fields), len(row.filled), "id" in fields
 
-        header = max((row for row in sheet.top if len(row.filled) > 1), key=score, default=None)
+        rows = (sheet.explained(row) for row in sheet.top if len(row.filled) > 1)
+        header = max(rows, key=score, default=None)
         if header is None or not score(header)[0]:
             return None
         table = Table(sheet, header)
@@ -62,11 +69,6 @@ class Table:
                 seen.add(row.at(column))
                 if len(seen) > most:
                     raise self.error(row, column, f"more than the limit of {what}")
-
-    def require(self, *names: str) -> None:
-        for name in names:
-            if name not in self.columns:
-                raise self.sheet.error(f"there is no '{name}' column", self.header)
 
     def error(self, row: Row, column: int, cause: str) -> FileError:
         return self.sheet.error(cause, row, column_name(column, self.header.text(column)))
@@ -153,10 +155,11 @@ class Table:
     def holds_numbers(self, column: int) -> bool:
         return any(is_number(row.at(column)) or row.at(column) == UNCOMPUTED for row in self.rows)
 
-    def captions(self, name: str) -> list[str]:
-        """A field's heading, and its cell in the row of units if there is one."""
-        end = self.rows[0].number if self.rows else 0
-        return [self.cell(row, name) for row in self.sheet.top if self.header.number <= row.number < end]
+    def captions(self, column: int) -> list[str]:
+        """A column's heading, and its cell in the row of units if there is one."""
+        end, heading = self.rows[0].number if self.rows else 0, self.header.text(column)
+        below = [row.text(column) for row in self.sheet.top if self.header.number < row.number < end]
+        return [heading, *(text for text in below if text and text != heading and not is_hidden(text))]
 
     @cached_property
     def _filled(self) -> set[int]:
@@ -170,16 +173,24 @@ class Table:
     def _meaning(self, vocabulary: Vocabulary, column: int) -> tuple[str, int] | None:
         """A # hides a column, but at the very start it may only mark the header as such."""
         heading = self.header.text(column)
-        return None if heading.startswith("#") and column else vocabulary.meaning(heading)
+        return None if is_hidden(heading) and column else vocabulary.meaning(heading)
 
     def _refuse_twins(self, vocabulary: Vocabulary) -> None:
         """An id beside a name is usual. Any other field named twice leaves a choice we cannot make."""
+        given = {key(self.header.text(column)): column for column in self.columns.values()}
         for column in self.header.filled:
+            if isinstance(heading := self.header.text(column), Explained) and key(heading) != "name":
+                self._refuse_twin(column, given.get(heading.meaning, column))
             meaning = self._meaning(vocabulary, column)
             if meaning is None or (chosen := self.columns.get(meaning[0], column)) == column:
                 continue
             if meaning[0] not in ("id", "retailer") or meaning == vocabulary.meaning(
                 self.header.text(chosen)
             ):
-                other = column_name(chosen, self.header.text(chosen))
-                raise self.error(self.header, column, f"means the same as {other}; put # before one of them")
+                self._refuse_twin(column, chosen)
+
+    def _refuse_twin(self, column: int, chosen: int) -> None:
+        if column != chosen:
+            other = column_name(chosen, self.header.text(chosen))
+            remedy = 'put # before one of them, or give --column "HEADING=ignore"'
+            raise self.error(self.header, column, f"means the same as {other}; {remedy}")

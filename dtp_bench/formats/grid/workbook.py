@@ -6,28 +6,39 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from functools import partial
 from typing import Any
 
 from dtp_bench.formats.files import MAX_FILE_BYTES, FileError
-from dtp_bench.formats.grid.sheet import UNCOMPUTED, ErrorText, Percentage, Row, Sheet, Value, trimmed
+from dtp_bench.formats.grid.sheet import (
+    UNCOMPUTED,
+    ErrorText,
+    Percentage,
+    Row,
+    Sheet,
+    ShownWithUnit,
+    Value,
+    trimmed,
+)
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_ROWS = 1_048_576
+_DAY_ZERO = datetime(1899, 12, 31)
+_SHOWN_UNIT = re.compile(r'(?:General|[#0,.]*[#0])[\\ ]*"([^"]*[^\W\d][^"]*)"')
 
 
 def recognises(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
-def parse_sheets(data: bytes, source: str, decimal: str | None = None) -> list[Sheet]:
+def parse_sheets(data: bytes, source: str) -> list[Sheet]:
     """Hidden sheets come too: a lookup table is often hidden."""
     if data.startswith(_OLD_OFFICE):
         raise FileError(f"{source}: an old .xls or a password-protected workbook; save it as a plain .xlsx")
     with _reading(source):
         book = _Book(data, source)
-    return [Sheet(source, partial(book.scan, title), title, decimal=decimal) for title in book.titles]
+    return [Sheet(source, partial(book.scan, title), title) for title in book.titles]
 
 
 @contextmanager
@@ -108,6 +119,10 @@ def _value(cell: Any) -> Value:
         return ""
     if cell.data_type == "e":
         return ErrorText(value)
+    if (duration := _duration(value)) is not None:
+        minutes, seconds = divmod(round(abs(duration.total_seconds()), 3), 60)
+        clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+        return "-" * (duration < timedelta()) + clock
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -117,4 +132,17 @@ def _value(cell: Any) -> Value:
     # In quotes or after a backslash, the sign is only an ornament.
     if value and cell.has_style and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
         return Percentage(value)
+    if cell.has_style and (unit := _SHOWN_UNIT.match(cell.number_format)):
+        shown = ShownWithUnit(value)
+        shown.unit = unit[1].strip()
+        return shown
     return float(value)
+
+
+def _duration(value: object) -> timedelta | None:
+    if isinstance(value, time):
+        value = datetime.combine(_DAY_ZERO, value)
+    # A time of 24 hours or more, unless formatted [h]:mm, comes as a date early in 1900.
+    if isinstance(value, datetime) and value < datetime(1900, 2, 1):
+        return value - _DAY_ZERO
+    return value if isinstance(value, timedelta) else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dtp_bench.formats.options import Calendar
 from dtp_bench.formats.periods.dates import dates_of, datings, gap_among
-from dtp_bench.formats.periods.labels import WEEKDAYS, number_in, readings, weekdays_of
+from dtp_bench.formats.periods.labels import MONTHS, WEEKDAYS, number_in, readings, weekdays_of, weeks_of
 from dtp_bench.formats.periods.order import PeriodError, chronological
 from dtp_bench.model.fields import MAX_PERIODS
 
@@ -50,8 +50,12 @@ def _telling(labels: list[str]) -> tuple[str, ...] | None:
 
 
 def _filled(labels: list[str], calendar: Calendar) -> Timeline:
+    if calendar == "weeks" and (mondays := weeks_of(labels)) and (gap_among(labels) or _has_gap(labels)):
+        slots = _limited([(monday - mondays[0]).days // 7 for monday in mondays], labels)
+        weeks = ((mondays[0] + timedelta(7 * slot)).isocalendar() for slot in range(slots[-1] + 1))
+        return Timeline(slots, tuple(f"{week.year}-W{week.week:02}" for week in weeks))
     if not (found := datings(labels, "date")):
-        return _filled_counts(labels, calendar)
+        return _filled_days(labels, calendar) or _filled_counts(labels, calendar)
     days, stride = list(map(date.fromordinal, found[0])), 7 if calendar == "weeks" else 1
     first = days[0]
     if stride == 7 and len({day.weekday() for day in days}) > 1:
@@ -60,6 +64,18 @@ def _filled(labels: list[str], calendar: Calendar) -> Timeline:
     starts = tuple((first + timedelta(stride * slot)).isoformat() for slot in range(slots[-1] + 1))
     guess = f"{labels[-1]!r} is taken for {days[-1]}; write dates as 2026-01-31 to settle day and month"
     return Timeline(slots, starts, guess if len(found) > 1 else None)
+
+
+def _filled_days(labels: list[str], calendar: Calendar) -> Timeline | None:
+    """Dates with no year, unless the end of February lies among them."""
+    found = datings(labels, "day")
+    if calendar != "days" or len(found) != 1 or not gap_among(labels):
+        return None
+    days = list(map(date.fromordinal, range(found[0][0], found[0][-1] + 1)))
+    if any((day.month, day.day) == (2, 28) for day in days[:-1]):
+        return None
+    slots = [key - found[0][0] for key in found[0]]
+    return Timeline(slots, tuple(f"{day.day} {MONTHS[day.month - 1]}" for day in days))
 
 
 def _filled_counts(labels: list[str], calendar: Calendar) -> Timeline:
@@ -76,13 +92,17 @@ def _filled_counts(labels: list[str], calendar: Calendar) -> Timeline:
         first = labels[0].removesuffix(".0")
         every = [re.sub("[0-9]+", str(n), first, count=1) for n in range(numbers[0], numbers[-1] + 1)]
         return Timeline(slots, _telling(every))
-    try:
-        whole = chronological(labels, trust_order=True) and not gap_among(labels)
-    except PeriodError:
-        whole = False
-    if not whole:
+    if _has_gap(labels) or gap_among(labels):
         raise PeriodError(0, f"--calendar {calendar} needs plain numbers, or dates such as 2026-01-31")
     return Timeline(list(range(len(labels))), _telling(labels))
+
+
+def _has_gap(labels: list[str]) -> bool:
+    try:
+        chronological(labels, trust_order=True)
+    except PeriodError:
+        return True
+    return False
 
 
 def _limited(slots: list[int], labels: list[str]) -> list[int]:

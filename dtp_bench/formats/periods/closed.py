@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from dtp_bench.formats.grid.names import loosely
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.periods.convention import Convention, convention_of, is_ambiguous
 from dtp_bench.formats.periods.finding import Horizon
 from dtp_bench.formats.periods.labels import WEEKDAY, readings
 from dtp_bench.model import InputError
@@ -17,15 +19,17 @@ _horizon = lru_cache(maxsize=1)(Horizon)  # each retailer's cell asks for the sa
 
 
 def closed_periods(
-    texts: Iterable[str], labels: Sequence[str] | None, size: int
+    texts: Sequence[str], labels: Sequence[str] | None, size: int, convention: Convention | None = None
 ) -> tuple[tuple[int, ...], list[str]]:
     """The periods, from 1, and what could not be understood."""
     horizon, periods, faults = _horizon(tuple(labels or ()), size), set[int](), []
+    convention = convention or convention_of(labels or (), texts)
     for text in texts:
         whole = horizon.spelled(text) or re.fullmatch(r"[^\W\d]+ [0-9]{1,2}, [0-9]{4}", text)
-        for item in [text] if whole else _LIST.split(text):
+        for item in map(str.strip, [text] if whole else _LIST.split(text)):
             try:
-                periods.update(_item(item.strip(), horizon))
+                is_date = labels and not horizon.spelled(item)
+                periods.update(_item(convention.plain(item) if is_date else item, horizon))
             except InputError as error:
                 faults.append(str(error))
     return tuple(sorted(periods)), faults
@@ -83,6 +87,9 @@ def _single(text: str, horizon: Horizon) -> list[int]:
     matches = {tuple(periods) for periods in horizon.matches(text).values()}
     if len(matches) > 1:
         raise InputError(f"{text!r} is ambiguous; write dates as 2026-01-31")
+    if matches and horizon.dates and is_ambiguous(text):
+        day = horizon.labels[min(matches)[0] - 1]
+        doubt(f"the closed day {text!r} is taken for {day}, but may be another; write dates as 2026-01-31")
     # A list of holidays may well reach beyond the periods, but one day does not close a week.
     days = _ordinals(text)
     if not matches and not (

@@ -1,12 +1,12 @@
 """The dates that labels stand for, and the gaps between them."""
 
-import re
 from collections.abc import Sequence
-from datetime import date
-from itertools import pairwise
+from datetime import date, timedelta
+from itertools import accumulate, pairwise
 
-from dtp_bench.formats.periods.labels import weekdays_of
-from dtp_bench.formats.periods.order import PeriodError, is_even, timelines
+from dtp_bench.formats.periods.convention import convention_of
+from dtp_bench.formats.periods.labels import readings, weekdays_of, weeks_of
+from dtp_bench.formats.periods.order import PeriodError, is_even, steps_between, timelines
 
 
 def dates_of(labels: Sequence[str]) -> list[date] | None:
@@ -22,6 +22,13 @@ def days_per_period(labels: Sequence[str]) -> int | None:
     return min(((after - before).days for before, after in pairwise(dates_of(labels) or ())), default=None)
 
 
+def days_named(label: str, heading: str) -> int | None:
+    """The length of a period such as 'week 3' or 'Jan', or of a bare 3 under the heading 'week'."""
+    words = [scheme.detail for scheme in readings(label) if scheme.kind == "count"]
+    named = {word.split(" ")[0] or heading for word in words}
+    return next((days for word, days in (("day", 1), ("week", 7), ("month", 30)) if word in named), None)
+
+
 def gap_among(labels: Sequence[str]) -> str | None:
     """What is missing among dates that do not run by the day, week or month."""
     for at, (before, after) in enumerate(pairwise(weekdays_of(labels))):
@@ -29,9 +36,13 @@ def gap_among(labels: Sequence[str]) -> str | None:
             return (
                 f"the days between {labels[at]!r} and {labels[at + 1]!r} are missing, and count for nothing"
             )
+    # The other gaps among numbered weeks are refused, but some calendars have no week 53.
+    for at, (earlier, later) in enumerate(pairwise(weeks_of(labels))):
+        if (week := (earlier + timedelta(7)).isocalendar()).week == 53 and (later - earlier).days == 14:
+            return f"{week.year}-W53 is missing between {labels[at]!r} and {labels[at + 1]!r}"
     keys = next(iter(datings(labels, "date") or datings(labels, "day")), [])
     steps = [after - before for before, after in pairwise(keys)]
-    if len(keys) < 2 or _is_regular(keys):
+    if len(keys) < 2 or _is_regular(set(steps)):
         return None
     at = steps.index(max(steps))
     return (
@@ -40,13 +51,7 @@ def gap_among(labels: Sequence[str]) -> str | None:
     )
 
 
-def _is_regular(keys: list[int]) -> bool:
-    days = list(map(date.fromordinal, keys))
-    # Dates without a year were placed in a leap year.
-    steps = {
-        (after - before).days - (before < date(2000, 2, 29) < after and (after - before).days in (2, 8))
-        for before, after in pairwise(days)
-    }
+def _is_regular(steps: set[int]) -> bool:
     if len(steps) == 1 and (steps == {1} or min(steps) % 7 == 0):
         return True
     return min(steps) >= 28 and max(steps) - min(steps) <= 3
@@ -58,6 +63,9 @@ def datings(labels: Sequence[str], kind: str) -> list[list[int]]:
         shared = timelines(labels)
     except PeriodError:
         return []
+    for scheme, keys in shared.items():
+        if scheme.kind == "day" and max(steps := steps_between(keys, scheme), default=0) < 183:
+            shared[scheme] = list(accumulate(steps, initial=keys[0]))  # on into the next year
     rising = {
         scheme: keys
         for scheme, keys in shared.items()
@@ -65,10 +73,8 @@ def datings(labels: Sequence[str], kind: str) -> list[list[int]]:
     }
     if not rising:
         return []
-    # Nobody puts the month first between points, or a year of two digits first.
-    unlikely = {"mdy", "md"} if "." in labels[0] else set()
-    unlikely |= set() if re.search("[0-9]{4}", labels[0]) else {"ymd"}
-    rising = {scheme: keys for scheme, keys in rising.items() if scheme.detail not in unlikely} or rising
+    likely = convention_of(labels).orders
+    rising = {s: keys for s, keys in rising.items() if any(o.startswith(s.detail) for o in likely)} or rising
     even = {scheme: keys for scheme, keys in rising.items() if is_even(keys, scheme)}
     found = {tuple(keys) for keys in (even or rising).values()}
     return sorted(map(list, found), key=lambda keys: (keys[-1] - keys[0], keys))

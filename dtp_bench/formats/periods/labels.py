@@ -8,11 +8,29 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from dtp_bench.formats.grid.headings import folded, without_units
+from dtp_bench.formats.units.parsing import BRACKETS
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
-_TIME = re.compile(r"(?<=\d)(?:[t ]|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$")
+_TIME = re.compile(
+    r"(?<=\d)(?:[t ]|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+)
 _SYNONYMS = {"w": "week", "wk": "week", "q": "quarter", "st": "", "nd": "", "rd": "", "th": ""}
+_PERIOD_WORDS = (
+    *_SYNONYMS,
+    "period",
+    "p",
+    "day",
+    "d",
+    "week",
+    "month",
+    "quarter",
+    "to",
+    "c",
+    "주차",
+    "월",
+    "일",
+)
 _SERIAL_DATES = range(30_000, 70_000)
 
 
@@ -36,6 +54,7 @@ def _numbered(names: str) -> dict[str, int]:
 
 _MONTH, _WEEKDAY = _numbered(_MONTHS), _numbered(_WEEKDAYS)
 WEEKDAYS = tuple(_WEEKDAYS.title().split())
+MONTHS = tuple(name[:3] for name in _MONTHS.title().split())
 
 
 def readings(label: str) -> dict[Scheme, int]:
@@ -54,6 +73,39 @@ def number_in(label: str) -> int | None:
     digits = re.findall("[0-9]+", folded(label).removesuffix(".0"))
     counts = [count for scheme, count in readings(label).items() if scheme.kind == "count"]
     return counts[0] if len(counts) == 1 and counts[0] in map(int, digits) else None
+
+
+def without_period(caption: str) -> str:
+    """What a caption says apart from naming a period: the '(kg)' of 'week 1 (5 Jan) (kg)'."""
+    rest = BRACKETS.sub(lambda found: "" if _names_period(found[0][1:-1]) else found[0], caption)
+    if _names_period(caption) and not BRACKETS.search(caption):
+        return ""
+    # The slashes of a date are no 'per'.
+    return re.sub(r"(?<=[0-9])/(?=[0-9]|[^\W\d]{3,9}/[0-9])|/(?=[0-9]+\b(?! ?[^\W\d]))", " ", rest)
+
+
+def _names_period(text: str) -> bool:
+    words = re.findall(r"[^\W\d_]+", folded(text))
+    known = all(word in _MONTH or word in _WEEKDAY or word in _PERIOD_WORDS for word in words)
+    is_multiple = re.fullmatch("'?1?[ ,.]?000", text.strip())
+    is_dated = re.search("[0-9]", text) or set(words) - set(_PERIOD_WORDS)
+    return bool(known and is_dated and not is_multiple)
+
+
+def weeks_of(labels: Sequence[str]) -> list[date]:
+    """Their Mondays. Empty unless each label is a week with its year, as in 2026-W52."""
+    counts = [
+        {n for scheme, n in readings(label).items() if scheme.kind == "count" and n >= 100_000}
+        if re.search(r"w(?:ee)?k?\W?[0-9]|^[0-9]{6}$", folded(label))
+        else set()
+        for label in labels
+    ]
+    try:
+        mondays = [date.fromisocalendar(*divmod(count, 100), 1) for (count,) in counts]
+    except ValueError:
+        return []
+    # 202612 may as well be a month.
+    return mondays if not labels[0].isdigit() or max(min(each) % 100 for each in counts) > 12 else []
 
 
 def weekdays_of(labels: Sequence[str]) -> list[int]:

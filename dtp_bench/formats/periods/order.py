@@ -26,14 +26,14 @@ def chronological(labels: Sequence[str], *, trust_order: bool, allow_gaps: bool 
     fits = [
         (order, is_even([keys[index] for index in order], scheme))
         for scheme, keys in shared.items()
-        for order in {given, tuple(sorted(given, key=keys.__getitem__))}
+        for order in {given, _by_time(keys, scheme)}
         if len(set(keys)) == len(keys) and _first_break([keys[index] for index in order], scheme) is None
     ]
     if allow_gaps and not fits and trust_order and len(set(weekdays_of(labels))) == len(labels):
         return given
     if allow_gaps and not fits:
         fits = [
-            (tuple(sorted(given, key=keys.__getitem__)), False)
+            (_by_time(keys, scheme), False)
             for scheme, keys in shared.items()
             if len(set(keys)) == len(keys) and not _may_span_new_year(keys, scheme)
         ]
@@ -51,9 +51,19 @@ def chronological(labels: Sequence[str], *, trust_order: bool, allow_gaps: bool 
     return first
 
 
+def _by_time(keys: list[int], scheme: Scheme) -> Order:
+    """Days with no year begin after their longest gap, so that 4 Jan follows 30 Dec."""
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    gaps = [(keys[index] - keys[order[at - 1]]) % 366 for at, index in enumerate(order)]
+    start = gaps.index(max(gaps)) if scheme.kind == "day" and max(gaps) > 183 else 0
+    return (*order[start:], *order[:start])
+
+
 def _may_span_new_year(keys: list[int], scheme: Scheme) -> bool:
     """With gaps allowed, weeks 51, 52 and 2 must not become a year that begins with week 2."""
     longest = max(after - before for before, after in pairwise(sorted(keys)))
+    if scheme.kind == "count" and scheme.detail.startswith("month"):
+        return max(keys) <= 12 and longest > 6
     return scheme.kind == "count" and 48 <= max(keys) <= 53 and longest > 26
 
 
@@ -73,7 +83,7 @@ def timelines(labels: Sequence[str]) -> dict[Scheme, list[int]]:
 
 def _first_break(keys: list[int], scheme: Scheme) -> int | None:
     """The position of the first key that does not follow the one before it."""
-    steps = _steps(keys, scheme)
+    steps = steps_between(keys, scheme)
     if scheme.kind == "count":
         # A steady stride, as in day 1, 8, 15, is no gap.
         allowed = range(steps[0], steps[0] + 1) if len(steps) > 1 and is_even(keys, scheme) else range(1, 2)
@@ -86,13 +96,13 @@ def _first_break(keys: list[int], scheme: Scheme) -> int | None:
     return next((at for at, step in enumerate(steps, start=1) if step < 1 or step not in allowed), None)
 
 
-def _steps(keys: list[int], scheme: Scheme) -> list[int]:
+def steps_between(keys: list[int], scheme: Scheme) -> list[int]:
     if scheme.kind == "day":
         # Days were placed in a leap year, which the real one may not be.
         leap_day = date(2000, 2, 29).toordinal()
         steps = [(after - before) % 366 for before, after in pairwise(keys)]
         return [
-            step - 1 if before < leap_day < after and step % 7 == 1 else step
+            step - 1 if before < leap_day < after and (step == 2 or step % 7 == 1) else step
             for step, (before, after) in zip(steps, pairwise(keys), strict=True)
         ]
     return [1 if _restarts(before, after, scheme) else after - before for before, after in pairwise(keys)]
@@ -102,19 +112,20 @@ def _restarts(before: int, after: int, scheme: Scheme) -> bool:
     """Week 1 follows week 52."""
     if scheme.kind != "count":
         return False
-    ends = (5, 6, 7) if scheme.detail == "weekday" else (4,) if "quarter" in scheme.detail else (12, 52, 53)
+    kinds = {"weekday": (5, 6, 7), "quarter": (4,), "week": (52, 53), "month": (12,)}
+    ends = next((last for kind, last in kinds.items() if kind in scheme.detail), (12, 52, 53))
     if before < 100:
         return after == 1 and before in ends
     return before % 100 in ends and after == before - before % 100 + 101
 
 
 def is_even(keys: list[int], scheme: Scheme) -> bool:
-    steps = set(_steps(keys, scheme))
+    steps = set(steps_between(keys, scheme))
     return len(steps) == 1 or (scheme.kind != "count" and steps <= {28, 29, 30, 31})
 
 
 def _explain(labels: Sequence[str], scheme: Scheme, keys: list[int]) -> PeriodError:
-    order = sorted(range(len(keys)), key=keys.__getitem__)
+    order = _by_time(keys, scheme)
     for before, after in pairwise(order):
         if keys[before] == keys[after]:
             return PeriodError(after, f"{labels[after]!r} repeats the period {labels[before]!r}")

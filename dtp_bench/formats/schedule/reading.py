@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from dtp_bench.formats.grid.measures import Measure
 from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
@@ -10,9 +11,11 @@ from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import identity
 from dtp_bench.formats.schedule.columns import ROUTE_FIELDS, load_schedule
 from dtp_bench.formats.schedule.direct import Direct, Drop, audit, take_full_trucks
+from dtp_bench.formats.schedule.trucks import doubt_near_names
 from dtp_bench.formats.schedule.when import periods_of
 from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.formats.tables.depot import mentions_depot, names_depot
+from dtp_bench.formats.units.converting import Converter, doubt_at
 from dtp_bench.model import Instance, Period, Plan, Stop
 
 
@@ -20,13 +23,18 @@ def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     reader = _Reader(load_schedule(sheets), instance)
     table, direct = reader.table, Direct()
     tours: dict[tuple[int, object], list[Row]] = {}
-    for row, period in zip(table.rows, periods_of(table, instance), strict=True):
+    when = periods_of(table, instance)
+    for column in reader.tour_columns:
+        doubt_near_names(table, column, when)
+    for row, period in zip(table.rows, when, strict=True):
         if reader.kind(row) == "direct":
             drop = reader.drop(row, period)
             direct[period, drop.retailer] = direct.get((period, drop.retailer), 0.0) + drop.quantity
         else:
             tours.setdefault((period, reader.tour(row)), []).append(row)
     routes = [route for (period, _), rows in tours.items() for route in reader.routes(rows, period)]
+    delivered = sum(direct.values()) + sum(drop.quantity for route in routes for drop in route)
+    _doubt_unit(reader.converter, delivered, instance)
     take_full_trucks(table, routes, direct, instance)
     periods: list[list[tuple[Stop, ...]]] = [
         [] for _ in range(max([instance.num_periods, *(t[0] for t in tours)]))
@@ -37,9 +45,23 @@ def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     return StatedPlan(plan, partial(audit, direct, instance))
 
 
+def _doubt_unit(converter: Converter, delivered: float, instance: Instance) -> None:
+    """An instance does not keep its unit, so another one shows only in the totals."""
+    converter.doubt_unknown()
+    least = instance.net_demand.sum()
+    most = least + instance.direct_trips.sum() * instance.capacity
+    if (unit := converter.unit("quantity")) and most and not least / 2 <= delivered <= 2 * most:
+        cause = f"these {unit.name} add up to {delivered:,.10g}, but the retailers need {most:,.10g}"
+        doubt_at(
+            converter.first("quantity"), f"{cause}; give a schedule in the unit of the instance's demand"
+        )
+
+
 class _Reader:
     def __init__(self, table: Table, instance: Instance) -> None:
         self.table = table
+        self.converter = Converter()
+        self._quantities = Measure.of_column(table, table.columns["quantity"], "demand")
         self._roster = Roster(instance.node_of, {site.id: site.name for site in instance.retailers})
         self._depot = loosely(instance.depot.name or "depot")
         self._guessed: set[str] = set()
@@ -47,7 +69,7 @@ class _Reader:
         stops = [row for row in table.rows if self.kind(row) != "direct"]
         full = {name for name in (*ROUTE_FIELDS, "date") if all(table.cell(row, name) for row in stops)}
         first, *others = (name for name in ROUTE_FIELDS if name in table.columns)
-        self._tour_columns = [table.columns[n] for n in (first, *others) if n in {first, "trip", *full}]
+        self.tour_columns = [table.columns[n] for n in (first, *others) if n in {first, "trip", *full}]
         self._is_dated = "date" in full
 
     def kind(self, row: Row) -> str | None:
@@ -57,14 +79,14 @@ class _Reader:
 
     def tour(self, row: Row) -> object:
         """What the rows of one route share. In a weekly period, a truck may go out on several dates."""
-        first, *others = self._tour_columns
+        first, *others = self.tour_columns
         names = [self.table.label(row, first), *map(row.text, others)]
         return self._is_dated and identity(self.table.cell(row, "date")), *map(loosely, names)
 
     def drop(self, row: Row, period: int) -> Drop:
         """An unknown retailer stays as written, for the checker to report."""
         name = self.table.label(row, self.table.columns["retailer"])
-        quantity = self.table.number(row, self.table.columns["quantity"])
+        quantity = self.converter.convert(self._quantities.read(row, self.table.columns["quantity"]))
         return Drop(row, period, self._roster.find(name) or name, quantity, self.kind(row) is None)
 
     def routes(self, rows: list[Row], period: int) -> Iterator[list[Drop]]:

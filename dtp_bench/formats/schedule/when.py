@@ -6,9 +6,11 @@ from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.calendar import timeline
+from dtp_bench.formats.periods.convention import convention_of, has_open_date, stated_order
 from dtp_bench.formats.periods.finding import Horizon
 from dtp_bench.formats.periods.labels import Scheme, readings
 from dtp_bench.formats.periods.order import PeriodError
+from dtp_bench.formats.tables.demand import doubt_zones
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import MAX_PERIODS
 
@@ -22,6 +24,7 @@ def periods_of(table: Table, instance: Instance) -> list[int]:
         _doubt_other_meanings(table, numbers, horizon)
         return numbers
     column = dated if dated is not None and (horizon.dates or period is None) else table.columns["period"]
+    doubt_zones(table, [(row, column) for row in table.rows])
     firsts = {table.label(row, column): row for row in reversed(table.rows)}
     found = _by_label(table, column, dict(reversed(firsts.items())), horizon)
     return [found[row.text(column)] for row in table.rows]
@@ -52,17 +55,31 @@ def _doubt_other_meanings(table: Table, numbers: list[int], horizon: Horizon) ->
 def _by_label(table: Table, column: int, firsts: dict[str, Row], horizon: Horizon) -> dict[str, int]:
     if all(len(horizon.spelled(text)) == 1 for text in firsts):
         return {text: horizon.spelled(text)[0] for text in firsts}
+    convention = convention_of(list(firsts), heading=table.header.text(column))
+    if not convention.orders:
+        raise table.error(table.header, column, str(convention.doubt))
     options = {text: _options(text, horizon) for text in firsts}
+    if stated := stated_order(table.header.text(column)):
+        options = {
+            text: {s: n for s, n in found.items() if stated.allows(text, s)}
+            for text, found in options.items()
+        }
     if not horizon.labels and not any(options.values()):
         return _in_order(table, column, firsts, horizon)
     for text, row in firsts.items():
         if not options[text]:
             raise table.error(row, column, f"{text[:40]!r} names no single period ({horizon.span})")
     # All the rows put day and month in the same order.
-    shared = set.intersection(*map(set, options.values()))
+    dated = [text for text in firsts if has_open_date(text)] or list(firsts)
+    shared = set.intersection(*(set(options[text]) for text in dated))
     found = {}
     for text, row in firsts.items():
-        numbers = {number for scheme, number in options[text].items() if not shared or scheme in shared}
+        numbers = {number for scheme, number in options[text].items() if scheme in shared}
+        if not numbers and not has_open_date(text):
+            numbers = set(options[text].values())
+        if not numbers:
+            cause = "the dates fit the periods only if some have the day first and others the month"
+            raise table.error(row, column, f"{cause}; write dates as 2026-01-31")
         if len(numbers) > 1:
             raise table.error(row, column, f"{text!r} is ambiguous; write dates as 2026-01-31")
         found[text] = numbers.pop()
@@ -79,7 +96,7 @@ def _in_order(table: Table, column: int, firsts: dict[str, Row], horizon: Horizo
     """An instance without dates can follow a dated schedule only if that has a date for every period."""
     texts, rows = list(firsts), list(firsts.values())
     try:
-        slots = timeline(texts, "as-listed", trust_order=False).slots
+        slots = timeline(convention_of(texts).settled(texts), "as-listed", trust_order=False).slots
     except PeriodError as error:
         raise table.error(rows[error.index], column, error.cause) from None
     remedy = "number the periods from 1, or give the instance's periods the same labels"

@@ -1,18 +1,24 @@
 """Each site's demand, from one row a site (wide form) or one row a site and period (long form)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.measures import Measure
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import Calendar
 from dtp_bench.formats.periods.calendar import Timeline, timeline
-from dtp_bench.formats.periods.labels import identity
+from dtp_bench.formats.periods.convention import Convention, convention_of
+from dtp_bench.formats.periods.dates import days_named, days_per_period
+from dtp_bench.formats.periods.labels import identity, without_period
 from dtp_bench.formats.periods.order import PeriodError
+from dtp_bench.formats.periods.suspects import stray_date, zone_doubt
 from dtp_bench.formats.tables.layout import is_long
 from dtp_bench.formats.tables.sites import Cells, Site
+from dtp_bench.formats.units.converting import Converter
 from dtp_bench.model.fields import MAX_PERIODS
 
 
@@ -24,26 +30,36 @@ class Demand:
     listed: list[str]
     timeline: Timeline
     order_lines: bool
+    convention: Convention
+    measures: dict[int, Measure]
 
-    def series(self, site: Site) -> tuple[float, ...]:
+    @property
+    def days_per_period(self) -> int | None:
+        heading = key(self.table.cell(self.table.header, "period"))
+        return days_per_period(self.timeline.labels or ()) or days_named(self.listed[0], heading)
+
+    def series(self, site: Site, converter: Converter) -> tuple[float, ...]:
         parts: list[list[float]] = [[] for _ in range(self.timeline.size)]
         for label, slot, cells in zip(self.listed, self.timeline.slots, site.cells, strict=True):
             if not cells and not self.order_lines:
                 remedy = "add one, with 0 for no demand, or give --order-lines"
                 raise self.table.sheet.error(f"{site.id!r} has no row for the period {label!r}; {remedy}")
-            amounts = [self._amount(site, *cell) for cell in cells]
+            amounts = [self._amount(site, *cell, converter) for cell in cells]
             if math.fsum(amounts) < 0:
                 cause = f"the lines of {site.id!r} for {label!r} add up to less than 0; take out the return"
                 raise self.table.error(*cells[amounts.index(min(amounts))], cause)
             parts[slot] += amounts
         return tuple(map(math.fsum, parts))
 
-    def _amount(self, site: Site, row: Row, column: int) -> float:
+    def _amount(self, site: Site, row: Row, column: int, converter: Converter) -> float:
         if row.at(column) == "":
             raise self.table.error(
                 row, column, f"the demand of {site.id!r} is blank; write 0 if there is none"
             )
-        amount = self.table.number(row, column, signed=self.order_lines)
+        unit = self.table.cell(row, "unit")
+        amount = converter.convert(
+            self.measures[column].read(row, column, signed=self.order_lines, unit=unit)
+        )
         if amount < 0 and self.table.is_first_doubt(column):
             cause = "negative lines are taken off that period's demand; delete them if they are returns"
             doubt(self.table.error(row, column, cause))
@@ -51,27 +67,50 @@ class Demand:
 
 
 def read_demand(
-    table: Table, columns: list[int], sites: list[Site], calendar: Calendar | None, order_lines: bool
+    table: Table,
+    columns: list[int],
+    sites: list[Site],
+    calendar: Calendar | None,
+    order_lines: bool,
+    other_dates: Sequence[str],
 ) -> Demand:
     """Also gives each site its cells."""
     long = is_long(table)
     places = _long_periods(table) if long else [(table.header, column) for column in columns]
     if not places or not table.rows:
         raise table.sheet.error("there is no demand below the header", table.header)
-    listed = [row.text(column) for row, column in places]
+    written = [row.text(column) for row, column in places]
+    heading = " ".join(table.captions(places[0][1])) if long else ""
+    convention = convention_of(written, other_dates, heading)
+    current_notes().date_orders = convention.orders
+    settled = convention.settled(written)
+    # In long form, one day may come in two spellings.
+    firsts = [settled.index(label) if long else at for at, label in enumerate(settled)]
+    kept = list(dict.fromkeys(firsts))
+    listed, places = [settled[at] for at in kept], [places[at] for at in kept]
     try:
         found = timeline(listed, calendar, trust_order=not long)
     except PeriodError as error:
         raise table.error(*places[error.index], error.cause) from None
-    if found.doubt:
-        doubt(table.sheet.error(found.doubt))
-    positions = {identity(label): position for position, label in enumerate(listed)}
+    for cause in filter(None, (convention.doubt, found.doubt)):
+        doubt(table.sheet.error(cause))
+    if stray := stray_date(listed):
+        doubt(table.error(*places[stray[0]], stray[1]))
+    doubt_zones(table, [(row, places[0][1]) for row in table.rows] if long else places)
+    positions = {identity(label): kept.index(first) for label, first in zip(written, firsts, strict=True)}
     for site in sites:
         if long:
-            site.cells = _long_cells(table, site.rows, positions, order_lines)
+            site.cells = _long_cells(table, site.rows, positions, len(listed), order_lines)
         else:
             site.cells = [[(row, column) for row in site.rows] for column in columns]
-    return Demand(table, listed, found, order_lines)
+    measures = {column: Measure.of_column(table, column, "demand", without_period) for column in columns}
+    return Demand(table, listed, found, order_lines, convention, measures)
+
+
+def doubt_zones(table: Table, dates: Sequence[tuple[Row, int]]) -> None:
+    places = {row.text(column): (row, column) for row, column in dates}
+    if found := zone_doubt(places):
+        doubt(table.error(*places[found[0]], found[1]))
 
 
 def _dated(table: Table, rows: list[Row]) -> Iterator[tuple[Row, str]]:
@@ -90,8 +129,10 @@ def _long_periods(table: Table) -> list[tuple[Row, int]]:
     return [(row, column) for row in first.values()]
 
 
-def _long_cells(table: Table, rows: list[Row], positions: dict[object, int], order_lines: bool) -> Cells:
-    cells: Cells = [[] for _ in positions]
+def _long_cells(
+    table: Table, rows: list[Row], positions: dict[object, int], size: int, order_lines: bool
+) -> Cells:
+    cells: Cells = [[] for _ in range(size)]
     for row, label in _dated(table, rows):
         found = cells[positions[identity(label)]]
         if found and not order_lines:

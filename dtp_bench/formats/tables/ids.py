@@ -1,6 +1,6 @@
 """Which columns hold the sites' ids and their names."""
 
-from dtp_bench.formats.grid.headings import is_name, key
+from dtp_bench.formats.grid.headings import is_hidden, is_name, key
 from dtp_bench.formats.grid.names import loosely
 from dtp_bench.formats.grid.table import Table
 
@@ -44,4 +44,4 @@ def repeats_an_id(table: Table) -> bool:
 
 def _may_hold_ids(table: Table, column: int) -> bool:
     heading = table.header.text(column)
-    return column not in table.numeric and not heading.startswith("#") and key(heading) not in ("", "index")
+    return column not in table.numeric and not is_hidden(heading) and key(heading) not in ("", "index")

@@ -5,22 +5,27 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from dtp_bench.formats.finishing.overrides import OF_INSTANCE, OF_RETAILERS, given
+from dtp_bench.formats.finishing.overrides import OF_RETAILERS
+from dtp_bench.formats.grid.guessing import refuse_unknown
 from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.measures import doubt_brackets
 from dtp_bench.formats.grid.sheet import ErrorText
-from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.tables import ids, layout
+from dtp_bench.formats.tables import ids, layout, lines
 from dtp_bench.formats.tables.demand import Demand, read_demand
 from dtp_bench.formats.tables.extras import skip_extras
 from dtp_bench.formats.tables.parts import Parts
 from dtp_bench.formats.tables.roads.places import GLOBE
 from dtp_bench.formats.tables.roads.reading import Roads, read_roads
+from dtp_bench.formats.tables.roads.recognising import note_headings
 from dtp_bench.formats.tables.settings import reconciling
 from dtp_bench.formats.tables.settings.closing import read_closed
-from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site, gather
 from dtp_bench.formats.tables.totals import drop_totals
+from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.units.reconciling import conclude
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
 
@@ -31,24 +36,18 @@ _ERROR_VALUE = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
     settings, values = parts.settings, parts.settings.values
     demand, sites = _read_sites(parts, options)
-    _apply_flags(settings, options)
+    replaced, converter = reconciling.apply_flags(settings, options), Converter()
     roads = read_roads(parts, sites, options)
-    series = {site: demand.series(site) for site in sites if site is not roads.depot}
+    series = {site: demand.series(site, converter) for site in sites if site is not roads.depot}
     if missing := [key for key in ("capacity", "cost_per_distance") if key not in values]:
         flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
         raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
-    reconciling.convert_lengths(settings, roads)
-    reconciling.convert_times(settings, roads.retailers, roads.durations)
+    reconciling.convert_rules(converter, settings, replaced, sites, roads)
+    reconciling.doubt_rates(converter.met("period"), demand.days_per_period)
     labels, size = values.pop("period_labels", demand.timeline.labels), demand.timeline.size
-    if options.holding_cost is None:
-        headings = [
-            table.cell(table.header, "holding_cost") for table in (parts.sites, parts.demand) if table
-        ]
-        for heading in (*headings, settings.headings.get("holding_cost", "")):
-            reconciling.doubt_holding_period(heading, labels or ())
-    closed = read_closed(sites, settings, labels, size)
+    closed = read_closed(sites, settings, labels, size, demand.convention)
     defaults = {key: values.pop(key) for key in OF_RETAILERS if key in values}
-    return Instance(
+    instance = Instance(
         depot=_depot(roads, [series[site] for site in sites if site.role == "production"]),
         retailers=tuple(
             _retailer(site, roads, defaults | {"demand": series[site], "closed_periods": closed[site]})
@@ -60,6 +59,8 @@ def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
         geographic=roads.axes == GLOBE,
         **{"name": name, **values, "closed_periods": (*closed[None], *closed.get(roads.depot, ()))},
     )
+    conclude(converter, instance)
+    return instance
 
 
 def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]:
@@ -77,10 +78,17 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
         ids.match_ids(parts.sites, parts.demand)
         ids.find_names(parts.sites)
         skip_extras(parts.sites, unused, order_lines=False)
-        drop_totals(parts.sites)
     ids.find_names(parts.demand)
     skip_extras(parts.demand, columns, order_lines)
-    drop_totals(parts.demand)
+    for sheet in filter(None, (parts.distances, parts.durations)):
+        note_headings(sheet)
+    refuse_unknown()
+    for table in filter(None, (parts.sites, parts.demand)):
+        drop_totals(table)
+        doubt_brackets(table, ("id", "name", "type", "period", "closed_periods", "unit"))
+        current_notes().headings_of_ids.add(table.cell(table.header, "id"))
+    if "demand" in parts.demand.columns:
+        _screen_lines(parts.demand, order_lines)
     sites = gather(parts.sites, parts.demand, order_lines)
     # In a CSV file that we wrote, such a name was the instance's own.
     if values.pop("format", None) is None:
@@ -89,18 +97,19 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
                 doubt(
                     site.error(f"{site.id} is a spreadsheet's error, but is taken for a name; mend the cell")
                 )
-    return read_demand(parts.demand, columns, sites, options.calendar or calendar, order_lines), sites
+    dates = [*values.get("closed_periods", ()), *(text for site in sites for text in site.closed)]
+    return read_demand(parts.demand, columns, sites, options.calendar or calendar, order_lines, dates), sites
 
 
-def _apply_flags(settings: Settings, options: ReadOptions) -> None:
-    """A flag replaces a parameter together with its unit."""
-    flags = given(options, (*OF_INSTANCE, *OF_RETAILERS))
-    stated = settings.units.get("max_duration")
-    for name in (*flags, *given(options, ("closed_periods",)), *["speed"] * bool(options.durations)):
-        settings.drop(name)
-    if stated:  # the other times go by this one
-        settings.units["max_duration"] = stated
-    settings.values |= flags
+def _screen_lines(table: Table, order_lines: bool) -> None:
+    amount, kinds = table.columns["demand"], [table.columns["type"]] if "type" in table.columns else []
+    if not order_lines and not layout.is_long(table):
+        return
+    lines.drop_subtotals(table, amount, [*kinds, *table.unread()])
+    if not lines.doubt_returns(table, amount, [*kinds, *table.unread()]) and order_lines:
+        lines.doubt_kinds(table)
+    if order_lines:
+        lines.doubt_repeats(table)
 
 
 def _place(site: Site, roads: Roads) -> dict[str, Any]:

@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 
-from dtp_bench.formats.grid.headings import SITES, Vocabulary, folded, is_aside, may_be_period
+from dtp_bench.formats.columns import EXPORTED, RULES, SITES
+from dtp_bench.formats.grid.guessing import note_unknown, refuse_unknown, unknown_columns
+from dtp_bench.formats.grid.headings import Explained, folded, is_aside, may_be_period
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import readings
-from dtp_bench.formats.tables.extras import AMOUNTS, RULES, is_of_an_order
+from dtp_bench.formats.tables.extras import AMOUNTS, is_of_an_order
 from dtp_bench.formats.tables.ids import lists_each_once, repeats_an_id
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
@@ -17,13 +19,6 @@ _SPARE = 100  # for the depot, totals and notes
 _RATE = re.compile(r"%|year|annu|p\.a\.", re.IGNORECASE)
 _AXES = {"longitude": r"\b(?:lon|lng|long|longitude|경도)\b", "latitude": r"\b(?:lat|latitude|위도)\b"}
 _IN_DEGREES = re.compile(r"°|\b(?:deg|degrees?|wgs ?84|gps)\b")
-_EXPORTED = Vocabulary(
-    {
-        "period": "deliverydate deliveryday duedate requesteddate shipdate orderdate salesdate invoicedate",
-        "demand": "orderquantity orderqty orderedquantity orderedqty quantityordered qtyordered units "
-        "unitssold cases pallets",
-    }
-)
 
 
 def find_table(sheet: Sheet) -> Table | None:
@@ -31,11 +26,12 @@ def find_table(sheet: Sheet) -> Table | None:
     if table is None:
         return None
     # "Demand (week 1)" is a period, not the demand column of the long form.
-    if "period" not in table.columns and readings(table.cell(table.header, "demand")):
+    heading = table.cell(table.header, "demand")
+    if "period" not in table.columns and readings(heading) and not isinstance(heading, Explained):
         del table.columns["demand"]
     table.adopt(RULES)
     exported = Table(sheet, table.header, dict(table.columns))
-    exported.adopt(_EXPORTED)
+    exported.adopt(EXPORTED)
     if is_long(exported) and not _labelled(exported):
         table = exported
     first = min(row.filled[0] for row in sheet.top if row.number >= table.header.number)
@@ -49,9 +45,17 @@ def find_table(sheet: Sheet) -> Table | None:
             if not is_of_an_order(text) and (c == first or not is_aside(text))
         ]
     for column in candidates:
-        if column not in table.columns.values() and not readings(table.header.text(column)):
+        heading = table.header.text(column)
+        if (
+            column not in table.columns.values()
+            and not readings(heading)
+            and not isinstance(heading, Explained)
+        ):
             table.columns.setdefault("id", column)
     if "id" not in table.columns and len(table.columns) > 1 and not sheet.title:
+        unknown = [c for c in unknown_columns(table, (SITES, RULES)) if c not in _labelled(table)]
+        note_unknown(table, dict.fromkeys(unknown, "there is no column of names"), (SITES, RULES), ["id"])
+        refuse_unknown()
         raise sheet.error("there is no column of names; head one 'name'", table.header)
     return table if "id" in table.columns else None
 
@@ -66,7 +70,7 @@ def find_by_periods(sheet: Sheet) -> Table | None:
         counted = labels == [str(number + 1) for number in range(len(labels))] and len(labels) > 1
         return len(labels) if counted or not any(map(is_number, labels)) else 0
 
-    header = max(sheet.top[:-1], key=periods, default=None)
+    header = max(map(sheet.explained, sheet.top[:-1]), key=periods, default=None)
     if header is None or not periods(header) or readings(header.text(edge)):
         return None
     known = any(SITES.field(header.text(column)) for column in header.filled)
@@ -112,7 +116,7 @@ def load(table: Table, order_lines: bool = False) -> list[int]:
     if is_long(table) and not order_lines:  # whose dates may each have a time
         limits["period"] = (MAX_PERIODS + _SPARE, f"{MAX_PERIODS:,} periods")
     table.load(SITES, limits)
-    if not order_lines and _EXPORTED.field(table.cell(table.header, "period")) and lists_each_once(table):
+    if not order_lines and EXPORTED.field(table.cell(table.header, "period")) and lists_each_once(table):
         del table.columns["period"]  # the demand of one period, with a due date beside it
     elif not order_lines and "demand" in table.columns and not is_long(table) and repeats_an_id(table):
         _unhide(table, "period")

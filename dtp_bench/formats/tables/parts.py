@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass, field
 
+from dtp_bench.formats.columns import EXPORTED, RULES, SITES
+from dtp_bench.formats.grid.guessing import foreign_table, note_lacking, refuse_unknown, unknown_columns
 from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.sheet import Sheet
 from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.notes import doubt, skipped
+from dtp_bench.formats.notes import current_notes, doubt, skipped
 from dtp_bench.formats.tables import layout
-from dtp_bench.formats.tables.extras import AMOUNTS, RULES, skip_extras
-from dtp_bench.formats.tables.roads.recognising import is_matrix, is_of_times, square_units
+from dtp_bench.formats.tables.extras import AMOUNTS, skip_extras
+from dtp_bench.formats.tables.roads.recognising import is_matrix, is_of_times, note_headings, square_units
 from dtp_bench.formats.tables.settings import parameters
 from dtp_bench.model import InputError
 
@@ -53,6 +55,10 @@ def sort_sheets(
         demands = list(filter(layout.reclaim_demand, [*tables, *demands])) or demands
     demand = _one_table(demands, "demand")
     if demand is None:
+        _note_why_no_demand(tables, others, sites)
+        for sheet in (*squares, *distances, *durations):
+            note_headings(sheet)
+        refuse_unknown()
         raise _without_demand(tables)
     described = [
         table for table in tables if not layout.has_demand(table) and _SITE_FIELDS & set(table.columns)
@@ -86,7 +92,7 @@ def _assign_matrices(parts: Parts, own: list[Sheet], distances: list[Sheet], dur
     placed = any({"x", "latitude"} & set(table.columns) for table in (parts.demand, parts.sites) if table)
     if times and not (lengths or distances or placed):
         lengths, times = times, []
-        if not square_units(lengths[0]).time:  # or its unit raises the same doubt
+        if "time" not in square_units(lengths[0]).terms:  # or its unit raises the same doubt
             doubt(
                 lengths[0].error("these times are taken for distances, as there are none; add the distances")
             )
@@ -105,7 +111,10 @@ def _given_sites(sheets: list[Sheet]) -> Table:
     tables = [table for sheet in sheets if (table := layout.find_table(sheet)) and not layout.is_long(table)]
     described = [table for table in tables if _SITE_FIELDS & set(table.columns)]
     ruled = [table for table in tables if set(RULES.fields) & set(table.columns)]
-    table = _one_table(described or ruled, "sites")
+    unknown = [table for table in tables if unknown_columns(table, (SITES, RULES))]
+    table = _one_table(described or ruled or unknown[:1], "sites")
+    if table is None and (table := foreign_table(sheets[0])):
+        table.columns["id"] = table.header.filled[0]
     if table is None:
         raise sheets[0].error("found no table of sites, with headings such as 'name, x, y, holding_cost'")
     return table
@@ -125,10 +134,20 @@ def _choice(sheets: list[Sheet], title: str) -> int:
     return titled[0] if titled else 0
 
 
+def _note_why_no_demand(tables: list[Table], others: list[Sheet], sites: list[Sheet]) -> None:
+    """Unknown headings are the likely cause. Those of the other tables are then worth naming too."""
+    if not tables:
+        for table in filter(None, map(foreign_table, others[:1])):
+            note_lacking(table, (SITES, RULES, EXPORTED), "id", "period", "demand")
+    for table in tables:
+        is_export = "period" in table.columns or not _SITE_FIELDS & set(table.columns)
+        skip_extras(table, layout.load(table, order_lines=True), False, ["demand"] * is_export)
+    if sites and current_notes().unknown:
+        skip_extras(table := _given_sites(sites), layout.load(table), order_lines=False)
+
+
 def _without_demand(tables: list[Table]) -> InputError:
     if not tables:
         return InputError(_NO_DEMAND)
-    # An unknown heading over numbers is the likely cause, and is named here.
-    skip_extras(tables[0], layout.load(tables[0]), order_lines=False)
     cause = "no column holds demand; if this is the table of sites, give it as --sites beside the demand"
     return tables[0].sheet.error(cause, tables[0].header)

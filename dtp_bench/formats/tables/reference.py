@@ -2,7 +2,10 @@
 
 from typing import get_args
 
-from dtp_bench.formats.grid.headings import Vocabulary, is_total
+from dtp_bench.formats.columns import REFERENCE
+from dtp_bench.formats.grid.guessing import require
+from dtp_bench.formats.grid.headings import is_total
+from dtp_bench.formats.grid.measures import doubt_brackets, doubt_captions
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.skipping import skip_sheets
 from dtp_bench.formats.grid.table import Table
@@ -11,15 +14,6 @@ from dtp_bench.model import InputError, Policy, Rounding
 
 Reference = dict[tuple[str, str], tuple[Printed | None, Printed | None]]
 
-_FIELDS = Vocabulary(
-    {
-        "instance": "instance",
-        "policy": "policy",
-        "upper_bound": "upperbound ub",
-        "lower_bound": "lowerbound lb",
-        "rounding": "rounding",
-    }
-)
 _UNKNOWN = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "inf", "-inf", "null", "none")
 _REQUIRED = ("instance", "policy", "upper_bound", "lower_bound")
 
@@ -45,15 +39,18 @@ def parse_roundings(sheets: list[Sheet]) -> dict[tuple[str, str], str]:
 
 
 def _table(sheets: list[Sheet]) -> Table:
-    tables = [table for sheet in sheets if (table := Table.find(sheet, _FIELDS))]
+    tables = [table for sheet in sheets if (table := Table.find(sheet, REFERENCE))]
     if not tables:
         raise InputError(f"found no table with the headings '{', '.join(_REQUIRED)}'")
     table = max(tables, key=lambda found: len(found.columns))
-    table.require(*_REQUIRED)
+    require(table, [REFERENCE], *_REQUIRED)
     skip_sheets(other.sheet for other in tables if other is not table and "instance" in other.columns)
-    table.load(_FIELDS)
+    table.load(REFERENCE)
     table.rows = [r for r in table.rows if table.cell(r, "policy") or not is_total(table.cell(r, "instance"))]
     table.numeric = [table.columns["upper_bound"], table.columns["lower_bound"]]
+    doubt_brackets(table, ("instance", "policy", "rounding"))
+    for name in ("upper_bound", "lower_bound"):
+        doubt_captions(table, name, "cost")
     return table
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.measures import Measure
 from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.numbers import readings
 from dtp_bench.formats.grid.sheet import Row
@@ -14,7 +15,7 @@ from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.tables.depot import names_depot
 from dtp_bench.formats.tables.extras import AMOUNTS
 from dtp_bench.formats.tables.layout import is_long
-from dtp_bench.formats.tables.units import measure, units_in
+from dtp_bench.formats.units.parsing import Amount
 from dtp_bench.model.errors import suggest
 
 ROLES = ("depot", "retailer", "production")
@@ -26,7 +27,10 @@ Cells = list[list[tuple[Row, int]]]
 
 @dataclass(eq=False)
 class Site:
-    """`table` and `row` are where the site first appears, and `rows` are those of the demand table."""
+    """`table` and `row` are where the site first appears, and `rows` are those of the demand table.
+
+    `amounts` and `position` have its `values` as they were written, with their units.
+    """
 
     id: str
     table: Table
@@ -34,7 +38,8 @@ class Site:
     name: str | None = None
     role: str = ""
     values: dict[str, float] = field(default_factory=dict)
-    time_unit: str | None = None
+    amounts: dict[str, Amount] = field(default_factory=dict)
+    position: dict[str, Amount] = field(default_factory=dict)
     closed: dict[str, tuple[Table, Row]] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     cells: Cells = field(default_factory=list)
@@ -58,13 +63,15 @@ def gather(listing: Table | None, demand: Table, order_lines: bool) -> list[Site
     """The table of sites, if there is one, lists them. The demand table may add to what is known."""
     sites: dict[str, Site] = {}
     if listing:
+        measures = _measures(listing)
         for name, rows in _rows_by_id(listing, None, repeats=False).items():
-            _describe(sites.setdefault(name, Site(name, listing, rows[0])), listing, rows[0])
+            _describe(sites.setdefault(name, Site(name, listing, rows[0])), listing, rows[0], measures)
     if listing:
         roster = Roster(sites, {name: site.name for name, site in sites.items()})
     else:  # order lines are typed one by one, each in its own spelling
         names = list(dict.fromkeys(demand.cell(row, "id") for row in demand.rows))[::-1]
         roster = Roster({loosely(name): name for name in names}.values() if order_lines else names)
+    measures = _measures(demand)
     for name, rows in _rows_by_id(demand, roster, repeats=order_lines or is_long(demand)).items():
         if listing and name not in sites and key(demand.cell(rows[0], "type")) != "production":
             cause = f"{name!r} is not in the table of sites{suggest(name, sites)}"
@@ -72,7 +79,7 @@ def gather(listing: Table | None, demand: Table, order_lines: bool) -> list[Site
         site = sites.setdefault(name, Site(name, demand, rows[0]))
         site.rows = rows
         for row in rows:
-            _describe(site, demand, row)
+            _describe(site, demand, row, measures)
     return list(sites.values())
 
 
@@ -88,7 +95,12 @@ def _rows_by_id(table: Table, roster: Roster | None, *, repeats: bool) -> dict[s
     return sites
 
 
-def _describe(site: Site, table: Table, row: Row) -> None:
+def _measures(table: Table) -> dict[str, Measure]:
+    names = filter(table.columns.__contains__, ("x", "y", *_DEGREES, *AMOUNTS, "service_time"))
+    return {name: Measure.of_column(table, table.columns[name], name) for name in names}
+
+
+def _describe(site: Site, table: Table, row: Row, measures: dict[str, Measure]) -> None:
     role = table.cell(row, "type")
     if role and (names_depot(role) or key(role) in ROLES):
         site.role = "depot" if names_depot(role) else key(role)
@@ -96,29 +108,26 @@ def _describe(site: Site, table: Table, row: Row) -> None:
         site.name = site.name or name
     if closed := table.cell(row, "closed_periods"):
         site.closed.setdefault(closed, (table, row))
-    for name in filter(table.columns.__contains__, ("x", "y", *_DEGREES, *AMOUNTS, "service_time")):
-        value = _value(site, table, row, name) if table.cell(row, name) else None
-        if value is not None and site.values.setdefault(name, value) != value:
-            cause = f"{site.id!r} already has the {name} {site.values[name]:g}"
-            raise table.error(row, table.columns[name], cause)
+    for name, measure in measures.items():
+        if table.cell(row, name) and (amount := _amount(measure, row, name)):
+            if site.values.setdefault(name, amount.value) != amount.value:
+                cause = f"{site.id!r} already has the {name} {site.values[name]:g}"
+                raise table.error(row, table.columns[name], cause)
+            (site.position if name in ("x", "y", *_DEGREES) else site.amounts).setdefault(name, amount)
 
 
-def _value(site: Site, table: Table, row: Row, name: str) -> float | None:
-    column = table.columns[name]
+def _amount(measure: Measure, row: Row, name: str) -> Amount | None:
+    table, column = measure.table, measure.table.columns[name]
     if name in _DEGREES:
-        return _degrees(table, row, name)
-    if name != "service_time":
-        return table.number(row, column, signed=name in ("x", "y"))
+        return Amount(_degrees(table, row, name), measure.units)
     try:
-        value, units = measure(table, row, column)
+        return measure.read(row, column, signed=name in ("x", "y"))
     except FileError as error:
-        if table.holds_numbers(column):
+        if name != "service_time" or table.holds_numbers(column):
             raise
         if table.is_first_doubt(column):
             doubt(FileError(f"{error}; such service times are skipped"))
         return None
-    site.time_unit = units.time or units_in(*table.captions(name)).time
-    return value
 
 
 def _degrees(table: Table, row: Row, name: str) -> float:

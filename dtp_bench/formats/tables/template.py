@@ -1,14 +1,17 @@
 """An instance as tables, ready to be edited and read again."""
 
 from dtp_bench.formats.cells import csv_text, xlsx_bytes
-from dtp_bench.formats.grid.headings import SITES, is_aside, is_total, key
+from dtp_bench.formats.columns import SITES
+from dtp_bench.formats.grid.headings import is_aside, is_total, key
 from dtp_bench.formats.native import format_of
 from dtp_bench.formats.periods.calendar import timeline
 from dtp_bench.formats.periods.closed import closed_text
+from dtp_bench.formats.periods.convention import convention_of
 from dtp_bench.formats.periods.dates import gap_among
-from dtp_bench.formats.periods.labels import readings
+from dtp_bench.formats.periods.labels import readings, without_period
 from dtp_bench.formats.periods.order import PeriodError
 from dtp_bench.formats.tables.roads.places import GLOBE, PLANE, is_great_circle
+from dtp_bench.formats.units.parsing import units_in
 from dtp_bench.model import InputError, Instance
 from dtp_bench.model.fields import Matrix
 
@@ -69,8 +72,11 @@ def _parameter_rows(instance: Instance) -> _Rows:
 def _can_head_columns(labels: tuple[str, ...]) -> bool:
     if any(is_aside(label) or SITES.field(label) or not readings(label) for label in labels):
         return False
+    captions = [units_in("demand", without_period(label)) for label in labels]
+    if any(units.terms or units.unknown for units in captions) or convention_of(labels).doubt:
+        return False
     try:
-        found = timeline(labels, None, trust_order=True)
+        found = timeline(convention_of(labels).settled(labels), None, trust_order=True)
     except PeriodError:
         return False
     return found.labels == labels and found.slots == sorted(found.slots)

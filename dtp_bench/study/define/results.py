@@ -2,36 +2,31 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import get_args
 
 from dtp_bench.formats import ReadOptions
+from dtp_bench.formats.columns import RESULTS
 from dtp_bench.formats.files import located
-from dtp_bench.formats.grid.headings import Vocabulary
+from dtp_bench.formats.grid.guessing import foreign_table, require
+from dtp_bench.formats.grid.measures import Measure, doubt_brackets, doubt_captions
 from dtp_bench.formats.grid.opening import open_sheets
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt, reported
 from dtp_bench.formats.stated import Printed
+from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.units.parsing import units_in
 from dtp_bench.model import InputError, Policy
+from dtp_bench.study.define.failed_runs import failed_rows
 from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.reference import listing, slack_of
 from dtp_bench.study.records import Document
 
-_FIELDS = Vocabulary(
-    {
-        "instance": "instance instancename",
-        "solver": "solver algorithm",
-        "seed": "seed",
-        "cost": "cost totalcost objective",
-        "seconds": "seconds time runtime",
-        "policy": "policy",
-    }
-)
 _UNKNOWN = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "inf", "null", "none")
 _FOLDER_OR_EXTENSION = re.compile(r"^.*[/\\]|\.[A-Za-z]+$")
-_SECONDS = ("seconds", "time", "runtime", "s", "sec", "secs", "in")
+_SECONDS = units_in("seconds", "seconds")
 
 
 def read_results(
@@ -41,9 +36,11 @@ def read_results(
     known, results = _by_any_name(instances), dict[tuple[str, str, int], Document]()
     counts = Counter[tuple[str, str]]()
     for path in paths:
-        with reported(path, options.strict), located(path):
-            table = _table(path, options)
-            for row, instance in _rows_for(known, table):
+        with reported(path, options), located(path):
+            table = results_table(path, options)
+            rows = _rows_for(known, table)
+            failed, seconds = failed_rows(table, [row for row, _ in rows]), _seconds(table)
+            for row, instance in rows:
                 if (solver := table.label(row, table.columns["solver"])) in solvers:
                     cause = f"the study runs a solver called '{solver}' itself; give these rows another name"
                     raise table.error(row, table.columns["solver"], cause)
@@ -52,8 +49,9 @@ def read_results(
                     cause = f"a second row for {instance}, {solver} and seed {seed}"
                     raise table.error(row, table.columns["instance"], cause)
                 counts[instance, solver] += 1
+                figures = {"seconds": seconds(row), **_cost(table, row, row.number in failed)}
                 labels = {"instance": instance, "solver": solver, "seed": seed}
-                results[instance, solver, seed] = labels | _figures(table, row)
+                results[instance, solver, seed] = labels | figures
     return list(results.values())
 
 
@@ -88,17 +86,17 @@ def _by_any_name(instances: list[StudyInstance]) -> dict[str, list[StudyInstance
     return known | {instance.name: [instance] for instance in instances}
 
 
-def _table(path: Path, options: ReadOptions) -> Table:
-    tables = [table for sheet in open_sheets(path, options) if (table := Table.find(sheet, _FIELDS))]
+def results_table(path: Path, options: ReadOptions) -> Table:
+    sheets = open_sheets(path, options)
+    tables = [table for sheet in sheets if (table := Table.find(sheet, RESULTS))]
+    tables = tables or list(filter(None, map(foreign_table, sheets[:1])))
     if not tables:
         raise InputError("found no table with the headings 'instance, solver, seed, cost'")
     table = max(tables, key=lambda found: len(found.columns))
-    table.require("instance", "solver", "cost")
-    table.load(_FIELDS)
-    heading = table.cell(table.header, "seconds")
-    if not set(re.findall("[a-zµ]+", heading.lower())) <= set(_SECONDS):
-        del table.columns["seconds"]
-        doubt(f"skipped the column '{heading}'; give times in a column 'seconds'")
+    require(table, [RESULTS], "instance", "solver", "cost")
+    table.load(RESULTS)
+    doubt_brackets(table, ("instance", "solver", "seed", "policy", "feasible"))
+    doubt_captions(table, "cost")
     table.numeric = [table.columns[name] for name in ("cost", "seconds") if name in table.columns]
     return table
 
@@ -110,10 +108,22 @@ def _seed(table: Table, row: Row) -> int:
     return int(seed)
 
 
-def _figures(table: Table, row: Row) -> Document:
-    cost, seconds = (
-        None if table.cell(row, name).lower() in _UNKNOWN else table.number(row, table.columns[name])
-        for name in ("cost", "seconds")
+def _cost(table: Table, row: Row, failed: bool) -> Document:
+    if failed or table.cell(row, "cost").lower() in _UNKNOWN:
+        return {"cost": None, "slack": 0.0}
+    column = table.columns["cost"]
+    return {"cost": table.number(row, column), "slack": slack_of(Printed.parse(table.digits(row, column)))}
+
+
+def _seconds(table: Table) -> Callable[[Row], float | None]:
+    """What reads a row's time."""
+    if (column := table.columns.get("seconds")) is None:
+        return lambda _: None
+    measure, converter = Measure.of_column(table, column, "seconds"), Converter()
+    if measure.units.unknown:
+        doubt(f"skipped the column '{measure.units.text}'; give times in a column 'seconds'")
+        return lambda _: None
+    converter.adopt(_SECONDS)
+    return lambda row: (
+        None if row.text(column).lower() in _UNKNOWN else converter.convert(measure.read(row, column))
     )
-    printed = None if cost is None else Printed.parse(table.digits(row, table.columns["cost"]))
-    return {"cost": cost, "seconds": seconds, "slack": slack_of(printed)}

@@ -1,26 +1,32 @@
 """Distances or driving times between sites, from a square table or a list of pairs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from dtp_bench.formats.columns import PAIRS
 from dtp_bench.formats.grid.body import body_rows
-from dtp_bench.formats.grid.headings import is_aside
+from dtp_bench.formats.grid.guessing import refuse_unknown
+from dtp_bench.formats.grid.measures import Measure, doubt_brackets
 from dtp_bench.formats.grid.names import Roster
+from dtp_bench.formats.grid.numbers import is_plain
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.skipping import skip_row
 from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.tables.roads.recognising import (
     NO_DISTANCE,
-    PAIRS,
     find_header,
     match_labels,
+    note_headings,
     pair_table,
     square_units,
 )
-from dtp_bench.formats.tables.units import Units, units_in
+from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.units.known import SHAPES
+from dtp_bench.formats.units.parsing import Units
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 
 
@@ -32,6 +38,26 @@ class Matrix(NamedTuple):
     units: Units
 
 
+class _Cells:
+    """Reads a matrix's numbers in the unit of its heading, or else of the first cell that has one."""
+
+    def __init__(self, measure: Measure) -> None:
+        self._measure, self._converter = measure, Converter()
+        self._converter.ratios(measure.units)
+
+    def number(self, row: Row, column: int) -> float:
+        cell = row.at(column)
+        if type(cell) is float or (isinstance(cell, str) and is_plain(cell)):  # most, and there are many
+            return self._measure.table.number(row, column)
+        return self._converter.convert(self._measure.read(row, column))
+
+    def matrix(self, values: Floats, depot: str) -> Matrix:
+        self._converter.doubt_unknown()
+        dimensions = SHAPES["distance"].powers
+        terms = {each: unit for each in dimensions if (unit := self._converter.unit(each))}
+        return Matrix(values, depot, replace(self._measure.units, terms=terms, unknown=()))
+
+
 def read_matrix(
     sheet: Sheet,
     what: Literal["distance", "duration"],
@@ -39,11 +65,13 @@ def read_matrix(
     retailers: Mapping[str, str | None],
 ) -> Matrix:
     """Rows are origins. The sheet may hold other sites too, in any order. `retailers` maps ids to names."""
+    note_headings(sheet)
+    refuse_unknown()
     if pairs := pair_table(sheet):
         return _from_pairs(pairs, what, depot, retailers)
     header = find_header(sheet)
     if header is None:
-        return Matrix(_unlabelled(sheet, len(retailers) + 1), "", units_in(sheet.title))
+        return _unlabelled(sheet, what, len(retailers) + 1)
     for row in sheet.top[: sheet.top.index(header)]:
         skip_row(sheet, row)
     table = Table(sheet, header, rows=_limited(sheet, body_rows(sheet, header)))
@@ -53,9 +81,7 @@ def read_matrix(
     down = _unique(table, [(row, edge) for row in table.rows])
     targets = match_labels(sheet, what, list(across), depot, retailers)
     rows = [down[name][0] for name in match_labels(sheet, what, list(down), targets[:1], retailers)]
-    return Matrix(
-        _square(table, rows, [across[name][1] for name in targets]), targets[0], square_units(sheet)
-    )
+    return _square(table, what, rows, [across[name][1] for name in targets], targets[0])
 
 
 def _limited(sheet: Sheet, source: Iterator[Row]) -> list[Row]:
@@ -74,28 +100,29 @@ def _unique(table: Table, places: list[tuple[Row, int]]) -> dict[str, tuple[Row,
     return found
 
 
-def _unlabelled(sheet: Sheet, size: int) -> Floats:
+def _unlabelled(sheet: Sheet, what: str, size: int) -> Matrix:
     rows = _limited(sheet, sheet.rows())
     if len(rows) != size or max(row.filled[-1] for row in rows) != size - 1:
         raise sheet.error(
             f"expected names down the left and across the top, or {size} by {size} numbers, depot first"
         )
-    return _square(Table(sheet, Row(0, []), rows=rows, numeric=range(size)), rows, range(size))
+    return _square(Table(sheet, Row(0, []), rows=rows, numeric=range(size)), what, rows, range(size), "")
 
 
-def _square(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
+def _square(table: Table, what: str, rows: Sequence[Row], columns: Sequence[int], depot: str) -> Matrix:
     """The diagonal may be blank, and so may one whole triangle of a symmetric matrix."""
+    cells = _Cells(Measure(table, square_units(table.sheet, what)))
     matrix = np.zeros((len(rows), len(rows)))
     for origin, row in enumerate(rows):
         matrix[origin] = [
             np.nan
             if row.at(column) in (NO_DISTANCE if origin == target else ("",))
-            else table.number(row, column)
+            else cells.number(row, column)
             for target, column in enumerate(columns)
         ]
     if gap := _complete(matrix):
         raise table.error(rows[gap[0]], columns[gap[1]], "the cell is blank")
-    return matrix
+    return cells.matrix(matrix, depot)
 
 
 def _from_pairs(table: Table, what: str, depot: Sequence[str], retailers: Mapping[str, str | None]) -> Matrix:
@@ -104,8 +131,9 @@ def _from_pairs(table: Table, what: str, depot: Sequence[str], retailers: Mappin
     amount = table.columns[next(name for name in (what, "distance", "duration") if name in table.columns)]
     table.numeric = [amount]
     for column in table.unread():
-        harmless = is_aside(table.header.text(column)) or column < origin
-        table.skip_column(column, None if harmless else "begin the heading with # if it holds no rule")
+        table.skip_column(column)
+    doubt_brackets(table, ("from", "to"))
+    cells = _Cells(Measure.of_column(table, amount, what))
     pairs = [(table.label(row, origin), table.label(row, target)) for row in table.rows]
     # A column with a blank comes out of pandas as 1.0, beside another that has 1.
     origins = Roster(start for start, _ in pairs)
@@ -119,10 +147,10 @@ def _from_pairs(table: Table, what: str, depot: Sequence[str], retailers: Mappin
         if start in nodes and end in nodes:
             if not np.isnan(matrix[nodes[start], nodes[end]]):
                 raise table.error(row, amount, f"a second {what} from {start!r} to {end!r}")
-            matrix[nodes[start], nodes[end]] = table.number(row, amount)
+            matrix[nodes[start], nodes[end]] = cells.number(row, amount)
     if gap := _complete(matrix):
         raise table.sheet.error(f"there is no {what} from {names[gap[0]]!r} to {names[gap[1]]!r}")
-    return Matrix(matrix, names[0], units_in(table.header.text(amount)))
+    return cells.matrix(matrix, names[0])
 
 
 def _complete(matrix: Floats) -> list[int]:

@@ -4,12 +4,14 @@ import numpy as np
 
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.tables.sites import Site
-from dtp_bench.formats.tables.units import units_in
+from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.units.parsing import Units, units_in
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import Floats
 
 EARTH_RADIUS_KM = 6371.0
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
+GREAT_CIRCLES = units_in("distance", "great circles (km)")
 
 
 def great_circles(origins: Floats, targets: Floats) -> Floats:
@@ -48,11 +50,20 @@ def points_of(sites: list[Site], axes: tuple[str, str]) -> Floats:
     return np.array([[site.values[axis] for axis in axes] for site in sites])
 
 
-def plane_unit(sites: list[Site]) -> str | None:
-    """The unit in the heading of x. Without one, numbers that look like degrees are a doubt."""
+def align(sites: list[Site]) -> Units | None:
+    """Bring the coordinates into one unit, and return it if they state any."""
+    converter = Converter()
+    for site in sites:
+        site.values |= {axis: converter.convert(amount) for axis, amount in site.position.items()}
+        for amount in site.position.values():
+            converter.adopt(amount.units)
+    converter.doubt_unknown()
+    return converter.first("length") if converter.unit("length") else None
+
+
+def doubt_degrees(sites: list[Site]) -> None:
+    """For a plane with no unit."""
     table, points = sites[0].table, points_of(sites, PLANE)
-    if unit := units_in(*table.captions("x")).length:
-        return unit
     reach, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
     in_range = reach.max() <= 180 and reach.min() <= 90
     if in_range and 0 < extent < min(10, reach.max() / 5) and (points * 2 % 1).any(axis=0).all():
@@ -60,4 +71,3 @@ def plane_unit(sites: list[Site]) -> str | None:
         doubt(
             table.sheet.error(f"x and y look like degrees, but are read as a plane; {remedy}", table.header)
         )
-    return None

@@ -1,6 +1,6 @@
 """The depot, the retailers, and the distances and driving times between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,19 +13,22 @@ from dtp_bench.formats.tables.roads.matrix import Matrix, read_matrix
 from dtp_bench.formats.tables.roads.places import GLOBE, PLANE
 from dtp_bench.formats.tables.roads.recognising import has_times, labels_of, pair_table
 from dtp_bench.formats.tables.sites import Site
+from dtp_bench.formats.units.parsing import Units
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
+
+_NO_UNIT = Units("distance")
 
 
 @dataclass
 class Roads:
-    """`depot` is None if only a matrix has it. `unit` is that of the distances, if known."""
+    """`depot` is None if only a matrix has it. `units` are those of the distances."""
 
     depot: Site | None
     depot_label: str
     retailers: list[Site]
     axes: tuple[str, str]
     distances: Floats | None = None
-    unit: str | None = None
+    units: Units = _NO_UNIT
     durations: Matrix | None = None
 
     def per_straight_km(self) -> float | None:
@@ -53,23 +56,28 @@ def read_roads(parts: Parts, sites: list[Site], options: ReadOptions) -> Roads:
     roads = Roads(
         depot, depot.id if depot else "", retailers, places.find_axes(placed, bool(parts.distances))
     )
+    plane = places.align(placed)
     names = {site.id: site.name for site in retailers}
     own = [depot.id, *filter(None, [depot.name])] if depot else []
     if parts.distances:
         matrix = read_matrix(parts.distances, "distance", own, names)
-        roads.distances, roads.unit = matrix.values, matrix.units.length
+        lengths = dict(matrix.units.terms)
+        time = lengths.pop("time", None)
+        roads.distances, roads.units = matrix.values, replace(matrix.units, terms=lengths)
         roads.depot_label = roads.depot_label or matrix.depot
-        if matrix.units.time and not matrix.units.length:
-            cause = f"these {matrix.units.time} are taken for distances; give driving times as --durations"
+        if time and not lengths:
+            cause = f"these {time.name} are taken for distances; give driving times as --durations"
             doubt(parts.distances.error(cause))
         if not matrix.depot and depot not in (None, sites[0]):
             cause = "the matrix has no names, so its first row is taken for the depot; add names to settle it"
             doubt(parts.distances.error(cause))
     elif roads.axes == GLOBE:
         points = places.points_of(placed, GLOBE)
-        roads.distances, roads.unit = places.great_circles(points, points), "km"
+        roads.distances, roads.units = places.great_circles(points, points), places.GREAT_CIRCLES
+    elif plane:
+        roads.units = plane
     else:
-        roads.unit = places.plane_unit(placed)
+        places.doubt_degrees(placed)
     roads.durations = _durations(parts, options, own or [*filter(None, [roads.depot_label])], names)
     return roads
 

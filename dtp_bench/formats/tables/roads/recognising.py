@@ -1,36 +1,24 @@
 """Recognising a matrix, square or as a list of pairs, and finding each site's label in it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from dtp_bench.formats.columns import PAIR_FALLBACKS, PAIRS, SITES, is_column_word
 from dtp_bench.formats.grid.body import body_rows
-from dtp_bench.formats.grid.headings import SITES, Vocabulary, key
+from dtp_bench.formats.grid.guessing import foreign_table, note_lacking, note_unknown
+from dtp_bench.formats.grid.headings import folded, is_aside, key
 from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.numbers import is_number
-from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.grid.sheet import Row, Sheet, column_name
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.notes import doubt, skipped, some
+from dtp_bench.formats.notes import current_notes, doubt, skipped, some
 from dtp_bench.formats.tables.depot import mentions_depot, names_depot
-from dtp_bench.formats.tables.units import Units, units_in
+from dtp_bench.formats.units.known import units_spelled
+from dtp_bench.formats.units.parsing import Units, units_in
 from dtp_bench.model.errors import suggest
 
-PAIRS = Vocabulary(
-    {
-        "from": "from origin source 출발지",
-        "to": "to destination 도착지",
-        "distance": "distance km distancekm miles 거리",
-    }
-)
-_TIMES = "duration time traveltime drivingtime drivetime"
-_FALLBACKS = Vocabulary(
-    {
-        "distance": "distancemiles distancemi distancem metres meters",
-        "duration": " ".join(
-            word + unit for word in _TIMES.split() for unit in ("", "min", "minutes", "h", "s")
-        )
-        + " minutes min mins hours seconds 시간",
-    }
-)
 _TITLES = ("distance", "matrix", "거리")
+_CORNER_WORDS = ("matrix", "table", "between", "row", "column", "down", "across", "unnamed", "0")
 NO_DISTANCE = ("", "-", "–", "—", "x", "X")
 
 
@@ -52,21 +40,56 @@ def is_of_times(sheet: Sheet) -> bool:
     if pairs := pair_table(sheet):
         return "distance" not in pairs.columns
     title, units = key(sheet.title), square_units(sheet)
-    if "distance" in title or units.length:
+    if "distance" in title or "length" in units.terms:
         return False
-    return bool(units.time) or any(word in title for word in ("duration", "time", "시간"))
+    return "time" in units.terms or any(word in title for word in ("duration", "time", "시간"))
 
 
-def square_units(sheet: Sheet) -> Units:
-    """From the corner, a title above the matrix or the sheet's name."""
+def square_units(sheet: Sheet, what: str = "distance") -> Units:
+    """From the corner, or else a title above the matrix or the sheet's name."""
     header = find_header(sheet)
     above = [row for row in sheet.top if header and row.number < header.number]
-    corner = header.text(min(row.filled[0] for row in sheet.top[len(above) :])) if header else ""
-    return units_in(corner, *(row.text(row.filled[0]) for row in above), sheet.title)
+    edge = min((row.filled[0] for row in sheet.top[len(above) :]), default=0)
+    place = sheet.place(header, column_name(edge))
+    corner = units_in(
+        what, "", header.text(edge) if header else "", place=place, known=_may_stand_in_a_corner
+    )
+    titles = [units_in(what, row.text(row.filled[0]), place=sheet.place(row)) for row in above]
+    titles.append(units_in(what, sheet.title, place=sheet.place(), known=str.isdigit))
+    if corner.terms or corner.unknown:
+        return replace(corner, terms=corner.terms or next((t.terms for t in titles if t.terms), {}))
+    # A title says much beside its unit, but where there is none, what it has in brackets may be one.
+    stated = (replace(title, unknown=()) for title in titles if title.terms)
+    return next(stated, None) or next((title for title in titles if title.unknown), corner)
+
+
+def _may_stand_in_a_corner(word: str) -> bool:
+    words = {word, word.removesuffix("s")}
+    # The corner often repeats the heading that the sites have in another table.
+    is_heading = any(word in folded(heading).split() for heading in current_notes().headings_of_ids)
+    is_known = is_heading or any(each in _CORNER_WORDS or is_column_word(each) for each in words)
+    return is_known and not units_spelled(word)
+
+
+def note_headings(sheet: Sheet) -> None:
+    """Those of a list of pairs that are unknown."""
+    table = pair_table(sheet)
+    if table is None:
+        table = (
+            None if find_header(sheet) else Table.find(sheet, PAIRS, PAIR_FALLBACKS) or foreign_table(sheet)
+        )
+        if table:
+            amount = [] if "duration" in table.columns else ["distance"]
+            note_lacking(table, (PAIRS, PAIR_FALLBACKS), "from", "to", *amount)
+        return
+    spare = [c for c in table.header.filled if c not in table.columns.values() and c > table.columns["from"]]
+    unknown = [column for column in spare if not is_aside(table.header.text(column))]
+    filled = {column for row in body_rows(sheet, table.header) for column in unknown if row.text(column)}
+    note_unknown(table, dict.fromkeys(sorted(filled), ""), (PAIRS, PAIR_FALLBACKS))
 
 
 def pair_table(sheet: Sheet) -> Table | None:
-    table = Table.find(sheet, PAIRS, _FALLBACKS)
+    table = Table.find(sheet, PAIRS, PAIR_FALLBACKS)
     return table if table and {"from", "to"} < set(table.columns) else None
 
 
@@ -82,7 +105,7 @@ def find_header(sheet: Sheet) -> Row | None:
         labels = [_label(header, column) for column in header.filled if column > edge]
         down = [_label(row, edge) for row in below]
         # A bare symmetric matrix repeats its first row too, but has 0 in the corner.
-        bare = header.text(edge) != "" and is_number(header.at(edge))
+        bare = header.text(edge) != "" and (is_number(header.at(edge)) or _is_zero(header.text(edge)))
         if not bare and len(labels) > 1 and 2 * len(set(down) & set(labels)) > len(down):
             return header
     return None
@@ -150,4 +173,8 @@ def _zero_diagonal(sheet: Sheet, header: Row) -> bool:
     columns = {_label(header, column): column for column in header.filled}
     below = [row for row in sheet.top if row.number > header.number and _label(row, row.filled[0]) in columns]
     diagonal = [row.text(columns[_label(row, row.filled[0])]) for row in below]
-    return all(text in NO_DISTANCE or not text.strip("0.,") for text in diagonal)
+    return all(text in NO_DISTANCE or _is_zero(text) for text in diagonal)
+
+
+def _is_zero(text: str) -> bool:
+    return not text.strip("0.,:")

@@ -1,15 +1,13 @@
 """The parameters, and the ways in which people spell them."""
 
+import re
 from typing import get_args
 
-from dtp_bench.formats.grid.headings import CLOSED, SERVICE_TIME, Vocabulary
+from dtp_bench.formats.columns import CLOSED, SERVICE_TIME, timed
+from dtp_bench.formats.grid.headings import Vocabulary, folded
 from dtp_bench.formats.options import Calendar
+from dtp_bench.formats.units.parsing import units_in
 from dtp_bench.model import Policy, Rounding
-
-
-def _timed(words: str) -> str:
-    return " ".join(word + unit for word in words.split() for unit in ("", "h", "hours", "min", "minutes"))
-
 
 BASIC = {
     "format": "format",
@@ -29,7 +27,7 @@ RULES = {
     "cost_per_route": "costperroute costpertrip costroute costtrip routecost tripcost fixedcostperroute "
     "fixedcostpertrip fixedroutecost",
     "closed_periods": CLOSED,
-    "max_duration": _timed("maxduration maximumduration maxrouteduration maxroutetime shiftlength maxshift"),
+    "max_duration": timed("maxduration maximumduration maxrouteduration maxroutetime shiftlength maxshift"),
     "speed": "speed averagespeed avgspeed drivingspeed truckspeed speedkmh speedkph speedmph",
     "service_time": SERVICE_TIME,
     "period_labels": "periodlabels",
@@ -43,3 +41,14 @@ CHOICES = {
     "calendar": get_args(Calendar),
     "order_lines": ("yes", "true", "no", "false"),
 }
+
+
+def parameter_named(label: str) -> str | None:
+    """Beside the spellings above: a cost per any length, and an amount followed by its unit."""
+    if name := NAMES.field(label):
+        return name
+    if re.match(r"costs?[\W_]", folded(label)) and "length" in units_in("cost_per_distance", label).terms:
+        return "cost_per_distance"
+    words, last = re.sub(r"[\s_]+[^\s_]+$", "", label), re.split(r"[\s_]+", label)[-1]
+    name = NAMES.field(words)
+    return name if name and units_in(name, "", last).terms else None

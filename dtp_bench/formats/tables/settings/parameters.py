@@ -9,6 +9,7 @@ from typing import Any
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.grid.headings import key
+from dtp_bench.formats.grid.measures import Measure, units_in_brackets
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.skipping import is_about_the_file, skip_row
@@ -16,8 +17,10 @@ from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.native import INSTANCE_FORMAT, require_known_version
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.options import POSITIVE
-from dtp_bench.formats.tables.settings.names import BASIC, CHOICES, NAMES, RULES
-from dtp_bench.formats.tables.units import Units, measure, units_in
+from dtp_bench.formats.tables.settings.names import BASIC, CHOICES, NAMES, parameter_named
+from dtp_bench.formats.units.converting import doubt_unknown
+from dtp_bench.formats.units.known import SHAPES
+from dtp_bench.formats.units.parsing import Amount, Units, units_in
 
 _LISTS = ("closed_periods", "period_labels")
 _TITLES = ("parameters", "parameter", "params", "settings", "설정")
@@ -25,15 +28,14 @@ _TITLES = ("parameters", "parameter", "params", "settings", "설정")
 
 @dataclass
 class Settings:
-    """By parameter: its value, the units and the words that it came with, and where it stands."""
+    """By parameter: its value, that value with its units if it is an amount, and where it stands."""
 
     values: dict[str, Any] = field(default_factory=dict)
-    units: dict[str, Units] = field(default_factory=dict)
-    headings: dict[str, str] = field(default_factory=dict)
+    amounts: dict[str, Amount] = field(default_factory=dict)
     places: dict[str, tuple[Sheet, Row]] = field(default_factory=dict)
 
     def drop(self, name: str) -> None:
-        for known in (self.values, self.units, self.headings, self.places):
+        for known in (self.values, self.amounts, self.places):
             known.pop(name, None)
 
 
@@ -44,7 +46,7 @@ def is_titled(sheet: Sheet) -> bool:
 def has_parameters(sheet: Sheet) -> bool:
     """Whether a sheet under another title is a list of them."""
     pairs = [row for row in sheet.top if len(row.filled) > 1 and is_number(row.at(row.filled[1]))]
-    known = [row for row in pairs if NAMES.field(row.text(row.filled[0])) not in (None, "name")]
+    known = [row for row in pairs if parameter_named(row.text(row.filled[0])) not in (None, "name")]
     return 2 * len(known) > len(pairs)
 
 
@@ -53,10 +55,10 @@ def read_parameters(sheet: Sheet, rows: list[Row], found: Settings) -> None:
     rows = list(_paired(rows))
     table = Table(sheet, Row(0, []), rows=rows, numeric={column for row in rows for column in row.filled})
     for row in rows:
-        taken = {column for column in row.filled[:1] if NAMES.field(row.text(column))}
+        taken = {column for column in row.filled[:1] if parameter_named(row.text(column))}
         values = set[int]()
         for label, column in pairwise(row.filled):
-            name = None if label in values else NAMES.field(row.text(label))
+            name = None if label in values else parameter_named(row.text(label))
             if name is None and label == row.filled[0]:
                 _refuse_misspelling(table, row, label, column)
             if name is None or (name == "format" and not is_number(row.at(column))):
@@ -87,10 +89,10 @@ def _paired(rows: list[Row]) -> Iterator[Row]:
         if row is None or row is below:
             continue
         parts = re.split(r"\s*[:=]\s*", row.text(row.filled[0]).lstrip("# "), maxsplit=1)
-        names = [NAMES.field(row.text(column)) for column in row.filled]
-        if len(names) == 1 and NAMES.field(parts[0]) not in (None, "name"):
+        names = [parameter_named(row.text(column)) for column in row.filled]
+        if len(names) == 1 and parameter_named(parts[0]) not in (None, "name"):
             yield Row(row.number, [*parts])
-        elif len(set(names)) > 1 and all(names) and following and not NAMES.field(following.text(0)):
+        elif len(set(names)) > 1 and all(names) and following and not parameter_named(following.text(0)):
             below = following
             yield from (Row(below.number, [row.at(column), below.at(column)]) for column in row.filled)
         else:
@@ -99,11 +101,11 @@ def _paired(rows: list[Row]) -> Iterator[Row]:
 
 def _value_columns(row: Row, first: int, name: str) -> list[int]:
     rest = [column for column in row.filled if column > first and name in _LISTS]
-    return [first, *takewhile(lambda c: name == "period_labels" or not NAMES.field(row.text(c)), rest)]
+    return [first, *takewhile(lambda c: name == "period_labels" or not parameter_named(row.text(c)), rest)]
 
 
 def _set(table: Table, row: Row, label: int, columns: list[int], name: str, found: Settings) -> None:
-    column, units = columns[0], Units()
+    column = columns[0]
     text = table.label(row, column)
     value: object = text
     if name in _LISTS:
@@ -111,26 +113,43 @@ def _set(table: Table, row: Row, label: int, columns: list[int], name: str, foun
     elif name in CHOICES:
         value = table.choice(row, column, CHOICES[name])
     elif name != "name":
-        value, units = _number(table, row, column, name)
+        amount = _amount(Measure(table, _units(table, row, label, column, name)), row, column)
+        value = amount and amount.value
+        if amount and name in SHAPES:
+            first = found.amounts.setdefault(name, amount)
+            if any(amount.units.terms.get(each, unit) != unit for each, unit in first.units.terms.items()):
+                raise table.error(row, column, f"{name} is already set in another unit")
+    if name not in SHAPES:
+        doubt_unknown(units_in_brackets(name, row.text(label), table.sheet.place(row)))
     if found.values.setdefault(name, value) != value:
         raise table.error(row, column, f"{name} is already set to {found.values[name]}")
+    found.places[name] = table.sheet, row
+
+
+def _units(table: Table, row: Row, label: int, column: int, name: str) -> Units:
+    """A short text after the value is its unit. A long one is a note, unless it begins like a unit."""
     beside = row.text(column + 1)
-    beside = beside if len(beside) <= 20 and not NAMES.field(beside) else ""
-    found.units[name] = units if any(units) else units_in(row.text(label), beside)
-    found.headings[name], found.places[name] = f"{row.text(label)} {beside}".strip(), (table.sheet, row)
+    is_unit = len(beside) <= 20 or beside.startswith("per ") or units_in(name, "", beside.split()[0]).terms
+    if not is_unit or parameter_named(beside) or is_number(beside) or beside.startswith("#"):
+        beside = ""
+    return units_in(name, row.text(label), beside, place=table.sheet.place(row))
 
 
-def _number(table: Table, row: Row, column: int, name: str) -> tuple[float | None, Units]:
+def _amount(measure: Measure, row: Row, column: int) -> Amount | None:
+    table, name = measure.table, measure.units.name
     if table.sheet.delimiter == "," and row.text(column + 1).isdigit():
         raise table.error(row, column + 1, f"a second number for {name}; is a comma not in quotes?")
     if name == "vehicles":
-        return None if key(row.text(column)) == "unlimited" else table.whole(row, column, 10**9), Units()
-    value, units = measure(table, row, column) if name in RULES else (table.number(row, column), Units())
-    if name in POSITIVE and not value:
-        raise table.error(row, column, f"{name} should be above 0")
+        unlimited = key(row.text(column)) == "unlimited"
+        return None if unlimited else Amount(table.whole(row, column, 10**9), measure.units)
     if name == "format":
-        require_known_version(int(value) if value.is_integer() else value, INSTANCE_FORMAT)
-    return value, units
+        version = table.number(row, column)
+        require_known_version(int(version) if version.is_integer() else version, INSTANCE_FORMAT)
+        return Amount(version, measure.units)
+    amount = measure.read(row, column)
+    if name in POSITIVE and not amount.value:
+        raise table.error(row, column, f"{name} should be above 0")
+    return amount
 
 
 def _refuse_misspelling(table: Table, row: Row, label: int, column: int) -> None:

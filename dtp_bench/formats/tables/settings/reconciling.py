@@ -1,70 +1,84 @@
-"""Bringing a table's costs and times into one unit of length and one of time."""
+"""Bringing the numbers of an instance's tables, and the flags that replace them, into the same units."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 
+from dtp_bench.formats.finishing.overrides import OF_INSTANCE, OF_RETAILERS, given
 from dtp_bench.formats.notes import current_notes, doubt
-from dtp_bench.formats.periods.dates import days_per_period
-from dtp_bench.formats.tables.roads.matrix import Matrix
+from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.tables.roads.reading import Roads
 from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site
-from dtp_bench.formats.tables.units import KILOMETRES, SECONDS, Units, ratio
+from dtp_bench.formats.units.converting import Converter, doubt_at
+from dtp_bench.formats.units.parsing import Amount, Units
+from dtp_bench.formats.units.reconciling import AFTER_THE_SITES, BEFORE_THE_SITES, converted
 
-_DAYS = {
-    "a day": (r"\bday\b|daily", range(1, 2)),
-    "a week": (r"\bweek\b|weekly", range(7, 8)),
-    "a month": (r"\bmonth\b|monthly", range(28, 32)),
-}
+_DAYS = {"day": range(1, 2), "week": range(7, 8), "month": range(28, 32), "year": range(365, 367)}
 
 
-def convert_lengths(settings: Settings, roads: Roads) -> None:
-    """Distances stay as they are. The cost and the speed follow them."""
-    unit = current_notes().distance_unit = roads.unit
-    stated = {name: units.length for name, units in settings.units.items() if units.length}
-    if unit is None and (unit := stated.get("cost_per_distance") or stated.get("speed")):
-        # A road is no shorter than the great circle, and seldom more than half again as long.
-        detour = (roads.per_straight_km() or 0) * KILOMETRES[unit]
-        if detour and not 0.95 < detour < (1.6 if unit == "miles" else 5):
+def apply_flags(settings: Settings, options: ReadOptions) -> dict[str, Units]:
+    """A flag replaces a parameter together with its unit. Returns the units of those replaced."""
+    flags = given(options, (*OF_INSTANCE, *OF_RETAILERS))
+    replaced = {name: settings.amounts[name].units for name in flags if name in settings.amounts}
+    for name in (*flags, *given(options, ("closed_periods",)), *["speed"] * bool(options.durations)):
+        settings.drop(name)
+    settings.values |= flags
+    settings.amounts |= options.amounts()
+    # The other times go by the unit of the limit, so that one stays.
+    if (limit := replaced.get("max_duration")) and not settings.amounts["max_duration"].units.terms:
+        value, own = settings.amounts["max_duration"]
+        settings.amounts["max_duration"] = Amount(value, replace(own, terms=limit.terms))
+    return replaced
+
+
+def convert_rules(
+    converter: Converter, settings: Settings, replaced: dict[str, Units], sites: list[Site], roads: Roads
+) -> None:
+    """The demand and the distances stay as they are, and everything else follows them."""
+    converter.adopt(roads.units)
+    current_notes().distance_unit = (unit := converter.unit("length")) and unit.name
+    converter.adopt(replaced.get("max_duration", roads.units))
+    settings.values |= converted(converter, settings.amounts, BEFORE_THE_SITES)
+    if roads.durations:
+        roads.durations.values[:] *= converter.convert(Amount(1.0, roads.durations.units))
+    for site in sites:
+        for name, amount in site.amounts.items():
+            if site is roads.depot or not (name in settings.amounts and settings.amounts[name].units.is_flag):
+                site.values[name] = converter.convert(amount)
+                continue
+            del site.values[name]
+            if name == "service_time" and amount.value:  # a bare flag is in the unit of the column
+                converter.adopt(amount.units)
+    settings.values |= converted(converter, settings.amounts, AFTER_THE_SITES)
+    if "vehicles" in settings.amounts:
+        converter.convert(settings.amounts["vehicles"])
+    _doubt_bare_capacity(converter, settings.amounts["capacity"].units, replaced.get("capacity"))
+    if unit is None:
+        _doubt_detour(converter, roads)
+
+
+def _doubt_bare_capacity(converter: Converter, flag: Units, replaced: Units | None) -> None:
+    stated, used = replaced and replaced.terms.get("quantity"), converter.unit("quantity")
+    if stated and used and stated != used and not flag.terms:
+        doubt(f"{flag.text} is taken to be in {used.name}, not the table's {stated.name}; state its unit")
+
+
+def _doubt_detour(converter: Converter, roads: Roads) -> None:
+    """A road is no shorter than the great circle, and seldom more than half again as long."""
+    if unit := converter.unit("length"):
+        detour = (roads.per_straight_km() or 0) * unit.size
+        if detour and not 0.95 < detour < (1.6 if unit.name == "miles" else 5):
             remedy = "write their unit in the matrix's corner"
-            doubt(f"the distances are taken as {unit}, {detour:.2g} times the straight lines; {remedy}")
-    settings.values["cost_per_distance"] /= ratio(KILOMETRES, stated.get("cost_per_distance"), unit)
-    if "speed" in settings.values:
-        settings.values["speed"] *= ratio(KILOMETRES, stated.get("speed"), unit)
+            doubt(f"the distances are taken as {unit.name}, {detour:.2g} times the straight lines; {remedy}")
 
 
-def convert_times(settings: Settings, sites: list[Site], durations: Matrix | None) -> None:
-    """Into the unit of `max_duration`, or else the first unit stated."""
-    values = settings.values
-    timed = [site for site in sites if site.values.get("service_time")]
-    own = {name: settings.units.get(name, Units()).time for name in values}
-    stated = [
-        *((name, own[name]) for name in ("max_duration", "service_time") if values.get(name)),
-        *([("durations", durations.units.time)] if durations else []),
-        *(("service_time", site.time_unit) for site in timed),
-        *([("speed", own["speed"])] if "speed" in values else []),
-    ]
-    units = list(dict.fromkeys(unit for _, unit in stated if unit))
-    if not units:
-        return
-    unit = current_notes().time_unit = units[0]
-    for name in dict.fromkeys(name for name, found in stated if not found):
-        if len(units) > 1 or (name == "speed" and unit != "hours"):
-            doubt(f"{name} has no unit, and is taken to go by {unit}; state its unit in the table")
-    if "service_time" in values:
-        values["service_time"] *= ratio(SECONDS, own["service_time"], unit)
-    if "speed" in values:
-        values["speed"] /= ratio(SECONDS, own["speed"], unit)
-    if durations:
-        durations.values[:] *= ratio(SECONDS, durations.units.time, unit)
-    for site in timed:
-        site.values["service_time"] *= ratio(SECONDS, site.time_unit, unit)
-
-
-def doubt_holding_period(heading: str, labels: Sequence[str]) -> None:
-    """Holding is charged by the period, whatever the heading says."""
-    step, text = days_per_period(labels), heading.casefold().replace("_", " ")
-    other = step and any(re.search(words, text) and step not in days for words, days in _DAYS.values())
-    if other or re.search(r"%|year|annu|p\.a\.", text):
-        length = f", and a period here is {step} day{'s' * (step > 1)}" if step else ""
-        doubt(f"{heading!r} is charged as money per unit and period{length}; give it for one period")
+def doubt_rates(rates: Sequence[Units], days: int | None) -> None:
+    """A rate counts for each period, whatever time it names. `days` is a period's length, if known."""
+    named = {units.name: units for units in reversed(rates) if "period" in units.terms}
+    names = {units.terms["period"].name for units in named.values()}
+    for units in named.values():
+        span = units.terms["period"].name
+        if days not in _DAYS[span] if days else span == "year" or len(names) > 1:
+            how = "charged as money per unit and" if units.name == "holding_cost" else "read as so much per"
+            length = f", and a period here is {days} day{'s' * (days > 1)}" if days else ""
+            doubt_at(units, f"{units.text!r} is {how} period{length}; give it for one period")

@@ -2,15 +2,18 @@
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
-from dtp_bench.formats import ReadOptions
+from dtp_bench.formats import ReadOptions, read_reference_roundings
+from dtp_bench.formats.notes import read_together
 from dtp_bench.model import InputError
 from dtp_bench.study.define.instances import StudyInstance, gather_instances
 from dtp_bench.study.define.reader_warnings import collected
 from dtp_bench.study.define.reference import Published, match_reference
-from dtp_bench.study.define.results import read_results
+from dtp_bench.study.define.results import read_results, results_table
 from dtp_bench.study.define.set_values import notes_on_unused_values, set_values, with_set_values
 from dtp_bench.study.define.spec import MAX_RUNS, Study
 from dtp_bench.study.execute.jobs.router_comparison import RouteJob, route_jobs
@@ -84,8 +87,14 @@ class JobList:
 
 def list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
     """Paths in `study` are relative to `home`."""
-    with collected(strict=bool(options.strict)) as warnings:
-        job_list = _list_jobs(study, home, replace(options, strict=False))
+    lenient = replace(options, strict=False)
+    surveys: list[Callable[[], object]] = [
+        partial(results_table, home / path, lenient) for path in study.results
+    ]
+    if study.reference:
+        surveys.append(partial(read_reference_roundings, home / study.reference, lenient))
+    with collected(strict=bool(options.strict)) as warnings, read_together(lenient, *surveys):
+        job_list = _list_jobs(study, home, lenient)
     return replace(job_list, warnings=warnings)
 
 

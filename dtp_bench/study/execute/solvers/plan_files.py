@@ -28,7 +28,7 @@ def proposal_in(content: bytes, name: str, instance: Instance, options: ReadOpti
     if isinstance(document, dict) and "lower_bound" in document:
         return as_proposal(document)
     try:
-        with reported(name, options.strict):
+        with reported(name, options):
             return Proposal(plan=parse_plan(content, name, instance, options).plan)
     except InputError as error:
         raise UnreadableAnswer(str(error)) from None

@@ -1,0 +1,96 @@
+"""A table's numbers with their units, which stand in a heading, a row of units or the cell itself."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from dtp_bench.formats.columns import is_column_word
+from dtp_bench.formats.grid.numbers import is_number, is_plain
+from dtp_bench.formats.grid.sheet import Row, ShownWithUnit, column_name
+from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.units.converting import doubt_unknown
+from dtp_bench.formats.units.known import Unit
+from dtp_bench.formats.units.parsing import BRACKETS, Amount, Units, split_amount, units_in
+
+_DATE_FORMAT = re.compile("[dmy]{1,8}|h{1,2}|ss|iso|8601|local|no|nr|num|text|list")
+
+
+class Measure:
+    """Reads the numbers that stand under one heading."""
+
+    def __init__(self, table: Table, units: Units) -> None:
+        self.table, self.units = table, units
+        self._stated: dict[str, Units] = {}
+
+    @staticmethod
+    def of_column(
+        table: Table, column: int, name: str, tidy: Callable[[str], str] = lambda text: text
+    ) -> "Measure":
+        """`tidy` takes out of the captions what the caller has understood."""
+        place = table.sheet.place(table.header, column_name(column))
+        heading, *below = table.captions(column)
+        units = units_in(name, tidy(heading), *map(tidy, below), place=place)
+        return Measure(table, replace(units, text=" ".join(" ".join([heading, *below]).split())))
+
+    def read(self, row: Row, column: int, *, signed: bool = False, unit: str = "") -> Amount:
+        """`unit` is the row's cell in a column of units, where any word is one."""
+        cell, number = row.at(column), None
+        units = self._with(unit, row, column, is_unit=True) if unit else self.units
+        if isinstance(cell, ShownWithUnit):
+            units = self._with(cell.unit, row, column)
+        elif isinstance(cell, str) and not is_plain(cell):
+            digits, stated = split_amount(cell, self.units.name)
+            if not isinstance(digits, str):
+                return Amount(self._hours(digits, row, column), self._with(stated, row, column))
+            found = self._with(stated, row, column) if stated and is_number(digits) else None
+            # With no unit that is understood, it is no number, and is refused as such below.
+            if found and (found.unknown == self.units.unknown or units_in(found.name, "", stated).terms):
+                units, number = found, Row(row.number, [*row.cells[:column], digits])
+        return Amount(self.table.number(number or row, column, signed=signed), units)
+
+    def _with(self, text: str, row: Row, column: int, is_unit: bool = False) -> Units:
+        if text not in self._stated:
+            place = self.table.sheet.place(row, column_name(column))
+            own = units_in(self.units.name, "", text, place=place)
+            if is_unit and own.unknown:
+                own = replace(own, terms={"quantity": Unit("quantity", text, text.casefold())}, unknown=())
+            self._stated[text] = replace(own.under(self.units), text=f"{self.units.text} {text}".strip())
+        return self._stated[text]
+
+    def _hours(self, hours: float, row: Row, column: int) -> float:
+        """1:30 is an hour and a half, unless the heading says mm:ss."""
+        if row.text(column).count(":") != 1 or (unit := self.units.terms.get("time")) is None:
+            return hours
+        if re.search(r"(?<![h:m])m+:ss", self.units.text.lower()):
+            return hours / 60
+        if unit.name != "hours" and hours and self.table.is_first_doubt(-1):
+            cause = (
+                f"{row.text(column)!r} is read as hours and minutes, although the heading says {unit.name}"
+            )
+            doubt(self.table.error(row, column, f"{cause}; write (h:mm) or (mm:ss) there"))
+        return hours
+
+
+def doubt_captions(table: Table, name: str, shape: str | None = None) -> None:
+    """For a column of numbers that are not converted."""
+    if name in table.columns:
+        doubt_unknown(Measure.of_column(table, table.columns[name], shape or name).units)
+
+
+def doubt_brackets(table: Table, names: Iterable[str]) -> None:
+    """For columns of names and dates, whose brackets may only say so in other words."""
+    for name in filter(table.columns.__contains__, names):
+        place = table.sheet.place(table.header, column_name(table.columns[name]))
+        doubt_unknown(units_in_brackets(name, table.cell(table.header, name), place))
+
+
+def units_in_brackets(name: str, heading: str, place: str) -> Units:
+    found = units_in(name, "", *BRACKETS.findall(heading), place=place, known=_describes_text)
+    return replace(found, text=heading)
+
+
+def _describes_text(word: str) -> bool:
+    return (
+        bool(_DATE_FORMAT.fullmatch(word)) or is_column_word(word.removesuffix("s")) or is_column_word(word)
+    )
