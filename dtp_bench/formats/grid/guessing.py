@@ -14,6 +14,7 @@ from dtp_bench.formats.unknown import Unknown, headings_error
 
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b.*")
 _NUMERIC = (*SHAPES, "quantity", "upper_bound", "lower_bound")
+_STANDS_FOR = {"truck": "route", "trip": "route", "date": "period"}
 _IN_THE_MANUAL = {"id": "name", "demand": "quantity"}
 
 
@@ -101,7 +102,10 @@ def _guesses(
         ]
         if free:
             guesses[column] = next((name for name in free if name in lacking), free[0])
-    for name in (name for name in lacking if name not in guesses.values()):
+    found = {_STANDS_FOR.get(name, name) for name in guesses.values()}
+    for name in sorted(
+        (name for name in lacking if name not in found), key=lambda name: name not in _NUMERIC
+    ):
         spare = [column for column in columns if column not in guesses]
         fitting = [column for column in spare if _holds_numbers(table, column) == (name in _NUMERIC)]
         if name in _NUMERIC:  # numbers that identify come before those that count

@@ -107,7 +107,7 @@ def _screen_lines(table: Table, order_lines: bool) -> None:
         return
     lines.drop_subtotals(table, amount, [*kinds, *table.unread()])
     if not lines.doubt_returns(table, amount, [*kinds, *table.unread()]) and order_lines:
-        lines.doubt_kinds(table)
+        lines.doubt_kinds(table, amount)
     if order_lines:
         lines.doubt_repeats(table)
 

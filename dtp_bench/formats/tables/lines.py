@@ -64,7 +64,7 @@ def doubt_returns(table: Table, amount: int, labels: Sequence[int]) -> bool:
     for column in _visible(table, labels):
         texts = set(filter(_NO_DELIVERY.match, {row.text(column) for row in table.rows}))
         rows = [row for row in table.rows if row.text(column) in texts] if texts else []
-        if rows := [r for r in rows if not r.text(amount).startswith(("-", "−"))]:
+        if rows := [r for r in rows if not _is_negative(r, amount)]:
             count = f" ({len(rows):,} such lines)" * (len(rows) > 1)
             cause = f"a line marked {rows[0].text(column)[:40]!r} counts as a delivery like any other{count}"
             remedy = "delete returns and cancelled lines, or begin the heading with # if they do count"
@@ -73,9 +73,10 @@ def doubt_returns(table: Table, amount: int, labels: Sequence[int]) -> bool:
     return False
 
 
-def doubt_kinds(table: Table) -> None:
+def doubt_kinds(table: Table, amount: int) -> None:
     """Beside a site, a `type` is a kind of shop. Beside an order line, it may be a return."""
-    texts = {loosely(text): text for row in table.rows if (text := table.cell(row, "type"))}
+    rows = (row for row in table.rows if not _is_negative(row, amount))
+    texts = {loosely(text): text for row in rows if (text := table.cell(row, "type"))}
     kinds = [text for text in texts.values() if key(text) not in ROLES and not names_depot(text)]
     if len(kinds) > 1:
         cause = f"{len(kinds)} kinds of line ({some(kinds)}) all count as demand"
@@ -102,6 +103,10 @@ def doubt_repeats(table: Table) -> None:
         more = f" ({len(repeats):,} repeated lines in all)" * (len(repeats) > 1)
         cause = f"{what} comes twice, first in row {first.number}, and counts twice{more}"
         doubt(table.sheet.error(f"{cause}; delete a copy, or give each line an order number of its own", row))
+
+
+def _is_negative(row: Row, amount: int) -> bool:
+    return row.text(amount).startswith(("-", "−"))
 
 
 def _visible(table: Table, columns: Sequence[int]) -> list[int]:
