@@ -17,7 +17,8 @@ from dtp_bench.model.fields import MAX_MAGNITUDE
 Calendar = Literal["days", "weeks", "as-listed"]
 
 POSITIVE = ("capacity", "vehicles", "max_duration", "speed")
-_EXAMPLES = {
+# The options that may have a unit, each with an example.
+_AMOUNTS = {
     "capacity": "10t",
     "cost_per_distance": "1.2/km",
     "holding_cost": "0.5/kg",
@@ -26,7 +27,6 @@ _EXAMPLES = {
     "speed": "30mph",
     "service_time": "15min",
 }
-AMOUNTS = tuple(_EXAMPLES)
 _CHOICES = {
     "rounding": get_args(Rounding),
     "decimal": (".", ","),
@@ -93,11 +93,11 @@ class ReadOptions:
     strict: bool | None = None
 
     def __post_init__(self) -> None:
-        for name in AMOUNTS:
+        for name in _AMOUNTS:
             if isinstance(value := getattr(self, name), str):
                 with suppress(ValueError):
                     object.__setattr__(self, name, float(value))
-        for name, amount in self.amounts().items():
+        for name, amount in amounts_of(self).items():
             _require_amount(name, amount.value)
         _require_amount("vehicles", self.vehicles)
         if self.column is not None:
@@ -116,9 +116,10 @@ class ReadOptions:
             except (LookupError, ValueError):
                 raise InputError(f"encoding: '{self.encoding}' is not a known text encoding") from None
 
-    def amounts(self) -> dict[str, Amount]:
-        """Those that are given, each with the units that it states."""
-        return {name: _amount(name, value) for name in AMOUNTS if (value := getattr(self, name)) is not None}
+
+def amounts_of(options: ReadOptions) -> dict[str, Amount]:
+    """Those that are given, each with the units that it states."""
+    return {name: _amount(name, value) for name in _AMOUNTS if (value := getattr(options, name)) is not None}
 
 
 def _amount(name: str, given: float | str) -> Amount:
@@ -129,12 +130,12 @@ def _amount(name: str, given: float | str) -> Amount:
     units = units_in(name, "", stated)
     if units.unknown and number != given:
         cause = f"{' '.join(units.unknown)!r} in {given!r} is not understood here"
-        raise InputError(f"{name}: {cause}; give a plain number, or a unit as in '{_EXAMPLES[name]}'")
+        raise InputError(f"{name}: {cause}; give a plain number, or a unit as in '{_AMOUNTS[name]}'")
     try:
         return Amount(float(str(number).lstrip("$€£¥₩")), replace(units, text=flag))
     except ValueError:
         raise InputError(
-            f"{name}: should be a number, or as in '{_EXAMPLES[name]}', found {given!r}"
+            f"{name}: should be a number, or as in '{_AMOUNTS[name]}', found {given!r}"
         ) from None
 
 

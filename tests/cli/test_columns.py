@@ -64,6 +64,12 @@ def test_a_table_with_no_known_heading(cli):
     assert cli(line, *flags_in(cli(line))).json["total_demand"] == 5
 
 
+def test_a_square_without_its_names_is_no_list_of_pairs(cli):
+    Path("square.csv").write_text("Alder,depot,km\n3,0,depot\n0,3,Alder\n")
+    ran = cli(f"inspect wide.csv --column Regal=ignore --distances square.csv {T}")
+    assert ran.status == 2 and "expected names down the left" in ran.err
+
+
 def test_skipped_columns_get_one_warning(cli):
     Path("a.csv").write_text("Store,x,y,Dock,Ramp,week 1\ndepot,0,0,,,\nAlder,3,4,rear,low,10\n")
     (warning,) = cli(f"inspect a.csv {T} --json").json["warnings"]

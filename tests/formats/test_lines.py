@@ -42,6 +42,8 @@ def test_lines_that_are_not_in_doubt(demand, lines, total):
     ("lines", "message", "total"),
     [
         (["order no,qty", "1,4", "2,6", "Subtotal,11"], "row 4.*is not the sum", 21),
+        (["order no,qty", "1,4", "2,6", "Zwischensumme,10"], "row 4.*no order number and is the sum", 20),
+        (["order no,qty", "1,4", "2,6", ",10"], "row 4.*no order number and is the sum", 20),
         (["type,qty", "Invoice,9", "Credit note,2"], "row 3.*'Credit note' counts as a delivery", 11),
         (["order no,qty", "SO-1,9", "RMA-2,2"], "'RMA-2' counts", 11),
         (["notes,qty", ",9", "cancelled by phone,2"], "'cancelled by phone' counts", 11),

@@ -88,6 +88,9 @@ def test_speeds(read, speed, kmh):
         ("capacity (kegs),26", "week 1 (kegs)", 26),
         ("capacity,26", "week 1 (cases per week)", 26),
         ("capacity,26", "week 1 (2 Mar - 8 Mar)", 26),
+        ("capacity,26", "Demand (t=1)", 26),
+        ("capacity,26", "Demand in week 1 (2026)", 26),
+        ("capacity,26", "2026-03-02 (월)", 26),
         ("capacity,26", "w/c 2/Mar/2026", 26),
     ],
 )
@@ -126,7 +129,7 @@ DOUBTS = {
     "'days' in 'safety stock .days.'": table("", "safety stock (days)", "2"),
     "'000 s' in": table(period="week 1 (000s)"),
     "'x 1000' in": table(period="week 1 (x1000)"),
-    "'1000' in": table(period="week 1 (1000)"),
+    "'100' in": table(period="week 1 (100)"),
     "'kegs' in": table(period="week 1 (kegs)"),
     "'cents' in": table(holding="holding cost (cents),1"),
     "'%' in": table(holding="holding cost,20,%"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dtp_bench.formats.notes import current_notes, doubt
-from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.options import ReadOptions, amounts_of
 from dtp_bench.formats.periods.closed import closed_periods
 from dtp_bench.formats.periods.convention import convention_of
 from dtp_bench.formats.tables.roads.matrix import Matrix
@@ -32,7 +32,7 @@ def given(options: ReadOptions, names: tuple[str, ...]) -> dict[str, Any]:
 
 def with_rules(instance: Instance, options: ReadOptions, durations: Matrix | None) -> Instance:
     """For a file that is no table, and so states no units."""
-    converter, flags = Converter(), options.amounts()
+    converter, flags = Converter(), amounts_of(options)
     if any("length" in amount.units.terms for amount in flags.values()) and is_great_circle(instance):
         converter.adopt(GREAT_CIRCLES)
     changes = given(options, OF_INSTANCE)

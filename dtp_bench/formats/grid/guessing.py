@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from dtp_bench.formats.grid.headings import IGNORE, Explained, Vocabulary, is_aside, without_units
+from dtp_bench.formats.grid.headings import IGNORE, Vocabulary, is_aside, without_units
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Sheet, column_name
 from dtp_bench.formats.grid.table import Table
@@ -72,8 +72,7 @@ def foreign_table(sheet: Sheet) -> Table | None:
     if header is None or len(header.filled) < 3:
         return None
     table = Table(sheet, sheet.explained(header))
-    is_new = not any(isinstance(cell, Explained) for cell in table.header.cells)
-    return table if is_new and any(_holds_numbers(table, column) for column in header.filled) else None
+    return table if any(holds_numbers(table, column) for column in header.filled) else None
 
 
 def holds_dates(table: Table, column: int) -> bool:
@@ -84,7 +83,7 @@ def _sample(table: Table, column: int) -> list[str]:
     return [row.text(column) for row in table.sheet.top if row.number > table.header.number]
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def holds_numbers(table: Table, column: int) -> bool:
     return any(map(is_number, _sample(table, column)))
 
 
@@ -98,7 +97,7 @@ def _guesses(
             name
             for name in _suggested(table, column, vocabularies)
             if name not in (*table.columns, *guesses.values())
-            and (name not in _NUMERIC or _holds_numbers(table, column))
+            and (name not in _NUMERIC or holds_numbers(table, column))
         ]
         if free:
             guesses[column] = next((name for name in free if name in lacking), free[0])
@@ -107,7 +106,7 @@ def _guesses(
         (name for name in lacking if name not in found), key=lambda name: name not in _NUMERIC
     ):
         spare = [column for column in columns if column not in guesses]
-        fitting = [column for column in spare if _holds_numbers(table, column) == (name in _NUMERIC)]
+        fitting = [column for column in spare if holds_numbers(table, column) == (name in _NUMERIC)]
         if name in _NUMERIC:  # numbers that identify come before those that count
             fitting.reverse()
         if candidates := fitting or ([] if name in _NUMERIC else spare):

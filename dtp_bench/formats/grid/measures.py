@@ -13,7 +13,7 @@ from dtp_bench.formats.units.converting import doubt_unknown
 from dtp_bench.formats.units.known import Unit
 from dtp_bench.formats.units.parsing import BRACKETS, Amount, Units, split_amount, units_in
 
-_DATE_FORMAT = re.compile("[dmy]{1,8}|h{1,2}|ss|iso|8601|local|no|nr|num|text|list")
+_ABOUT_TEXT = re.compile("[dmy]{1,8}|h{1,2}|ss|iso|8601|local|utc|nr|num|text|list|depot|or")
 
 
 class Measure:
@@ -24,9 +24,7 @@ class Measure:
         self._stated: dict[str, Units] = {}
 
     @staticmethod
-    def of_column(
-        table: Table, column: int, name: str, tidy: Callable[[str], str] = lambda text: text
-    ) -> "Measure":
+    def of_column(table: Table, column: int, name: str, tidy: Callable[[str], str] = str) -> "Measure":
         """`tidy` takes out of the captions what the caller has understood."""
         place = table.sheet.place(table.header, column_name(column))
         heading, *below = table.captions(column)
@@ -91,6 +89,4 @@ def units_in_brackets(name: str, heading: str, place: str) -> Units:
 
 
 def _describes_text(word: str) -> bool:
-    return (
-        bool(_DATE_FORMAT.fullmatch(word)) or is_column_word(word.removesuffix("s")) or is_column_word(word)
-    )
+    return bool(_ABOUT_TEXT.fullmatch(word)) or is_column_word(word.removesuffix("s")) or is_column_word(word)

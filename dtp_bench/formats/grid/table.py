@@ -26,6 +26,7 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     numeric: Iterable[int] = ()
     reclaimed: list[int] = field(default_factory=list)
+    _first_row: int = 0
     _doubted: set[int] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -65,6 +66,7 @@ class Table:
         watched = [(self.columns[name], set[Value](), *limit) for name, limit in (distinct or {}).items()]
         for row in body_rows(self.sheet, self.header):
             self.rows.append(row)
+            self._first_row = self._first_row or row.number
             for column, seen, most, what in watched:
                 seen.add(row.at(column))
                 if len(seen) > most:
@@ -157,7 +159,7 @@ class Table:
 
     def captions(self, column: int) -> list[str]:
         """A column's heading, and its cell in the row of units if there is one."""
-        end, heading = self.rows[0].number if self.rows else 0, self.header.text(column)
+        end, heading = self._first_row, self.header.text(column)
         below = [row.text(column) for row in self.sheet.top if self.header.number < row.number < end]
         return [heading, *(text for text in below if text and text != heading and not is_hidden(text))]
 

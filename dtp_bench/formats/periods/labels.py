@@ -16,21 +16,7 @@ _TIME = re.compile(
     r"(?<=\d)(?:[t ]|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
 _SYNONYMS = {"w": "week", "wk": "week", "q": "quarter", "st": "", "nd": "", "rd": "", "th": ""}
-_PERIOD_WORDS = (
-    *_SYNONYMS,
-    "period",
-    "p",
-    "day",
-    "d",
-    "week",
-    "month",
-    "quarter",
-    "to",
-    "c",
-    "주차",
-    "월",
-    "일",
-)
+_NUMBERED = re.compile(r"(?<![^\W_])(?:period|week|wk|day|month|quarter|[pqtw])[ _=]*[0-9]+")
 _SERIAL_DATES = range(30_000, 70_000)
 
 
@@ -76,20 +62,23 @@ def number_in(label: str) -> int | None:
 
 
 def without_period(caption: str) -> str:
-    """What a caption says apart from naming a period: the '(kg)' of 'week 1 (5 Jan) (kg)'."""
-    rest = BRACKETS.sub(lambda found: "" if _names_period(found[0][1:-1]) else found[0], caption)
-    if _names_period(caption) and not BRACKETS.search(caption):
+    """What a column's caption says apart from naming its period: the '(kg)' of 'week 1 (5 Jan) (kg)'."""
+    text = _NUMBERED.sub(" ", folded(caption))
+    if _names_days(text):
         return ""
+    if not _readings(without_units(caption)):  # as in 'demand (3)'
+        text = re.sub(r"[(\[][0-9]+[)\]]", "", text)
+    text = BRACKETS.sub(lambda found: "" if _names_days(found[0]) else found[0], text)
     # The slashes of a date are no 'per'.
-    return re.sub(r"(?<=[0-9])/(?=[0-9]|[^\W\d]{3,9}/[0-9])|/(?=[0-9]+\b(?! ?[^\W\d]))", " ", rest)
+    return re.sub(r"(?<=[0-9])/(?=[0-9]|[^\W\d]{3,9}/[0-9])|/(?=[0-9]+\b(?! ?[^\W\d]))", " ", text)
 
 
-def _names_period(text: str) -> bool:
-    words = re.findall(r"[^\W\d_]+", folded(text))
-    known = all(word in _MONTH or word in _WEEKDAY or word in _PERIOD_WORDS for word in words)
-    is_multiple = re.fullmatch("'?1?[ ,.]?000", text.strip())
-    is_dated = re.search("[0-9]", text) or set(words) - set(_PERIOD_WORDS)
-    return bool(known and is_dated and not is_multiple)
+def _names_days(text: str) -> bool:
+    """Dates, weekdays, months or a year, and nothing else."""
+    words = set(re.findall(r"[^\W\d_]+", text))
+    names = words & {*_MONTH, *_WEEKDAY, *"월화수목금토일"}
+    has_date = re.search(r"[0-9][-/.][0-9]{1,2}\b|\b20[0-9][0-9]\b", text)
+    return bool(names or has_date) and words - names <= {*_SYNONYMS, "c", "e", "to"}
 
 
 def weeks_of(labels: Sequence[str]) -> list[date]:

@@ -103,7 +103,8 @@ def read_demand(
             site.cells = _long_cells(table, site.rows, positions, len(listed), order_lines)
         else:
             site.cells = [[(row, column) for row in site.rows] for column in columns]
-    measures = {column: Measure.of_column(table, column, "demand", without_period) for column in columns}
+    tidy = str if "demand" in table.columns else without_period
+    measures = {column: Measure.of_column(table, column, "demand", tidy) for column in columns}
     return Demand(table, listed, found, order_lines, convention, measures)
 
 

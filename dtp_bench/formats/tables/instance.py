@@ -87,8 +87,8 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
         drop_totals(table)
         doubt_brackets(table, ("id", "name", "type", "period", "closed_periods", "unit"))
         current_notes().headings_of_ids.add(table.cell(table.header, "id"))
-    if "demand" in parts.demand.columns:
-        _screen_lines(parts.demand, order_lines)
+    if columns:
+        _screen_lines(parts.demand, columns[0], order_lines)
     sites = gather(parts.sites, parts.demand, order_lines)
     # In a CSV file that we wrote, such a name was the instance's own.
     if values.pop("format", None) is None:
@@ -101,14 +101,16 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
     return read_demand(parts.demand, columns, sites, options.calendar or calendar, order_lines, dates), sites
 
 
-def _screen_lines(table: Table, order_lines: bool) -> None:
-    amount, kinds = table.columns["demand"], [table.columns["type"]] if "type" in table.columns else []
-    if not order_lines and not layout.is_long(table):
+def _screen_lines(table: Table, amount: int, order_lines: bool) -> None:
+    kinds = [table.columns["type"]] if "type" in table.columns else []
+    if not layout.is_long(table) and not (order_lines and "demand" in table.columns):
+        lines.doubt_returns(table, amount, kinds)
         return
     lines.drop_subtotals(table, amount, [*kinds, *table.unread()])
     if not lines.doubt_returns(table, amount, [*kinds, *table.unread()]) and order_lines:
         lines.doubt_kinds(table, amount)
     if order_lines:
+        lines.doubt_unnamed_totals(table, amount)
         lines.doubt_repeats(table)
 
 

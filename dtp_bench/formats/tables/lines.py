@@ -1,7 +1,7 @@
 """Lines of an export or a schedule that are not what they seem: subtotals, returns and repeats."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from dtp_bench.formats.grid.headings import is_hidden, is_only_total, key, mentions_total
 from dtp_bench.formats.grid.names import loosely
@@ -44,7 +44,24 @@ def drop_subtotals(table: Table, amount: int, labels: Sequence[int]) -> None:
     table.rows = kept
 
 
-def _sums(table: Table, amount: int, marks: dict[int, int]) -> set[int]:
+def doubt_unnamed_totals(table: Table, amount: int) -> None:
+    """A line with no order number that adds up its neighbours may be a total, whatever it is called."""
+    for column in _orders(table)[:1]:
+        odd = {row.number: row for row in table.rows if not re.search("[0-9]", row.text(column))}
+        if (
+            0 < 2 * len(odd) <= len(table.rows)
+            and (sums := _sums(table, amount, odd))
+            and table.is_first_doubt(column)
+        ):
+            cause = (
+                "this line has no order number and is the sum of the lines beside it, but counts as one more"
+            )
+            doubt(
+                table.error(odd[min(sums)], column, f"{cause}; delete it if it is a total, or else number it")
+            )
+
+
+def _sums(table: Table, amount: int, marks: Container[int]) -> set[int]:
     """The numbers of the marked rows that add up the lines just above them, or just below."""
     found = set()
     for rows in (table.rows, table.rows[::-1]):
@@ -87,10 +104,10 @@ def doubt_kinds(table: Table, amount: int) -> None:
 def doubt_repeats(table: Table) -> None:
     """A line is known by its order and its number or else its quantity. With no order, by all of it."""
     headings = {column: key(table.header.text(column)) for column in _visible(table, table.unread())}
-    orders = [column for column, heading in headings.items() if ORDER.fullmatch(heading)]
+    orders = _orders(table)
     products = [column for column, heading in headings.items() if PRODUCT.fullmatch(heading)]
     numbered = len(orders) > 1 and any("line" in headings[column] for column in orders)
-    names = ("id", "period", *["demand"] * (not numbered))
+    names = ("id", "period", "unit", *["demand"] * (not numbered))
     columns = [*orders, *products, *(table.columns[name] for name in names if name in table.columns)]
     firsts, repeats = dict[tuple[str, ...], Row](), []
     for row in table.rows:
@@ -103,6 +120,10 @@ def doubt_repeats(table: Table) -> None:
         more = f" ({len(repeats):,} repeated lines in all)" * (len(repeats) > 1)
         cause = f"{what} comes twice, first in row {first.number}, and counts twice{more}"
         doubt(table.sheet.error(f"{cause}; delete a copy, or give each line an order number of its own", row))
+
+
+def _orders(table: Table) -> list[int]:
+    return [c for c in _visible(table, table.unread()) if ORDER.fullmatch(key(table.header.text(c)))]
 
 
 def _is_negative(row: Row, amount: int) -> bool:

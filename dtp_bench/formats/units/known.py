@@ -85,7 +85,7 @@ def units_spelled(word: str) -> list[Unit]:
 
 
 _TRUCK = "truck vehicle lorry van route trip tour run load 대"
-_PLACE = "degree deg ° decimal dd wgs 84 gps latitude lat longitude lon lng long north n east e"
+_PLACE = "degree deg ° decimal dd wgs 84 gps utm latitude lat longitude lon lng long north n east e"
 _FLOW = Shape({"quantity": 1, "period": -1}, "period demand quantity qty sold ordered delivered 기간")
 SHAPES = {
     "x": Shape({"length": 1}, f"{_PLACE} easting coordinate"),
@@ -96,12 +96,14 @@ SHAPES = {
     "duration": Shape({"time": 1}, "road driving travel"),
     "max_duration": Shape({"time": 1}, f"{_TRUCK} shift driver day"),
     "service_time": Shape({"time": 1}, "stop visit drop call delivery store retailer site customer"),
-    "speed": Shape({"length": 1, "time": -1}, "average avg"),
-    "vehicles": Shape({"period": -1}, "period truck vehicle available"),
+    "speed": Shape({"length": 1, "time": -1}),
+    "vehicles": Shape({"period": -1}, "period truck vehicle available max"),
     "capacity": Shape({"quantity": 1}, _TRUCK),
     "demand": _FLOW,
     "production": _FLOW,
-    **dict.fromkeys(("initial_stock", "min_stock", "max_stock"), Shape({"quantity": 1}, "store site")),
+    **dict.fromkeys(
+        ("initial_stock", "min_stock", "max_stock"), Shape({"quantity": 1}, "store site storage on hand")
+    ),
     "holding_cost": Shape({"money": 1, "quantity": -1, "period": -1}, "period 기간"),
     "cost_per_distance": Shape({"money": 1, "length": -1}, "truck vehicle driven 거리"),
     "cost_per_route": Shape({"money": 1}, f"{_TRUCK} fixed"),

@@ -11,7 +11,7 @@ from dtp_bench.formats.units.known import SHAPES, Dimension, Shape, Unit, singul
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 _QUALIFIER = re.compile(r"(?<!\bw)/(?![0-9]+(?:$|/))|\b(?:per|in)\b")
 _TOKEN = re.compile(r"(?:m|ft)3\b|[0-9]+(?:[.,][0-9]+)*|[^\W\d_]+|[/%‰°$€£¥₩₹¢]")
-_FILLERS = ("in", "of", "and", "the", "optional", "number", "count")
+_FILLERS = ("in", "of", "and", "the", "optional", "number", "no", "count", "average", "avg")
 _REWORDED = {
     r"\b(?:kmh|kmph|kph)\b": "km/h",
     r"\bmph\b": "mi/h",
@@ -25,7 +25,7 @@ _REWORDED = {
     r"\bp\.a\.?|\b(?:annual|yearly)\b": "(/year)",
     r"\bdaily\b": "(/day)",
     r"\b(week|month)ly\b": r"(/\1)",
-    r"\bper\b": "/",
+    r"\bper\b|\b(?:an?|each) (?=[^\W\d])": "/",
     r"([^\W\d]+)당\b": r"/\1",
 }
 _AMOUNT = re.compile(
@@ -76,7 +76,7 @@ def units_in(
 ) -> Units:
     """Every word of the `notes` must be understood, or `known`. So must a heading's, beyond its name."""
     shape, terms, per, unknown = SHAPES.get(name, Shape({})), dict[Dimension, Unit](), 1.0, []
-    harmless = {*_FILLERS, *shape.words.split(), *name.split("_")}
+    harmless = set(map(singular, (*_FILLERS, *shape.words.split(), *name.split("_"))))
     for words, is_name in _phrases(heading, notes):
         for at, word in enumerate(words):
             if word == "/" or singular(word) in harmless:

@@ -17,6 +17,7 @@ _FAILED = re.compile(
 _SOUND = re.compile(
     r"optimal|feasible|valid|ok|success|solved|done|complete|finished|unchecked|time|limit|^$"
 )
+_ABOUT_QUALITY = re.compile("optim|prove|best|time|limit|certif|verif|determin")
 _COUNTS_FAULTS = re.compile("(?:is|num|n)?(?:infeasible|infeasibility|invalid|failed|violations?)")
 
 
@@ -57,7 +58,7 @@ def _marks(table: Table, column: int, texts: set[str]) -> set[str]:
             cause = f"runs marked {some(odd)} are taken to be feasible"
             remedy = "write 'feasible' or 'infeasible', or begin the heading with #"
             doubt(table.error(table.header, column, f"{cause}; {remedy}"))
-    elif texts & set(_NO[:2]) and texts <= {"", *_YES, *_NO}:
+    elif texts & set(_NO[:2]) and texts <= {"", *_YES, *_NO} and not _ABOUT_QUALITY.search(heading):
         # Under another heading, a 'false' may say the same.
-        note_unknown(table, {column: ""}, [RESULTS])
+        note_unknown(table, {column: ""}, [RESULTS], [] if "feasible" in table.columns else ["feasible"])
     return marks

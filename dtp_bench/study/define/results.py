@@ -26,7 +26,7 @@ from dtp_bench.study.records import Document
 
 _UNKNOWN = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "inf", "null", "none")
 _FOLDER_OR_EXTENSION = re.compile(r"^.*[/\\]|\.[A-Za-z]+$")
-_SECONDS = units_in("seconds", "seconds")
+_SECONDS = units_in("seconds", "time (s)")
 
 
 def read_results(

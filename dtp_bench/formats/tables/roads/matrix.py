@@ -47,7 +47,10 @@ class _Cells:
 
     def number(self, row: Row, column: int) -> float:
         cell = row.at(column)
-        if type(cell) is float or (isinstance(cell, str) and is_plain(cell)):  # most, and there are many
+        # Most cells are plain numbers, and there may be millions.
+        if isinstance(cell, str) and len(cell) < 15 and is_plain(cell):
+            return float(cell)
+        if type(cell) is float:
             return self._measure.table.number(row, column)
         return self._converter.convert(self._measure.read(row, column))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dtp_bench.formats.columns import PAIR_FALLBACKS, PAIRS, SITES, is_column_word
 from dtp_bench.formats.grid.body import body_rows
-from dtp_bench.formats.grid.guessing import foreign_table, note_lacking, note_unknown
+from dtp_bench.formats.grid.guessing import foreign_table, holds_numbers, note_lacking, note_unknown
 from dtp_bench.formats.grid.headings import folded, is_aside, key
 from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.numbers import is_number
@@ -18,7 +18,7 @@ from dtp_bench.formats.units.parsing import Units, units_in
 from dtp_bench.model.errors import suggest
 
 _TITLES = ("distance", "matrix", "거리")
-_CORNER_WORDS = ("matrix", "table", "between", "row", "column", "down", "across", "unnamed", "0")
+_CORNER_WORDS = "matrix table between row column down across index unnamed 0 od one way 출발 도착"
 NO_DISTANCE = ("", "-", "–", "—", "x", "X")
 
 
@@ -67,25 +67,29 @@ def _may_stand_in_a_corner(word: str) -> bool:
     words = {word, word.removesuffix("s")}
     # The corner often repeats the heading that the sites have in another table.
     is_heading = any(word in folded(heading).split() for heading in current_notes().headings_of_ids)
-    is_known = is_heading or any(each in _CORNER_WORDS or is_column_word(each) for each in words)
+    is_known = is_heading or any(each in _CORNER_WORDS.split() or is_column_word(each) for each in words)
     return is_known and not units_spelled(word)
 
 
 def note_headings(sheet: Sheet) -> None:
     """Those of a list of pairs that are unknown."""
-    table = pair_table(sheet)
-    if table is None:
-        table = (
-            None if find_header(sheet) else Table.find(sheet, PAIRS, PAIR_FALLBACKS) or foreign_table(sheet)
-        )
-        if table:
-            amount = [] if "duration" in table.columns else ["distance"]
-            note_lacking(table, (PAIRS, PAIR_FALLBACKS), "from", "to", *amount)
-        return
+    if (table := pair_table(sheet)) is None:
+        return _note_lacking_pairs(sheet)
     spare = [c for c in table.header.filled if c not in table.columns.values() and c > table.columns["from"]]
     unknown = [column for column in spare if not is_aside(table.header.text(column))]
     filled = {column for row in body_rows(sheet, table.header) for column in unknown if row.text(column)}
     note_unknown(table, dict.fromkeys(sorted(filled), ""), (PAIRS, PAIR_FALLBACKS))
+
+
+def _note_lacking_pairs(sheet: Sheet) -> None:
+    """Two columns of names make a list of pairs, whatever their headings. A square has at most one."""
+    table = None if find_header(sheet) else Table.find(sheet, PAIRS, PAIR_FALLBACKS) or foreign_table(sheet)
+    if table is None:
+        return
+    worded = [c for c in table.header.filled if not holds_numbers(table, c)]
+    if len(worded) > 1 or len(table.header.filled) == 3 < len(sheet.top) - 1:
+        amount = [] if "duration" in table.columns else ["distance"]
+        note_lacking(table, (PAIRS, PAIR_FALLBACKS), "from", "to", *amount)
 
 
 def pair_table(sheet: Sheet) -> Table | None:

@@ -119,7 +119,7 @@ def _set(table: Table, row: Row, label: int, columns: list[int], name: str, foun
             first = found.amounts.setdefault(name, amount)
             if any(amount.units.terms.get(each, unit) != unit for each, unit in first.units.terms.items()):
                 raise table.error(row, column, f"{name} is already set in another unit")
-    if name not in SHAPES:
+    if name in _LISTS:
         doubt_unknown(units_in_brackets(name, row.text(label), table.sheet.place(row)))
     if found.values.setdefault(name, value) != value:
         raise table.error(row, column, f"{name} is already set to {found.values[name]}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dtp_bench.formats.finishing.overrides import OF_INSTANCE, OF_RETAILERS, given
 from dtp_bench.formats.notes import current_notes, doubt
-from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.options import ReadOptions, amounts_of
 from dtp_bench.formats.tables.roads.reading import Roads
 from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site
@@ -23,7 +23,7 @@ def apply_flags(settings: Settings, options: ReadOptions) -> dict[str, Units]:
     for name in (*flags, *given(options, ("closed_periods",)), *["speed"] * bool(options.durations)):
         settings.drop(name)
     settings.values |= flags
-    settings.amounts |= options.amounts()
+    settings.amounts |= amounts_of(options)
     # The other times go by the unit of the limit, so that one stays.
     if (limit := replaced.get("max_duration")) and not settings.amounts["max_duration"].units.terms:
         value, own = settings.amounts["max_duration"]
