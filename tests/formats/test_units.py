@@ -99,6 +99,11 @@ def test_the_capacity_follows_the_demand(read, capacity, period, expected):
     assert (instance.capacity, instance.demand.tolist()) == (pytest.approx(expected), [[10]])
 
 
+@pytest.mark.parametrize("title", ["Weekly demand in tonnes", ",,,,Demand (t)", "unit,tonnes"])
+def test_a_title_may_state_the_demands_unit(read, title):
+    assert read(table(title, capacity="capacity (kg),24000")).capacity == 24
+
+
 def test_stock_and_holding_follow_the_demand(read):
     text = table("", "max stock (t)", "2", "week 1 (kg)", holding="holding cost (€/tonne/week),30")
     (alder,) = read(text).retailers
@@ -189,6 +194,7 @@ def test_a_workbooks_times(read, value, shown, hours):
     [
         ("m,depot,Alder\ndepot,0,90\nAlder,90,0", 1.5),
         ("from/to,depot,Alder\ndepot,0:00,1:30\nAlder,1:30,0:00", 1.5),
+        ("from,depot,Alder\n,min,min\ndepot,0,90\nAlder,90,0", 1.5),
         ("0:00,1:30\n1:30,0:00", 1.5),
         ("Driving times (s)\nstore,depot,Alder\ndepot,0,5400\nAlder,5400,0", 1.5),
         ("from,to,time\ndepot,Alder,90 min", 1.5),
@@ -226,6 +232,12 @@ def test_a_limit_with_a_unit_goes_by_the_files(read):
         table("max duration (min),480\nspeed (km/h),60", "service time (min)", "15"), max_duration="4:30"
     )
     assert (instance.max_duration, instance.service_times[1], instance.speed) == (270, 15, 1)
+
+
+def test_options_with_units_go_by_the_parameters_that_they_replace(read):
+    text = table(capacity="capacity (kg),9000").replace(" (km)", "")
+    instance = read(text, capacity="10t", cost_per_distance="2 per mile")
+    assert (instance.capacity, instance.cost_per_distance) == (10_000, pytest.approx(2 / MILE))
 
 
 def test_a_bare_capacity_in_place_of_one_in_another_unit(read):

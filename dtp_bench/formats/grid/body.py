@@ -23,9 +23,11 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
             continue
         filled = row.filled
         lone = row.text(filled[0]) if len(filled) == 1 else ""
-        if lone.startswith("#") or (previous is header and _holds_units(row, header)):
+        if lone.startswith("#"):
             skip_row(sheet, row)
             continue
+        if previous is header and _holds_units(row, header):
+            continue  # it is read with the headings
         if lone and (held or _FOOTNOTE.match(lone) or (" " in lone and row.number > previous.number + 1)):
             held.append(row)
             continue

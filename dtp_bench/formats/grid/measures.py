@@ -80,7 +80,8 @@ def doubt_brackets(table: Table, names: Iterable[str]) -> None:
     """For columns of names and dates, whose brackets may only say so in other words."""
     for name in filter(table.columns.__contains__, names):
         place = table.sheet.place(table.header, column_name(table.columns[name]))
-        doubt_unknown(units_in_brackets(name, table.cell(table.header, name), place))
+        heading, *below = table.captions(table.columns[name])
+        doubt_unknown(units_in_brackets(name, heading + "".join(f" ({text})" for text in below), place))
 
 
 def units_in_brackets(name: str, heading: str, place: str) -> Units:

@@ -1,8 +1,9 @@
 """Each site's demand, from one row a site (wide form) or one row a site and period (long form)."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.measures import Measure
@@ -17,9 +18,13 @@ from dtp_bench.formats.periods.labels import identity, without_period
 from dtp_bench.formats.periods.order import PeriodError
 from dtp_bench.formats.periods.suspects import stray_date, zone_doubt
 from dtp_bench.formats.tables.layout import is_long
+from dtp_bench.formats.tables.settings.names import parameter_named
 from dtp_bench.formats.tables.sites import Cells, Site
 from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.units.parsing import Units, units_in
 from dtp_bench.model.fields import MAX_PERIODS
+
+_ABOUT_DEMAND = re.compile(r"\b(?:demand|quantit|sales|orders)\w*|^units?\b", re.IGNORECASE)
 
 
 @dataclass
@@ -105,7 +110,23 @@ def read_demand(
             site.cells = [[(row, column) for row in site.rows] for column in columns]
     tidy = str if "demand" in table.columns else without_period
     measures = {column: Measure.of_column(table, column, "demand", tidy) for column in columns}
+    if (title := _title_units(table)) and not any(
+        "quantity" in each.units.terms for each in measures.values()
+    ):
+        for measure in measures.values():
+            measure.units = replace(measure.units.under(title), text=title.text)
     return Demand(table, listed, found, order_lines, convention, measures)
+
+
+def _title_units(table: Table) -> Units | None:
+    """The unit of a title such as 'Demand in tonnes'. The rest of a title is free text."""
+    for row in (row for row in table.sheet.top if row.number < table.header.number):
+        text = " ".join(map(row.text, row.filled))
+        if _ABOUT_DEMAND.search(text) and not parameter_named(row.text(row.filled[0])):
+            unit = units_in("demand", _ABOUT_DEMAND.sub("", text)).terms.get("quantity")
+            if unit and unit.name != "units":
+                return Units("demand", text, table.sheet.place(row), {"quantity": unit})
+    return None
 
 
 def doubt_zones(table: Table, dates: Sequence[tuple[Row, int]]) -> None:

@@ -23,9 +23,10 @@ class Converter:
         """All that was converted and has this dimension, whether it states a unit for it or not."""
         return [units for units in self._ratios if dimension in SHAPES[units.name].powers]
 
-    def adopt(self, units: Units) -> None:
+    def adopt(self, units: Units, only: Dimension | None = None) -> None:
         for dimension in units.terms:
-            self._first.setdefault(dimension, units)
+            if only in (None, dimension):
+                self._first.setdefault(dimension, units)
 
     def convert(self, amount: Amount) -> float:
         value, units = amount

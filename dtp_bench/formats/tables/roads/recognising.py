@@ -46,14 +46,17 @@ def is_of_times(sheet: Sheet) -> bool:
 
 
 def square_units(sheet: Sheet, what: str = "distance") -> Units:
-    """From the corner, or else a title above the matrix or the sheet's name."""
+    """From the corner and a row of units, or else a title above the matrix or the sheet's name."""
     header = find_header(sheet)
     above = [row for row in sheet.top if header and row.number < header.number]
     edge = min((row.filled[0] for row in sheet.top[len(above) :]), default=0)
     place = sheet.place(header, column_name(edge))
-    corner = units_in(
-        what, "", header.text(edge) if header else "", place=place, known=_may_stand_in_a_corner
-    )
+    below = sheet.top[len(above) + 1 : len(above) + 2]
+    texts = [
+        row.text(column) for row in below if not row.text(edge) for column in row.filled
+    ]  # a row of units
+    texts = [header.text(edge), *dict.fromkeys(texts)] if header else []
+    corner = units_in(what, "", *texts, place=place, known=_may_stand_in_a_corner)
     titles = [units_in(what, row.text(row.filled[0]), place=sheet.place(row)) for row in above]
     titles.append(units_in(what, sheet.title, place=sheet.place(), known=str.isdigit))
     if corner.terms or corner.unknown:

@@ -10,9 +10,17 @@ from dtp_bench.formats.tables.roads.reading import Roads
 from dtp_bench.formats.tables.settings.parameters import Settings
 from dtp_bench.formats.tables.sites import Site
 from dtp_bench.formats.units.converting import Converter, doubt_at
+from dtp_bench.formats.units.known import Dimension
 from dtp_bench.formats.units.parsing import Amount, Units
 from dtp_bench.formats.units.reconciling import AFTER_THE_SITES, BEFORE_THE_SITES, converted
 
+# Where a flag with a unit replaces one of these, the file's bare numbers are still in the file's unit.
+_TELLS_THE_UNIT: dict[str, Dimension] = {
+    "max_duration": "time",
+    "capacity": "quantity",
+    "cost_per_distance": "length",
+    "speed": "length",
+}
 _DAYS = {"day": range(1, 2), "week": range(7, 8), "month": range(28, 32), "year": range(365, 367)}
 
 
@@ -37,7 +45,9 @@ def convert_rules(
     """The demand and the distances stay as they are, and everything else follows them."""
     converter.adopt(roads.units)
     current_notes().distance_unit = (unit := converter.unit("length")) and unit.name
-    converter.adopt(replaced.get("max_duration", roads.units))
+    for name, dimension in _TELLS_THE_UNIT.items():
+        if name in replaced and dimension in settings.amounts[name].units.terms:
+            converter.adopt(replaced[name], dimension)
     settings.values |= converted(converter, settings.amounts, BEFORE_THE_SITES)
     if roads.durations:
         roads.durations.values[:] *= converter.convert(Amount(1.0, roads.durations.units))
