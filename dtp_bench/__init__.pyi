@@ -1,3 +1,5 @@
+from dtp_bench.analysis.audit.auditing import audit
+from dtp_bench.analysis.audit.outcome import Audit
 from dtp_bench.analysis.explain import explain
 from dtp_bench.analysis.losses import Explanation
 from dtp_bench.analysis.result import Result
@@ -42,6 +44,7 @@ from dtp_bench.report import (
     plot_progress,
     plot_routers,
     plot_routes,
+    save_audit_figure,
     save_plan_figure,
     summary_table,
 )
@@ -52,6 +55,7 @@ from dtp_bench.study.sets import SetSummary, fetch, list_sets
 
 __version__: str
 __all__ = [
+    "Audit",
     "BoundError",
     "Budget",
     "Depot",
@@ -75,6 +79,7 @@ __all__ = [
     "Verdict",
     "Verification",
     "Violation",
+    "audit",
     "bundled_names",
     "check",
     "check_file",
@@ -100,6 +105,7 @@ __all__ = [
     "read_instance",
     "read_plan",
     "run_study",
+    "save_audit_figure",
     "save_plan_figure",
     "solve",
     "summary_table",

@@ -83,7 +83,8 @@ class _Stock:
         )
         direct = trucks * instance.capacity
         idle = np.array([[r.initial_stock] for r in retailers]) + np.cumsum(direct - instance.demand, axis=1)
-        self.missing = np.array([[r.min_stock] for r in retailers]) - idle
+        floors = [[r.min_stock] * (horizon - 1) + [max(r.min_stock, r.final_stock)] for r in retailers]
+        self.missing = np.array(floors) - idle
         so_far = np.kron(np.eye(count), np.tri(horizon))
         holding = np.repeat([r.holding_cost for r in retailers], horizon)
         ceiling = np.array([[np.inf if r.max_stock is None else r.max_stock] for r in retailers])

@@ -64,6 +64,21 @@ def with_planners_rules(instance: Instance, seed: int) -> Instance:
     return replace(instance, max_duration=limit if limit and rng.random() < 0.8 else None)
 
 
+def with_final_stock(instance: Instance, seed: int) -> Instance:
+    """Often with a closed last period, and a `max_stock` that leaves just enough room or too little."""
+    rng, last = Random(f"final {seed}"), instance.num_periods
+
+    def changed(retailer):
+        final, closed = rng.choice([0, 1, 2.5, 4, 7]), last > 1 and rng.random() < 0.4
+        needed = max(final, retailer.min_stock) + sum(retailer.demand[-1 - closed :])
+        least = max(final, retailer.initial_stock, retailer.min_stock + max(retailer.demand))
+        most = rng.choice([None, max(least, needed + rng.choice([0, 0, 0, 0, 2, 2, -1]))])
+        periods = [*retailer.closed_periods, *[last] * closed]
+        return replace(retailer, final_stock=final, closed_periods=periods, max_stock=most)
+
+    return replace(instance, retailers=[changed(retailer) for retailer in instance.retailers])
+
+
 def tight_instance(seed: int) -> Instance:
     """A depot with little to spare, closed periods, a small fleet and demand above capacity, all at once."""
     rng = Random(f"tight {seed}")

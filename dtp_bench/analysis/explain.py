@@ -4,7 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from dtp_bench.analysis.losses import Bracket, Explanation, drop, tighten
-from dtp_bench.analysis.plan_checks import PlanError, blaming_tolerance, require_seed, valid_cost
+from dtp_bench.analysis.plan_checks import (
+    PlanError,
+    blaming_tolerance,
+    emptier_shelves,
+    require_seed,
+    valid_cost,
+)
 from dtp_bench.analysis.result import Result
 from dtp_bench.analysis.scoring import solve
 from dtp_bench.model import BoundError, Budget, InputError, Instance, Period, Plan, Policy, check
@@ -74,7 +80,8 @@ def explain(
     with blaming_tolerance(instance, plan):
         optima, best_plan = _find_optima(instance, known, seed, budget)
     explanation = explain_against(instance, plan, optima, time_limit=time_limit, threads=threads)
-    return replace(explanation, plan=plan, best_plan=best_plan or plan)
+    caveat = emptier_shelves(instance, plan, best_plan or plan)
+    return replace(explanation, plan=plan, best_plan=best_plan or plan, caveat=caveat)
 
 
 def explain_against(

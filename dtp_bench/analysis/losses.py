@@ -49,6 +49,7 @@ class Explanation:
         lower_bound: A cost that no plan under the plan's policy is below.
         plan: The plan that was explained.
         best_plan: The cheapest plan found under the plan's policy, which may be that one.
+        caveat: Says so if `best_plan` ends with less stock than `plan`, which flatters the saving.
     """
 
     instance: str
@@ -61,6 +62,7 @@ class Explanation:
     lower_bound: float = 0.0
     plan: Plan | None = field(default=None, repr=False, compare=False)
     best_plan: Plan | None = field(default=None, repr=False, compare=False)
+    caveat: str | None = field(default=None, compare=False)
 
     @property
     def losses(self) -> dict[str, Bracket]:
@@ -94,6 +96,7 @@ class Explanation:
             "losses": {cause: list(loss) for cause, loss in self.losses.items()},
             "excess": list(self.excess),
             "sentence": self.sentence,
+            "caveat": self.caveat,
             "warnings": [],
         }
 

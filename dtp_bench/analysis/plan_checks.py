@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dtp_bench.model import BoundError, InputError, Instance, Plan, check
+import numpy as np
+
+from dtp_bench.model import BoundError, InputError, Instance, Plan, check, stock_levels
+from dtp_bench.model.fields import Floats, exceeds
 from dtp_bench.model.verdict import first_of
 
 
@@ -30,6 +33,23 @@ def blaming_tolerance(instance: Instance, plan: Plan) -> Iterator[None]:
         if caveat := check(instance, plan).caveat:
             raise PlanError(f"{caveat}. No plan that keeps the rules strictly is as cheap") from None
         raise
+
+
+def closing_stock(instance: Instance, plan: Plan) -> Floats:
+    """What each retailer has at the end, which is nothing if it is short."""
+    return np.maximum(stock_levels(instance, plan.quantities(instance))[:, -1], 0.0)
+
+
+def emptier_shelves(instance: Instance, given: Plan, better: Plan) -> str | None:
+    """The warning that a saving needs if the better plan gets part of it by running stock down."""
+    ours, theirs = closing_stock(instance, given), closing_stock(instance, better)
+    if not (lower := sum(map(exceeds, ours, theirs))):
+        return None
+    return (
+        f"The better plan ends with less stock at {lower:,} of {len(ours):,} retailers "
+        f"({theirs.sum():,.10g} in all, against {ours.sum():,.10g}), so part of the saving is deliveries "
+        "that are only put off. dtp-bench audit holds the closing stock and the service equal."
+    )
 
 
 def require_seed(seed: int) -> None:

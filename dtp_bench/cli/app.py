@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from dtp_bench import __version__
+from dtp_bench.cli.commands.audit import audit
 from dtp_bench.cli.commands.check import check
 from dtp_bench.cli.commands.compare import compare
 from dtp_bench.cli.commands.convert import convert
@@ -30,6 +31,7 @@ for command in (
     check,
     routes,
     explain,
+    audit,
     verify,
     run,
     report,

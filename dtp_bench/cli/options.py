@@ -69,6 +69,7 @@ _FILE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "sites": (Path, "FILE", "Table of sites, beside a table of demand."),
     "distances": (Path, "FILE", "Table of road distances."),
     "order_lines": (bool, None, "Add up repeated rows, and take missing ones as 0."),
+    "spread_orders": (bool, None, "The quantities are deliveries: use each up evenly until the next."),
     "calendar": (
         Literal["days", "weeks", "as-listed"],
         "KIND",

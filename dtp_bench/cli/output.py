@@ -94,6 +94,34 @@ def write_result(path: Path, write: Callable[[Path], object], *other_extensions:
     warn(f"Wrote {path}")
 
 
+@contextmanager
+def writing_all() -> Iterator[list[Callable[[], None]]]:
+    """The listed writes follow the block, even if its output has nowhere to go or one of them fails."""
+    from dtp_bench.model import InputError
+
+    writes, faults = list[Callable[[], None]](), []
+    try:
+        yield writes
+    finally:
+        for write in writes:
+            try:
+                write()
+            except InputError as error:
+                faults.append(str(error))
+    if faults:
+        raise InputError("; ".join(faults))
+
+
+def write_plan(path: Path | None, instance: "Instance", plan: "Plan", seconds: float = 0.0) -> None:
+    if path:
+        from dtp_bench import formats
+
+        # JSON can hold any plan.
+        write_result(
+            path, lambda target: formats.write_plan(plan, target, instance, seconds=seconds), ".json"
+        )
+
+
 def write_plot(path: Path | None, instance: "Instance", plan: "Plan", **more: Any) -> None:
     if path:
         from dtp_bench.report import save_plan_figure

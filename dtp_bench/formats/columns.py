@@ -33,6 +33,7 @@ SITES = Vocabulary(
         "initial_stock": "initialstock openingstock initialinventory startingstock 초기재고 기초재고",
         "min_stock": "minstock minimumstock mininventory safetystock 최소재고 안전재고",
         "max_stock": "maxstock maximumstock maxinventory storagecapacity 최대재고",
+        "final_stock": "finalstock closingstock",
         "production": "production 생산량",
         "period": "period week day date month 기간 주차 날짜 일자",
         "demand": "demand quantity qty 수요 수요량 수량",

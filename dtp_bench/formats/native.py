@@ -12,7 +12,7 @@ from dtp_bench.model import Depot, InputError, Instance, Period, Plan, Retailer,
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
-INSTANCE_FORMAT, PLAN_FORMAT = 2, 1
+INSTANCE_FORMAT, PLAN_FORMAT = 3, 1
 # What format 2 added, to the instance itself.
 _SINCE_FORMAT_2 = (
     *("cost_per_route", "closed_periods", "max_duration", "durations", "speed"),
@@ -82,6 +82,8 @@ def plan_from_json(document: object) -> Plan:
 
 def format_of(instance: Instance) -> int:
     """The oldest format that holds it, so that older versions can read whatever they understand."""
+    if any(site.final_stock for site in instance.retailers):
+        return 3
     on_sites = any(site.closed_periods or site.service_time or site.name for site in instance.retailers)
     return 2 if on_sites or instance.depot.name or any(getattr(instance, k) for k in _SINCE_FORMAT_2) else 1
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.grid.headings import spelling, without_units
+from dtp_bench.formats.grid.unknown import HeadingsError, Unknown, headings_error
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.unknown import HeadingsError, Unknown, headings_error
 from dtp_bench.model import InputError, InputWarning
 from dtp_bench.model.errors import suggest
 

@@ -32,6 +32,7 @@ _CHOICES = {
     "decimal": (".", ","),
     "calendar": get_args(Calendar),
     "order_lines": (True, False),
+    "spread_orders": (True, False),
     "strict": (True, False),
 }
 
@@ -63,6 +64,7 @@ class ReadOptions:
         calendar: What to do about dates that a table lacks: make a period of each of the 'days' or
             'weeks' from its first date to its last, or take the periods 'as-listed'.
         order_lines: Add up a table's repeated rows, take missing ones as 0 and ignore order numbers.
+        spread_orders: Take the quantities for deliveries, each used up evenly until that retailer's next.
         column: What the columns under unknown headings are, as {'Cases Sold': 'quantity'} or as a list of
             'HEADING=MEANING'. A meaning is a column's name in the manual, or 'ignore'.
         strict: Raise `InputError` in place of any `InputWarning`.
@@ -89,6 +91,7 @@ class ReadOptions:
     distances: str | Path | None = None
     calendar: Calendar | None = None
     order_lines: bool | None = None
+    spread_orders: bool | None = None
     column: Mapping[str, str] | Sequence[str] | None = None
     strict: bool | None = None
 

@@ -11,6 +11,7 @@ from dtp_bench.formats.cvrplib import solution as sol
 from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.formats.files import located, read_bytes
+from dtp_bench.formats.finishing.orders import doubt_demand, spread_orders
 from dtp_bench.formats.finishing.overrides import with_closed_periods, with_rules
 from dtp_bench.formats.finishing.shapes import doubt_shapes
 from dtp_bench.formats.grid.opening import open_sheets, sheets_of, text_of
@@ -96,6 +97,21 @@ def check_file(instance: Instance, plan_path: str | Path, options: ReadOptions |
         return parse_plan(read_bytes(plan_path), plan_path, instance, options).verdict(instance)
 
 
+def read_driven_schedule(
+    source: Plan | str | Path, instance: Instance, options: ReadOptions | None
+) -> StatedPlan:
+    """For an audit, with the names of the trucks if a file has them."""
+    options = options or _DEFAULTS
+    with reported("the schedule" if isinstance(source, Plan) else source, options):
+        if isinstance(source, Plan):
+            stated = StatedPlan(source)
+        else:
+            stated = parse_plan(read_bytes(source), source, instance, options)
+        if not options.spread_orders:
+            doubt_demand(instance, stated.plan, only_if_lumpy=False)
+        return stated
+
+
 def read_with_plan(plan: str | Path | None, options: ReadOptions) -> AbstractContextManager[None]:
     """Around the reading of an instance and a plan for it, so that their headings get one message."""
     return read_together(options, lambda: plan and load_schedule(open_sheets(plan, options)))
@@ -129,6 +145,7 @@ def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Ins
                 sort_sheets(sheets_of(data, text, source, options), *others), name, options
             )
         instance = with_closed_periods(instance, options)
+        instance = spread_orders(instance) if options.spread_orders else instance
         doubt_shapes(instance, options)
         return instance
 

@@ -1,6 +1,6 @@
 """A plan together with what its file says about it, and numbers that remember how they were printed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -26,15 +26,19 @@ class Printed(float):
 
 @dataclass(frozen=True)
 class StatedPlan:
-    """`audit` compares the file's own figures with the checker's verdict on a valid plan."""
+    """`audit` compares the file's own figures with the checker's verdict on a valid plan.
+
+    `trucks` names the truck of each route, period by period. It is empty if the file does not.
+    """
 
     plan: Plan
     audit: Callable[[Verdict], Iterable[Violation]] = lambda _: ()
+    trucks: Sequence[Sequence[str]] = ()
 
     def verdict(self, instance: Instance) -> Verdict:
         verdict = check(instance, self.plan)
         misstated = tuple(self.audit(verdict)) if verdict.valid else ()
-        return Verdict(misstated) if misstated else verdict
+        return Verdict(misstated, cost_as_driven=verdict.cost) if misstated else verdict
 
 
 def misstated(what: str, stated: object, actual: object) -> Violation:

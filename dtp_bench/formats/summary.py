@@ -53,7 +53,7 @@ def _rules(instance: Instance) -> dict[str, Any]:
         "depot_production": depot.production and _spread(depot.production),
         "depot_holding_cost": depot.holding_cost or None,
     }
-    for name in ("service_time", "initial_stock", "min_stock", "max_stock"):
+    for name in ("service_time", "initial_stock", "min_stock", "max_stock", "final_stock"):
         unset = None if name == "max_stock" else 0
         values = [value for retailer in retailers if (value := getattr(retailer, name)) != unset]
         rules[name] = _spread(values) | {"retailers": len(values)} if values else None

@@ -18,6 +18,7 @@ from dtp_bench.formats.files import MAX_FILE_BYTES, located, write_atomically
 from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import parse_instance, parse_plan, read_instance, read_plan
+from dtp_bench.formats.schedule.reading import joined_stops
 from dtp_bench.formats.schedule.writing import schedule_rows
 from dtp_bench.formats.tables.template import instance_csv, instance_workbook
 from dtp_bench.model import InputError, Instance, Period, Plan, Policy
@@ -75,7 +76,8 @@ def write_plan(plan: Plan, path: str | Path, instance: Instance, *, seconds: flo
     with located(path):
         data = _encoded(_writer(_PLAN_WRITERS, path, "a plan")(plan, instance, seconds))
         if _extension(path) in (".csv", ".xlsx"):
-            driven = Plan(tuple(Period(tuple(filter(None, period.routes))) for period in plan.periods))
+            routes = (map(joined_stops, filter(None, period.routes)) for period in plan.periods)
+            driven = Plan(tuple(Period(tuple(each)) for each in routes))
             with quietly():
                 _refuse_loss(driven, parse_plan(data, path, instance, ReadOptions()).plan, path)
         write_atomically(path, data)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,24 @@ from dtp_bench.model.verdict import Verdict, Violation
 
 # Whether an amount is above a limit: with the tolerance, or strictly.
 _Over = Callable[[float, float], bool]
+
+
+class Costs(NamedTuple):
+    """What a plan drives and pays, direct trips included."""
+
+    distance: float
+    driving: float
+    route_charges: float
+    holding: float  # with the depot's
+    depot_holding: float
+
+    @property
+    def transport(self) -> float:
+        return self.driving + self.route_charges
+
+    @property
+    def total(self) -> float:
+        return self.transport + self.holding
 
 
 def route_duration(instance: Instance, route: Sequence[int]) -> float:
@@ -44,7 +63,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     Returns:
         The verdict. An invalid plan raises nothing: read `valid`.
     """
-    misfits, plan = _fit(instance, plan)
+    listed, (misfits, plan) = plan, _fit(instance, plan)
     quantities = plan.quantities(instance)
     stock = stock_levels(instance, quantities)
     depot_stock = _depot_stock(instance, quantities)
@@ -60,17 +79,39 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         ]
 
     strictly = broken(exceeds_strictly) or list(_unserved_needs(instance, quantities))
+    costs = _costs(instance, plan, stock, depot_stock)
     if strictly and (violations := broken(exceeds)):
-        return Verdict(_in_order(instance, violations))
+        is_whole = _count_stops(plan) == _count_stops(listed)
+        return Verdict(_in_order(instance, violations), cost_as_driven=costs.total if is_whole else None)
+    return Verdict(
+        distance=costs.distance,
+        transport_cost=costs.transport,
+        holding_cost=costs.holding,
+        depot_holding_cost=costs.depot_holding,
+        within_tolerance=_in_order(instance, strictly),
+        cost_as_driven=costs.total,
+    )
 
+
+def driven_costs(instance: Instance, plan: Plan) -> Costs:
+    """For a plan with the instance's periods and retailers, whatever else it breaks."""
+    quantities = plan.quantities(instance)
+    return _costs(instance, plan, stock_levels(instance, quantities), _depot_stock(instance, quantities))
+
+
+def _costs(instance: Instance, plan: Plan, stock: Floats, depot_stock: Floats) -> Costs:
     routes = [route for period in plan.node_routes(instance) for route in period]
     distance = instance.direct_distance + sum(route_distance(instance.distance_matrix, r) for r in routes)
     rates = np.array([retailer.holding_cost for retailer in instance.retailers])
     at_depot = instance.depot.holding_cost * float(np.maximum(depot_stock, 0).sum())
     at_retailers = float(rates @ np.maximum(stock, 0).sum(axis=1))
     trips = len(routes) + float(instance.direct_trips.sum())
-    transport = instance.cost_per_distance * distance + instance.cost_per_route * trips
-    return Verdict((), distance, transport, at_retailers + at_depot, at_depot, _in_order(instance, strictly))
+    driving, charges = instance.cost_per_distance * distance, instance.cost_per_route * trips
+    return Costs(distance, driving, charges, at_retailers + at_depot, at_depot)
+
+
+def _count_stops(plan: Plan) -> int:
+    return sum(len(route) for period in plan.periods for route in period.routes)
 
 
 def _in_order(instance: Instance, violations: list[Violation]) -> tuple[Violation, ...]:
@@ -170,17 +211,22 @@ def _stock_violations(
                 message = (
                     f"stock {level + demand:.10g} after delivery, above max_stock {retailer.max_stock:.10g}"
                 )
-                yield Violation("max_stock", message, number, retailer.id)
+                yield Violation(
+                    "max_stock", message, number, retailer.id, amount=level + demand - retailer.max_stock
+                )
             if over(demand, level + demand):
-                yield Violation("shortage", f"shortage of {-level:.10g}", number, retailer.id)
+                yield Violation("shortage", f"shortage of {-level:.10g}", number, retailer.id, amount=-level)
             elif over(retailer.min_stock + demand, level + demand):
                 message = f"stock {level:.10g}, below min_stock {retailer.min_stock:.10g}"
-                yield Violation("min_stock", message, number, retailer.id)
+                yield Violation("min_stock", message, number, retailer.id, amount=retailer.min_stock - level)
+        if retailer.final_stock > retailer.min_stock and over(retailer.final_stock + demand, level + demand):
+            message = f"closing stock {max(level, 0):.10g}, below final_stock {retailer.final_stock:.10g}"
+            yield Violation("final_stock", message, number, retailer.id)
     # Rounding error grows with all that has passed through the depot, not with what is left.
     supplied = (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production)
     for number, (level, supply) in enumerate(zip(depot_stock.tolist(), supplied, strict=True), start=1):
         if over(supply - level, supply):
-            yield Violation("depot_stock", f"the depot is short of {-level:.10g}", number)
+            yield Violation("depot_stock", f"the depot is short of {-level:.10g}", number, amount=-level)
 
 
 def _unserved_needs(instance: Instance, quantities: Floats) -> Iterator[Violation]:

@@ -276,11 +276,15 @@ class Instance:
     def net_demand(self) -> Floats:
         """What planned stops must bring by each period: demand less direct trips and usable initial stock.
 
-        That of a closed period falls due in the last open one before it, if there is one.
+        A `final_stock` above `min_stock` counts as demand of the last period. That of a closed period falls
+        due in the last open one before it, if there is one.
         """
         net = self.demand - self.direct_trips * self.capacity
+        reserve = np.zeros(net.shape)
+        reserve[:, -1] = [max(retailer.final_stock - retailer.min_stock, 0.0) for retailer in self.retailers]
+        net += reserve
         usable = np.array([retailer.initial_stock - retailer.min_stock for retailer in self.retailers])
-        dust = 1e-12 * (self.demand + np.abs(usable)[:, None])
+        dust = 1e-12 * (self.demand + reserve + np.abs(usable)[:, None])
         for period in range(self.num_periods):
             used = np.minimum(usable, net[:, period])
             net[:, period] -= used

@@ -60,6 +60,7 @@ class Retailer:
         initial_stock: Its stock before period 1.
         min_stock: The least stock at the end of a period.
         max_stock: The most stock just after a delivery, or None for no limit.
+        final_stock: The least stock at the end of the last period.
         closed_periods: Periods, from 1, in which no truck may stop there. Its demand goes on.
         service_time: The time that each stop there takes, in the unit of the instance's `max_duration`.
         name: Shown beside the id in messages, tables and figures. It changes no result.
@@ -76,13 +77,14 @@ class Retailer:
     initial_stock: Amount = 0.0
     min_stock: Amount = 0.0
     max_stock: Amount | None = None
+    final_stock: Amount = 0.0
     closed_periods: Periods = ()
     service_time: Amount = 0.0
     name: Name | None = None
 
     def __post_init__(self) -> None:
-        for name, level in (("initial_stock", self.initial_stock), ("min_stock", self.min_stock)):
-            if self.max_stock is not None and level > self.max_stock:
+        for name in ("initial_stock", "min_stock", "final_stock"):
+            if self.max_stock is not None and (level := getattr(self, name)) > self.max_stock:
                 raise InputError(f"{name} {level:g} of '{self.id}' is above its max_stock {self.max_stock:g}")
 
     @property

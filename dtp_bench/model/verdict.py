@@ -1,7 +1,8 @@
 """What the checker says of a plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Violation:
         retailer: The id of the retailer concerned, if there is one.
         period_label: The period's date or name, if the instance has one.
         retailer_name: The retailer's name, if it has one beside its id.
+        amount: For a rule on stock, by how much it is missed.
     """
 
     rule: str
@@ -23,6 +25,15 @@ class Violation:
     retailer: str | None = None
     period_label: str | None = None
     retailer_name: str | None = None
+    amount: float | None = field(default=None, repr=False, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """The violation as plain values.
+
+        Returns:
+            An entry of the `violations` that `check --json` prints.
+        """
+        return {key: value for key, value in asdict(self).items() if key != "amount"}
 
     def __str__(self) -> str:
         parts = (("period", self.period, self.period_label), ("retailer", self.retailer, self.retailer_name))
@@ -44,6 +55,8 @@ class Verdict:
         depot_holding_cost: The depot's part of `holding_cost`.
         within_tolerance: The rules that a valid plan misses by no more than the tolerance. If there is
             any, the plan may cost less than a lower bound.
+        cost_as_driven: The cost of every route as listed and of all stock above zero, whatever rules the plan
+            breaks. None only if it has a stop at a retailer or in a period that the instance lacks.
     """
 
     violations: tuple[Violation, ...] = ()
@@ -52,6 +65,7 @@ class Verdict:
     holding_cost: float | None = None
     depot_holding_cost: float | None = None
     within_tolerance: tuple[Violation, ...] = ()
+    cost_as_driven: float | None = None
 
     @property
     def valid(self) -> bool:
@@ -71,6 +85,27 @@ class Verdict:
         if not self.within_tolerance:
             return None
         return f"the plan passes only within the tolerance: {first_of(self.within_tolerance)}"
+
+
+def in_lines(violations: Sequence[Violation]) -> list[str]:
+    """A line for each, but one line for a stock that stays too low or too high for several periods."""
+    spells: list[list[Violation]] = []
+    ongoing: dict[tuple[str, str | None, int], list[Violation]] = {}
+    for each in violations:
+        period = each.period or 0
+        spell = ongoing.pop((each.rule, each.retailer, period - 1), [])
+        spells += [] if spell else [spell]
+        spell.append(each)
+        if each.amount is not None:
+            ongoing[each.rule, each.retailer, period] = spell
+    return [_spell(spell) if len(spell) > 1 else str(spell[0]) for spell in spells]
+
+
+def _spell(spell: Sequence[Violation]) -> str:
+    first, last, worst = spell[0], spell[-1], max(spell, key=lambda each: each.amount or 0.0)
+    dates = f" ({first.period_label} to {last.period_label})" * bool(first.period_label)
+    rest = replace(worst, period=None, message=f"{worst.message} at worst")
+    return f"periods {first.period} to {last.period}{dates}{', ' if worst.retailer else ': '}{rest}"
 
 
 def first_of(violations: Sequence[Violation]) -> str:

@@ -8,6 +8,7 @@ from importlib import import_module
 
 _PUBLIC = {
     "build": ["build_report"],
+    "one_plan.audit": ["save_audit_figure"],
     "one_plan.saving": ["PLOT_EXTENSIONS", "save_plan_figure"],
     "plots.causes": ["plot_losses", "plot_routers"],
     "plots.gaps": ["plot_gaps", "plot_gaps_by_size", "plot_profile"],

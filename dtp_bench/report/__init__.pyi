@@ -1,4 +1,5 @@
 from dtp_bench.report.build import build_report
+from dtp_bench.report.one_plan.audit import save_audit_figure
 from dtp_bench.report.one_plan.saving import PLOT_EXTENSIONS, save_plan_figure
 from dtp_bench.report.plots.causes import plot_losses, plot_routers
 from dtp_bench.report.plots.gaps import plot_gaps, plot_gaps_by_size, plot_profile
@@ -20,6 +21,7 @@ __all__ = [
     "plot_routers",
     "plot_routes",
     "print_summary",
+    "save_audit_figure",
     "save_plan_figure",
     "summary_table",
 ]

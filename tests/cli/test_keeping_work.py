@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from dtp_bench import check_file, read_instance
+from dtp_bench import check_file, read_instance, write_plan
 from dtp_bench.analysis import scoring
 from dtp_bench.cli import watch
 from dtp_bench.model.progress import report_bound, report_plan
@@ -19,11 +19,11 @@ from dtp_bench.model.progress import report_bound, report_plan
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="POSIX signals and terminals")
 
 
-def interrupted_on_seeing(text, line, folder):
+def interrupted_on_seeing(text, line, folder, time_limit=600):
     """Run with a terminal for stderr, and press Ctrl-C once it shows `text`."""
     screen, terminal = os.openpty()
     with subprocess.Popen(
-        [sys.executable, "-m", "dtp_bench", *line.split(), "--json", "--time-limit", "600"],
+        [sys.executable, "-m", "dtp_bench", *line.split(), "--json", "--time-limit", str(time_limit)],
         cwd=folder,
         env=os.environ | {"TERM": "xterm", "COLUMNS": "150"},
         stdout=subprocess.PIPE,
@@ -55,6 +55,18 @@ def test_ctrl_c_prints_and_writes_the_best_so_far(solver, cue, tmp_path):
         == result["cost"]
     )
     assert solver == "memetic" or 0 < result["lower_bound"] < 1_262_076
+
+
+def test_ctrl_c_in_audit_keeps_the_finished_options(tmp_path):
+    instance = read_instance("chang-20x8")
+    write_plan(
+        scoring.solve(instance, "ga", params={"generations": 1}).plan, tmp_path / "today.json", instance
+    )
+    line = "audit chang-20x8 today.json --out better.json"
+    found = interrupted_on_seeing(b"safety stock 0.25", line, tmp_path, time_limit=2)
+    assert 1 <= len(found["options"]) < 6
+    assert any("Ctrl-C" in remark for remark in found["remarks"])
+    assert check_file(instance.with_policy("free"), tmp_path / "better.json").cost == found["better"]["cost"]
 
 
 def test_ctrl_c_in_routes_keeps_only_finished_periods(tmp_path):

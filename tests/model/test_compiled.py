@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numba
 import pytest
 
-from dtp_bench.model import kernel_cache
+from dtp_bench.model.compiled import cache as kernel_cache
 from dtp_bench.model.compiled import kernel
 
 HEAD = "from typing import NamedTuple\nfrom dtp_bench.model.compiled import kernel\n"

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from dtp_bench import audit
 from dtp_bench.model import Depot, generate
-from dtp_bench.report import save_plan_figure
+from dtp_bench.report import save_audit_figure, save_plan_figure
 from dtp_bench.report.document import Document, Section
 from dtp_bench.report.writers import html
-from tests.report.chain import BETTER, BROKEN, CHAIN, HOSTILE, TODAY
+from tests.report.chain import BETTER, BROKEN, CHAIN, HOSTILE, TODAY, plan_of
 from tests.report.made_up import across, findings_of, one_stop_routes, tables_of
 
 LAPTOP, PHONE = 1366, 360
@@ -21,6 +22,20 @@ def show(browser, tmp_path):
         browser.open(tmp_path / "plan.html", width)
 
     return open_page
+
+
+@pytest.mark.parametrize("width", [LAPTOP, PHONE])
+def test_an_audit_answers_on_the_first_screen_without_a_word_of_the_manual(browser, tmp_path, width):
+    overloaded = plan_of({"a": 2, "b": 9}, {"a": 3}, {})  # 163, where a truck for each store costs 156
+    save_audit_figure(audit(CHAIN, overloaded, forecast_error=0), tmp_path / "audit.html")
+    browser.open(tmp_path / "audit.html", width)
+    assert browser.texts("h1") == ["A better plan saves 7.00, or 4.3%, at the same service"]
+    assert browser.value("document.querySelector('.remark').getBoundingClientRect().bottom") < 800
+    assert not {"zio", "policy", "bound"} & set(browser.texts("header")[0].split())
+    assert browser.texts("#options .chosen td:last-child") == ["yes, chosen"]
+    assert "above capacity 10" in browser.texts("#service .contradictions")[0]
+    assert browser.value("document.images[0].naturalWidth > 0")
+    assert not browser.faults()
 
 
 def test_the_report_sorts_and_fits_a_phone_without_the_network(browser, report):

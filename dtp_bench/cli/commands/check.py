@@ -1,5 +1,6 @@
 """The check command."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dtp_bench.cli.options import InstanceArgument, Json, Plot, PolicyFlag, require_plottable, with_read_flags
-from dtp_bench.cli.output import print_facts, print_json, say, write_plot
+from dtp_bench.cli.output import amount, print_facts, print_json, say, write_plot
 
 if TYPE_CHECKING:
     from dtp_bench.formats import ReadOptions
@@ -39,8 +40,16 @@ def check(
         require_plottable(plot, instance, source, plan)
         verdict = check_file(instance, plan, options)
     if as_json:
-        facts = {"instance": instance.name, "policy": instance.policy, "rounding": instance.rounding}
-        print_json({"format": 1, **facts, "valid": verdict.valid, "cost": verdict.cost, **asdict(verdict)})
+        facts: dict[str, object] = {
+            "instance": instance.name,
+            "policy": instance.policy,
+            "rounding": instance.rounding,
+        }
+        facts |= {"valid": verdict.valid, "cost": verdict.cost, **asdict(verdict)}
+        lists = {
+            key: [v.to_json() for v in getattr(verdict, key)] for key in ("violations", "within_tolerance")
+        }
+        print_json({"format": 1, **facts, **lists})
     else:
         _show(verdict, instance.policy)
     if plot and (verdict.valid or plot.suffix.lower() in (".html", ".geojson")):
@@ -58,18 +67,28 @@ def _show(verdict: "Verdict", policy: str) -> None:
         print_facts({"Cost": verdict.cost, **parts, "Distance": verdict.distance})
     if verdict.caveat:
         say(f"Note: {verdict.caveat}. Lower bounds need not hold for such a plan.")
-    by_rule: dict[str, list[Violation]] = {}
-    for violation in verdict.violations:
-        by_rule.setdefault(violation.rule, []).append(violation)
-    if set(by_rule) == {"zio"}:
+    rules = {violation.rule for violation in verdict.violations}
+    if rules == {"zio"}:
         say("It breaks only the zio rule; --policy free allows any quantities.")
-    elif "zio" in by_rule:
+    elif "zio" in rules:
         say("It breaks the zio rule, which --policy free lifts, and others too.")
+    show_violations(verdict.violations)
+    if not verdict.valid and verdict.cost_as_driven is not None:
+        say(f"As driven it costs {amount(verdict.cost_as_driven)}.")
+
+
+def show_violations(violations: "Sequence[Violation]") -> None:
+    from dtp_bench.model.verdict import in_lines
+
+    by_rule: dict[str, list[Violation]] = {}
+    for violation in violations:
+        by_rule.setdefault(violation.rule, []).append(violation)
     for rule, alike in sorted(by_rule.items(), key=lambda pair: pair[0] == "zio"):
-        shown = alike if len(alike) <= 2 * _EXAMPLES else alike[:_EXAMPLES]
-        for violation in shown:
-            say(f"  {violation}")
-        if rest := len(alike) - len(shown):
+        lines = in_lines(alike)
+        shown = lines if len(lines) <= 2 * _EXAMPLES else lines[:_EXAMPLES]
+        for line in shown:
+            say(f"  {line}")
+        if rest := len(lines) - len(shown):
             say(f"  ... and {rest:,} more of rule '{rule}' ({_extent(alike)}); --json lists all")
 
 

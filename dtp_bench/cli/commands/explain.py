@@ -16,9 +16,10 @@ from dtp_bench.cli.options import (
     Workers,
     parse_settings,
     require_plottable,
+    require_writable,
     with_read_flags,
 )
-from dtp_bench.cli.output import amount, console, new_table, print_json, write_plot
+from dtp_bench.cli.output import amount, console, new_table, print_json, write_plan, write_plot, writing_all
 
 if TYPE_CHECKING:
     from dtp_bench.analysis.losses import Explanation
@@ -46,6 +47,9 @@ def explain(
     ] = None,
     policy: PolicyFlag = None,
     workers: Workers = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the cheapest plan that was found here.")
+    ] = None,
     plot: Plot = None,
     as_json: Json = False,
     *,
@@ -57,13 +61,16 @@ def explain(
     """
     from dtp_bench.analysis.explain import explain as explain_plan
     from dtp_bench.cli.watch import watched
-    from dtp_bench.formats import read_instance, read_plan
+    from dtp_bench.formats import PLAN_EXTENSIONS, read_instance, read_plan
     from dtp_bench.formats.reading import read_with_plan
 
     with read_with_plan(plan, options):
         instance = read_instance(source, options).with_policy(policy)
         given = read_plan(plan, instance, options) if plan else None
-    require_plottable(plot, instance, source, plan)
+    inputs = source, plan, options.sites, options.distances, options.durations
+    if out:
+        require_writable(out, ("", *PLAN_EXTENSIONS), *inputs)
+    require_plottable(plot, instance, *inputs)
     search = partial(
         explain_plan,
         instance,
@@ -77,13 +84,16 @@ def explain(
     with watched() as watch:
         if (explanation := watch.run(search)) is None:
             return
-        if as_json:
-            print_json(explanation.to_json())
-        else:
-            _show(explanation)
-        assert explanation.plan is not None
-        better = None if explanation.best_plan is explanation.plan else explanation.best_plan
-        write_plot(plot, instance, explanation.plan, better=better, lower_bound=explanation.lower_bound)
+        explained, best = explanation.plan, explanation.best_plan
+        assert explained is not None and best is not None
+        with writing_all() as files:
+            better, bound = None if best is explained else best, explanation.lower_bound
+            files.append(partial(write_plan, out, instance, best))
+            files.append(partial(write_plot, plot, instance, explained, better=better, lower_bound=bound))
+            if as_json:
+                print_json(explanation.to_json())
+            else:
+                _show(explanation)
 
 
 def _show(explanation: "Explanation") -> None:
@@ -92,3 +102,5 @@ def _show(explanation: "Explanation") -> None:
         table.add_row(cause, amount(loss.low), amount(loss.high), "yes" if loss.proven else "no")
     console.print(table)
     console.print(f"\n{explanation.sentence}")
+    if explanation.caveat:
+        console.print(explanation.caveat)

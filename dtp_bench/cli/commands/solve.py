@@ -22,7 +22,15 @@ from dtp_bench.cli.options import (
     require_writable,
     with_read_flags,
 )
-from dtp_bench.cli.output import print_facts, print_json, warn, write_plot, write_result
+from dtp_bench.cli.output import (
+    print_facts,
+    print_json,
+    warn,
+    write_plan,
+    write_plot,
+    write_result,
+    writing_all,
+)
 
 if TYPE_CHECKING:
     from dtp_bench.analysis.result import Result
@@ -61,6 +69,7 @@ def solve(
     from dtp_bench.analysis import scoring
     from dtp_bench.analysis.certificates import certifying
     from dtp_bench.cli.watch import watched
+    from dtp_bench.formats.files import write_atomically
     from dtp_bench.model.progress import begin_step
     from dtp_bench.solvers.spelling import parse_word
 
@@ -80,44 +89,22 @@ def solve(
                 instance, solver, seed=seed, time_limit=time_limit, params=params, threads=workers or 1
             )
         ) or _salvaged(watch, instance, solver, seed)
-        try:
+        with writing_all() as files:
+            if result.plan is not None and result.cost is not None:
+                files.append(partial(write_plan, out, instance, result.plan, result.seconds or 0.0))
+                files.append(partial(write_plot, plot, instance, result.plan, lower_bound=result.lower_bound))
+            if certificate and result.certificate:
+                files.append(
+                    partial(write_result, certificate, partial(write_atomically, content=result.certificate))
+                )
+            elif certificate:
+                warn("There is no bound to certify")
             if as_json:
                 print_json(result.to_json())
             else:
                 _show(result)
-        finally:  # the files are still wanted if the output has nowhere to go
-            _write_files(result, instance, out, certificate, plot)
         if result.cost is None:
             raise typer.Exit(1)
-
-
-def _write_files(
-    result: "Result", instance: "Instance", out: Path | None, certificate: Path | None, plot: Path | None
-) -> None:
-    """One that cannot be written does not cost the others."""
-    from dtp_bench.formats import write_plan
-    from dtp_bench.formats.files import write_atomically
-    from dtp_bench.model import InputError
-
-    plan, writes, faults = None if result.cost is None else result.plan, [], []
-    if out and plan is not None:
-        write = partial(write_plan, plan, instance=instance, seconds=result.seconds or 0.0)
-        writes.append(partial(write_result, out, write, ".json"))  # which holds any plan
-    if certificate and result.certificate:
-        writes.append(
-            partial(write_result, certificate, partial(write_atomically, content=result.certificate))
-        )
-    elif certificate:
-        warn("There is no bound to certify")
-    if plan is not None:
-        writes.append(partial(write_plot, plot, instance, plan, lower_bound=result.lower_bound))
-    for write_one in writes:
-        try:
-            write_one()
-        except InputError as error:
-            faults.append(str(error))
-    if faults:
-        raise InputError("; ".join(faults))
 
 
 def _salvaged(watch: "Watch", instance: "Instance", solver: str, seed: int) -> "Result":

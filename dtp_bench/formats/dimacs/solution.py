@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from dtp_bench.formats.lines import NUMBER, Line
+from dtp_bench.formats.processor import processor_name
 from dtp_bench.formats.stated import StatedPlan, costed, misstated, retailer_at
 from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
 from dtp_bench.model.fields import QUANTITY_TOLERANCE
-from dtp_bench.model.processor import processor_name
 
 _SIGNATURE = re.compile(r"^[ \t]*(?:Day[ \t]+\d+[ \t]*$|Route \d+: 0[ \t]*-)", re.MULTILINE)
 _STOP = r"([0-9]{1,9}) \( ([0-9]{1,15}) \) - "

@@ -7,10 +7,10 @@ from dtp_bench.formats.grid.headings import IGNORE, Vocabulary, is_aside, withou
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Sheet, column_name
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.grid.unknown import Unknown, headings_error
 from dtp_bench.formats.notes import current_notes
 from dtp_bench.formats.units.known import SHAPES
 from dtp_bench.formats.units.parsing import units_in
-from dtp_bench.formats.unknown import Unknown, headings_error
 
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b.*")
 _NUMERIC = (*SHAPES, "quantity", "upper_bound", "lower_bound")

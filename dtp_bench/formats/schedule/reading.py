@@ -1,8 +1,10 @@
 """A schedule's rows to a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import groupby
 
+from dtp_bench.formats.finishing.orders import doubt_demand
 from dtp_bench.formats.grid.measures import Measure
 from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.sheet import Row, Sheet
@@ -36,13 +38,19 @@ def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     delivered = sum(direct.values()) + sum(drop.quantity for route in routes for drop in route)
     _doubt_unit(reader.converter, delivered, instance)
     take_full_trucks(table, routes, direct, instance)
-    periods: list[list[tuple[Stop, ...]]] = [
-        [] for _ in range(max([instance.num_periods, *(t[0] for t in tours)]))
-    ]
+    periods: list[list[list[Drop]]] = [[] for _ in range(max([instance.num_periods, *(t[0] for t in tours)]))]
     for route in filter(None, routes):
-        periods[route[0].period - 1].append(tuple(Stop(drop.retailer, drop.quantity) for drop in route))
-    plan = Plan(tuple(Period(tuple(period)) for period in periods))
-    return StatedPlan(plan, partial(audit, direct, instance))
+        periods[route[0].period - 1].append(route)
+    plan = Plan(tuple(Period(tuple(map(joined_stops, period))) for period in periods))
+    if "kind" not in table.columns:  # so we did not write it
+        doubt_demand(instance, plan, only_if_lumpy=True)
+    return StatedPlan(plan, partial(audit, direct, instance), reader.trucks(periods))
+
+
+def joined_stops(route: Sequence[Drop | Stop]) -> tuple[Stop, ...]:
+    """Adjacent lines for one retailer, such as two delivery notes, are one stop."""
+    visits = groupby(route, lambda drop: drop.retailer)
+    return tuple(Stop(retailer, sum(drop.quantity for drop in drops)) for retailer, drops in visits)
 
 
 def _doubt_unit(converter: Converter, delivered: float, instance: Instance) -> None:
@@ -83,6 +91,13 @@ class _Reader:
         names = [self.table.label(row, first), *map(row.text, others)]
         return self._is_dated and identity(self.table.cell(row, "date")), *map(loosely, names)
 
+    def trucks(self, periods: list[list[list[Drop]]]) -> list[list[str]]:
+        """Each as it is first spelt. Empty unless every route names one."""
+        spellings: dict[str, str] = {}
+        written = [[self.table.cell(route[0].row, "truck") for route in routes] for routes in periods]
+        names = [[spellings.setdefault(loosely(name), name) for name in period] for period in written]
+        return names if all(map(all, names)) else []
+
     def drop(self, row: Row, period: int) -> Drop:
         """An unknown retailer stays as written, for the checker to report."""
         name = self.table.label(row, self.table.columns["retailer"])
@@ -105,14 +120,16 @@ class _Reader:
         table = self.table
         if (column := table.columns.get("stop")) is None or (len(rows) == 1 and not rows[0].text(column)):
             return rows
-        by_position: dict[float, Row] = {}
+        by_position: dict[float, list[Row]] = {}
         for row in rows:
             at_an_end = row is rows[0] or row is rows[-1]
             if at_an_end and row.text(column) in ("", "0") and self._is_depot(row, at_an_end):
                 continue
-            if (first := by_position.setdefault(table.number(row, column), row)) is not row:
+            first, *_ = alike = by_position.setdefault(table.number(row, column), [row])
+            if loosely(table.cell(first, "retailer")) != loosely(table.cell(row, "retailer")):
                 raise table.error(row, column, f"this route has the same stop number in row {first.number}")
-        return [by_position[position] for position in sorted(by_position)]
+            alike += [row] * (row is not first)
+        return [row for position in sorted(by_position) for row in by_position[position]]
 
     def _is_depot(self, row: Row, at_an_end: bool) -> bool:
         table, column = self.table, self.table.columns["retailer"]

@@ -12,7 +12,7 @@ from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import doubt, some
 from dtp_bench.formats.tables.ids import repeats_an_id
 
-AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "production")
+AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "final_stock", "production")
 
 _NUMBERED = "(?:id|no|nr|num|number|ref|reference|code|name|description)?"
 ORDER = re.compile(

@@ -123,7 +123,7 @@ def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
     name = (site and site.name) or (None if key(label) in ("depot", "0", "") else str(label))
     if site is None:
         return Depot(production=next(iter(production), None), name=name)
-    for field in ("min_stock", "max_stock"):
+    for field in ("min_stock", "max_stock", "final_stock"):
         if site.values.get(field):
             raise site.error(f"{field} is not modelled at the depot; leave it blank", field)
     if site.values.get("service_time"):
@@ -141,7 +141,7 @@ def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
 def _retailer(site: Site, roads: Roads, fields: dict[str, Any]) -> Retailer:
     if site.values.get("production"):
         raise site.error("only the depot produces; leave it blank", "production")
-    own = (*_STOCK, "min_stock", "max_stock", "service_time")
+    own = (*_STOCK, "min_stock", "max_stock", "final_stock", "service_time")
     fields |= {name: site.values[name] for name in own if name in site.values}
     if "holding_cost" not in fields:
         raise site.error(

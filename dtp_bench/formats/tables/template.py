@@ -16,7 +16,7 @@ from dtp_bench.model import InputError, Instance
 from dtp_bench.model.fields import Matrix
 
 _Rows = list[list[object]]
-_OPTIONAL = ("initial_stock", "min_stock", "max_stock", "service_time", "closed_periods")
+_OPTIONAL = ("initial_stock", "min_stock", "max_stock", "final_stock", "service_time", "closed_periods")
 
 
 def instance_workbook(instance: Instance) -> bytes:
@@ -122,6 +122,7 @@ def _site_rows(instance: Instance) -> _Rows:
             "initial_stock": site.initial_stock or None,
             "min_stock": site.min_stock or None,
             "max_stock": site.max_stock,
+            "final_stock": site.final_stock or None,
             "service_time": site.service_time or None,
             "closed_periods": _closed(site.closed_periods, instance),
         }

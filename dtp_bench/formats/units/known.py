@@ -102,7 +102,8 @@ SHAPES = {
     "demand": _FLOW,
     "production": _FLOW,
     **dict.fromkeys(
-        ("initial_stock", "min_stock", "max_stock"), Shape({"quantity": 1}, "store site storage on hand")
+        ("initial_stock", "min_stock", "max_stock", "final_stock"),
+        Shape({"quantity": 1}, "store site storage on hand"),
     ),
     "holding_cost": Shape({"money": 1, "quantity": -1, "period": -1}, "period 기간"),
     "cost_per_distance": Shape({"money": 1, "length": -1}, "truck vehicle driven 거리"),

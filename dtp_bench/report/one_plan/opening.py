@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from dtp_bench.analysis.plan_checks import emptier_shelves
 from dtp_bench.model import BoundError, Instance
 from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.report.one_plan.facts import ShownPlan
@@ -20,12 +21,16 @@ def opening(instance: Instance, shown: Sequence[ShownPlan], bound: float | None)
         headline = "The other plan saves nothing"
     else:
         headline = f"The better plan saves {amount(today - others[0])}, or {percent(1 - others[0] / today)}"
+        sentences += filter(None, [emptier_shelves(instance, shown[0].plan, shown[1].plan)])
     if others and None in (today, *others):
         sentences.append("No saving can be stated.")
+    sentences += [f"Note: {one.verdict.caveat}." for one in shown if one.verdict.caveat]
     return headline, [*sentences, *_possible(instance, shown, bound)]
 
 
 def _cost(one: ShownPlan) -> str:
+    if one.verdict.cost is None and one.verdict.cost_as_driven is not None:
+        return f"{one.title} breaks the rules. As driven it comes to {amount(one.verdict.cost_as_driven)}."
     if one.verdict.cost is None:
         return f"{one.title} breaks the rules, so it has no cost."
     return f"{one.title} costs {amount(one.verdict.cost)}."

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dtp_bench.model import Instance, stock_levels
+from dtp_bench.model.checker import driven_costs
+from dtp_bench.model.verdict import in_lines
 from dtp_bench.report.one_plan.facts import ShownPlan, Trip
 from dtp_bench.report.places import map_note, map_points
 from dtp_bench.report.words import UNKNOWN, amount, count, percent
@@ -13,7 +15,13 @@ from dtp_bench.report.writers import templates
 Data = dict[str, object]
 
 
-def page(instance: Instance, shown: Sequence[ShownPlan], headline: str, sentences: Sequence[str]) -> str:
+def page(
+    instance: Instance,
+    shown: Sequence[ShownPlan],
+    headline: str,
+    sentences: Sequence[str],
+    audit: Data | None = None,
+) -> str:
     environment = templates.environment()
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     timed = bool(
@@ -25,7 +33,9 @@ def page(instance: Instance, shown: Sequence[ShownPlan], headline: str, sentence
         headline=headline,
         sentences=sentences,
         plans=shown,
-        totals=list(_totals(instance, shown)),
+        totals=list(_totals(instance, shown, as_driven=audit is not None)),
+        in_lines=in_lines,
+        audit=audit,
         map_note=map_note(instance),
         untimed=not timed,
         data={
@@ -40,9 +50,9 @@ def page(instance: Instance, shown: Sequence[ShownPlan], headline: str, sentence
     )
 
 
-def _totals(instance: Instance, shown: Sequence[ShownPlan]) -> Iterator[list[str]]:
-    """A row a figure: its name, its value for each plan, and the change. An invalid plan has no figures."""
-    figures = [_figures(instance, one) if one.verdict.valid else {} for one in shown]
+def _totals(instance: Instance, shown: Sequence[ShownPlan], as_driven: bool) -> Iterator[list[str]]:
+    """A row a figure: its name, each plan's value, and the change. Only an audit costs an invalid plan."""
+    figures = [_figures(instance, one) if one.verdict.valid or as_driven else {} for one in shown]
     for name in max(figures, key=len):
         values = [own.get(name) for own in figures]
         show = {"Routes": "{:,.0f}".format, "Stops": "{:,.0f}".format, "Trucks filled to": percent}.get(
@@ -60,11 +70,13 @@ def _totals(instance: Instance, shown: Sequence[ShownPlan]) -> Iterator[list[str
 def _figures(instance: Instance, one: ShownPlan) -> dict[str, float | None]:
     trips = [trip for period in one.trips for trip in period]
     trucks, carried = sum(trip.trucks for trip in trips), sum(trip.trucks * trip.load for trip in trips)
+    costs = driven_costs(instance, one.plan)
     return {
-        "Cost": one.verdict.cost,
-        "of transport": one.verdict.transport_cost,
-        "of holding": one.verdict.holding_cost,
-        "Distance": one.verdict.distance,
+        "Cost": costs.total,
+        "of distance": costs.driving,
+        **({"of routes": costs.route_charges} if instance.cost_per_route else {}),
+        "of stock": costs.holding,
+        "Distance": costs.distance,
         "Routes": trucks,
         "Stops": sum(trip.trucks * len(trip.stops) for trip in trips),
         "Trucks filled to": carried / (trucks * instance.capacity) if trucks else None,

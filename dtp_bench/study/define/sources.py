@@ -24,7 +24,7 @@ _MOST_GENERATED = 100_000
 _MAY_CHANGE_THE_PROBLEM = (
     *("capacity", "cost_per_distance", "holding_cost", "vehicles", "rounding", "cost_per_route"),
     *("closed_periods", "max_duration", "durations", "speed", "service_time", "calendar", "order_lines"),
-    "column",
+    *("spread_orders", "column"),
 )
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from dtp_bench.model.processor import processor_name
+from dtp_bench.formats.processor import processor_name
 
 _LIBRARIES = ("numpy", "numba", "scipy", "highspy", "ortools", "pulp", "pyvrp")
 

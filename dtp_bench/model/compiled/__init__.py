@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from dtp_bench.model.kernel_cache import KernelCache
+from dtp_bench.model.compiled.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,0 +1,53 @@
+"""An audit on the page for one plan, or as a figure."""
+
+from base64 import b64encode
+from dataclasses import replace
+from pathlib import Path
+
+from dtp_bench.analysis.audit import wording
+from dtp_bench.analysis.audit.outcome import Audit
+from dtp_bench.formats.files import write_atomically
+from dtp_bench.report.one_plan import geojson, page
+from dtp_bench.report.one_plan.facts import shown_plans
+from dtp_bench.report.one_plan.saving import require_drawable
+from dtp_bench.report.plots.service import service_figure
+
+
+def save_audit_figure(audit: Audit, path: str | Path) -> None:
+    """Save a picture of an audit.
+
+    Args:
+        audit: From `audit`.
+        path: A name ending in .html gives an offline page with the answer and both plans; .svg, .pdf or
+            .png the chart of cost against unmet demand; .geojson the sites and routes for a GIS.
+
+    Raises:
+        InputError: The extension is unknown, the file cannot be written, or GeoJSON is asked for an instance
+            that is not `geographic`.
+    """
+    require_drawable(audit.instance, path)
+    # Under zio the better plan counts from its safety stock, which the instance knows nothing of.
+    instance, file_format = audit.instance.with_policy("free"), Path(path).suffix.lower()[1:]
+    today, *better = shown_plans(instance, audit.today.plan, audit.better.plan if audit.better else None)
+    shown = [
+        replace(today, title="Today’s plan", verdict=replace(today.verdict, violations=audit.breaches)),
+        *better,
+    ]
+    content: str | bytes
+    if file_format == "html":
+        details = {
+            "held_equal": wording.held_equal(audit),
+            "caveats": wording.caveats(audit),
+            "chart": b64encode(service_figure(audit, "svg")).decode(),
+            "headings": wording.OPTION_HEADINGS,
+            "rows": [
+                (wording.option_row(audit, one), one is audit.better) for one in (audit.today, *audit.options)
+            ],
+            "replays": audit.replays,
+        }
+        content = page.page(instance, shown, wording.headline(audit), wording.answer(audit), details)
+    elif file_format == "geojson":
+        content = geojson.document(instance, shown)
+    else:
+        content = service_figure(audit, file_format, wording.headline(audit))
+    write_atomically(path, content)

@@ -1,0 +1,67 @@
+"""An audit's options, by what they cost and by the demand that they leave unmet."""
+
+from matplotlib.axes import Axes
+
+from dtp_bench.analysis.audit.outcome import AS_SAFE, Audit
+from dtp_bench.analysis.audit.wording import period_word
+from dtp_bench.report.plots import canvas, style
+
+_TODAY, _OPTIONS, _SAFE = "#d55e00", "#0072b2", "#e6f3ee"
+
+
+def service_figure(audit: Audit, file_format: str, title: str = "") -> bytes:
+    """Narrow enough to be read on a phone."""
+    with canvas.canvas() as figure:
+        figure.set_size_inches(5.0 if title else 4.4, 3.3)
+        ax = figure.subplots()
+        ax.set_title(title)
+        _plot_service(ax, audit)
+        return canvas.encode(figure, file_format)
+
+
+def _plot_service(ax: Axes, audit: Audit) -> None:
+    today, options, safe_up_to = audit.today, audit.options, audit.today.unmet + AS_SAFE
+    # Logarithmic, but with a place for zero.
+    ax.set_xscale("symlog", linthresh=AS_SAFE, linscale=0.6)
+    ax.set_xlim(-0.12 * AS_SAFE, 2.5 * max([10 * AS_SAFE, *(one.unmet for one in (today, *options))]))
+    ax.axvspan(-AS_SAFE, safe_up_to, color=_SAFE, linewidth=0, zorder=0, label="As safe as today")
+    points = [one.unmet for one in options], [one.cost for one in options]
+    ax.plot(
+        *points,
+        "o-",
+        color=_OPTIONS,
+        markerfacecolor="white",
+        label=f"By {period_word(audit)}s of safety stock",
+    )
+    places = set()
+    for one in options:
+        if (
+            place := (round(one.unmet / AS_SAFE), round(50 * audit.saving_of(one)))
+        ) not in places or one is audit.better:
+            ax.annotate(
+                f"{one.safety_periods:g}",
+                (one.unmet, one.cost),
+                (0, -13),
+                textcoords="offset points",
+                ha="center",
+            )
+        places.add(place)
+    for name, chosen, marker, colour in (
+        ("Today", today, "D", _TODAY),
+        ("Better", audit.better, "o", _OPTIONS),
+    ):
+        if chosen:
+            ax.plot(chosen.unmet, chosen.cost, marker, color=colour, markersize=7)
+            ax.annotate(
+                name,
+                (chosen.unmet, chosen.cost),
+                (6, 5),
+                textcoords="offset points",
+                color=colour,
+                weight="bold",
+            )
+    ax.set_ylim(0, 1.12 * max(one.cost for one in (today, *options)) or 1.0)
+    ax.xaxis.set_major_formatter(style.percent_ticks())
+    ax.yaxis.set_major_formatter(style.number_ticks())
+    ax.legend(loc="lower right", frameon=False)
+    style.finish(ax, x=f"Demand unmet at {100 * audit.forecast_error:g}% forecast error", y="Cost")
