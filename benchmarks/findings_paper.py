@@ -8,9 +8,9 @@ from harness import REPORTS, Bench, fill, money, table
 
 import dtp_bench as dtp
 from dtp_bench.model import Planning
+from dtp_bench.solvers.common.lots import lot_sizes, route_lots
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
-from dtp_bench.solvers.lots import lot_sizes, route_lots
 
 PRINTED_COST = 187_260
 FIGURES = ("convergence", "routes")

@@ -17,7 +17,7 @@ from dtp_bench.solvers import Proposal, TracePoint, make_solver, warm_up
 from dtp_bench.solvers.own.answers import UnreadableAnswer
 from dtp_bench.solvers.own.in_process import OwnSolver, name_of
 from dtp_bench.solvers.registry import is_builtin
-from dtp_bench.solvers.spelling import parse_word
+from dtp_bench.solvers.registry.spelling import parse_word
 
 
 def score(

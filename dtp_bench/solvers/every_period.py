@@ -6,7 +6,7 @@ from dtp_bench.model import Budget, Instance
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.lots import route_lots
+from dtp_bench.solvers.common.lots import route_lots
 
 
 @dataclass(frozen=True, config=CONFIG)

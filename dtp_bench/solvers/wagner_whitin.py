@@ -10,7 +10,7 @@ from dtp_bench.model import Budget, Instance, Planning
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Floats
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.lots import lot_sizes, next_stop_limits, route_lots
+from dtp_bench.solvers.common.lots import lot_sizes, next_stop_limits, route_lots
 
 
 @dataclass(frozen=True, config=CONFIG)

@@ -7,7 +7,8 @@ import pytest
 from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Budget, Depot, InputError, Planning, check, generate
-from dtp_bench.solvers import lots, make_solver
+from dtp_bench.solvers import make_solver
+from dtp_bench.solvers.common import lots
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance
 

@@ -11,6 +11,9 @@ from scipy import sparse
 
 from dtp_bench import generate, solve
 from dtp_bench.model import Clock, Planning
+from dtp_bench.solvers.common.incumbent import Incumbent
+from dtp_bench.solvers.common.linear import LinearProgram
+from dtp_bench.solvers.common.memory import Memory
 from dtp_bench.solvers.exact.arc_model import branch_and_cut, legs
 from dtp_bench.solvers.exact.arc_model.program import ArcModel
 from dtp_bench.solvers.exact.route_model import branch_and_price, capacity_cuts, pool_search
@@ -22,9 +25,6 @@ from dtp_bench.solvers.exact.tree import node_program, search
 from dtp_bench.solvers.exact.tree.branching import Branching
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
-from dtp_bench.solvers.incumbent import Incumbent
-from dtp_bench.solvers.linear import LinearProgram
-from dtp_bench.solvers.room import Room
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance, with_huge_numbers
 
@@ -106,7 +106,7 @@ def test_a_list_within_a_part_of_the_gap_proves_no_more_than_that_part(threads, 
 def test_an_inner_tree_waits_while_another_node_has_a_lower_bound(room, taken, monkeypatch):
     instance, seen = generate(2, 2), []
     incumbent = Incumbent(instance, Planning.of(instance), Clock(np.inf))
-    monkeypatch.setattr("dtp_bench.solvers.room.FOR_INNER_TREES", room)
+    monkeypatch.setattr("dtp_bench.solvers.common.memory.FOR_INNER_TREES", room)
 
     def node_rising_through(*bounds):
         node, later = Node(bounds[0]), [*bounds[1:], np.inf]
@@ -148,10 +148,10 @@ def test_a_better_plan_frees_the_room_of_the_nodes_that_it_overtakes():
     )
     for bound, size in ((2.0, 5), (0.999 * incumbent.cutoff, 70)):
         tree._push(node := Node(bound))
-        incumbent.room.claim(node, size)
+        incumbent.memory.claim(node, size)
     del node
     tree.search(lambda: incumbent.plan is not None)
-    assert incumbent.room.used == 5
+    assert incumbent.memory.used == 5
 
 
 def test_lists_give_back_their_room_without_the_garbage_collector(short_lists, monkeypatch):
@@ -163,14 +163,14 @@ def test_lists_give_back_their_room_without_the_garbage_collector(short_lists, m
             incumbent = Incumbent(instance, planning := Planning.of(instance), Clock(np.inf))
             incumbent.offer(solve(instance, "every-period").plan)
             Contender("routes", incumbent, cut_layers(planning, zio=True), None).advance(None)
-            assert incumbent.settled and incumbent.room.used == 0
+            assert incumbent.settled and incumbent.memory.used == 0
     finally:
         gc.enable()
     assert len(short_lists) >= 3
 
 
 def test_a_claim_on_room_ends_with_its_holder():
-    room, holder = Room(), Node(0.0)
+    room, holder = Memory(), Node(0.0)
     room.claim(holder, 7)
     assert room.used == 7
     del holder
@@ -200,7 +200,7 @@ def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, p
         return taken[-1][:2]
 
     monkeypatch.setattr(search.StrongBranching, "choose", clusters_first)
-    monkeypatch.setattr("dtp_bench.solvers.room.FOR_STARTS", room)
+    monkeypatch.setattr("dtp_bench.solvers.common.memory.FOR_STARTS", room)
     for module in (branch_and_cut, branch_and_price):
         monkeypatch.setattr(module, "window_cuts", lambda *_: [])
     result = solve(instance, "exact", params={"method": method, "heuristic": False})

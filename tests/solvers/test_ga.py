@@ -9,13 +9,13 @@ from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Clock, Depot, Plan, Planning, check, generate
 from dtp_bench.routing.links import rank_links
+from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
+from dtp_bench.solvers.common.lots import lot_sizes, route_lots
 from dtp_bench.solvers.ga import record
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population, is_feasible
 from dtp_bench.solvers.ga.fitness import Rates, population_costs
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.twin import PlainFitness
-from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
-from dtp_bench.solvers.lots import lot_sizes, route_lots
 from tests.tiny import tiny_instance, with_planners_rules
 
 EXAMPLE = read_instance("chang-20x8")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dtp_bench import read_instance, solve
-from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.common.linear import LinearProgram
 
 
 @pytest.fixture(autouse=True)

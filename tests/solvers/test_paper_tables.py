@@ -7,7 +7,7 @@ import pytest
 
 from dtp_bench.formats import read_instance
 from dtp_bench.model import check
-from dtp_bench.solvers.lots import lot_sizes, route_lots
+from dtp_bench.solvers.common.lots import lot_sizes, route_lots
 
 EXAMPLE = read_instance("chang-20x8")
 # Our copy of the paper has lost one of the last row's eight bits.

@@ -10,6 +10,7 @@ import pytest
 
 from dtp_bench import generate
 from dtp_bench.model import Clock, Planning
+from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.exact.route_model.pricing import graph as graphs
 from dtp_bench.solvers.exact.route_model.pricing import pricer as pricing
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
@@ -18,7 +19,6 @@ from dtp_bench.solvers.exact.route_model.pricing.labelling import find_labels
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, PAIRS, Row, rule_rows, tabulate
-from dtp_bench.solvers.workers import Workers
 
 
 class Priced:

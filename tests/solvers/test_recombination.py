@@ -8,7 +8,7 @@ import pytest
 
 from dtp_bench import check, generate, solve
 from dtp_bench.model import Clock, Planning
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import make_problem

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dtp_bench.model import Clock
-from dtp_bench.solvers.workers import Workers
+from dtp_bench.solvers.common.workers import Workers
 
 PATIENCE = 30  # seconds, after which a thread that was to come has failed to
 

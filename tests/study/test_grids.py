@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from dtp_bench.solvers.spelling import parse_value, parse_word, spell_word
+from dtp_bench.solvers.registry.spelling import parse_value, parse_word, spell_word
 
 ONE = 'instances = "chang-5x3"\n'
 

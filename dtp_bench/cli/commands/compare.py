@@ -76,7 +76,7 @@ def compare(
     Example: dtp-bench compare set:small --solvers ga,every-period --no-routes
     """
     from dtp_bench import api
-    from dtp_bench.solvers.spelling import parse_value, split_at_commas
+    from dtp_bench.solvers.registry.spelling import parse_value, split_at_commas
 
     names = None if solvers is None else split_at_commas(solvers)
     chosen: dict[str, Any] = {"instances": instances or None, "solvers": names, "seeds": seeds}

@@ -71,7 +71,7 @@ def solve(
     from dtp_bench.cli.watch import watched
     from dtp_bench.formats.files import write_atomically
     from dtp_bench.model.progress import begin_step
-    from dtp_bench.solvers.spelling import parse_word
+    from dtp_bench.solvers.registry.spelling import parse_word
 
     params: Mapping[str, object] = parse_settings(settings)
     instance = formats.read_instance(source, options).with_policy(policy)
@@ -112,7 +112,7 @@ def _salvaged(watch: "Watch", instance: "Instance", solver: str, seed: int) -> "
     from dtp_bench.analysis.scoring import score
     from dtp_bench.solvers import Proposal
     from dtp_bench.solvers.registry import is_builtin
-    from dtp_bench.solvers.spelling import parse_word
+    from dtp_bench.solvers.registry.spelling import parse_word
 
     best = watch.progress.best
     # One's own solver may call ours, whose reports are not its answer.

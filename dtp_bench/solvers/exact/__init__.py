@@ -11,6 +11,9 @@ from threadpoolctl import ThreadpoolController
 from dtp_bench.model import Budget, Instance, Planning
 from dtp_bench.proof.certificate import pack
 from dtp_bench.solvers.base import Proposal
+from dtp_bench.solvers.common.incumbent import Incumbent
+from dtp_bench.solvers.common.infeasibility.diagnosis import SEARCHED, diagnosed
+from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.exact.certifying import certificate_of
 from dtp_bench.solvers.exact.primal_heuristic import PrimalHeuristic
 from dtp_bench.solvers.exact.shared.layers import cut_layers
@@ -18,9 +21,6 @@ from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 from dtp_bench.solvers.exact.strategy import Contender, heats_for, race
 from dtp_bench.solvers.exact.tree.log import NodeLog
 from dtp_bench.solvers.exact.warm_up import compile_kernels
-from dtp_bench.solvers.incumbent import Incumbent
-from dtp_bench.solvers.infeasibility.diagnosis import SEARCHED, diagnosed
-from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.memetic import Memetic, too_large
 from dtp_bench.solvers.registry import entry
 

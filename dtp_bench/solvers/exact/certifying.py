@@ -9,9 +9,9 @@ from dtp_bench.model.fields import with_tolerance
 from dtp_bench.proof.certificate import FORMAT, Certificate, Multipliers, Node
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.verification import rounded_down
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.tree.log import NodeLog, Step
-from dtp_bench.solvers.incumbent import Incumbent
 
 _BITS = 38  # of the claim in the certificate's units, which leaves 64 bits room for large multipliers
 _MARGIN = 2e-7  # of the claim, for the verifier's rounding

@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from functools import partial
 
 from dtp_bench.model import Clock
-from dtp_bench.solvers.drafts import Drafts
-from dtp_bench.solvers.incumbent import Incumbent
+from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
 

@@ -11,13 +11,13 @@ from typing import Any, Literal
 import numpy as np
 
 from dtp_bench.model import Clock
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
 from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
 from dtp_bench.solvers.exact.shared.layers import Layers
 from dtp_bench.solvers.exact.shared.network import network_of_lots, network_of_stops
 from dtp_bench.solvers.exact.tree.log import NodeLog
 from dtp_bench.solvers.exact.tree.search import Node, Relaxation, Tree
-from dtp_bench.solvers.incumbent import Incumbent
 
 Method = Literal["routes", "arcs"]
 

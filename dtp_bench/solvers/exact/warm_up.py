@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from dtp_bench.model import Clock, Planning, generate
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
 from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
@@ -19,7 +20,6 @@ from dtp_bench.solvers.exact.shared.rows import ENTRIES
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
-from dtp_bench.solvers.incumbent import Incumbent
 
 
 @cache

@@ -11,12 +11,12 @@ from dtp_bench.model import Budget, Clock, InputError, Instance, Planning, gener
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Ints
 from dtp_bench.routing.links import rank_links
 from dtp_bench.solvers.base import Proposal
+from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population
 from dtp_bench.solvers.ga.fitness import Rates, population_costs
 from dtp_bench.solvers.ga.generation import Generation, Survivors, survive
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.record import Record
-from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 
 _MAX_GENES = 200_000_000  # about 2 GB while costs are worked out
 _SECONDS_IF_UNLIMITED = 10.0

@@ -8,7 +8,7 @@ import numpy as np
 from dtp_bench.model import Planning
 from dtp_bench.model.compiled import inline_kernel, kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.lots import next_stop_limits
+from dtp_bench.solvers.common.lots import next_stop_limits
 
 
 def deadlines(planning: Planning) -> Ints:

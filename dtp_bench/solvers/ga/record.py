@@ -7,8 +7,8 @@ from dtp_bench.model.fields import Bools
 from dtp_bench.model.progress import report_plan
 from dtp_bench.routing.links import Links
 from dtp_bench.solvers.base import Proposal, TracePoint
+from dtp_bench.solvers.common.lots import lot_sizes, route_lots
 from dtp_bench.solvers.ga.generation import Generation
-from dtp_bench.solvers.lots import lot_sizes, route_lots
 
 _LONGEST_OPEN_HISTORY = 2_000
 

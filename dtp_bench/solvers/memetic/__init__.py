@@ -9,9 +9,10 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock, Instance, Planning, check, generate
 from dtp_bench.solvers.base import Proposal, TracePoint
-from dtp_bench.solvers.drafts import Drafts
-from dtp_bench.solvers.infeasibility.diagnosis import diagnosed
-from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
+from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.infeasibility.diagnosis import diagnosed
+from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
+from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.memetic.crossover import cross
 from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
@@ -22,7 +23,6 @@ from dtp_bench.solvers.memetic.search import Search
 from dtp_bench.solvers.memetic.settings import Settings
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 from dtp_bench.solvers.registry import entry
-from dtp_bench.solvers.workers import Workers
 
 _MAX_CELLS = 500_000
 

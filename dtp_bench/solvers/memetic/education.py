@@ -7,7 +7,7 @@ import numpy as np
 
 from dtp_bench.model import Planning
 from dtp_bench.model.fields import Ints
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.memetic.annealing import Climate, Moves, anneal, make_workspace
 from dtp_bench.solvers.memetic.crossover import choose_part, cross
 from dtp_bench.solvers.memetic.founding import complete, round_drafts

@@ -4,7 +4,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_kernel, wide
 from dtp_bench.model.fields import Ints
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.recombination.archive import last_of_draft
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, empty_vehicle, link

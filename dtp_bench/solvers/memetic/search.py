@@ -9,15 +9,15 @@ import numpy as np
 from dtp_bench.model import Clock, Instance, Plan, Planning
 from dtp_bench.model.progress import report_plan
 from dtp_bench.solvers.base import TracePoint
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.quantities import best_quantities
+from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.memetic.education import Educator
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.population import Member, Population
 from dtp_bench.solvers.memetic.problem import make_problem
 from dtp_bench.solvers.memetic.schedule import EPSILON, OVERLOAD, Schedule, as_plan, clone, penalised
 from dtp_bench.solvers.memetic.settings import Settings
-from dtp_bench.solvers.quantities import best_quantities
-from dtp_bench.solvers.workers import Workers
 
 _MIN_STEPS_AN_ITERATION = 20
 

@@ -7,10 +7,10 @@ from pulp import LpAffineExpression, LpProblem, lpSum
 
 from dtp_bench.model import Clock, Instance, Plan, Planning
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.lots import lot_sizes
+from dtp_bench.solvers.common.lots import lot_sizes
+from dtp_bench.solvers.common.quantities import best_quantities
 from dtp_bench.solvers.mip.network import LEAST_SHARE, Network
 from dtp_bench.solvers.mip.stock import FreeStock, LotStock, lot_spans
-from dtp_bench.solvers.quantities import best_quantities
 
 # PuLP and CBC together take some 8 kB for each arc.
 MAX_ARCS = 250_000

@@ -8,7 +8,7 @@ from functools import cached_property
 from dtp_bench.model import Budget, Plan, check
 from dtp_bench.model.fields import contradicts
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.incumbent import Incumbent
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.memetic import Memetic
 
 _ITERATIONS_A_CELL = 20

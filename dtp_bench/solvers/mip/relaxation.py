@@ -8,7 +8,7 @@ from pulp import LpConstraint, LpProblem
 from scipy import sparse
 
 from dtp_bench.model import Clock
-from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.common.linear import LinearProgram
 from dtp_bench.solvers.mip.cuts import violated_cuts
 from dtp_bench.solvers.mip.formulation import Formulation
 

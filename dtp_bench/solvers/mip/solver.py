@@ -12,10 +12,10 @@ from dtp_bench.model import Budget, Clock, Instance, Planning
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import Proposal
+from dtp_bench.solvers.common.incumbent import Incumbent
+from dtp_bench.solvers.common.infeasibility.diagnosis import SEARCHED, diagnosed
+from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.every_period import EveryPeriod
-from dtp_bench.solvers.incumbent import Incumbent
-from dtp_bench.solvers.infeasibility.diagnosis import SEARCHED, diagnosed
-from dtp_bench.solvers.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.memetic import Memetic
 from dtp_bench.solvers.mip.backends import Choice, installed_backend, pulp_name
 from dtp_bench.solvers.mip.export import exportable, write_model

@@ -12,7 +12,7 @@ import numpy as np
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.model.errors import suggest
 from dtp_bench.routing.registry import warm_up
-from dtp_bench.solvers.spelling import parse_value
+from dtp_bench.solvers.registry.spelling import parse_value
 
 _SUPPLIED = ("instance", "seed", "time_limit", "budget", "threads")
 _SCALARS = ("int", "float", "bool", "str")

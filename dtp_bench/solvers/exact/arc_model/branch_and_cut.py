@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.arc_model.connectivity_cuts import connectivity_cuts
 from dtp_bench.solvers.exact.arc_model.program import ArcModel, Proof
 from dtp_bench.solvers.exact.shared.flows import Flows
@@ -19,7 +20,6 @@ from dtp_bench.solvers.exact.tree.branching import (
 )
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
-from dtp_bench.solvers.incumbent import Incumbent
 
 _LARGE_PROGRAM = 400  # features
 

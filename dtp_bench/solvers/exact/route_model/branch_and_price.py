@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, Solution
 from dtp_bench.solvers.exact.route_model.columns import Columns
@@ -29,7 +30,6 @@ from dtp_bench.solvers.exact.tree.branching import (
 )
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
-from dtp_bench.solvers.incumbent import Incumbent
 
 # An enumeration's room in one period. It grows with the time spent, so that failures cost a small share.
 _PATHS, _PATHS_A_SECOND = (1 << 17, 1 << 22), 60_000

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, limits, usable_duals
 from dtp_bench.solvers.exact.tree.search import Node
-from dtp_bench.solvers.incumbent import Incumbent
 
 _SMOOTHING = 0.6
 _ROUGH_PATIENCE = 12

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from dtp_bench.model.compiled import lean_kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, ENTRIES, PAIRS, TOUCHES, RowTable

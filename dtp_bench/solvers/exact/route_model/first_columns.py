@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.route_model.columns import Columns, make_columns
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.incumbent import Incumbent
 
 Entries = list[tuple[int, float]]
 

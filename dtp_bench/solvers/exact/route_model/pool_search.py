@@ -7,7 +7,9 @@ from typing import cast
 import numpy as np
 
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers import room
+from dtp_bench.solvers.common import memory
+from dtp_bench.solvers.common.incumbent import Incumbent
+from dtp_bench.solvers.common.linear import LinearProgram
 from dtp_bench.solvers.exact.route_model.capacity_cuts import capacity_cuts
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, DualBound, Solution
 from dtp_bench.solvers.exact.route_model.columns import Columns, coefficients, flows_of
@@ -21,8 +23,6 @@ from dtp_bench.solvers.exact.shared.rows import ENTRIES, TOUCHES, Row, limits, t
 from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
 from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, pair_candidates
 from dtp_bench.solvers.exact.tree.search import Inner, Node, Tree, offer_flows
-from dtp_bench.solvers.incumbent import Incumbent
-from dtp_bench.solvers.linear import LinearProgram
 
 # Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.
 _MIP_ROUTES = 500
@@ -67,9 +67,9 @@ class PoolRelaxation(RouteRelaxation):
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)
         if not last_round:
-            if incumbent.room.used < room.FOR_LISTS:
+            if incumbent.memory.used < memory.FOR_LISTS:
                 node.inherited = pool = pool.within(dual_bound.prices, incumbent.cutoff - dual_bound.bound)
-                incumbent.room.claim(pool, pool.members.nbytes)
+                incumbent.memory.claim(pool, pool.members.nbytes)
                 node.note_fixing(dual_bound.bound, dual_bound.duals)
             return False
         if node.log or not 0 < len(pool) <= _MIP_ROUTES:
@@ -102,5 +102,5 @@ def pool_tree(
     decisions = {branching: limit for branching, limit in node.decisions.items() if branching.target is None}
     root = Node(node.bound, decisions, inherited=pool, log=node.log)
     tree = Tree(relaxation, incumbent, lambda bound: node.raise_to(min(bound, ceiling)), root)
-    incumbent.room.claim(tree, master.size + sum(array.nbytes for array in routes))
+    incumbent.memory.claim(tree, master.size + sum(array.nbytes for array in routes))
     return Inner(tree, ceiling)

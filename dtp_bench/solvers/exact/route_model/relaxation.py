@@ -8,7 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, ColumnGeneration, Solution
 from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, drafts_of, flows_of, join
 from dtp_bench.solvers.exact.route_model.master import Master
@@ -16,7 +17,6 @@ from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import Row
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
-from dtp_bench.solvers.incumbent import Incumbent
 
 # Of the gap, at the root and below it: pricing on for less would not change what to cut or branch on.
 # The loose one also serves a root while its cuts gain much.

@@ -12,12 +12,12 @@ from scipy import sparse
 
 from dtp_bench.model import Clock
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.common.linear import LinearProgram
+from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, limits
 from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_row
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
-from dtp_bench.solvers.linear import LinearProgram
-from dtp_bench.solvers.workers import Workers
 
 _IDLE_ROUNDS = 3
 _DEVEX, _CHOSEN_WEIGHTS = 1, -1  # exact weights cost more than a probe's iterations, at each change of basis

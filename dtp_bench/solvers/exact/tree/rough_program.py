@@ -14,7 +14,7 @@ from scipy import sparse
 from dtp_bench.model import Clock
 from dtp_bench.model.compiled import lean_inline, lean_kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.common.linear import LinearProgram
 
 _STEPS_A_RESTART = 100
 _HIGHEST_BALANCE = 200.0  # of dual steps to primal ones, in cost units

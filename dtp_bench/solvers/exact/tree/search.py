@@ -10,18 +10,18 @@ from itertools import count
 from queue import SimpleQueue
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, cast
 
-from dtp_bench.solvers import room
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common import memory
+from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.incumbent import Incumbent
+from dtp_bench.solvers.common.lots import lot_sizes
+from dtp_bench.solvers.common.quantities import best_quantities, tidy
+from dtp_bench.solvers.common.workers import Recruit, next_of
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import Row
 from dtp_bench.solvers.exact.tree.branching import Candidate, Decisions
 from dtp_bench.solvers.exact.tree.log import NodeLog, Step
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
 from dtp_bench.solvers.exact.tree.strong_branching import StrongBranching
-from dtp_bench.solvers.incumbent import Incumbent
-from dtp_bench.solvers.lots import lot_sizes
-from dtp_bench.solvers.quantities import best_quantities, tidy
-from dtp_bench.solvers.workers import Recruit, next_of
 
 Program = TypeVar("Program", bound=NodeProgram)
 
@@ -219,7 +219,7 @@ class Tree(Generic[Program]):
         """Only while the node has the least bound, or the others' would stay down until it is closed."""
 
         def overtaken() -> bool:
-            may_wait = self.incumbent.room.used < room.FOR_INNER_TREES
+            may_wait = self.incumbent.memory.used < memory.FOR_INNER_TREES
             return node.bound >= inner.ceiling or (may_wait and node.bound > self._least_waiting())
 
         inner.tree.search(lambda: overtaken() or pause())
@@ -236,7 +236,7 @@ class Tree(Generic[Program]):
 
     def _keep(self, lp: NodeProgram) -> NodeProgram | None:
         """Once room has run out, a node starts from whatever program its worker has."""
-        if self.incumbent.room.used >= room.FOR_STARTS:
+        if self.incumbent.memory.used >= memory.FOR_STARTS:
             return None
-        self.incumbent.room.claim(start := lp.copy(), lp.size)
+        self.incumbent.memory.claim(start := lp.copy(), lp.size)
         return start

@@ -1,8 +1,8 @@
 """Choose what to branch on, by trying the candidates that did well before and the likeliest of the others."""
 
+from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.tree.branching import Branching, Candidate
 from dtp_bench.solvers.exact.tree.node_program import NodeProgram
-from dtp_bench.solvers.incumbent import Incumbent
 
 
 class StrongBranching:

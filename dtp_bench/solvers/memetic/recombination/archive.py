@@ -6,7 +6,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import EPSILON, Schedule
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_kernel, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.drafts import Drafts
+from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.recombination.archive import Archive, as_drafts
 from dtp_bench.solvers.memetic.recombination.candidates import WORDS, Candidates, list_candidates, lot

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from dtp_bench.model.compiled import lean_kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.common.linear import LinearProgram
 from dtp_bench.solvers.memetic.recombination.candidates import WORDS, Candidates, masks_of
 
 _COLUMNS_A_NEED = 2

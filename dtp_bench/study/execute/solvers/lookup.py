@@ -12,7 +12,7 @@ from dtp_bench.formats import ReadOptions
 from dtp_bench.model import Budget, InputError
 from dtp_bench.solvers.own.in_process import name_of
 from dtp_bench.solvers.registry import is_builtin
-from dtp_bench.solvers.spelling import parse_word, spell_word
+from dtp_bench.solvers.registry.spelling import parse_word, spell_word
 from dtp_bench.study.define.grids import Params, by_owner, combinations, is_list
 from dtp_bench.study.define.instances import StudyInstance
 from dtp_bench.study.define.spec import Study

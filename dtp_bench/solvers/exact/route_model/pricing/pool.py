@@ -4,12 +4,12 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_kernel
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.exact.route_model.columns import Columns
 from dtp_bench.solvers.exact.route_model.pricing.graph import Graph, Prices
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Priced
 from dtp_bench.solvers.exact.route_model.pricing.primitives import bit_prices
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.workers import Workers
 
 _COLUMNS_A_PERIOD = 25
 _MANY_ROUTES = 20_000

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, Columns, join, make_columns
 from dtp_bench.solvers.exact.route_model.pricing.closing import close_routes
 from dtp_bench.solvers.exact.route_model.pricing.completion import completion_bounds
@@ -18,7 +19,6 @@ from dtp_bench.solvers.exact.route_model.pricing.labelling import (
 from dtp_bench.solvers.exact.route_model.pricing.labels import Labels
 from dtp_bench.solvers.exact.route_model.pricing.neighbourhoods import Neighbourhoods
 from dtp_bench.solvers.exact.shared.network import Network
-from dtp_bench.solvers.workers import Workers
 
 _NG_SIZE = 4
 _FEW_RETAILERS = 10

@@ -10,9 +10,9 @@ from dtp_bench.model import BoundError, Clock, Instance, Plan, Planning, check
 from dtp_bench.model.fields import Floats
 from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import TracePoint
-from dtp_bench.solvers.drafts import Drafts
-from dtp_bench.solvers.room import Room
-from dtp_bench.solvers.workers import Workers
+from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.memory import Memory
+from dtp_bench.solvers.common.workers import Workers
 
 # The search stops looking for plans that save less than this share of the cost.
 _NEGLIGIBLE = 1e-9
@@ -23,7 +23,7 @@ _USUAL_GAP = 0.025
 class Incumbent:
     def __init__(self, instance: Instance, planning: Planning, clock: Clock, threads: int = 1) -> None:
         self.instance, self.clock, self.workers = instance, clock, Workers(threads, clock)
-        self.room = Room()
+        self.memory = Memory()
         self.seconds_on_plans = 0.0  # for which the heuristic has held up the search
         self._lock = threading.Lock()
         self.plan: Plan | None = None

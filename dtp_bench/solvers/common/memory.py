@@ -9,7 +9,7 @@ FOR_INNER_TREES = 1000e6  # a list's tree, while it waits for nodes with lower b
 FOR_LISTS = 1500e6  # a shorter list of routes, for a node of its own
 
 
-class Room:
+class Memory:
     """An object's claim ends with its life."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dtp_bench.model import Planning
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.linear import LinearProgram
+from dtp_bench.solvers.common.linear import LinearProgram
 
 
 def best_quantities(

@@ -1,0 +1,1 @@
+"""What several solvers use. Nothing here is a solver."""
