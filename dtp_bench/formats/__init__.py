@@ -1,6 +1,5 @@
 """Text and tables to the model and back."""
 
-from dtp_bench.formats.bundled import bundled_names
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import (
     check_file,
@@ -9,6 +8,7 @@ from dtp_bench.formats.reading import (
     read_reference,
     read_reference_roundings,
 )
+from dtp_bench.formats.sets.by_name import bundled_names
 from dtp_bench.formats.stated import Printed
 from dtp_bench.formats.writing import (
     INSTANCE_EXTENSIONS,

@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Literal, get_args
 
-from dtp_bench.formats.columns import column_options
+from dtp_bench.formats.headings.explained import column_options
 from dtp_bench.formats.units.parsing import Amount, Units, split_amount, units_in
 from dtp_bench.model import InputError, Rounding
 from dtp_bench.model.fields import MAX_MAGNITUDE

@@ -5,32 +5,31 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from dtp_bench.formats import native
-from dtp_bench.formats.bundled import find_instance
 from dtp_bench.formats.cvrplib import instance as vrp
 from dtp_bench.formats.cvrplib import solution as sol
 from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.formats.files import located, read_bytes
-from dtp_bench.formats.finishing.orders import doubt_demand, spread_orders
+from dtp_bench.formats.finishing.deliveries import doubt_demand, spread_orders
+from dtp_bench.formats.finishing.doubts import doubt_shapes
 from dtp_bench.formats.finishing.overrides import with_closed_periods, with_rules
-from dtp_bench.formats.finishing.shapes import doubt_shapes
 from dtp_bench.formats.grid.opening import open_sheets, sheets_of, text_of
-from dtp_bench.formats.notes import Notes, doubt, read_together, reported
+from dtp_bench.formats.notes import Notes, doubt
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.periods.dates import gap_among
+from dtp_bench.formats.reporting import read_together, reported
 from dtp_bench.formats.schedule import reading as schedule
-from dtp_bench.formats.schedule.columns import load_schedule
+from dtp_bench.formats.schedule.finding import load_schedule
+from dtp_bench.formats.sets.by_name import find_instance
 from dtp_bench.formats.stated import StatedPlan
+from dtp_bench.formats.tables.finding.sheets import given_matrix, sort_sheets
 from dtp_bench.formats.tables.instance import build_instance
-from dtp_bench.formats.tables.parts import given_matrix, sort_sheets
+from dtp_bench.formats.tables.matrices.reading import read_matrix
 from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
-from dtp_bench.formats.tables.roads.matrix import read_matrix
 from dtp_bench.model import InputError, Instance, Plan, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".
 _JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"])', re.DOTALL)
-# A type and three counts, as a DIMACS header might be, but then each day's duration and load.
-_CORDEAU = re.compile(r"\s*[0-7](?:[ \t]+\d+){3}[ \t]*\n\s*[\d.]+[ \t]+[\d.]+[ \t]*\n")
 _DEFAULTS = ReadOptions()
 
 
@@ -165,8 +164,6 @@ def _from_text(text: str, name: str, options: ReadOptions) -> Instance | None:
     """None for a table."""
     if _JSON.match(text):
         return native.parse_instance(text, name)
-    if _CORDEAU.match(text):
-        raise InputError("this is Cordeau's layout for the periodic VRP and its kin, which is not supported")
     for layout in (dimacs, vrp):
         if layout.recognises(text):
             return layout.parse_instance(text, name, options)

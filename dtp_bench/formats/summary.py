@@ -6,7 +6,7 @@ from typing import Any
 
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import read_with_notes
-from dtp_bench.formats.tables.roads.places import is_great_circle
+from dtp_bench.formats.tables.places import is_great_circle
 from dtp_bench.model import Instance, Policy
 
 

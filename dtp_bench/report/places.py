@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtp_bench.formats.tables.roads.places import is_great_circle
+from dtp_bench.formats.tables.places import is_great_circle
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import Floats
 

@@ -7,8 +7,8 @@ from itertools import combinations
 import pytest
 
 from dtp_bench import InputError, ReadOptions, check, check_file, list_sets, read_instance, read_plan
+from dtp_bench.formats.set_members import Recogniser
 from dtp_bench.formats.sets.catalogue import SETS, shipped_folder
-from dtp_bench.formats.sets.recognition import Recogniser
 from dtp_bench.model.fields import closes
 
 OURS = ("small", "medium", "large")

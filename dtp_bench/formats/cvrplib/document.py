@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from dtp_bench.formats.cvrplib.rules import refuse_unmodelled
-from dtp_bench.formats.lines import Line, numbered_lines
+from dtp_bench.formats.cvrplib.keywords import refuse_unmodelled
+from dtp_bench.formats.numbered_lines import Line, numbered_lines
 from dtp_bench.model import InputError
 from dtp_bench.model.fields import MAX_RETAILERS, Floats
 

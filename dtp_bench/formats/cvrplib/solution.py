@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from dtp_bench.formats.cells import plain_number
-from dtp_bench.formats.lines import NUMBER, numbered_lines
+from dtp_bench.formats.numbered_lines import NUMBER, numbered_lines
 from dtp_bench.formats.stated import Printed, StatedPlan, costed, misstated, retailer_at
 from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
 from dtp_bench.model.fields import exceeds

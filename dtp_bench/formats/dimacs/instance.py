@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from dtp_bench.formats.cells import plain_number
-from dtp_bench.formats.lines import NUMBER, Line, numbered_lines
 from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.numbered_lines import NUMBER, Line, numbered_lines
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
@@ -16,12 +16,14 @@ from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 _HEADER = re.compile(rf"\s*{NUMBER}(?:[ \t]+{NUMBER}){{2,3}}[ \t]*(?:\n|$)")
 _PRODUCTION_ROUTING = re.compile(r"\s*Type[ \t]+\d+\s+n[ \t]+\d+\s+l[ \t]+\d+\s")
+# A type and three counts, as our header might be, but then each day's duration and load.
+_CORDEAU = re.compile(r"\s*[0-7](?:[ \t]+\d+){3}[ \t]*\n\s*[\d.]+[ \t]+[\d.]+[ \t]*\n")
 _DEPOT = ("id", "x", "y", "initial_stock", "production", "holding_cost")
 _RETAILER = ("id", "x", "y", "initial_stock", "max_stock", "min_stock", "demand", "holding_cost")
 
 
 def recognises(text: str) -> bool:
-    return bool(_HEADER.match(text) or _PRODUCTION_ROUTING.match(text))
+    return any(layout.match(text) for layout in (_HEADER, _CORDEAU, _PRODUCTION_ROUTING))
 
 
 def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
@@ -57,6 +59,8 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
 
 
 def _refuse_other_problems(text: str) -> None:
+    if _CORDEAU.match(text):
+        raise InputError("this is Cordeau's layout for the periodic VRP and its kin, which is not supported")
     if _PRODUCTION_ROUTING.match(text):
         raise InputError(
             "this is the layout of production routing, with set-up costs and production to decide, "

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from dtp_bench.formats.lines import NUMBER, Line
+from dtp_bench.formats.numbered_lines import NUMBER, Line
 from dtp_bench.formats.processor import processor_name
 from dtp_bench.formats.stated import StatedPlan, costed, misstated, retailer_at
 from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation

@@ -6,12 +6,12 @@ from typing import Any
 from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import ReadOptions, amounts_of
 from dtp_bench.formats.periods.closed import closed_periods
-from dtp_bench.formats.periods.convention import convention_of
-from dtp_bench.formats.tables.roads.matrix import Matrix
-from dtp_bench.formats.tables.roads.places import GREAT_CIRCLES, is_great_circle
-from dtp_bench.formats.units.converting import Converter
+from dtp_bench.formats.periods.date_order import convention_of
+from dtp_bench.formats.tables.matrices.reading import Matrix
+from dtp_bench.formats.tables.places import GREAT_CIRCLES, is_great_circle
+from dtp_bench.formats.units.converting import AFTER_THE_SITES, BEFORE_THE_SITES, Converter
+from dtp_bench.formats.units.doubts import conclude
 from dtp_bench.formats.units.parsing import Amount, Units
-from dtp_bench.formats.units.reconciling import AFTER_THE_SITES, BEFORE_THE_SITES, conclude, converted
 from dtp_bench.model import InputError, Instance
 
 OF_INSTANCE = (
@@ -36,11 +36,11 @@ def with_rules(instance: Instance, options: ReadOptions, durations: Matrix | Non
     if any("length" in amount.units.terms for amount in flags.values()) and is_great_circle(instance):
         converter.adopt(GREAT_CIRCLES)
     changes = given(options, OF_INSTANCE)
-    changes |= converted(converter, flags, BEFORE_THE_SITES)
+    changes |= converter.convert_all(flags, BEFORE_THE_SITES)
     if durations:
         times = durations.values * converter.convert(Amount(1.0, durations.units))
         changes |= {"durations": times.tolist(), "speed": None}
-    changes |= converted(converter, flags, AFTER_THE_SITES)
+    changes |= converter.convert_all(flags, AFTER_THE_SITES)
     if options.speed:
         changes["durations"] = None
     if each := {name: changes.pop(name) for name in OF_RETAILERS if name in changes}:

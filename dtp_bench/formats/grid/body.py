@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from dtp_bench.formats.grid.headings import is_aside
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet, column_name
 from dtp_bench.formats.grid.skipping import skip_row
+from dtp_bench.formats.headings.aside import is_aside, is_marked
 
 _FOOTNOTE = re.compile(
     r"[#*※]|.*:|\S+ \S+ .*\.$|.*\d rows?\b|(?:source|notes?|exported|generated|printed|page|end of)\b",
@@ -23,7 +23,7 @@ def body_rows(sheet: Sheet, header: Row) -> Iterator[Row]:
             continue
         filled = row.filled
         lone = row.text(filled[0]) if len(filled) == 1 else ""
-        if lone.startswith("#"):
+        if is_marked(lone):
             skip_row(sheet, row)
             continue
         if previous is header and _holds_units(row, header):

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from dtp_bench.formats.columns import is_column_word
 from dtp_bench.formats.grid.numbers import is_number, is_plain
 from dtp_bench.formats.grid.sheet import Row, ShownWithUnit, column_name
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.headings.vocabularies import is_column_word
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.units.converting import doubt_unknown
 from dtp_bench.formats.units.known import Unit

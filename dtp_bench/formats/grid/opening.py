@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from dtp_bench.formats.columns import meanings
 from dtp_bench.formats.decoding import decode
 from dtp_bench.formats.files import located, read_bytes
 from dtp_bench.formats.grid import delimited, workbook
 from dtp_bench.formats.grid.sheet import Sheet
+from dtp_bench.formats.headings.explained import meanings
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.model import InputError
 

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.grid.headings import Explained, spelling, without_units
+from dtp_bench.formats.headings.explained import explain
 from dtp_bench.model.fields import MAX_RETAILERS
 
 MAX_COLUMNS = 16_384  # a spreadsheet's own limit
@@ -77,15 +77,10 @@ class Sheet:
         return list(islice(self.rows(), _TOP_ROWS))
 
     def explained(self, header: Row) -> Row:
-        """With the user's meanings. A heading may be named without what it has in brackets."""
+        """With the user's meanings."""
         cells = list(header.cells)
         for column in header.filled if self.meanings else ():
-            text = header.text(column)
-            if meaning := self.meanings.get(spelling(text)) or self.meanings.get(
-                spelling(without_units(text))
-            ):
-                cells[column] = heading = Explained(text)
-                heading.meaning = meaning
+            cells[column] = explain(header.text(column), self.meanings) or cells[column]
         return Row(header.number, cells)
 
     def place(self, row: Row | None = None, column: str = "") -> str:

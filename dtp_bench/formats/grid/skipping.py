@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet
+from dtp_bench.formats.headings.aside import is_marked
+from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.notes import doubt, skipped
+from dtp_bench.formats.periods.labels import DATE_OR_TIME
 
 _RULE = re.compile(
     r"\b(?:max|min\b|minimum|limit|at most|at least|only|must|never|closed|holiday|no deliver|truck|vehicle"
@@ -17,7 +19,6 @@ _WHEN_OR_HOW_MUCH = re.compile(
     r"\b[0-9]{1,3}\b|\b(?:one|two|three|four|five|weekends?|(?:mon|tues|wednes|thurs|fri|satur|sun)days?)\b",
     re.IGNORECASE,
 )
-_DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}(?:[ T][0-9:]+)?")
 _QUANTITY = re.compile(r"[0-9][0-9.,:]* ?[^\W\d]{0,10}\.?")
 _ABOUT_THE_FILE = re.compile(
     r"(?:author|title|report|date|year|version|revision|page|rows|records|total|source|period|week|export"
@@ -33,21 +34,21 @@ def _words(row: Row) -> str:
 
 def may_be_rule(row: Row) -> bool:
     """A name with a quantity beside it, or a sentence in the words of rules. A title is neither."""
-    text = _DATE_OR_TIME.sub("", _words(row))
-    if text.startswith("#"):
+    text = DATE_OR_TIME.sub("", _words(row))
+    if is_marked(text):
         return False
     if _RULE.search(text) and _WHEN_OR_HOW_MUCH.search(text):
         return True
     label, *values = [row.text(column) for column in row.filled]
     if not values:
         label, *values = re.split(r"\s*[:=]\s*", label, maxsplit=1)
-    if not values or is_about_the_file(label) or _DATE_OR_TIME.fullmatch(values[0]):
+    if not values or is_about_the_file(label) or DATE_OR_TIME.fullmatch(values[0]):
         return False
     return bool(_RULE.search(label)) or is_number(values[0]) or bool(_QUANTITY.fullmatch(values[0]))
 
 
 def is_about_the_file(label: str) -> bool:
-    return label.startswith("#") or bool(_ABOUT_THE_FILE.fullmatch(key(label)))
+    return is_marked(label) or bool(_ABOUT_THE_FILE.fullmatch(key(label)))
 
 
 def skip_row(sheet: Sheet, row: Row, doubtful: bool = False) -> None:
@@ -60,7 +61,7 @@ def skip_row(sheet: Sheet, row: Row, doubtful: bool = False) -> None:
 
 def skip_sheets(sheets: Iterable[Sheet]) -> None:
     for sheet in sheets:
-        marked = sheet.title.startswith("#")
+        marked = is_marked(sheet.title)
         if not marked and not sheet.top:
             continue
         skipped(sheet.error("the whole sheet"))

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 from dtp_bench.formats.options import Calendar
 from dtp_bench.formats.periods.dates import dates_of, datings, gap_among
-from dtp_bench.formats.periods.labels import MONTHS, WEEKDAYS, number_in, readings, weekdays_of, weeks_of
+from dtp_bench.formats.periods.labels import (
+    DATE_REMEDY,
+    MONTHS,
+    WEEKDAYS,
+    number_in,
+    readings,
+    weekdays_of,
+    weeks_of,
+)
 from dtp_bench.formats.periods.order import PeriodError, chronological
 from dtp_bench.model.fields import MAX_PERIODS
 
@@ -62,7 +70,7 @@ def _filled(labels: list[str], calendar: Calendar) -> Timeline:
         first -= timedelta(first.weekday())
     slots = _limited([(day - first).days // stride for day in days], labels)
     starts = tuple((first + timedelta(stride * slot)).isoformat() for slot in range(slots[-1] + 1))
-    guess = f"{labels[-1]!r} is taken for {days[-1]}; write dates as 2026-01-31 to settle day and month"
+    guess = f"{labels[-1]!r} is taken for {days[-1]}; {DATE_REMEDY} to settle day and month"
     return Timeline(slots, starts, guess if len(found) > 1 else None)
 
 

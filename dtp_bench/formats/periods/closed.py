@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from dtp_bench.formats.grid.names import loosely
+from dtp_bench.formats.headings.names import loosely
 from dtp_bench.formats.notes import doubt
-from dtp_bench.formats.periods.convention import Convention, convention_of, is_ambiguous
-from dtp_bench.formats.periods.finding import Horizon
-from dtp_bench.formats.periods.labels import WEEKDAY, readings
+from dtp_bench.formats.periods.date_order import Convention, convention_of, is_ambiguous
+from dtp_bench.formats.periods.horizon import Horizon
+from dtp_bench.formats.periods.labels import DATE_REMEDY, WEEKDAY, date_readings, readings
 from dtp_bench.model import InputError
 
 _NOTHING = ("", "-", "–", "—", "none", "no", "never", "n/a", "없음")
@@ -65,7 +65,7 @@ def _weekday(text: str) -> int | None:
 
 
 def _ordinals(text: str) -> set[int]:
-    return {day for scheme, day in readings(text).items() if scheme.kind == "date"}
+    return set(date_readings(text).values())
 
 
 def _single(text: str, horizon: Horizon) -> list[int]:
@@ -86,10 +86,10 @@ def _single(text: str, horizon: Horizon) -> list[int]:
         return _weekdays([weekday], text, horizon)
     matches = {tuple(periods) for periods in horizon.matches(text).values()}
     if len(matches) > 1:
-        raise InputError(f"{text!r} is ambiguous; write dates as 2026-01-31")
+        raise InputError(f"{text!r} is ambiguous; {DATE_REMEDY}")
     if matches and horizon.dates and is_ambiguous(text):
         day = horizon.labels[min(matches)[0] - 1]
-        doubt(f"the closed day {text!r} is taken for {day}, but may be another; write dates as 2026-01-31")
+        doubt(f"the closed day {text!r} is taken for {day}, but may be another; {DATE_REMEDY}")
     # A list of holidays may well reach beyond the periods, but one day does not close a week.
     days = _ordinals(text)
     if not matches and not (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import accumulate, pairwise
 
-from dtp_bench.formats.periods.convention import convention_of
+from dtp_bench.formats.periods.date_order import convention_of
 from dtp_bench.formats.periods.labels import readings, weekdays_of, weeks_of
 from dtp_bench.formats.periods.order import PeriodError, is_even, steps_between, timelines
 

@@ -7,8 +7,13 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from dtp_bench.formats.grid.headings import folded, without_units
+from dtp_bench.formats.headings.matching import folded, without_units
 from dtp_bench.formats.units.parsing import BRACKETS
+
+DATE_REMEDY = "write dates as 2026-01-31"
+# What looks like a date, whether or not there is such a day.
+_DATE = r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}"
+DATE_OR_TIME = re.compile(rf"{_DATE}(?:[ T][0-9:]+)?")
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
@@ -46,6 +51,15 @@ MONTHS = tuple(name[:3] for name in _MONTHS.title().split())
 def readings(label: str) -> dict[Scheme, int]:
     """Empty if the label names no period. What is in brackets counts only if the rest says nothing."""
     return _readings(without_units(label)) or _readings(folded(label))
+
+
+def date_readings(label: str) -> dict[Scheme, int]:
+    """The ordinals of the days that it may name, if it has a year."""
+    return {scheme: day for scheme, day in readings(label).items() if scheme.kind == "date"}
+
+
+def begins_with_date(text: str) -> bool:
+    return bool(re.fullmatch(rf"{_DATE}\b.*", text))
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from dtp_bench.formats.periods.labels import Scheme, readings, weekdays_of
+from dtp_bench.formats.periods.labels import DATE_REMEDY, Scheme, readings, weekdays_of
 
 Order = tuple[int, ...]
 
@@ -45,9 +45,7 @@ def chronological(labels: Sequence[str], *, trust_order: bool, allow_gaps: bool 
     first, *others = sorted(orders)
     if others:
         index = next(one for one, other in zip(first, others[0], strict=True) if one != other)
-        raise PeriodError(
-            index, f"the place of {labels[index]!r} in time is ambiguous; write dates as 2026-01-31"
-        )
+        raise PeriodError(index, f"the place of {labels[index]!r} in time is ambiguous; {DATE_REMEDY}")
     return first
 
 

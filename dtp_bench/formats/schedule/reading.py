@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
-from dtp_bench.formats.finishing.orders import doubt_demand
+from dtp_bench.formats.finishing.deliveries import doubt_demand
 from dtp_bench.formats.grid.measures import Measure
-from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.sheet import Row, Sheet
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.headings.names import Roster, loosely
+from dtp_bench.formats.headings.roles import mentions_depot, names_depot
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import identity
-from dtp_bench.formats.schedule.columns import ROUTE_FIELDS, load_schedule
 from dtp_bench.formats.schedule.direct import Direct, Drop, audit, take_full_trucks
+from dtp_bench.formats.schedule.finding import ROUTE_FIELDS, load_schedule
+from dtp_bench.formats.schedule.periods import periods_of
 from dtp_bench.formats.schedule.trucks import doubt_near_names
-from dtp_bench.formats.schedule.when import periods_of
 from dtp_bench.formats.stated import StatedPlan
-from dtp_bench.formats.tables.depot import mentions_depot, names_depot
 from dtp_bench.formats.units.converting import Converter, doubt_at
 from dtp_bench.model import Instance, Period, Plan, Stop
 

@@ -3,9 +3,9 @@
 import re
 from difflib import SequenceMatcher
 
-from dtp_bench.formats.grid.names import loosely
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.headings.names import loosely
 from dtp_bench.formats.notes import doubt
 
 _COMPARED = 200  # names enough for a period's fleet

@@ -1,1 +1,1 @@
-"""What a table means: demand, sites, distances, parameters, a schedule or published bounds."""
+"""What a table means: demand, sites, distances, parameters or published bounds."""

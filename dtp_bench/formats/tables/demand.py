@@ -5,20 +5,20 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.measures import Measure
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.parameters import parameter_named
 from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import Calendar
 from dtp_bench.formats.periods.calendar import Timeline, timeline
-from dtp_bench.formats.periods.convention import Convention, convention_of
+from dtp_bench.formats.periods.date_order import Convention, convention_of
 from dtp_bench.formats.periods.dates import days_named, days_per_period
+from dtp_bench.formats.periods.doubts import stray_date, zone_doubt
 from dtp_bench.formats.periods.labels import identity, without_period
 from dtp_bench.formats.periods.order import PeriodError
-from dtp_bench.formats.periods.suspects import stray_date, zone_doubt
-from dtp_bench.formats.tables.layout import is_long
-from dtp_bench.formats.tables.settings.names import parameter_named
+from dtp_bench.formats.tables.finding.layout import is_long
 from dtp_bench.formats.tables.sites import Cells, Site
 from dtp_bench.formats.units.converting import Converter
 from dtp_bench.formats.units.parsing import Units, units_in

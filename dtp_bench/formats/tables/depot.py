@@ -1,35 +1,22 @@
 """Which site is the depot."""
 
-import re
-from typing import TYPE_CHECKING
-
-from dtp_bench.formats.grid.headings import folded, key
-from dtp_bench.formats.grid.names import Roster
+from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.names import Roster
+from dtp_bench.formats.headings.roles import has_depot_word, mentions_depot
 from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.tables.sites import Site
 
-if TYPE_CHECKING:
-    from dtp_bench.formats.tables.sites import Site
-
-_DEPOT = r"depot|dépôt|warehouse|dc|distribution cent(?:re|er)|물류센터|창고|차고지"
-REMEDY = "to settle it, give the depot's row the name or the type 'depot'"
+_REMEDY = "to settle it, give the depot's row the name or the type 'depot'"
 
 
-def names_depot(text: str) -> bool:
-    return bool(re.fullmatch(_DEPOT, folded(text)))
-
-
-def mentions_depot(text: str) -> bool:
-    return bool(re.search(rf"\b(?:{_DEPOT})\b", folded(text).replace("_", " ")))
-
-
-def find_depot(sites: list["Site"]) -> "Site | None":
+def find_depot(sites: list[Site]) -> Site | None:
     """By its type; else by its name; else the first site, if its demand is blank."""
     unmarked = [site for site in sites if not site.role]
     idle = [site for site in unmarked if not site.has_demand]
     named = (
         [site for site in sites if site.role == "depot"]
         or [site for site in unmarked if key(site.id) == "depot"]
-        or [site for site in idle if re.search(rf"\b(?:{_DEPOT})\b", folded(site.id))]
+        or [site for site in idle if has_depot_word(site.id)]
     )
     found = (
         named
@@ -46,11 +33,13 @@ def find_depot(sites: list["Site"]) -> "Site | None":
     if depot.has_demand:
         raise depot.error(f"the depot {depot.id!r} has demand; leave its periods blank")
     if not named and not mentions_depot(f"{depot.id} {depot.name}"):
-        doubt(depot.error(f"{depot.id!r} is taken for the depot, as it is first and has no demand; {REMEDY}"))
+        doubt(
+            depot.error(f"{depot.id!r} is taken for the depot, as it is first and has no demand; {_REMEDY}")
+        )
     return depot
 
 
-def idle_depot(sites: list["Site"], labels: list[str]) -> "Site | None":
+def idle_depot(sites: list[Site], labels: list[str]) -> Site | None:
     """A site with no demand, if it is a likelier depot than any that only the matrix has."""
     roster = Roster((site.id for site in sites), {site.id: site.name for site in sites})
     spare = [label for label in labels if not roster.find(label)]
@@ -60,5 +49,5 @@ def idle_depot(sites: list["Site"], labels: list[str]) -> "Site | None":
     found = [site for site in idle if site.id == roster.find(labels[0])] or (idle if len(spare) != 1 else [])
     if len(found) != 1:
         return None
-    doubt(found[0].error(f"{found[0].id!r} is taken for the depot, as it has no demand; {REMEDY}"))
+    doubt(found[0].error(f"{found[0].id!r} is taken for the depot, as it has no demand; {_REMEDY}"))
     return found[0]

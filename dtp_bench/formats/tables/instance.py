@@ -6,26 +6,26 @@ from typing import Any
 from pydantic import ValidationError
 
 from dtp_bench.formats.finishing.overrides import OF_RETAILERS
-from dtp_bench.formats.grid.guessing import refuse_unknown
-from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.measures import doubt_brackets
 from dtp_bench.formats.grid.sheet import ErrorText
-from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.grid.unknown_columns import refuse_unknown
+from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.tables import ids, layout, lines
+from dtp_bench.formats.tables.amounts import apply_flags, convert_rules
+from dtp_bench.formats.tables.closed_periods import read_closed
 from dtp_bench.formats.tables.demand import Demand, read_demand
-from dtp_bench.formats.tables.extras import skip_extras
-from dtp_bench.formats.tables.parts import Parts
-from dtp_bench.formats.tables.roads.places import GLOBE
-from dtp_bench.formats.tables.roads.reading import Roads, read_roads
-from dtp_bench.formats.tables.roads.recognising import note_headings
-from dtp_bench.formats.tables.settings import reconciling
-from dtp_bench.formats.tables.settings.closing import read_closed
+from dtp_bench.formats.tables.finding import ids, layout
+from dtp_bench.formats.tables.finding.sheets import Parts
+from dtp_bench.formats.tables.finding.spare_columns import skip_extras
+from dtp_bench.formats.tables.matrices.recognising import note_headings
+from dtp_bench.formats.tables.order_lines import screen_lines
+from dtp_bench.formats.tables.places import GLOBE
+from dtp_bench.formats.tables.roads import Roads, read_roads
 from dtp_bench.formats.tables.sites import Site, gather
 from dtp_bench.formats.tables.totals import drop_totals
 from dtp_bench.formats.units.converting import Converter
-from dtp_bench.formats.units.reconciling import conclude
+from dtp_bench.formats.units.doubts import conclude, doubt_rates
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
 
@@ -36,14 +36,14 @@ _ERROR_VALUE = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
     settings, values = parts.settings, parts.settings.values
     demand, sites = _read_sites(parts, options)
-    replaced, converter = reconciling.apply_flags(settings, options), Converter()
+    replaced, converter = apply_flags(settings, options), Converter()
     roads = read_roads(parts, sites, options)
     series = {site: demand.series(site, converter) for site in sites if site is not roads.depot}
     if missing := [key for key in ("capacity", "cost_per_distance") if key not in values]:
         flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
         raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
-    reconciling.convert_rules(converter, settings, replaced, sites, roads)
-    reconciling.doubt_rates(converter.met("period"), demand.days_per_period)
+    convert_rules(converter, settings, replaced, sites, roads)
+    doubt_rates(converter.met("period"), demand.days_per_period)
     labels, size = values.pop("period_labels", demand.timeline.labels), demand.timeline.size
     closed = read_closed(sites, settings, labels, size, demand.convention)
     defaults = {key: values.pop(key) for key in OF_RETAILERS if key in values}
@@ -88,7 +88,7 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
         doubt_brackets(table, ("id", "name", "type", "period", "closed_periods", "unit"))
         current_notes().headings_of_ids.add(table.cell(table.header, "id"))
     if columns:
-        _screen_lines(parts.demand, columns[0], order_lines)
+        screen_lines(parts.demand, columns[0], order_lines)
     sites = gather(parts.sites, parts.demand, order_lines)
     # In a CSV file that we wrote, such a name was the instance's own.
     if values.pop("format", None) is None:
@@ -99,19 +99,6 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
                 )
     dates = [*values.get("closed_periods", ()), *(text for site in sites for text in site.closed)]
     return read_demand(parts.demand, columns, sites, options.calendar or calendar, order_lines, dates), sites
-
-
-def _screen_lines(table: Table, amount: int, order_lines: bool) -> None:
-    kinds = [table.columns["type"]] if "type" in table.columns else []
-    if not layout.is_long(table) and not (order_lines and "demand" in table.columns):
-        lines.doubt_returns(table, amount, kinds)
-        return
-    lines.drop_subtotals(table, amount, [*kinds, *table.unread()])
-    if not lines.doubt_returns(table, amount, [*kinds, *table.unread()]) and order_lines:
-        lines.doubt_kinds(table, amount)
-    if order_lines:
-        lines.doubt_unnamed_totals(table, amount)
-        lines.doubt_repeats(table)
 
 
 def _place(site: Site, roads: Roads) -> dict[str, Any]:

@@ -5,20 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from dtp_bench.formats.files import FileError
-from dtp_bench.formats.grid.headings import key
 from dtp_bench.formats.grid.measures import Measure
-from dtp_bench.formats.grid.names import Roster, loosely
 from dtp_bench.formats.grid.numbers import readings
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.names import Roster, loosely
+from dtp_bench.formats.headings.roles import ROLES, names_depot
 from dtp_bench.formats.notes import doubt
-from dtp_bench.formats.tables.depot import names_depot
-from dtp_bench.formats.tables.extras import AMOUNTS
-from dtp_bench.formats.tables.layout import is_long
+from dtp_bench.formats.tables.finding.layout import is_long
+from dtp_bench.formats.tables.finding.spare_columns import AMOUNTS
 from dtp_bench.formats.units.parsing import Amount
 from dtp_bench.model.errors import suggest
 
-ROLES = ("depot", "retailer", "production")
 _DEGREES = {"latitude": 90, "longitude": 180}
 
 # For each period that the table lists, the rows and columns of a site's demand.

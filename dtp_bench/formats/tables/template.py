@@ -1,16 +1,18 @@
 """An instance as tables, ready to be edited and read again."""
 
 from dtp_bench.formats.cells import csv_text, xlsx_bytes
-from dtp_bench.formats.columns import SITES
-from dtp_bench.formats.grid.headings import is_aside, is_total, key
+from dtp_bench.formats.headings.aside import is_aside
+from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.totals import is_total
+from dtp_bench.formats.headings.vocabularies import SITES
 from dtp_bench.formats.native import format_of
 from dtp_bench.formats.periods.calendar import timeline
 from dtp_bench.formats.periods.closed import closed_text
-from dtp_bench.formats.periods.convention import convention_of
+from dtp_bench.formats.periods.date_order import convention_of
 from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.periods.labels import readings, without_period
 from dtp_bench.formats.periods.order import PeriodError
-from dtp_bench.formats.tables.roads.places import GLOBE, PLANE, is_great_circle
+from dtp_bench.formats.tables.places import GLOBE, PLANE, is_great_circle
 from dtp_bench.formats.units.parsing import units_in
 from dtp_bench.model import InputError, Instance
 from dtp_bench.model.fields import Matrix

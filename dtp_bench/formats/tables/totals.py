@@ -2,13 +2,14 @@
 
 import math
 
-from dtp_bench.formats.grid.headings import is_total, key
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.roles import ROLES
+from dtp_bench.formats.headings.totals import is_total
 from dtp_bench.formats.notes import skipped
-from dtp_bench.formats.tables.extras import AMOUNTS
-from dtp_bench.formats.tables.sites import ROLES
+from dtp_bench.formats.tables.finding.spare_columns import AMOUNTS
 
 
 def drop_totals(table: Table) -> None:

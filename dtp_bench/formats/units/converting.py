@@ -1,9 +1,15 @@
 """Bringing numbers into one unit of each dimension, and saying where that cannot be done."""
 
+from collections.abc import Iterable, Mapping
+
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.units.known import SHAPES, Dimension, Unit, singular
 from dtp_bench.formats.units.parsing import Amount, Units
+
+# Times go by the limit on a route, or else by the first that has a unit, and lengths by the cost.
+BEFORE_THE_SITES = ("capacity", "cost_per_distance", "cost_per_route", "max_duration", "service_time")
+AFTER_THE_SITES = ("holding_cost", "speed")
 
 
 class Converter:
@@ -35,6 +41,9 @@ class Converter:
         for ratio, power in self.ratios(units):
             value = value * ratio if power > 0 else value / ratio
         return value
+
+    def convert_all(self, amounts: Mapping[str, Amount], names: Iterable[str]) -> dict[str, float]:
+        return {name: self.convert(amounts[name]) for name in names if name in amounts}
 
     def ratios(self, units: Units) -> list[tuple[float, int]]:
         if units not in self._ratios:

@@ -2,11 +2,12 @@
 
 import re
 
-from dtp_bench.formats.columns import RESULTS
-from dtp_bench.formats.grid.guessing import note_unknown
-from dtp_bench.formats.grid.headings import folded, is_hidden, key
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.grid.unknown_columns import note_unknown
+from dtp_bench.formats.headings.aside import is_hidden
+from dtp_bench.formats.headings.matching import folded, key
+from dtp_bench.formats.headings.vocabularies import RESULTS
 from dtp_bench.formats.notes import doubt, some
 
 _YES, _NO = ("true", "yes", "y", "t", "1", "1.0"), ("false", "no", "n", "f", "0", "0.0")

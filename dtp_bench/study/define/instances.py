@@ -10,8 +10,8 @@ from statistics import fmean
 
 from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.native import instance_from_json, instance_to_json
+from dtp_bench.formats.set_members import Recogniser
 from dtp_bench.formats.sets.catalogue import Member
-from dtp_bench.formats.sets.recognition import Recogniser
 from dtp_bench.model import Instance, Policy, Rounding
 from dtp_bench.study.define.sources import read_sources
 from dtp_bench.study.define.spec import Study

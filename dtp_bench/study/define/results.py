@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import get_args
 
 from dtp_bench.formats import ReadOptions
-from dtp_bench.formats.columns import RESULTS
 from dtp_bench.formats.files import located
-from dtp_bench.formats.grid.guessing import foreign_table, require
 from dtp_bench.formats.grid.measures import Measure, doubt_brackets, doubt_captions
 from dtp_bench.formats.grid.opening import open_sheets
 from dtp_bench.formats.grid.sheet import Row
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.notes import doubt, reported
+from dtp_bench.formats.grid.unknown_columns import foreign_table, require
+from dtp_bench.formats.headings.vocabularies import RESULTS
+from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.reporting import reported
 from dtp_bench.formats.stated import Printed
 from dtp_bench.formats.units.converting import Converter
 from dtp_bench.formats.units.parsing import units_in

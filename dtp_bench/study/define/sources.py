@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dtp_bench.formats import ReadOptions, bundled_names, read_instance
-from dtp_bench.formats.bundled import find_instance
 from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.files import read_text
 from dtp_bench.formats.notes import quietly
+from dtp_bench.formats.sets.by_name import find_instance
 from dtp_bench.formats.sets.catalogue import PREFIX
 from dtp_bench.formats.sets.selection import select
 from dtp_bench.model import InputError, Instance, generate

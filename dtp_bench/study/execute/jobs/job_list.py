@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from dtp_bench.formats import ReadOptions, read_reference_roundings
-from dtp_bench.formats.notes import read_together
+from dtp_bench.formats.reporting import read_together
 from dtp_bench.model import InputError
 from dtp_bench.study.define.instances import StudyInstance, gather_instances
 from dtp_bench.study.define.reader_warnings import collected

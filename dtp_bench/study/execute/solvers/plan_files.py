@@ -9,8 +9,9 @@ from pathlib import Path
 
 from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.files import read_bytes
-from dtp_bench.formats.notes import quietly, reported
+from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.reading import parse_plan
+from dtp_bench.formats.reporting import reported
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.solvers import Proposal
 from dtp_bench.solvers.own.answers import UnreadableAnswer, as_proposal

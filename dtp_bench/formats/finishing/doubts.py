@@ -1,0 +1,109 @@
+"""Instances that are valid, but probably not what was meant."""
+
+import numpy as np
+
+from dtp_bench.formats.notes import current_notes, doubt, some
+from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.tables.places import great_circles, is_great_circle
+from dtp_bench.model import Instance
+from dtp_bench.model.fields import Floats, Ints, Matrix
+
+_SAMPLE = 200  # sites enough to judge a whole matrix by
+_FAR_KM = 500
+
+
+def doubt_shapes(instance: Instance, options: ReadOptions) -> None:
+    names = [instance.depot.name or "depot", *(retailer.label for retailer in instance.retailers)]
+    for what, matrix in (("distance", instance.distances), ("duration", instance.durations)):
+        if matrix is not None:
+            _one_way_zeros(what, matrix, names)
+    if instance.coordinates is not None:
+        if instance.distances is None:
+            _far_on_the_plane(instance.coordinates, names)
+        elif is_great_circle(instance):
+            _far_on_the_globe(instance.coordinates, names)
+    if instance.rounding == "nearest" and options.rounding is None:
+        _coarse_rounding(instance)
+    is_real = instance.geographic or current_notes().time_unit
+    if is_real and instance.max_duration and instance.durations is None:
+        _odd_speed(instance, instance.max_duration)
+
+
+def _one_way_zeros(what: str, rows: Matrix, names: list[str]) -> None:
+    if all(row.count(0) <= (row[node] == 0) for node, row in enumerate(rows)):
+        return
+    matrix = np.array(rows)
+    if not matrix.any():
+        return doubt(f"every {what} is 0; fill in the matrix")
+    # Between next-door neighbours a 0 may be real.
+    free = np.argwhere((matrix == 0) & (np.median(matrix[matrix > 0]) / 10 < matrix.T))
+    if not len(free):
+        return
+    origin, target = free[0]
+    example = (
+        f"from {names[origin]!r} to {names[target]!r} is 0, but {matrix[target, origin]:g} the other way"
+    )
+    if 4 * len(free) > len(matrix) * (len(matrix) - 1):
+        remedy = "fill it in, or in a table leave it blank to make the matrix symmetric"
+        doubt(f"one triangle of the matrix is zero: the {what} {example}; {remedy}")
+    else:
+        doubt(f"the {what} {example} ({len(free)} such in all); fill in any that is unknown")
+
+
+def _outliers(reach: Floats, factor: float) -> Ints:
+    """The few sites that lie `factor` times as far from the middle as all the others."""
+    order = np.argsort(-reach)
+    for count in range(1, max(1, len(reach) // 4) + 1):
+        if 0 < factor * reach[order[count]] < reach[order[count - 1]]:
+            return order[:count]
+    return order[:0]
+
+
+def _middle(points: Floats) -> Floats:
+    """The site nearest to the median, which with few sites may itself be at no site at all."""
+    return points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()]
+
+
+def _far_on_the_plane(points: Floats, names: list[str]) -> None:
+    reach = np.hypot(*(points - _middle(points)).T)
+    # Of very few sites, two are often close together by chance.
+    if len(far := _outliers(reach, 30 if len(points) > 4 else 200)):
+        found = some([names[node] for node in far])
+        doubt(f"far from all other sites, by {reach[far[0]]:,.6g}: {found}; check x and y")
+
+
+def _far_on_the_globe(points: Floats, names: list[str]) -> None:
+    middle = _middle(points)[None]
+    reach, swapped = (great_circles(middle, given)[0] for given in (points, points[:, ::-1]))
+    suspects = {*_outliers(reach, 20), *np.flatnonzero(20 * swapped < reach)}
+    if far := sorted(node for node in suspects if reach[node] > _FAR_KM):
+        found = some([names[node] for node in far])
+        doubt(
+            f"far from the other sites, by {reach[far[0]]:,.0f} km: {found}; "
+            "check whether latitude and longitude are swapped or have lost a sign"
+        )
+
+
+def _coarse_rounding(instance: Instance) -> None:
+    if instance.distances is not None:
+        exact = np.array([row[:_SAMPLE] for row in instance.distances[:_SAMPLE]])
+    else:
+        assert instance.coordinates is not None
+        points = instance.coordinates[:_SAMPLE]
+        exact = np.linalg.norm(points[:, None] - points, axis=2)
+    error = np.abs(np.floor(exact + 0.5) - exact).sum()
+    if error > 0.15 * exact.sum():
+        doubt(
+            f"rounding to whole numbers erases the distances, changing them by {error / exact.sum():.0%} "
+            "on average; give --rounding none"
+        )
+
+
+def _odd_speed(instance: Instance, limit: float) -> None:
+    if (speed := instance.speed) is None:
+        doubt("max_duration has no speed beside it, so a speed of 1 is assumed; give --speed or --durations")
+    elif speed >= 10 and limit >= 120 and not current_notes().time_unit and is_great_circle(instance):
+        doubt(
+            f"a speed of {speed:g} looks per hour, but a max_duration of {limit:g} like minutes; "
+            "give the speed, max_duration and service_time in one unit of time"
+        )

@@ -1,0 +1,1 @@
+"""Which sheet plays which part, and which column holds what."""

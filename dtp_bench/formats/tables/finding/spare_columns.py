@@ -1,0 +1,77 @@
+"""Columns that are neither sites nor demand: a planner's rules, an export's details, and the unknown."""
+
+from collections.abc import Collection, Sequence
+
+from dtp_bench.formats.grid.sheet import UNCOMPUTED
+from dtp_bench.formats.grid.table import Table
+from dtp_bench.formats.grid.unknown_columns import holds_dates, note_unknown
+from dtp_bench.formats.headings.aside import is_aside, is_hidden
+from dtp_bench.formats.headings.exports import PRODUCT, UNIT, is_of_an_order
+from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.names import loosely
+from dtp_bench.formats.headings.vocabularies import EXPORTED, RULES, SITES
+from dtp_bench.formats.notes import doubt, some
+from dtp_bench.formats.tables.finding.ids import repeats_an_id
+
+AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "final_stock", "production")
+
+_IGNORE = "begin the heading with # to ignore the column"
+
+
+def skip_extras(
+    table: Table, periods: Collection[int], order_lines: bool, lacking: Sequence[str] = ()
+) -> None:
+    """Text under an unknown heading may be a rule. Numbers may be demand too, so they need a known one."""
+    header, used = table.header, {*table.columns.values(), *periods}
+    if "period" in table.columns and "demand" not in (*table.columns, *lacking):
+        table.skip_column(table.columns["period"], f"it needs a column 'demand' beside it; or {_IGNORE}")
+    mixed, unknown = False, dict[int, str]()
+    for column in (column for column in table.unread() if column not in used):
+        heading = header.text(column)
+        has_numbers = table.holds_numbers(column)
+        if is_hidden(heading) and SITES.field(heading) in AMOUNTS and has_numbers:
+            # The sign may stand for 'number of', and the rule would change the optimum.
+            table.skip_column(column, "take the # away to apply the rule, or head it '# note'")
+        elif not is_hidden(heading) and is_of_an_order(heading) and (order_lines or not has_numbers):
+            if UNIT.fullmatch(key(heading)) and periods and not has_numbers:
+                table.columns["unit"] = column
+                continue
+            table.skip_column(column)
+            mixed = mixed or _doubt_mixture(table, column)
+        elif is_aside(heading) or SITES.field(heading) == "id" or (not heading and column < min(used)):
+            table.skip_column(column)
+        elif heading in ("", UNCOMPUTED):
+            _skip_unheaded(table, column, refuse=has_numbers and not order_lines)
+        else:
+            unknown[column] = _obstacle(table, column, order_lines and not lacking)
+    note_unknown(table, unknown, (SITES, RULES, EXPORTED), lacking)
+
+
+def _obstacle(table: Table, column: int, may_skip_numbers: bool) -> str:
+    if table.holds_numbers(column) and not may_skip_numbers:
+        if is_of_an_order(table.header.text(column)):
+            return "give --order-lines for an export"
+        return "numbers under an unknown heading may be a rule, or a period to be headed as in 'week 1'"
+    is_undated = "demand" in table.columns and "period" not in table.columns
+    if is_undated and holds_dates(table, column) and repeats_an_id(table):
+        return "there is no 'period' column"
+    return ""
+
+
+def _skip_unheaded(table: Table, column: int, refuse: bool) -> None:
+    if not refuse:
+        return table.skip_column(column, f"no rule in it applies; {_IGNORE}")
+    if table.header.text(column):
+        table.label(table.header, column)
+    advice = "name a period as in 'week 1' or '2026-01-05'"
+    raise table.error(table.header, column, f"numbers under no heading; {advice}, or {_IGNORE}")
+
+
+def _doubt_mixture(table: Table, column: int) -> bool:
+    heading = key(table.header.text(column))
+    what = "products" if PRODUCT.fullmatch(heading) else "units" if UNIT.fullmatch(heading) else ""
+    kinds = list({loosely(text): text for row in table.rows if what and (text := row.text(column))}.values())
+    if len(kinds) > 1:
+        cause = f"{len(kinds)} {what} ({some(kinds)}) are added up as one"
+        doubt(table.error(table.header, column, f"{cause}; if a unit of each fills a truck alike, {_IGNORE}"))
+    return len(kinds) > 1

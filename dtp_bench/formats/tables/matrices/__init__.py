@@ -1,0 +1,1 @@
+"""Distances or driving times, as a square table or a list of pairs."""

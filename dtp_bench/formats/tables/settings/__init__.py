@@ -1,1 +1,0 @@
-"""What holds for a whole instance: its parameters, their units and its closed periods."""
