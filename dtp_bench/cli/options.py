@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from dtp_bench.cli.output import stdout_reserved_for_json
+from dtp_bench.formats.rules.declared import RULES
+from dtp_bench.formats.rules.rule import Flag, Kind
 
 if TYPE_CHECKING:
     from dtp_bench.model import Instance
@@ -47,24 +49,23 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a parameter. May be repeated.")
 ]
 
-# By field of ReadOptions: type, metavar and help.
-_RULE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
-    "capacity": (str, "AMOUNT", "Vehicle capacity, such as 26 or 10t."),
-    "cost_per_distance": (
-        str,
-        "AMOUNT",
-        "Cost of one unit of distance; of a km, for latitude and longitude. Or as in 2/mile.",
-    ),
-    "holding_cost": (str, "AMOUNT", "Cost of holding one unit for one period."),
-    "vehicles": (int, "N", "Most routes in a period."),
-    "rounding": (Literal["none", "nearest"], "none|nearest", "How distances are rounded."),
-    "cost_per_route": (str, "AMOUNT", "Fixed cost of each route."),
-    "closed_periods": (list[str], "LIST", "Periods with no routes, such as 3,6-7 or 2026-12-25 or Sunday."),
-    "max_duration": (str, "AMOUNT", "Limit on a route's driving and service time, such as 8h or 7:30."),
-    "durations": (Path, "FILE", "Table of driving times."),
-    "speed": (str, "AMOUNT", "Distance per unit of time, such as 30mph, in place of --durations."),
-    "service_time": (str, "AMOUNT", "Time at each stop, such as 15min, or in the unit of --max-duration."),
+# By kind of rule: its flag's type and metavar.
+_KINDS: dict[Kind, tuple[Any, str]] = {
+    "amount": (str, "AMOUNT"),
+    "count": (int, "N"),
+    "periods": (list[str], "LIST"),
+    "matrix": (Path, "FILE"),
 }
+
+
+def _rule_flag(kind: Kind, flag: Flag) -> tuple[Any, str | None, str]:
+    if flag.choices:
+        return Literal[flag.choices], "|".join(flag.choices), flag.help
+    return *_KINDS[kind], flag.help
+
+
+# By field of ReadOptions: type, metavar and help.
+_RULE_FLAGS = {rule.key: _rule_flag(rule.kind, rule.flag) for rule in RULES if rule.flag}
 _FILE_FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "sites": (Path, "FILE", "Table of sites, beside a table of demand."),
     "distances": (Path, "FILE", "Table of road distances."),

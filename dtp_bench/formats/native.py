@@ -8,16 +8,14 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from dtp_bench.formats.cells import plain_number
+from dtp_bench.formats.rules.declared import RULES
 from dtp_bench.model import Depot, InputError, Instance, Period, Plan, Retailer, Stop
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
-INSTANCE_FORMAT, PLAN_FORMAT = 3, 1
-# What format 2 added, to the instance itself.
-_SINCE_FORMAT_2 = (
-    *("cost_per_route", "closed_periods", "max_duration", "durations", "speed"),
-    *("period_labels", "geographic"),
-)
+INSTANCE_FORMAT, PLAN_FORMAT = max(rule.since for rule in RULES), 1
+_LABELS_SINCE = 2  # the format that added what is only for display
+_WHOLE_NUMBERS = {rule.key for rule in RULES if rule.kind in ("count", "periods")}
 
 _Model = TypeVar("_Model", Instance, Plan)
 _PARTS = {Instance: (Instance, Depot, Retailer), Plan: (Plan, Period, Stop)}
@@ -82,10 +80,11 @@ def plan_from_json(document: object) -> Plan:
 
 def format_of(instance: Instance) -> int:
     """The oldest format that holds it, so that older versions can read whatever they understand."""
-    if any(site.final_stock for site in instance.retailers):
-        return 3
-    on_sites = any(site.closed_periods or site.service_time or site.name for site in instance.retailers)
-    return 2 if on_sites or instance.depot.name or any(getattr(instance, k) for k in _SINCE_FORMAT_2) else 1
+    has_names = instance.depot.name or any(retailer.name for retailer in instance.retailers)
+    has_labels = has_names or instance.period_labels or instance.geographic
+    return max(
+        _LABELS_SINCE if has_labels else 1, *(rule.since for rule in RULES if rule.values_in(instance))
+    )
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
@@ -147,7 +146,7 @@ def _with_whole_counts(body: dict[str, Any]) -> dict[str, Any]:
     def whole(value: object) -> object:
         return plain_number(value) if isinstance(value, float) else value
 
-    counts = {key: body[key] for key in ("vehicles", "closed_periods") if key in body}
+    counts = {key: body[key] for key in _WHOLE_NUMBERS if key in body}
     return body | {key: [*map(whole, n)] if isinstance(n, list) else whole(n) for key, n in counts.items()}
 
 

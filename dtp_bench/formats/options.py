@@ -7,26 +7,19 @@ from dataclasses import dataclass, replace
 from datetime import date
 from numbers import Real
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from dtp_bench.formats.headings.explained import column_options
+from dtp_bench.formats.rules.declared import RULES
+from dtp_bench.formats.rules.groups import FLAG_RULES
 from dtp_bench.formats.units.parsing import Amount, Units, split_amount, units_in
 from dtp_bench.model import InputError, Rounding
 from dtp_bench.model.fields import MAX_MAGNITUDE
 
 Calendar = Literal["days", "weeks", "as-listed"]
 
-POSITIVE = ("capacity", "vehicles", "max_duration", "speed")
 # The options that may have a unit, each with an example.
-_AMOUNTS = {
-    "capacity": "10t",
-    "cost_per_distance": "1.2/km",
-    "holding_cost": "0.5/kg",
-    "cost_per_route": "90 EUR",
-    "max_duration": "4h",
-    "speed": "30mph",
-    "service_time": "15min",
-}
+_AMOUNTS = {rule.key: rule.flag.example for rule in RULES if rule.flag and rule.kind == "amount"}
 _CHOICES = {
     "rounding": get_args(Rounding),
     "decimal": (".", ","),
@@ -102,7 +95,9 @@ class ReadOptions:
                     object.__setattr__(self, name, float(value))
         for name, amount in amounts_of(self).items():
             _require_amount(name, amount.value)
-        _require_amount("vehicles", self.vehicles)
+        for name, rule in FLAG_RULES.items():
+            if rule.kind == "count":
+                _require_amount(name, getattr(self, name))
         if self.column is not None:
             object.__setattr__(self, "column", column_options(self.column))
         for name, allowed in _CHOICES.items():
@@ -118,6 +113,12 @@ class ReadOptions:
                 "a".encode(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(f"encoding: '{self.encoding}' is not a known text encoding") from None
+
+
+def rule_values(options: ReadOptions) -> dict[str, Any]:
+    """Those that are given, apart from periods and matrices, which need the instance to be understood."""
+    plain = (key for key, rule in FLAG_RULES.items() if rule.kind not in ("periods", "matrix"))
+    return {key: value for key in plain if (value := getattr(options, key)) is not None}
 
 
 def amounts_of(options: ReadOptions) -> dict[str, Amount]:
@@ -145,7 +146,7 @@ def _amount(name: str, given: float | str) -> Amount:
 def _require_amount(name: str, value: object) -> None:
     if value is None:
         return
-    positive = name in POSITIVE
+    positive = FLAG_RULES[name].positive
     if not isinstance(value, Real) or not 0 <= float(value) <= MAX_MAGNITUDE or (positive and not value):
         rule = "above 0" if positive else "of 0 or more"
         raise InputError(f"{name}: should be a finite number {rule}, found {value!r}")

@@ -6,6 +6,9 @@ from typing import Any
 
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import read_with_notes
+from dtp_bench.formats.rules.declared import RULES
+from dtp_bench.formats.rules.groups import INSTANCE_RULES
+from dtp_bench.formats.rules.rule import Rule
 from dtp_bench.formats.tables.places import is_great_circle
 from dtp_bench.model import Instance, Policy
 
@@ -34,30 +37,31 @@ def summarise(source: str | Path, options: ReadOptions, policy: Policy | None = 
 
 
 def _rules(instance: Instance) -> dict[str, Any]:
-    """Only those in force."""
-    depot, retailers = instance.depot, instance.retailers
-    closed = sum(bool(retailer.closed_periods) for retailer in retailers)
-    timed = instance.max_duration is not None and instance.durations is None
-    rules = {
-        "capacity": instance.capacity,
-        "cost_per_distance": instance.cost_per_distance,
-        "holding_cost": _spread([retailer.holding_cost for retailer in retailers]),
-        "vehicles": instance.vehicles,
-        "cost_per_route": instance.cost_per_route or None,
-        "closed_periods": list(instance.closed_periods) or None,
-        "retailer_closed_periods": {"retailers": closed} if closed else None,
-        "max_duration": instance.max_duration,
-        "speed": instance.speed or (1.0 if timed else None),
-        "durations": "a matrix" if instance.durations else None,
-        "depot_initial_stock": depot.initial_stock,
-        "depot_production": depot.production and _spread(depot.production),
-        "depot_holding_cost": depot.holding_cost or None,
+    """Only those in force. The choices, such as the policy, are shown apart."""
+    is_timed_by_speed = instance.max_duration is not None and instance.durations is None
+    assumed = {"speed": [1.0]} if is_timed_by_speed else {}
+    return {
+        _name(rule): _shown(rule, values, instance)
+        for rule in RULES
+        if rule.kind != "choice" and (values := rule.values_in(instance) or assumed.get(rule.key))
     }
-    for name in ("service_time", "initial_stock", "min_stock", "max_stock", "final_stock"):
-        unset = None if name == "max_stock" else 0
-        values = [value for retailer in retailers if (value := getattr(retailer, name)) != unset]
-        rules[name] = _spread(values) | {"retailers": len(values)} if values else None
-    return {name: value for name, value in rules.items() if value is not None}
+
+
+def _name(rule: Rule) -> str:
+    is_shared = rule.owner == "retailer" and any(other.key == rule.key for other in INSTANCE_RULES)
+    return f"{rule.owner}_{rule.key}" if is_shared or rule.owner == "depot" else rule.key
+
+
+def _shown(rule: Rule, values: list[Any], instance: Instance) -> Any:
+    if rule.owner == "retailer":
+        spread = {} if rule.kind == "periods" else _spread(values)
+        return spread if rule.is_required(instance.retailers[0]) else spread | {"retailers": len(values)}
+    (value,) = values
+    if rule.kind == "matrix":
+        return "a matrix"
+    if rule.kind == "periods":
+        return list(value)
+    return _spread(value) if isinstance(value, tuple) else value
 
 
 def _spread(values: Sequence[float]) -> dict[str, float]:

@@ -1,12 +1,12 @@
 """Options that replace what a file says, whatever its format."""
 
 from dataclasses import replace
-from typing import Any
 
 from dtp_bench.formats.notes import current_notes, doubt
-from dtp_bench.formats.options import ReadOptions, amounts_of
+from dtp_bench.formats.options import ReadOptions, amounts_of, rule_values
 from dtp_bench.formats.periods.closed import closed_periods
 from dtp_bench.formats.periods.date_order import convention_of
+from dtp_bench.formats.rules.groups import FLAG_RULES
 from dtp_bench.formats.tables.matrices.reading import Matrix
 from dtp_bench.formats.tables.places import GREAT_CIRCLES, is_great_circle
 from dtp_bench.formats.units.converting import AFTER_THE_SITES, BEFORE_THE_SITES, Converter
@@ -14,28 +14,13 @@ from dtp_bench.formats.units.doubts import conclude
 from dtp_bench.formats.units.parsing import Amount, Units
 from dtp_bench.model import InputError, Instance
 
-OF_INSTANCE = (
-    "capacity",
-    "cost_per_distance",
-    "vehicles",
-    "rounding",
-    "cost_per_route",
-    "max_duration",
-    "speed",
-)
-OF_RETAILERS = ("holding_cost", "service_time")
-
-
-def given(options: ReadOptions, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(options, name)) is not None}
-
 
 def with_rules(instance: Instance, options: ReadOptions, durations: Matrix | None) -> Instance:
     """For a file that is no table, and so states no units."""
     converter, flags = Converter(), amounts_of(options)
     if any("length" in amount.units.terms for amount in flags.values()) and is_great_circle(instance):
         converter.adopt(GREAT_CIRCLES)
-    changes = given(options, OF_INSTANCE)
+    changes = rule_values(options)
     changes |= converter.convert_all(flags, BEFORE_THE_SITES)
     if durations:
         times = durations.values * converter.convert(Amount(1.0, durations.units))
@@ -43,7 +28,7 @@ def with_rules(instance: Instance, options: ReadOptions, durations: Matrix | Non
     changes |= converter.convert_all(flags, AFTER_THE_SITES)
     if options.speed:
         changes["durations"] = None
-    if each := {name: changes.pop(name) for name in OF_RETAILERS if name in changes}:
+    if each := {key: changes.pop(key) for key in list(changes) if FLAG_RULES[key].owner == "retailer"}:
         changes["retailers"] = tuple(replace(retailer, **each) for retailer in instance.retailers)
     changes = {name: value for name, value in changes.items() if value != getattr(instance, name)}
     instance = replace(instance, **changes) if changes else instance

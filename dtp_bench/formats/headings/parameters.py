@@ -3,35 +3,22 @@
 import re
 
 from dtp_bench.formats.headings.matching import Vocabulary, folded
-from dtp_bench.formats.headings.vocabularies import CLOSED, SERVICE_TIME, timed
+from dtp_bench.formats.rules.groups import PARAMETER_RULES
 from dtp_bench.formats.units.parsing import units_in
 
 BASIC = {
     "format": "format",
     "name": "instance instancename name",
-    "capacity": "capacity vehiclecapacity truckcapacity 용량 차량용량",
-    "cost_per_distance": "costperdistance costperkm costkm costperunitdistance costperkilometre "
-    "costperkilometer costpermile costmile costpermi 거리당비용",
-    "holding_cost": "holdingcost 재고유지비",
-    "vehicles": "vehicles trucks fleet fleetsize numberofvehicles numberoftrucks noofvehicles nooftrucks "
-    "numvehicles numtrucks maxvehicles maxtrucks vehiclecount truckcount vehiclesavailable trucksavailable "
-    "availablevehicles availabletrucks 차량수",
-    "policy": "policy",
-    "rounding": "rounding",
+    **{key: rule.parameters for key, rule in PARAMETER_RULES.items() if rule.basic},
 }
 # Words such as these also stand in titles, so a value that makes no sense is a doubt and no error.
-RULES = {
-    "cost_per_route": "costperroute costpertrip costroute costtrip routecost tripcost fixedcostperroute "
-    "fixedcostpertrip fixedroutecost",
-    "closed_periods": CLOSED,
-    "max_duration": timed("maxduration maximumduration maxrouteduration maxroutetime shiftlength maxshift"),
-    "speed": "speed averagespeed avgspeed drivingspeed truckspeed speedkmh speedkph speedmph",
-    "service_time": SERVICE_TIME,
+_OTHERS = {
+    **{key: rule.parameters for key, rule in PARAMETER_RULES.items() if not rule.basic},
     "period_labels": "periodlabels",
     "calendar": "calendar",
     "order_lines": "orderlines",
 }
-NAMES = Vocabulary(BASIC | RULES)
+NAMES = Vocabulary(BASIC | _OTHERS)
 
 
 def parameter_named(label: str) -> str | None:

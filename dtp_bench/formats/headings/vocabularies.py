@@ -2,6 +2,7 @@
 
 from dtp_bench.formats.headings.aside import is_hidden
 from dtp_bench.formats.headings.matching import Vocabulary, key
+from dtp_bench.formats.rules.groups import COLUMN_RULES
 
 
 def _with_endings(words: str, endings: str) -> str:
@@ -12,18 +13,12 @@ def _numbered(nouns: str) -> str:
     return _with_endings(nouns, "id no number name")
 
 
-def timed(words: str) -> str:
-    return _with_endings(words, "min minutes h hours")
-
-
 _NOUNS = ("retailer", "site", "store", "customer", "location", "shop", "outlet", "branch", "node")
 _ID = "id code " + " ".join(f"{noun}{end}" for end in ("id", "code", "no", "number", "") for noun in _NOUNS)
 _NAME = "name " + " ".join(f"{noun}name" for noun in _NOUNS)
 _KOREAN_NAME = "이름 매장명 점포명 지점명"
 ID = f"{_ID} {_NAME} 소매점 매장 점포 지점 거래처 {_KOREAN_NAME}"
 
-CLOSED = "closedperiods closedon closeddays closeddates closed closingday closingdays daysclosed 휴무일"
-SERVICE_TIME = timed("servicetime unloadingtime unloadtime stoptime")
 SITES = Vocabulary(
     {
         "id": ID,
@@ -32,17 +27,12 @@ SITES = Vocabulary(
         "y": "y ycoord ycoordinate ykm northing y좌표",
         "latitude": "latitude lat 위도",
         "longitude": "longitude lon lng long 경도",
-        "holding_cost": "holdingcost holdingcosts holding unitholdingcost inventorycost 재고유지비 보관비",
-        "initial_stock": "initialstock openingstock initialinventory startingstock 초기재고 기초재고",
-        "min_stock": "minstock minimumstock mininventory safetystock 최소재고 안전재고",
-        "max_stock": "maxstock maximumstock maxinventory storagecapacity 최대재고",
-        "final_stock": "finalstock closingstock",
-        "production": "production 생산량",
+        **{rule.key: rule.headings for rule in COLUMN_RULES.values() if rule.basic},
         "period": "period week day date month 기간 주차 날짜 일자",
         "demand": "demand quantity qty 수요 수요량 수량",
     }
 )
-RULES = Vocabulary({"closed_periods": CLOSED, "service_time": SERVICE_TIME})
+SITE_FALLBACKS = Vocabulary({rule.key: rule.headings for rule in COLUMN_RULES.values() if not rule.basic})
 EXPORTED = Vocabulary(
     {
         "period": "deliverydate deliveryday duedate requesteddate shipdate orderdate salesdate invoicedate",
@@ -112,7 +102,17 @@ RESULTS = Vocabulary(
     }
 )
 
-_TABLES = (SITES, RULES, EXPORTED, PAIRS, PAIR_FALLBACKS, SCHEDULE, SCHEDULE_FALLBACKS, REFERENCE, RESULTS)
+_TABLES = (
+    SITES,
+    SITE_FALLBACKS,
+    EXPORTED,
+    PAIRS,
+    PAIR_FALLBACKS,
+    SCHEDULE,
+    SCHEDULE_FALLBACKS,
+    REFERENCE,
+    RESULTS,
+)
 _OF_ORDERS = ("order_number", "line", "product", "unit")
 MEANINGS = sorted({"name", *_OF_ORDERS, *(field for table in _TABLES for field in table.fields)} - {"format"})
 

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from dtp_bench.formats.finishing.overrides import OF_INSTANCE, OF_RETAILERS, given
 from dtp_bench.formats.notes import current_notes, doubt
-from dtp_bench.formats.options import ReadOptions, amounts_of
+from dtp_bench.formats.options import ReadOptions, amounts_of, rule_values
+from dtp_bench.formats.rules.groups import FLAG_RULES
+from dtp_bench.formats.rules.rule import Dimension
 from dtp_bench.formats.tables.parameters import Settings
 from dtp_bench.formats.tables.roads import Roads
 from dtp_bench.formats.tables.sites import Site
 from dtp_bench.formats.units.converting import AFTER_THE_SITES, BEFORE_THE_SITES, Converter
 from dtp_bench.formats.units.doubts import doubt_bare_capacity
-from dtp_bench.formats.units.known import Dimension
 from dtp_bench.formats.units.parsing import Amount, Units
 
 # Where a flag with a unit replaces one of these, the file's bare numbers are still in the file's unit.
@@ -24,10 +24,13 @@ _TELLS_THE_UNIT: dict[str, Dimension] = {
 
 def apply_flags(settings: Settings, options: ReadOptions) -> dict[str, Units]:
     """A flag replaces a parameter together with its unit. Returns the units of those replaced."""
-    flags = given(options, (*OF_INSTANCE, *OF_RETAILERS))
+    flags = rule_values(options)
     replaced = {name: settings.amounts[name].units for name in flags if name in settings.amounts}
-    for name in (*flags, *given(options, ("closed_periods",)), *["speed"] * bool(options.durations)):
-        settings.drop(name)
+    for name in FLAG_RULES:
+        if getattr(options, name) is not None:
+            settings.drop(name)
+    if options.durations:
+        settings.drop("speed")
     settings.values |= flags
     settings.amounts |= amounts_of(options)
     # The other times go by the unit of the limit, so that one stays.

@@ -5,13 +5,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from dtp_bench.formats.finishing.overrides import OF_RETAILERS
 from dtp_bench.formats.grid.measures import doubt_brackets
 from dtp_bench.formats.grid.sheet import ErrorText
 from dtp_bench.formats.grid.unknown_columns import refuse_unknown
 from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.notes import current_notes, doubt
 from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.rules.groups import DEPOT_RULES, RETAILER_RULES, SITE_AMOUNTS
 from dtp_bench.formats.tables.amounts import apply_flags, convert_rules
 from dtp_bench.formats.tables.closed_periods import read_closed
 from dtp_bench.formats.tables.demand import Demand, read_demand
@@ -29,7 +29,9 @@ from dtp_bench.formats.units.doubts import conclude, doubt_rates
 from dtp_bench.model import Depot, InputError, Instance, Retailer
 from dtp_bench.model.errors import describe
 
-_STOCK = ("holding_cost", "initial_stock")
+_OF_THE_DEPOT = [rule.key for rule in DEPOT_RULES]
+_OF_RETAILERS = [rule.key for rule in RETAILER_RULES]
+_FOR_EVERY_RETAILER = [rule.key for rule in RETAILER_RULES if rule.parameters or rule.flag]
 _ERROR_VALUE = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 
 
@@ -46,7 +48,7 @@ def build_instance(parts: Parts, name: str, options: ReadOptions) -> Instance:
     doubt_rates(converter.met("period"), demand.days_per_period)
     labels, size = values.pop("period_labels", demand.timeline.labels), demand.timeline.size
     closed = read_closed(sites, settings, labels, size, demand.convention)
-    defaults = {key: values.pop(key) for key in OF_RETAILERS if key in values}
+    defaults = {key: values.pop(key) for key in _FOR_EVERY_RETAILER if key in values}
     instance = Instance(
         depot=_depot(roads, [series[site] for site in sites if site.role == "production"]),
         retailers=tuple(
@@ -101,6 +103,10 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
     return read_demand(parts.demand, columns, sites, options.calendar or calendar, order_lines, dates), sites
 
 
+def _stated(site: Site, fields: list[str]) -> dict[str, Any]:
+    return {field: site.values[field] for field in fields if field in site.values}
+
+
 def _place(site: Site, roads: Roads) -> dict[str, Any]:
     return {"x": site.values.get(roads.axes[0]), "y": site.values.get(roads.axes[1])}
 
@@ -110,17 +116,19 @@ def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
     name = (site and site.name) or (None if key(label) in ("depot", "0", "") else str(label))
     if site is None:
         return Depot(production=next(iter(production), None), name=name)
-    for field in ("min_stock", "max_stock", "final_stock"):
-        if site.values.get(field):
+    for field in SITE_AMOUNTS:
+        if field in _OF_THE_DEPOT or not site.values.get(field):
+            continue
+        if field != "service_time":
             raise site.error(f"{field} is not modelled at the depot; leave it blank", field)
-    if site.values.get("service_time"):
-        doubt(site.error("time at the depot is not modelled; take it off max_duration", "service_time"))
+        doubt(site.error("time at the depot is not modelled; take it off max_duration", field))
     series = [*production, (site.values["production"],)] if "production" in site.values else production
     if len(series) > 1:
         raise site.error("the depot's production is given twice", "production")
-    stock: dict[str, Any] = {field: site.values[field] for field in _STOCK if field in site.values}
+    fields = _stated(site, _OF_THE_DEPOT)
+    fields["production"] = series[0] if series else None
     try:
-        return Depot(production=series[0] if series else None, name=name, **stock, **_place(site, roads))
+        return Depot(name=name, **fields, **_place(site, roads))
     except ValidationError as error:
         raise site.error(f"{describe(error)}; or leave it blank", "holding_cost") from None
 
@@ -128,8 +136,7 @@ def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
 def _retailer(site: Site, roads: Roads, fields: dict[str, Any]) -> Retailer:
     if site.values.get("production"):
         raise site.error("only the depot produces; leave it blank", "production")
-    own = (*_STOCK, "min_stock", "max_stock", "final_stock", "service_time")
-    fields |= {name: site.values[name] for name in own if name in site.values}
+    fields |= _stated(site, _OF_RETAILERS)
     if "holding_cost" not in fields:
         raise site.error(
             f"{site.id!r} has no holding_cost; fill it in, or give --holding-cost", "holding_cost"

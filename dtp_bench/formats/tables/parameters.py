@@ -18,7 +18,8 @@ from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.headings.parameters import BASIC, NAMES, parameter_named
 from dtp_bench.formats.native import INSTANCE_FORMAT, require_known_version
 from dtp_bench.formats.notes import doubt
-from dtp_bench.formats.options import POSITIVE, Calendar
+from dtp_bench.formats.options import Calendar
+from dtp_bench.formats.rules.groups import PARAMETER_RULES
 from dtp_bench.formats.units.converting import doubt_unknown
 from dtp_bench.formats.units.known import SHAPES
 from dtp_bench.formats.units.parsing import Amount, Units, units_in
@@ -155,7 +156,7 @@ def _amount(measure: Measure, row: Row, column: int) -> Amount | None:
         require_known_version(int(version) if version.is_integer() else version, INSTANCE_FORMAT)
         return Amount(version, measure.units)
     amount = measure.read(row, column)
-    if name in POSITIVE and not amount.value:
+    if PARAMETER_RULES[name].positive and not amount.value:
         raise table.error(row, column, f"{name} should be above 0")
     return amount
 

@@ -13,8 +13,8 @@ from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.headings.names import Roster, loosely
 from dtp_bench.formats.headings.roles import ROLES, names_depot
 from dtp_bench.formats.notes import doubt
+from dtp_bench.formats.rules.groups import SITE_AMOUNTS
 from dtp_bench.formats.tables.finding.layout import is_long
-from dtp_bench.formats.tables.finding.spare_columns import AMOUNTS
 from dtp_bench.formats.units.parsing import Amount
 from dtp_bench.model.errors import suggest
 
@@ -95,7 +95,7 @@ def _rows_by_id(table: Table, roster: Roster | None, *, repeats: bool) -> dict[s
 
 
 def _measures(table: Table) -> dict[str, Measure]:
-    names = filter(table.columns.__contains__, ("x", "y", *_DEGREES, *AMOUNTS, "service_time"))
+    names = filter(table.columns.__contains__, ("x", "y", *_DEGREES, *SITE_AMOUNTS))
     return {name: Measure.of_column(table, table.columns[name], name) for name in names}
 
 

@@ -12,13 +12,14 @@ from dtp_bench.formats.periods.date_order import convention_of
 from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.periods.labels import readings, without_period
 from dtp_bench.formats.periods.order import PeriodError
+from dtp_bench.formats.rules.groups import DEPOT_RULES, INSTANCE_RULES, RETAILER_RULES, SITE_AMOUNTS
 from dtp_bench.formats.tables.places import GLOBE, PLANE, is_great_circle
 from dtp_bench.formats.units.parsing import units_in
 from dtp_bench.model import InputError, Instance
 from dtp_bench.model.fields import Matrix
 
 _Rows = list[list[object]]
-_OPTIONAL = ("initial_stock", "min_stock", "max_stock", "final_stock", "service_time", "closed_periods")
+_RULE_COLUMNS = (*(key for key in SITE_AMOUNTS if key != "production"), "closed_periods", "production")
 
 
 def instance_workbook(instance: Instance) -> bytes:
@@ -56,12 +57,11 @@ def _axes(instance: Instance) -> tuple[str, str]:
 
 
 def _parameter_rows(instance: Instance) -> _Rows:
-    names = ("capacity", "cost_per_distance", "vehicles", "policy", "rounding")
     rows: _Rows = [["format", format_of(instance)], ["instance", instance.name]]
-    rows += [[name, getattr(instance, name)] for name in names]
-    rows += [
-        [n, value] for n in ("cost_per_route", "max_duration", "speed") if (value := getattr(instance, n))
-    ]
+    for rule in INSTANCE_RULES:
+        # A later rule is left out unless it is in force, so that older versions can read the table.
+        if rule.parameters and rule.kind != "periods" and (rule.since == 1 or rule.values_in(instance)):
+            rows.append([rule.key, getattr(instance, rule.key)])
     if instance.closed_periods:
         rows.append(["closed_periods", _closed(instance.closed_periods, instance)])
     if (labels := instance.period_labels) and not _can_head_columns(labels):
@@ -110,7 +110,7 @@ def _site_rows(instance: Instance) -> _Rows:
     periods = labels if labels and _can_head_columns(labels) else numbered
     sites: list[dict[str, object]] = [
         {"id": _depot_id(instance), "name": depot.name, "type": "depot", x: depot.x, y: depot.y}
-        | {"holding_cost": depot.holding_cost or None, "initial_stock": depot.initial_stock}
+        | {rule.key: rule.value_at(depot) for rule in DEPOT_RULES if rule.key != "production"}
     ]
     if depot.production and len(depot.production) > 1:
         amounts = dict(zip(periods, depot.production, strict=True))
@@ -119,15 +119,8 @@ def _site_rows(instance: Instance) -> _Rows:
         sites[0]["production"] = depot.production[0]
     sites += [
         {"id": site.id, "name": site.name, "type": "retailer", x: site.x, y: site.y}
-        | {
-            "holding_cost": site.holding_cost,
-            "initial_stock": site.initial_stock or None,
-            "min_stock": site.min_stock or None,
-            "max_stock": site.max_stock,
-            "final_stock": site.final_stock or None,
-            "service_time": site.service_time or None,
-            "closed_periods": _closed(site.closed_periods, instance),
-        }
+        | {rule.key: rule.value_at(site) for rule in RETAILER_RULES}
+        | {"closed_periods": _closed(site.closed_periods, instance)}
         | dict(zip(periods, site.demand, strict=True))
         for site in instance.retailers
     ]
@@ -138,7 +131,7 @@ def _site_rows(instance: Instance) -> _Rows:
         or any(key(n) == "depot" or is_total(n) for n in instance.node_of)
     )
     named = _has_name_column(instance)
-    wanted = ["id", *["name"] * named, *["type"] * typed, x, y, "holding_cost", *_OPTIONAL, "production"]
+    wanted = ["id", *["name"] * named, *["type"] * typed, x, y, *_RULE_COLUMNS]
     header = [name for name in (*wanted, *periods) if any(site.get(name) is not None for site in sites)]
     rows: _Rows = [[site.get(name) for name in header] for site in sites]
     return [["id" if named else "name", *header[1:]], *rows]

@@ -9,7 +9,7 @@ from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.headings.roles import ROLES
 from dtp_bench.formats.headings.totals import is_total
 from dtp_bench.formats.notes import skipped
-from dtp_bench.formats.tables.finding.spare_columns import AMOUNTS
+from dtp_bench.formats.rules.groups import BASIC_SITE_AMOUNTS
 
 
 def drop_totals(table: Table) -> None:
@@ -20,7 +20,9 @@ def drop_totals(table: Table) -> None:
     table.rows = [row for row in table.rows if row.number not in suspects]
     for row in suspects.values():
         skipped(table.sheet.error("a total", row))
-        bare = not any(table.cell(row, field) for field in ("x", "y", "latitude", "longitude", *AMOUNTS))
+        bare = not any(
+            table.cell(row, field) for field in ("x", "y", "latitude", "longitude", *BASIC_SITE_AMOUNTS)
+        )
         if bare and (row.text(name) or totals & {table.cell(row, "period"), row.text(row.filled[0])}):
             continue
         summed = [column for column in table.numeric if row.at(column) != ""]

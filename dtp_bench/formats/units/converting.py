@@ -4,12 +4,19 @@ from collections.abc import Iterable, Mapping
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.notes import doubt
-from dtp_bench.formats.units.known import SHAPES, Dimension, Unit, singular
+from dtp_bench.formats.rules.groups import FLAG_RULES, PARAMETER_RULES
+from dtp_bench.formats.rules.rule import Dimension
+from dtp_bench.formats.units.known import SHAPES, Unit, singular
 from dtp_bench.formats.units.parsing import Amount, Units
 
-# Times go by the limit on a route, or else by the first that has a unit, and lengths by the cost.
-BEFORE_THE_SITES = ("capacity", "cost_per_distance", "cost_per_route", "max_duration", "service_time")
+# The order of conversion. Times go by the limit on a route, or else by the first that has a unit, and
+# lengths by the cost. So the rates that merely follow those units wait for the sites' own columns.
 AFTER_THE_SITES = ("holding_cost", "speed")
+BEFORE_THE_SITES = tuple(
+    key
+    for key, rule in (PARAMETER_RULES | FLAG_RULES).items()
+    if rule.kind == "amount" and key not in AFTER_THE_SITES
+)
 
 
 class Converter:

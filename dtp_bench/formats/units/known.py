@@ -1,8 +1,9 @@
 """The units that are understood, and which of them each field may have."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-Dimension = Literal["length", "time", "quantity", "money", "period"]
+from dtp_bench.formats.rules.declared import FLOW, RULES
+from dtp_bench.formats.rules.rule import Dimension, Shape
 
 
 class Unit(NamedTuple):
@@ -12,13 +13,6 @@ class Unit(NamedTuple):
     name: str
     base: str
     size: float = 1.0
-
-
-class Shape(NamedTuple):
-    """A field's dimensions, with -1 for those after 'per', and the words that add nothing to it."""
-
-    powers: dict[Dimension, int]
-    words: str = ""
 
 
 # By dimension and base: each unit's size, then its name and other spellings. A plural's s is optional.
@@ -84,9 +78,7 @@ def units_spelled(word: str) -> list[Unit]:
     return _UNITS.get(singular(word), [])
 
 
-_TRUCK = "truck vehicle lorry van route trip tour run load 대"
 _PLACE = "degree deg ° decimal dd wgs 84 gps utm latitude lat longitude lon lng long north n east e"
-_FLOW = Shape({"quantity": 1, "period": -1}, "period demand quantity qty sold ordered delivered 기간")
 SHAPES = {
     "x": Shape({"length": 1}, f"{_PLACE} easting coordinate"),
     "y": Shape({"length": 1}, f"{_PLACE} northing coordinate"),
@@ -94,20 +86,8 @@ SHAPES = {
     "longitude": Shape({}, f"{_PLACE} x"),
     "distance": Shape({"length": 1, "time": 1}, "road driving"),  # times given by mistake are told apart
     "duration": Shape({"time": 1}, "road driving travel"),
-    "max_duration": Shape({"time": 1}, f"{_TRUCK} shift driver day"),
-    "service_time": Shape({"time": 1}, "stop visit drop call delivery store retailer site customer"),
-    "speed": Shape({"length": 1, "time": -1}),
-    "vehicles": Shape({"period": -1}, "period truck vehicle available max"),
-    "capacity": Shape({"quantity": 1}, _TRUCK),
-    "demand": _FLOW,
-    "production": _FLOW,
-    **dict.fromkeys(
-        ("initial_stock", "min_stock", "max_stock", "final_stock"),
-        Shape({"quantity": 1}, "store site storage on hand"),
-    ),
-    "holding_cost": Shape({"money": 1, "quantity": -1, "period": -1}, "period 기간"),
-    "cost_per_distance": Shape({"money": 1, "length": -1}, "truck vehicle driven 거리"),
-    "cost_per_route": Shape({"money": 1}, f"{_TRUCK} fixed"),
+    "demand": FLOW,
     "cost": Shape({"money": 1}, "total"),
     "seconds": Shape({"time": 1}, "run cpu wall"),
+    **{rule.key: rule.shape for rule in RULES if rule.shape},
 }

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from dtp_bench.formats.units.known import SHAPES, Dimension, Shape, Unit, singular, units_spelled
+from dtp_bench.formats.rules.rule import Dimension, Shape
+from dtp_bench.formats.units.known import SHAPES, Unit, singular, units_spelled
 
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 _QUALIFIER = re.compile(r"(?<!\bw)/(?![0-9]+(?:$|/))|\b(?:per|in)\b")

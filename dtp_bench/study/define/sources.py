@@ -13,6 +13,7 @@ from dtp_bench.formats import ReadOptions, bundled_names, read_instance
 from dtp_bench.formats.dimacs import instance as dimacs
 from dtp_bench.formats.files import read_text
 from dtp_bench.formats.notes import quietly
+from dtp_bench.formats.rules.groups import FLAG_RULES
 from dtp_bench.formats.sets.by_name import find_instance
 from dtp_bench.formats.sets.catalogue import PREFIX
 from dtp_bench.formats.sets.selection import select
@@ -21,11 +22,7 @@ from dtp_bench.study.define.spec import Grid, Study
 from dtp_bench.study.records import STORE_FOLDER
 
 _MOST_GENERATED = 100_000
-_MAY_CHANGE_THE_PROBLEM = (
-    *("capacity", "cost_per_distance", "holding_cost", "vehicles", "rounding", "cost_per_route"),
-    *("closed_periods", "max_duration", "durations", "speed", "service_time", "calendar", "order_lines"),
-    *("spread_orders", "column"),
-)
+_MAY_CHANGE_THE_PROBLEM = (*FLAG_RULES, "calendar", "order_lines", "spread_orders", "column")
 
 
 class Sourced(NamedTuple):

@@ -10,11 +10,11 @@ from dtp_bench.formats.grid.unknown_columns import note_unknown, refuse_unknown,
 from dtp_bench.formats.headings.aside import is_aside, is_marked, may_be_period
 from dtp_bench.formats.headings.exports import is_of_an_order
 from dtp_bench.formats.headings.matching import Explained, folded
-from dtp_bench.formats.headings.vocabularies import EXPORTED, RULES, SITES
+from dtp_bench.formats.headings.vocabularies import EXPORTED, SITE_FALLBACKS, SITES
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import readings
+from dtp_bench.formats.rules.groups import SITE_AMOUNTS
 from dtp_bench.formats.tables.finding.ids import lists_each_once, repeats_an_id
-from dtp_bench.formats.tables.finding.spare_columns import AMOUNTS
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
 _SPARE = 100  # for the depot, totals and notes
@@ -31,7 +31,7 @@ def find_table(sheet: Sheet) -> Table | None:
     heading = table.cell(table.header, "demand")
     if "period" not in table.columns and readings(heading) and not isinstance(heading, Explained):
         del table.columns["demand"]
-    table.adopt(RULES)
+    table.adopt(SITE_FALLBACKS)
     exported = Table(sheet, table.header, dict(table.columns))
     exported.adopt(EXPORTED)
     if is_long(exported) and not _labelled(exported):
@@ -55,8 +55,10 @@ def find_table(sheet: Sheet) -> Table | None:
         ):
             table.columns.setdefault("id", column)
     if "id" not in table.columns and len(table.columns) > 1 and not sheet.title:
-        unknown = [c for c in unknown_columns(table, (SITES, RULES)) if c not in _labelled(table)]
-        note_unknown(table, dict.fromkeys(unknown, "there is no column of names"), (SITES, RULES), ["id"])
+        unknown = [c for c in unknown_columns(table, (SITES, SITE_FALLBACKS)) if c not in _labelled(table)]
+        note_unknown(
+            table, dict.fromkeys(unknown, "there is no column of names"), (SITES, SITE_FALLBACKS), ["id"]
+        )
         refuse_unknown()
         raise sheet.error("there is no column of names; head one 'name'", table.header)
     return table if "id" in table.columns else None
@@ -129,7 +131,7 @@ def load(table: Table, order_lines: bool = False) -> list[int]:
         raise table.error(table.header, table.columns["holding_cost"], cause)
     table.numeric = [
         *periods,
-        *(table.columns[name] for name in ("x", "y", *AMOUNTS, "service_time") if name in table.columns),
+        *(table.columns[name] for name in ("x", "y", *SITE_AMOUNTS) if name in table.columns),
     ]
     return periods
 

@@ -13,11 +13,12 @@ from dtp_bench.formats.grid.unknown_columns import (
 )
 from dtp_bench.formats.headings.aside import is_marked
 from dtp_bench.formats.headings.matching import key
-from dtp_bench.formats.headings.vocabularies import EXPORTED, RULES, SITES
+from dtp_bench.formats.headings.vocabularies import EXPORTED, SITE_FALLBACKS, SITES
 from dtp_bench.formats.notes import current_notes, doubt, skipped
+from dtp_bench.formats.rules.groups import BASIC_SITE_AMOUNTS
 from dtp_bench.formats.tables import parameters
 from dtp_bench.formats.tables.finding import layout
-from dtp_bench.formats.tables.finding.spare_columns import AMOUNTS, skip_extras
+from dtp_bench.formats.tables.finding.spare_columns import skip_extras
 from dtp_bench.formats.tables.matrices.recognising import is_matrix, is_of_times, note_headings, square_units
 from dtp_bench.model import InputError
 
@@ -25,7 +26,7 @@ _NO_DEMAND = (
     "found no instance: expected JSON, DIMACS, VRPLIB, or a table with headings such as "
     "'name, x, y, holding_cost, week 1, week 2' or 'retailer, period, demand'"
 )
-_SITE_FIELDS = {"x", "y", "latitude", "longitude", "type", *AMOUNTS}
+_SITE_FIELDS = {"x", "y", "latitude", "longitude", "type", *BASIC_SITE_AMOUNTS}
 
 
 @dataclass
@@ -116,8 +117,8 @@ def _is_list(table: Table) -> bool:
 def _given_sites(sheets: list[Sheet]) -> Table:
     tables = [table for sheet in sheets if (table := layout.find_table(sheet)) and not layout.is_long(table)]
     described = [table for table in tables if _SITE_FIELDS & set(table.columns)]
-    ruled = [table for table in tables if set(RULES.fields) & set(table.columns)]
-    unknown = [table for table in tables if unknown_columns(table, (SITES, RULES))]
+    ruled = [table for table in tables if set(SITE_FALLBACKS.fields) & set(table.columns)]
+    unknown = [table for table in tables if unknown_columns(table, (SITES, SITE_FALLBACKS))]
     table = _one_table(described or ruled or unknown[:1], "sites")
     if table is None and (table := foreign_table(sheets[0])):
         table.columns["id"] = table.header.filled[0]
@@ -144,7 +145,7 @@ def _note_why_no_demand(tables: list[Table], others: list[Sheet], sites: list[Sh
     """Unknown headings are the likely cause. Those of the other tables are then worth naming too."""
     if not tables:
         for table in filter(None, map(foreign_table, others[:1])):
-            note_lacking(table, (SITES, RULES, EXPORTED), "id", "period", "demand")
+            note_lacking(table, (SITES, SITE_FALLBACKS, EXPORTED), "id", "period", "demand")
     for table in tables:
         is_export = "period" in table.columns or not _SITE_FIELDS & set(table.columns)
         skip_extras(table, layout.load(table, order_lines=True), False, ["demand"] * is_export)

@@ -9,11 +9,10 @@ from dtp_bench.formats.headings.aside import is_aside, is_hidden
 from dtp_bench.formats.headings.exports import PRODUCT, UNIT, is_of_an_order
 from dtp_bench.formats.headings.matching import key
 from dtp_bench.formats.headings.names import loosely
-from dtp_bench.formats.headings.vocabularies import EXPORTED, RULES, SITES
+from dtp_bench.formats.headings.vocabularies import EXPORTED, SITE_FALLBACKS, SITES
 from dtp_bench.formats.notes import doubt, some
+from dtp_bench.formats.rules.groups import BASIC_SITE_AMOUNTS
 from dtp_bench.formats.tables.finding.ids import repeats_an_id
-
-AMOUNTS = ("holding_cost", "initial_stock", "min_stock", "max_stock", "final_stock", "production")
 
 _IGNORE = "begin the heading with # to ignore the column"
 
@@ -29,7 +28,7 @@ def skip_extras(
     for column in (column for column in table.unread() if column not in used):
         heading = header.text(column)
         has_numbers = table.holds_numbers(column)
-        if is_hidden(heading) and SITES.field(heading) in AMOUNTS and has_numbers:
+        if is_hidden(heading) and SITES.field(heading) in BASIC_SITE_AMOUNTS and has_numbers:
             # The sign may stand for 'number of', and the rule would change the optimum.
             table.skip_column(column, "take the # away to apply the rule, or head it '# note'")
         elif not is_hidden(heading) and is_of_an_order(heading) and (order_lines or not has_numbers):
@@ -44,7 +43,7 @@ def skip_extras(
             _skip_unheaded(table, column, refuse=has_numbers and not order_lines)
         else:
             unknown[column] = _obstacle(table, column, order_lines and not lacking)
-    note_unknown(table, unknown, (SITES, RULES, EXPORTED), lacking)
+    note_unknown(table, unknown, (SITES, SITE_FALLBACKS, EXPORTED), lacking)
 
 
 def _obstacle(table: Table, column: int, may_skip_numbers: bool) -> str:
