@@ -29,9 +29,7 @@ def reported(source: str | Path, options: ReadOptions) -> Iterator[Notes]:
         command.unknown += notes.unknown
         _say(notes.doubts + _unknown_headings(command) * bool(options.strict and notes.doubts), options)
     else:
-        _say(
-            _unknown_headings(notes) + unmatched(options.column or (), notes.headings) + notes.doubts, options
-        )
+        _say(_about_headings(notes, options) + notes.doubts, options)
 
 
 @contextmanager
@@ -52,7 +50,11 @@ def read_together(options: ReadOptions, *surveys: Callable[[], object]) -> Itera
         raise headings_error(notes.unknown) from None
     finally:
         _of_the_command.reset(token)
-    _say(_unknown_headings(notes) + unmatched(options.column or (), notes.headings), options)
+    _say(_about_headings(notes, options), options)
+
+
+def _about_headings(notes: Notes, options: ReadOptions) -> list[str]:
+    return _unknown_headings(notes) + unmatched(options.column or (), notes.headings)
 
 
 def _unknown_headings(notes: Notes) -> list[str]:

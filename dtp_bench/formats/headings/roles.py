@@ -6,6 +6,7 @@ from dtp_bench.formats.headings.matching import folded
 
 ROLES = ("depot", "retailer", "production")
 _DEPOT = r"depot|dépôt|warehouse|dc|distribution cent(?:re|er)|물류센터|창고|차고지"
+DEPOT_WORD = re.compile(rf"\b(?:{_DEPOT})\b")
 
 
 def names_depot(text: str) -> bool:
@@ -13,9 +14,4 @@ def names_depot(text: str) -> bool:
 
 
 def mentions_depot(text: str) -> bool:
-    return has_depot_word(folded(text).replace("_", " "))
-
-
-def has_depot_word(text: str) -> bool:
-    """'North DC', but not 'north_dc'."""
-    return bool(re.search(rf"\b(?:{_DEPOT})\b", folded(text)))
+    return bool(DEPOT_WORD.search(folded(text).replace("_", " ")))

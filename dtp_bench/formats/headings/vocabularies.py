@@ -32,6 +32,7 @@ SITES = Vocabulary(
         "demand": "demand quantity qty 수요 수요량 수량",
     }
 )
+# These are looked for only once the header is found.
 SITE_FALLBACKS = Vocabulary({rule.key: rule.headings for rule in COLUMN_RULES.values() if not rule.basic})
 EXPORTED = Vocabulary(
     {

@@ -1,8 +1,8 @@
 """Which site is the depot."""
 
-from dtp_bench.formats.headings.matching import key
+from dtp_bench.formats.headings.matching import folded, key
 from dtp_bench.formats.headings.names import Roster
-from dtp_bench.formats.headings.roles import has_depot_word, mentions_depot
+from dtp_bench.formats.headings.roles import DEPOT_WORD, mentions_depot
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.tables.sites import Site
 
@@ -16,7 +16,7 @@ def find_depot(sites: list[Site]) -> Site | None:
     named = (
         [site for site in sites if site.role == "depot"]
         or [site for site in unmarked if key(site.id) == "depot"]
-        or [site for site in idle if has_depot_word(site.id)]
+        or [site for site in idle if DEPOT_WORD.search(folded(site.id))]
     )
     found = (
         named

@@ -1,4 +1,4 @@
-"""Columns that are neither sites nor demand: a planner's rules, an export's details, and the unknown."""
+"""Columns that are not read: an export's details, those set aside, and the unknown."""
 
 from collections.abc import Collection, Sequence
 
