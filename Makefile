@@ -5,23 +5,19 @@ BIN := $(VENV)/bin
 # Libraries are installed without bytecode, so without a cache every process would compile them anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: report test lint compile-exact compile-memetic
+.PHONY: report test lint compile
 
-# Each process would otherwise compile the same kernels.
-report: $(VENV)/.installed
-	$(MAKE) --no-print-directory -j 2 compile-exact compile-memetic
+report: compile
 	$(BIN)/dtp-bench compare chang-20x8 chang-6x4 --out dtp-results
 
 # Many tests wait, so three share two cores well.
 test: $(VENV)/.installed-dev
-	$(MAKE) --no-print-directory -j 3 lint compile-exact compile-memetic
+	$(MAKE) --no-print-directory -j 2 lint compile
 	$(BIN)/pytest -n 3 --dist worksteal
 
-compile-exact: $(VENV)/.installed
-	$(BIN)/python -c "from dtp_bench.solvers.exact.warm_up import compile_kernels; compile_kernels()"
-
-compile-memetic: $(VENV)/.installed
-	$(BIN)/python -c "from dtp_bench.solvers.memetic import Memetic; Memetic().warm_up()"
+# Each process would otherwise compile the same kernels.
+compile: $(VENV)/.installed
+	$(BIN)/python -c "from dtp_bench.solvers import make_solver; [make_solver(name).warm_up('zio') for name in ('exact', 'mip', 'ga')]"
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

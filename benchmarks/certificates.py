@@ -19,7 +19,7 @@ SECONDS = 60
 
 def measured(source: str, seed: int = 0) -> dict[str, float]:
     instance, solver = dtp.read_instance(source), Exact(certify=True)
-    solver.warm_up()
+    solver.warm_up("zio")
     started = time.perf_counter()
     proposal = solver.solve(instance, dtp.Budget(SECONDS), seed)
     solved = time.perf_counter()

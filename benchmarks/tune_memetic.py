@@ -1,20 +1,20 @@
 """Compare settings of `memetic` with its defaults, on generated instances that no report uses.
 
-    python benchmarks/tune_memetic.py lots 6 '{"education": 40}' '{"moves": [["max_removed", 12.0]]}'
+    python benchmarks/tune_memetic.py lots 6 '{"population": 10}' '{"breeding": {"child": {"effort": 0.3}}}'
 
-The names are those of Settings and Moves in dtp_bench/solvers/memetic.
+The names are those of SearchParams in dtp_bench/solvers/memetic/search.py.
 """
 
 import argparse
 import json
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from dtp_bench import Depot, Instance, Retailer, generate
 from dtp_bench.model import Clock, Planning
 from dtp_bench.solvers.memetic import Memetic
-from dtp_bench.solvers.memetic.search import Search
-from dtp_bench.solvers.memetic.settings import Settings
+from dtp_bench.solvers.memetic.search import Search, SearchParams
 
 
 def stocked(retailers: int, periods: int, vehicles: int, holding: float, seed: int) -> Instance:
@@ -57,7 +57,7 @@ FAMILIES = {
 }
 
 
-def best_cost(instance: Instance, settings: Settings, seconds: float, seed: int) -> float:
+def best_cost(instance: Instance, settings: SearchParams, seconds: float, seed: int) -> float:
     search = Search(instance, Planning.of(instance), settings, seed)
     search.run(Clock(seconds))
     return search.best_cost
@@ -70,15 +70,15 @@ def main() -> None:
     parser.add_argument("changes", nargs="+", type=json.loads)
     parser.add_argument("--seeds", type=int, default=1)
     arguments = parser.parse_args()
-    Memetic().warm_up()
+    Memetic().warm_up("zio")
     runs = [(instance, seed) for instance in FAMILIES[arguments.family]() for seed in range(arguments.seeds)]
 
-    def costs(settings: Settings) -> np.ndarray:
+    def costs(settings: SearchParams) -> np.ndarray:
         return np.array([best_cost(instance, settings, arguments.seconds, seed) for instance, seed in runs])
 
-    defaults = costs(Settings())
+    defaults = costs(SearchParams())
     for change in arguments.changes:
-        percent = 100 * (costs(Settings(**change)) / defaults - 1)
+        percent = 100 * (costs(TypeAdapter(SearchParams).validate_python(change)) / defaults - 1)
         print(f"{percent.mean():+.2f}% {percent.round(2)} {change}", flush=True)
 
 

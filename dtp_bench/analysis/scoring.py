@@ -123,7 +123,7 @@ def solve(
     if not (isinstance(target, str) and is_builtin(target)):
         return _solve_with_own(OwnSolver(target, params), name_of(solver), instance, budget, seed)
     algorithm = make_solver(target, params)
-    warm_up(algorithm)
+    warm_up(algorithm, instance.policy)
     started = time.perf_counter()
     proposal = algorithm.solve(instance, budget, seed)
     seconds, proposal = time.perf_counter() - started, verified(instance, proposal, budget)

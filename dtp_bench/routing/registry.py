@@ -64,7 +64,10 @@ def split_params(params: Params | None, owner: str) -> tuple[Params, Params]:
     )
 
 
-def warm_up(algorithm: object) -> None:
-    """Import and compile before the clock starts, for a solver or router that has a `warm_up` method."""
+def warm_up(algorithm: object, *arguments: object) -> None:
+    """Import and compile before the clock starts, for a solver or router that has a `warm_up` method.
+
+    That of a built-in solver takes the policy.
+    """
     with compiling():
-        getattr(algorithm, "warm_up", lambda: None)()
+        getattr(algorithm, "warm_up", lambda *_: None)(*arguments)

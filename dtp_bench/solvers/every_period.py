@@ -2,7 +2,7 @@
 
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Instance
+from dtp_bench.model import Budget, Instance, Policy
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
@@ -15,5 +15,5 @@ class EveryPeriod:
         clock = budget.start()
         return route_lots(instance, instance.net_demand, clock=clock)
 
-    def warm_up(self) -> None:
+    def warm_up(self, policy: Policy) -> None:
         compile_savings()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from dtp_bench.model import Budget, Instance, Period, Plan, check, route_distance
+from dtp_bench.model import Budget, Instance, Period, Plan, Policy, check, route_distance
 from dtp_bench.model.progress import report_plan
 from dtp_bench.routing import Deliveries, Router
 from dtp_bench.routing.registry import warm_up
@@ -41,8 +41,8 @@ class Rerouted:
             warm_start=proposal.warm_start if plan == proposal.plan else None,
         )
 
-    def warm_up(self) -> None:
-        warm_up(self.solver)
+    def warm_up(self, policy: Policy) -> None:
+        warm_up(self.solver, policy)
         warm_up(self.router)
 
 

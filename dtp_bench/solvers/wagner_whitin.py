@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Instance, Planning
+from dtp_bench.model import Budget, Instance, Planning, Policy
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Floats
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
@@ -26,7 +26,7 @@ class WagnerWhitin:
         delivers = cheapest_schedules(planning, self.stop_cost_factor * _detours(planning.travel))
         return route_lots(instance, lot_sizes(planning.need, delivers), clock=clock)
 
-    def warm_up(self) -> None:
+    def warm_up(self, policy: Policy) -> None:
         compile_savings()
 
 

@@ -47,7 +47,7 @@ def test_a_bound_that_is_only_partly_certified_says_so(cli, flags):
 
 def test_an_early_stop_certifies_the_bound_that_it_reached(monkeypatch):
     instance, bounds = generate(8, 4, 3, holding_cost=125), set()
-    Exact().warm_up()
+    Exact().warm_up("zio")
     for stop_at in (*range(3, 42, 3), 500):
         monkeypatch.setattr(Clock, "elapsed", property(lambda _, ticks=count(): 100.0 * next(ticks)))  # noqa: B008
         proposal = Exact(certify=True, heuristic=False).solve(instance, Budget(100.0 * stop_at), 0)

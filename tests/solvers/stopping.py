@@ -8,7 +8,7 @@ from dtp_bench.solvers.exact import Exact
 
 
 def assert_sound_at_every_stop(instance, best, method, monkeypatch):
-    Exact().warm_up()
+    Exact().warm_up(instance.policy)
     for stop_at in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
         # A clock that ticks once a reading stops the search at the same place on every machine.
         monkeypatch.setattr(Clock, "elapsed", property(lambda _, ticks=count(): 100.0 * next(ticks)))  # noqa: B008

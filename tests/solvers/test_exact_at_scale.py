@@ -16,11 +16,11 @@ from dtp_bench.solvers.common.linear import LinearProgram
 from dtp_bench.solvers.common.memory import Memory
 from dtp_bench.solvers.exact.arc_model import branch_and_cut, legs
 from dtp_bench.solvers.exact.arc_model.program import ArcModel
+from dtp_bench.solvers.exact.race import Contender, race
 from dtp_bench.solvers.exact.route_model import branch_and_price, capacity_cuts, pool_search
 from dtp_bench.solvers.exact.route_model.pricing import pricer
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.network import network_of_stops
-from dtp_bench.solvers.exact.strategy import Contender, race
 from dtp_bench.solvers.exact.tree import node_program, search
 from dtp_bench.solvers.exact.tree.branching import Branching
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
@@ -34,9 +34,8 @@ METHODS = pytest.mark.parametrize("method", ["routes", "arcs"])
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    """Rough programs, cuts without bounds, no leg held but the depot's, and paths that remember nothing."""
+    """Rough programs, no leg held but the depot's, and paths that remember nothing."""
     monkeypatch.setattr(branch_and_price, "_LARGE_MASTER", 0)
-    monkeypatch.setattr(branch_and_price, "_LABELS_A_ROUND", 1)
     monkeypatch.setattr(branch_and_cut, "_LARGE_PROGRAM", 0)
     monkeypatch.setattr(legs, "_NEAREST", 0)
     monkeypatch.setattr(pricer, "_FEW_RETAILERS", 0)
@@ -119,7 +118,7 @@ def test_an_inner_tree_waits_while_another_node_has_a_lower_bound(room, taken, m
         node.inner = search.Inner(SimpleNamespace(search=dig, can_go_on=True), np.inf)
         return node
 
-    tree = search.Tree(SimpleNamespace(drafts=None), incumbent, print, node_rising_through(1, 3, 5))
+    tree = search.Tree(SimpleNamespace(fractional_plan=None), incumbent, print, node_rising_through(1, 3, 5))
     tree._push(node_rising_through(2, 4))
     tree.search()
     assert seen == taken
@@ -134,7 +133,7 @@ def test_an_inner_tree_stops_for_a_pause():
 
     node = Node(1.0, inner=search.Inner(SimpleNamespace(search=dig, can_go_on=True), np.inf))
     incumbent = Incumbent(instance, Planning.of(instance), Clock(np.inf))
-    tree = search.Tree(SimpleNamespace(drafts=None), incumbent, print, node)
+    tree = search.Tree(SimpleNamespace(fractional_plan=None), incumbent, print, node)
     tree.search(lambda: len(steps) >= 3)
     assert len(steps) == 3 and tree.can_go_on
 
@@ -144,7 +143,7 @@ def test_a_better_plan_frees_the_room_of_the_nodes_that_it_overtakes():
     incumbent, plan = Incumbent(instance, Planning.of(instance), Clock(np.inf)), solve(instance, "exact").plan
     finder = SimpleNamespace(search=lambda pause: incumbent.offer(plan), can_go_on=True)
     tree = search.Tree(
-        SimpleNamespace(drafts=None), incumbent, print, Node(1.0, inner=search.Inner(finder, np.inf))
+        SimpleNamespace(fractional_plan=None), incumbent, print, Node(1.0, inner=search.Inner(finder, np.inf))
     )
     for bound, size in ((2.0, 5), (0.999 * incumbent.cutoff, 70)):
         tree._push(node := Node(bound))
@@ -177,22 +176,8 @@ def test_a_claim_on_room_ends_with_its_holder():
     assert room.used == 0
 
 
-def test_workers_that_share_probes_find_the_same_gains():
-    instance = generate(6, 3, 5, holding_cost=150).with_policy("free")
-    network, found = stops_of(instance), []
-    for threads in (1, 3):
-        incumbent, root = Incumbent(instance, network.planning, Clock(np.inf), threads), Node(0.0)
-        relaxation = branch_and_cut.BranchAndCut(network, incumbent)
-        probed = [candidate[:2] for candidate in relaxation.candidates(root, relaxation.solve(root))[:7]]
-        found.append(relaxation.lp.probe(probed, np.inf, incumbent.workers))
-    assert np.shape(found) == (2, 7, 2) and np.max(found) > 1
-    assert np.array(found[1]) == pytest.approx(np.array(found[0]), rel=0.05, abs=1)
-
-
 @pytest.mark.parametrize(("method", "policy"), [("routes", "free"), ("arcs", "free"), ("arcs", "zio")])
-@pytest.mark.parametrize("room", [0, 1e9])
-def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, policy, room, monkeypatch):
-    """With and without room for the parents' programs."""
+def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, policy, monkeypatch):
     instance, taken = replace(generate(5, 2, 3, capacity=60, holding_cost=40), policy=policy), []
 
     def clusters_first(self, lp, candidates, *_):
@@ -200,7 +185,6 @@ def test_a_tree_of_clusters_proves_the_optimum_without_cuts_on_windows(method, p
         return taken[-1][:2]
 
     monkeypatch.setattr(search.StrongBranching, "choose", clusters_first)
-    monkeypatch.setattr("dtp_bench.solvers.common.memory.FOR_STARTS", room)
     for module in (branch_and_cut, branch_and_price):
         monkeypatch.setattr(module, "window_cuts", lambda *_: [])
     result = solve(instance, "exact", params={"method": method, "heuristic": False})

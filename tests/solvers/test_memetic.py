@@ -5,9 +5,9 @@ import pytest
 
 from dtp_bench import generate, read_instance, solve
 from dtp_bench.model import Plan, Planning, check
-from dtp_bench.solvers.memetic.crossover import cross
+from dtp_bench.solvers.memetic.crossover import graft
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.schedule import empty_schedule, node_routes
+from dtp_bench.solvers.memetic.schedule import clone, empty_schedule, node_routes
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 from tests.brute_force import optimum
 from tests.tiny import tiny_instance
@@ -48,7 +48,13 @@ def test_one_reinsertion_is_optimal_for_a_lone_retailer(seed, policy):
     planning = Planning.of(instance)
     schedule = empty_schedule(planning)
     assert replan(
-        make_problem(instance, planning), schedule, make_planner(instance.num_periods), np.array([1]), 1e6, 0
+        make_problem(instance, planning),
+        schedule,
+        make_planner(instance.num_periods),
+        np.array([1]),
+        False,
+        1e6,
+        0,
     )
     plan = Plan.from_routes(instance, node_routes(schedule), schedule.visits["quantity"].T[1:])
     assert check(instance, plan).cost == pytest.approx(best, rel=1e-6, abs=1e-9)
@@ -59,10 +65,11 @@ def test_a_child_has_each_parents_stops_where_it_inherits_them():
     planning = Planning.of(instance)
     problem, parents = make_problem(instance, planning), [empty_schedule(planning) for _ in range(2)]
     for parent, order in zip(parents, (np.arange(1, 13), np.arange(12, 0, -1)), strict=True):
-        replan(problem, parent, make_planner(4), order, 1e6, 0)
+        replan(problem, parent, make_planner(4), order, False, 1e6, 0)
     inherited = np.zeros((4, 13), bool)
     inherited[1:3, 1:] = True
-    child = node_routes(cross(problem, *parents, inherited)[0])
+    graft(problem, grafted := clone(parents[0]), parents[1], inherited)
+    child = node_routes(grafted)
     mother, father = map(node_routes, parents)
     assert mother[1:3] != father[1:3]
     assert list(map(sorted, child)) == list(map(sorted, [mother[0], *father[1:3], mother[3]]))

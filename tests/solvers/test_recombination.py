@@ -8,17 +8,16 @@ import pytest
 
 from dtp_bench import check, generate, solve
 from dtp_bench.model import Clock, Planning
-from dtp_bench.solvers.common.fractional_plan import Drafts
-from dtp_bench.solvers.memetic.education import Educator
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
+from dtp_bench.solvers.memetic.breeding import Breeder, BreedingParams
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.recombination.archive import keep_drafts, make_archive
+from dtp_bench.solvers.memetic.recombination.archive import keep_routes, make_archive
 from dtp_bench.solvers.memetic.recombination.candidates import _FACTS, Candidates, list_candidates, masks_of
 from dtp_bench.solvers.memetic.recombination.exact_cover import Limits, cheapest_cover
 from dtp_bench.solvers.memetic.recombination.prices import Priced, price
 from dtp_bench.solvers.memetic.recombination.variation import add_variations
 from dtp_bench.solvers.memetic.schedule import as_plan
-from dtp_bench.solvers.memetic.settings import Settings
 from tests.tiny import tiny_instance, with_planners_rules
 
 
@@ -49,7 +48,7 @@ def test_the_cover_is_the_cheapest_within_the_fleet(seed):
     assert facts["cost"][cover].sum() == pytest.approx(best(2**needs - 1, most_routes), rel=1e-5)
 
 
-def checked_educator(instance, costs):
+def checked_breeder(instance, costs):
     """Every plan without overload that it meets must be valid, and cost what it believes."""
     planning = Planning.of(instance)
 
@@ -59,28 +58,33 @@ def checked_educator(instance, costs):
             costs.append(check(instance, as_plan(instance, schedule)).cost)
             assert costs[-1] == pytest.approx(planning.fixed_cost + travel + holding, rel=1e-9, abs=1e-6)
 
-    settings = Settings(education=10, last_temperature_to_recombine=0.5, recombining=5)
-    return Educator(planning, make_problem(instance, planning), settings, np.random.default_rng(0), record)
+    params, problem = (
+        BreedingParams(steps_a_cell=10, last_temperatures=(0.015, 0.5)),
+        make_problem(instance, planning),
+    )
+    return Breeder(planning, problem, params, np.random.default_rng(0), record), record
 
 
-def test_recombination_improves_a_plan_within_fleet_stock_and_time():
+def test_recombination_improves_a_plan_within_fleet_stock_and_time(monkeypatch):
     instance = generate(20, 6, 2, holding_cost=125)
     depot = replace(instance.depot, initial_stock=60, production=float(instance.demand.sum(axis=0).max()))
     instance, costs = replace(instance, vehicles=5, depot=depot, max_duration=260), []
-    educator, pace = checked_educator(instance, costs), Pace(Clock(np.inf))
-    founder = educator.found(pace)
+    (breeder, record), pace = checked_breeder(instance, costs), Pace(Clock(np.inf))
+    with monkeypatch.context() as without_recombination:
+        without_recombination.setattr(breeder.recombination, "improve", lambda *_: None)
+        schedule = breeder.initial(pace).schedule
     annealed = costs[-1]
-    educator.recombine(pace, founder)
+    breeder.recombination.improve(schedule, np.arange(1, 21), 8000, pace, record)
     assert costs[-1] < annealed
 
 
 @pytest.mark.parametrize(
     ("capacity", "policy", "recombines"), [(100, "zio", True), (400, "zio", False), (100, "free", False)]
 )
-def test_only_short_routes_of_lots_are_archived_and_refounded(capacity, policy, recombines):
-    educator = checked_educator(generate(20, 4, capacity=capacity, holding_cost=60).with_policy(policy), [])
-    educator.found(Pace(Clock(np.inf)))
-    assert any(archived(educator.archive)) == educator.can_refound == recombines
+def test_only_short_routes_of_lots_are_archived(capacity, policy, recombines):
+    breeder, _ = checked_breeder(generate(20, 4, capacity=capacity, holding_cost=60).with_policy(policy), [])
+    breeder.initial(Pace(Clock(np.inf)))
+    assert any(archived(breeder.recombination.archive)) == breeder.recombination.applies == recombines
 
 
 def archived(archive):
@@ -97,11 +101,13 @@ def test_variations_are_the_feasible_routes_one_lot_away():
     archive, is_free = make_archive(problem, True), np.pad(need.T > 0, ((0, 0), (1, 0))).copy()
     is_free[3, 5] = False
     one = np.ones(1, np.int64)
-    keep_drafts(
-        problem, archive, Drafts(one, np.ones(1), np.array([0, 2]), np.array([1, 2]), need[:2, 1].copy())
+    keep_routes(
+        problem,
+        archive,
+        FractionalPlan(one, np.ones(1), np.array([0, 2]), np.array([1, 2]), need[:2, 1].copy()),
     )
     candidates = list_candidates(problem, archive, is_free, is_free)
-    priced = Priced(0.0, np.zeros(1), np.zeros(is_free.sum()), np.zeros(0), np.ones(1))
+    priced = Priced(0.0, np.zeros(1), np.zeros(is_free.sum()), np.zeros(0))
     add_variations(problem, archive, candidates, priced, is_free, np.inf)
 
     loads = {(node, last): need[node - 1, 1 : last + 1].sum() for node in range(1, 7) for last in (1, 2, 3)}
@@ -112,14 +118,6 @@ def test_variations_are_the_feasible_routes_one_lot_away():
     assert set(archived(archive)) == expected and len(routes) > len(expected) > 10
 
 
-def test_the_fractional_plan_brings_every_need_once():
-    instance = generate(12, 4, 1, capacity=70, holding_cost=125)
-    educator, pace = checked_educator(instance, []), Pace(Clock(np.inf))
-    _, drafts = educator._recombination.relax(educator.found(pace).schedule)
-    brought = np.bincount(drafts.node, drafts.quantity * np.repeat(drafts.weight, np.diff(drafts.starts)))
-    assert brought[1:] == pytest.approx(instance.demand.sum(axis=1)) and drafts.weight.min() < 0.9
-
-
 @pytest.mark.parametrize("policy", ["zio", "free"])
 @pytest.mark.parametrize("seed", range(0, 24, 2))
 def test_undoing_only_what_changed_keeps_plans_whole(seed, policy):
@@ -127,11 +125,9 @@ def test_undoing_only_what_changed_keeps_plans_whole(seed, policy):
     instance = with_planners_rules(instance, seed) if seed % 4 else instance
     if solve(instance, "memetic", params={"iterations": 20}).plan is None:
         pytest.skip("it has no plan")
-    educator, pace = checked_educator(instance, costs), Pace(Clock(np.inf))
+    (breeder, _), pace = checked_breeder(instance, costs), Pace(Clock(np.inf))
     for _ in range(3):
-        member = educator.recombine(pace, educator.found(pace))
-        if educator.can_refound:
-            educator.recombine(pace, educator.refound(pace, member))
+        breeder.child(pace, breeder.initial(pace).schedule, breeder.initial(pace).schedule)
     assert costs
 
 

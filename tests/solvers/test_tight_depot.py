@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from dtp_bench import generate, read_instance, solve
-from dtp_bench.solvers.memetic.education import Educator
+from dtp_bench.solvers.memetic.breeding import Breeder
 from tests.solvers.agreement import beside_brute_force, fault
 from tests.tiny import tight_instance
 
@@ -37,7 +37,7 @@ def test_a_failing_heuristic_does_not_cost_exact_its_proof(monkeypatch, threads)
 
     instance = generate(6, 3)
     best = solve(instance, "exact").cost
-    monkeypatch.setattr(Educator, "found", fail)
+    monkeypatch.setattr(Breeder, "initial", fail)
     result = solve(instance, "exact", threads=threads)
     assert (result.status, result.cost) == ("optimal", pytest.approx(best))
     assert result.reason == "the heuristic failed and was given up (RuntimeError: out of luck)"

@@ -44,6 +44,11 @@ def lean_inline(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
 
 
+def merged_helper(function: Function) -> Function:
+    """For a large helper with one caller. On its own, all that it calls would be optimised once more."""
+    return _compile(function, _nrt=False, inline="always")
+
+
 def _compile(function: Function, **options: object) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(RuntimeError, OSError):  # no source to stamp, or no writable folder, not even the user's

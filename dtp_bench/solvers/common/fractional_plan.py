@@ -1,11 +1,11 @@
-"""Routes that a relaxation favours, for a heuristic to make plans of."""
+"""The routes of a relaxation's solution, for a heuristic to round into plans."""
 
 from typing import NamedTuple
 
 from dtp_bench.model.fields import Floats, Ints
 
 
-class Drafts(NamedTuple):
+class FractionalPlan(NamedTuple):
     """No route has a retailer twice."""
 
     period: Ints

@@ -10,7 +10,7 @@ from dtp_bench.model import BoundError, Clock, Instance, Plan, Planning, check
 from dtp_bench.model.fields import Floats
 from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import TracePoint
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.common.memory import Memory
 from dtp_bench.solvers.common.workers import Workers
 
@@ -33,7 +33,7 @@ class Incumbent:
         self.bound_method: str | None = None
         self.trace: list[TracePoint] = []
         # Called between the steps of a search, with a way to get the routes that its relaxation favours.
-        self.seek_plans: Callable[[Callable[[], Drafts | None]], None] = lambda drafts: None
+        self.seek_plans: Callable[[Callable[[], FractionalPlan | None]], None] = lambda guide: None
         self._use(planning)
 
     def _use(self, planning: Planning) -> None:

@@ -1,4 +1,8 @@
-"""Solver `exact`: a checked plan and a valid bound at any time, and a proof given enough of it."""
+"""Solver `exact`: a checked plan and a valid bound at any time, and a proof given enough of it.
+
+`primal_heuristic` finds a first plan. From its routes `model_choice` picks the `route_model`, the
+`arc_model`, or both for a `race`. Each model is searched by a `tree`.
+"""
 
 import math
 from functools import cache
@@ -8,20 +12,23 @@ from pydantic import ConfigDict
 from pydantic.dataclasses import dataclass
 from threadpoolctl import ThreadpoolController
 
-from dtp_bench.model import Budget, Instance, Planning
+from dtp_bench.model import Budget, Instance, Planning, Policy
+from dtp_bench.model.compiled.first_use import compile_parts
 from dtp_bench.proof.certificate import pack
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.common.infeasibility.diagnosis import SEARCHED, diagnosed
 from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.exact.certifying import certificate_of
+from dtp_bench.solvers.exact.model_choice import choose_models
 from dtp_bench.solvers.exact.primal_heuristic import PrimalHeuristic
+from dtp_bench.solvers.exact.race import Contender, race
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
-from dtp_bench.solvers.exact.strategy import Contender, heats_for, race
 from dtp_bench.solvers.exact.tree.log import NodeLog
-from dtp_bench.solvers.exact.warm_up import compile_kernels
-from dtp_bench.solvers.memetic import Memetic, too_large
+from dtp_bench.solvers.exact.warm_up import model_parts
+from dtp_bench.solvers.memetic import too_large
+from dtp_bench.solvers.memetic.warm_up import memetic_parts
 from dtp_bench.solvers.registry import entry
 
 _thread_pools = cache(ThreadpoolController)
@@ -38,9 +45,8 @@ class Exact:
     heuristic: bool = True
     certify: bool = False
 
-    def warm_up(self) -> None:
-        compile_kernels()
-        Memetic().warm_up()
+    def warm_up(self, policy: Policy) -> None:
+        compile_parts(memetic_parts(policy, guided=True) * self.heuristic + model_parts(policy, self.method))
         _thread_pools()
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
@@ -80,11 +86,11 @@ class Exact:
         if self.heuristic:
             primal.find_first_plan()
             incumbent.seek_plans = primal.search_if_due
-        for heat in heats_for(incumbent, layers, certify):
-            logs = {method: log if certify and method == "routes" else None for method in heat}
+        for group in choose_models(incumbent, layers, certify):
+            logs = {method: log if certify and method == "routes" else None for method in group}
             wanted = [
                 each
-                for each in heat
+                for each in group
                 if self.method in ("auto", each) and (logs[each] or not incumbent.settled)
             ]
             contenders = [Contender(method, incumbent, layers, logs[method]) for method in wanted]

@@ -1,10 +1,9 @@
-"""Compile every kernel, by calling each once on a small instance."""
-
-from functools import cache
+"""Compiling the kernels, by calling each once on a small instance."""
 
 import numpy as np
 
-from dtp_bench.model import Clock, Planning, generate
+from dtp_bench.model import Clock, Planning, Policy, generate
+from dtp_bench.model.compiled.first_use import Part
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
 from dtp_bench.solvers.exact.route_model.branch_and_price import BranchAndPrice
@@ -22,25 +21,53 @@ from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 
 
-@cache
-def compile_kernels() -> None:
-    instance, rng = generate(4, 2), np.random.default_rng(0)
-    planning = Planning.of(instance)
-    stops = network_of_stops(planning, cut_layers(planning, zio=True))
-    BranchAndCut(stops, Incumbent(instance, planning, Clock(np.inf))).solve(Node(0.0))
-    for build in (network_of_stops, network_of_lots):
-        network = build(planning, cut_layers(planning, zio=True))
-        model = BranchAndPrice(network, Incumbent(instance, planning, Clock(np.inf)), np.zeros(1, np.bool_))
-        master, pricer = model.lp, model.pricer(Node(0.0))
-        prices = Prices(network, master.table, np.zeros(len(master.rows)))
-        pricer.price(prices, exact=True)
+def model_parts(policy: Policy, method: str) -> list[Part]:
+    """For a search under this policy, with one model or with 'auto'."""
+    routes = [_route_cuts, *[_enumeration] * (policy == "zio"), _pricing]
+    return [_rough_program, *[_arc_model] * (method != "routes"), *routes * (method != "arcs")]
+
+
+def _example() -> Incumbent:
+    instance = generate(4, 2)
+    return Incumbent(instance, Planning.of(instance), Clock(np.inf))
+
+
+def _route_model(of_lots: bool = True) -> tuple[BranchAndPrice, Prices]:
+    incumbent, build = _example(), network_of_lots if of_lots else network_of_stops
+    network = build(incumbent.planning, cut_layers(incumbent.planning, zio=True))
+    model = BranchAndPrice(network, incumbent, np.zeros(1, np.bool_))
+    return model, Prices(network, model.lp.table, np.zeros(len(model.lp.rows)))
+
+
+def _rough_program() -> None:
     rough = RoughProgram(1.0)
     rough.add_columns(np.ones(1), 0.0, 1.0)
     rough.solve()
-    support = master.columns, np.full(master.columns.size, 0.5)
-    capacity_cuts(network, support, ENTRIES, rng)
-    subset_row_cuts(network, support, 1)
-    window_cuts(flows_of(network, *support), rng, 1)
+
+
+def _arc_model() -> None:
+    incumbent = _example()
+    stops = network_of_stops(incumbent.planning, cut_layers(incumbent.planning, zio=True))
+    BranchAndCut(stops, incumbent).solve(Node(0.0))
+
+
+def _pricing() -> None:
+    for model, prices in map(_route_model, (False, True)):
+        model.pricer(Node(0.0)).price(prices, exact=True)
+
+
+def _route_cuts() -> None:
+    model, _ = _route_model()
+    support = model.lp.columns, np.full(model.lp.columns.size, 0.5)
+    subset_row_cuts(model.network, support, 1)
+    window_cuts(flows_of(model.network, *support), model.rng, 1)
+
+
+def _enumeration() -> None:
+    """With the capacity cuts, which are likewise for lots alone."""
+    model, prices = _route_model()
+    capacity_cuts(model.network, (model.lp.columns, np.full(model.lp.columns.size, 0.5)), ENTRIES, model.rng)
+    pricer = model.pricer(Node(0.0))
     routes = enumerate_routes(pricer, prices, 1e6, (1000, 1000))
     assert routes is not None
-    RoutePool.of(network, routes, pricer.workers).price(prices, exact=True)
+    RoutePool.of(model.network, routes, pricer.workers).price(prices, exact=True)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Clock, InputError, Instance, Planning, generate
+from dtp_bench.model import Budget, Clock, InputError, Instance, Planning, Policy, generate
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Ints
 from dtp_bench.routing.links import rank_links
 from dtp_bench.solvers.base import Proposal
@@ -71,7 +71,7 @@ class GeneticAlgorithm:
             record.add(parents, clock.elapsed)
         return record.proposal()
 
-    def warm_up(self) -> None:
+    def warm_up(self, policy: Policy) -> None:
         GeneticAlgorithm(generations=1).solve(generate(3, 2), Budget(), 0)
 
     def _is_over(self, record: Record, clock: Clock) -> bool:

@@ -1,27 +1,24 @@
-"""Solver `memetic`: a hybrid genetic search over whole plans."""
+"""Solver `memetic`: a hybrid genetic search over whole plans.
 
-from functools import cache
+`search` keeps a `population`. `breeding` makes each individual: by `construction` or `crossover`, then
+`annealing` with the moves in `step`, then `recombination` of routes.
+"""
+
 from typing import Annotated
 
 import numpy as np
 from pydantic import ConfigDict, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Clock, Instance, Planning, check, generate
+from dtp_bench.model import Budget, Instance, Planning, Policy, check
+from dtp_bench.model.compiled.first_use import compile_parts
 from dtp_bench.solvers.base import Proposal, TracePoint
-from dtp_bench.solvers.common.fractional_plan import Drafts
 from dtp_bench.solvers.common.infeasibility.diagnosis import diagnosed
 from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.common.workers import Workers
-from dtp_bench.solvers.memetic.crossover import cross
-from dtp_bench.solvers.memetic.education import Educator
-from dtp_bench.solvers.memetic.pace import Pace
-from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.recombination.exchange import replace_routes
-from dtp_bench.solvers.memetic.schedule import empty_schedule
-from dtp_bench.solvers.memetic.search import Search
-from dtp_bench.solvers.memetic.settings import Settings
-from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
+from dtp_bench.solvers.memetic.breeding import BreedingParams
+from dtp_bench.solvers.memetic.search import Search, SearchParams
+from dtp_bench.solvers.memetic.warm_up import memetic_parts
 from dtp_bench.solvers.registry import entry
 
 _MAX_CELLS = 500_000
@@ -43,11 +40,11 @@ class Memetic:
     """
 
     iterations: Annotated[int, Field(ge=1)] | None = None
-    population: Annotated[int, Field(ge=2, le=200)] = Settings.population
-    education: Annotated[int, Field(ge=1)] = Settings.education
+    population: Annotated[int, Field(ge=2, le=200)] = SearchParams.population
+    education: Annotated[int, Field(ge=1)] = BreedingParams.steps_a_cell
 
-    def warm_up(self) -> None:
-        _compile_kernels()
+    def warm_up(self, policy: Policy) -> None:
+        compile_parts(memetic_parts(policy))
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         return diagnosed(instance, lambda problem, within: self._search(problem, within, seed), budget)
@@ -59,9 +56,10 @@ class Memetic:
         planning = Planning.of(instance)
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
-        search = Search(
-            instance, planning, Settings(population=self.population, education=self.education), seed
+        params = SearchParams(
+            population=self.population, breeding=BreedingParams(steps_a_cell=self.education)
         )
+        search = Search(instance, planning, params, seed)
         # A run of so many iterations must repeat, which threads would not.
         search.run(clock, self.iterations, Workers(1 if self.iterations else budget.threads, clock))
         plan, trace = search.plan(clock.remaining + 0.5 + 0.02 * clock.limit), search.trace
@@ -71,21 +69,3 @@ class Memetic:
         if planning.capped:  # so the search's own costs may be too low
             trace = [TracePoint(trace[-1].seconds, check(instance, plan).cost)]
         return Proposal(plan=plan, method="hybrid genetic search", trace=trace)
-
-
-@cache
-def _compile_kernels() -> None:
-    instance, rng, one = generate(3, 2), np.random.default_rng(0), np.ones(1, np.int64)
-    planning = Planning.of(instance)
-    problem, plan = make_problem(instance, planning), empty_schedule(planning)
-    educator, pace = (
-        Educator(planning, problem, Settings(education=1), rng, lambda _: None),
-        Pace(Clock(np.inf)),
-    )
-    drafts = Drafts(one, np.ones(1), np.arange(2), one, planning.need[0, 1:].copy())
-    educator.take(drafts)
-    first, second = educator.found(pace), educator.found(pace, drafts)
-    educator.recombine(pace, second)
-    cross(problem, plan, plan, np.zeros(plan.visits.shape, np.bool_))
-    replan(problem, first.schedule, make_planner(2), one, 1.0, 0)
-    replace_routes(problem, plan, educator.archive, np.zeros(plan.visits.shape, np.bool_), one[:0])

@@ -1,178 +1,112 @@
-"""The education of one plan: ruin and recreate, route search and rebalancing, accepted by annealing."""
+"""Improving one plan by simulated annealing: the cooling schedule around the compiled steps."""
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_kernel
-from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.model import Planning
+from dtp_bench.model.fields import Ints
+from dtp_bench.solvers.memetic.pace import Pace
+from dtp_bench.solvers.memetic.penalty import MOST_USUAL, Penalty
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.recombination.archive import Archive, collect
+from dtp_bench.solvers.memetic.recombination.archive import Archive, empty_if_full
 from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
-    HOLDING,
     OVERLOAD,
-    SIGNATURE,
     TRAVEL,
     UNVISITED,
     Schedule,
     clone,
-    copy_changes,
-    overwrite,
-    penalised_cost,
-    recount_overload,
+    overloaded_cells,
 )
-from dtp_bench.solvers.memetic.step import ruin
-from dtp_bench.solvers.memetic.step.rebalancing import Network, make_network, rebalance
-from dtp_bench.solvers.memetic.step.reinsertion import (
-    Planner,
-    depot_is_tight,
-    put_back,
-    release_stock,
-    take_out,
-)
-from dtp_bench.solvers.memetic.step.route_search import improve_stop
+from dtp_bench.solvers.memetic.step.loop import Climate, Moves, Workspace, anneal, make_workspace
+
+_STEPS_A_CALL = 100
+_REPAIR_ROUNDS = 4
 
 
-class Moves(NamedTuple):
-    """How plans are ruined. Shares are probabilities, and margins are multiples of `leg`."""
+@dataclass(frozen=True, kw_only=True)
+class Cooling:
+    """One run of annealing. Temperatures are multiples of a typical leg's cost."""
 
-    leg: float  # the cost of a typical leg between two stops
-    max_removed: float = 7.0
-    window_shortness: float = 2.5
-    nearby_share: float = 0.8
-    route_share: float = 0.05
-    bias_share: float = 0.3
-    discount_share: float = 0.5
-    release_share: float = 0.5
-    search_margin: float = 1.0
-    rebalance_margin: float = 0.1
+    cells: Ints  # where its steps are centred, as period * nodes + node
+    steps: float
+    first_temperature: float
+    last_temperature: float
 
 
-class Climate(NamedTuple):
-    penalty: float  # a unit of overload
-    temperature: float
-    allowance: float  # the overload that the penalty aims to stay under
+class Annealer:
+    """`record` is shown every plan that may be the best so far."""
 
+    def __init__(
+        self,
+        planning: Planning,
+        problem: Problem,
+        first_plan: Schedule,
+        archive: Archive,
+        penalty: Penalty,
+        rng: np.random.Generator,
+        record: Callable[[Schedule], None],
+    ) -> None:
+        self._problem, self._penalty, self._rng, self._record = problem, penalty, rng, record
+        self._work = make_workspace(first_plan, archive)
+        legs = np.count_nonzero(first_plan.routes["first"]) + np.count_nonzero(
+            first_plan.visits["route"] != UNVISITED
+        )
+        leg = min(float(first_plan.totals[TRAVEL] / max(1, legs)), MOST_USUAL * planning.scale)
+        self._moves = Moves(leg or penalty.price)
 
-class Workspace(NamedTuple):
-    trial: Schedule
-    planner: Planner
-    network: Network
-    nodes: Ints
-    keys: Floats
-    archive: Archive
-    focus: Ints  # the cells, as period * nodes + node, at which ruins are centred
+    def cool(
+        self,
+        schedule: Schedule,
+        cooling: Cooling,
+        pace: Pace,
+        deadline: Callable[[float], float | None] | None = None,
+    ) -> tuple[Schedule, int]:
+        """The best plan met without overload, or else the last; and the steps taken.
 
+        It cools faster if the budget would end first.
+        `deadline` is told the share of the whole budget that the steps would take, once that is known. It may
+        answer with the share at which to end instead, however many steps that makes.
+        """
+        work, best, started = self._work._replace(cells=cooling.cells), clone(schedule), pace.spent
+        done, length, end, progress = 0, cooling.steps, 1.0, 0.0
+        first, last = (
+            self._moves.leg * each for each in (cooling.first_temperature, cooling.last_temperature)
+        )
+        empty_if_full(work.archive)
+        while progress < 1 and started < 1:
+            allowance = self._penalty.allowance(len(cooling.cells), progress)
+            climate = Climate(self._penalty.price, first * (last / first) ** progress, allowance)
+            steps = int(min(_STEPS_A_CALL, pace.step_limit - pace.steps))
+            self._penalty.adapt(self._anneal(schedule, best, work, climate, steps) / steps)
+            pace.steps, done = pace.steps + steps, done + steps
+            by_steps, by_budget = done / length, (pace.spent - started) / (end - started)
+            if (
+                deadline
+                and length < math.inf
+                and by_budget > 0.05
+                and (until := deadline(by_budget / by_steps))
+            ):
+                length, end = math.inf, max(until, 1.001 * pace.spent)
+            progress = max(by_steps, by_budget)
+        if deadline:
+            self._repair(schedule, best, last)
+        return schedule if best.totals[OVERLOAD] > EPSILON else best, done
 
-def make_workspace(schedule: Schedule, planner: Planner, archive: Archive) -> Workspace:
-    periods, nodes = schedule.visits.shape
-    scratch = np.zeros(nodes, np.int64), np.zeros(nodes)
-    everywhere = np.flatnonzero(np.arange(periods * nodes) % nodes)
-    return Workspace(clone(schedule), planner, make_network(schedule), *scratch, archive, everywhere)
+    def _repair(self, schedule: Schedule, best: Schedule, temperature: float) -> None:
+        """A short run can end a little overloaded, and would fall back on a first plan half as dear again."""
+        climate = Climate(self._penalty.highest, temperature, 0.0)
+        for _ in range(_REPAIR_ROUNDS):
+            if len(cells := overloaded_cells(self._problem, schedule)):
+                self._anneal(schedule, best, self._work._replace(cells=cells), climate, len(cells))
 
-
-@lean_helper
-def _ruin_and_recreate(
-    problem: Problem, work: Workspace, moves: Moves, penalty: float
-) -> tuple[int, int, int]:
-    """Returns how many of `work.nodes` moved, and in which periods: none on failure."""
-    trial, bias, (periods, nodes) = work.trial, work.planner.choices.bias, work.trial.visits.shape
-    period, centre = divmod(work.focus[ruin.below(len(work.focus))], nodes)
-    size, kind, count = 1 + ruin.below(int(moves.max_removed)), np.random.random(), 0
-    window = ruin.choose_window(periods, period, moves.window_shortness)
-    biased = np.random.random() < moves.bias_share
-    if kind < moves.route_share and trial.visits[period, centre].route != UNVISITED:
-        count, biased = ruin.choose_route(trial, period, centre, work.nodes), True
-        window = (max(0, min(window[0], period - 1)), min(periods, max(window[1], period + 2)))
-    elif kind > moves.nearby_share:
-        count = ruin.choose_strings(problem, trial, period, centre, size, work.nodes)
-    if not count:
-        count = ruin.choose_nearby(problem, centre, size, work.nodes)
-    ruin.put_in_order(problem, work.nodes[:count], work.keys)
-    # At a tight depot, retailers that kept their claims or took all they could would never trade stock.
-    releasing = depot_is_tight(problem, trial) and np.random.random() < moves.release_share
-    sparing = work.planner.choices.sparing
-    sparing[0] = releasing and not problem.zio and np.random.random() < 0.5
-    for node in work.nodes[:count]:
-        take_out(problem, trial, node, window)
-        if releasing:
-            release_stock(trial, node)
-
-    # Retailers that move one by one would never open or close a route together, so they get a push.
-    push = problem.travel[0, centre] + problem.travel[centre, 0] + moves.leg
-    opened = window[0] + ruin.below(window[1] - window[0])
-    if biased and np.random.random() < 0.5:
-        bias[period] = push
-    elif biased:
-        bias[opened] = -push
-    # Rebalancing may absorb an overload, so its full price would often be too cautious.
-    if not problem.zio and np.random.random() < moves.discount_share:
-        penalty *= np.random.random() ** 2
-    complete = True
-    for node in work.nodes[:count]:
-        complete = complete and put_back(problem, trial, work.planner, node, window, penalty)
-        bias[opened] = max(0.0, bias[opened])
-    bias[period] = 0.0
-    if sparing[0]:
-        sparing[0] = False
-        for node in work.nodes[:count]:
-            complete = complete and put_back(problem, trial, work.planner, node, (period, period), penalty)
-    return count, window[0], window[1] * complete
-
-
-@lean_helper
-def _try_step(
-    problem: Problem, current: Schedule, work: Workspace, moves: Moves, penalty: float, threshold: float
-) -> tuple[bool, int]:
-    """Whether to accept the trial, and how many of `work.nodes` moved."""
-    trial, tolerance = work.trial, 1e-7 * moves.leg
-    count, start, end = _ruin_and_recreate(problem, work, moves, penalty)
-    if not end:
-        return False, count
-    changed = abs(trial.totals[TRAVEL] - current.totals[TRAVEL]) > tolerance
-    if not changed and abs(trial.totals[SIGNATURE] - current.totals[SIGNATURE]) <= tolerance:
-        return penalised_cost(trial, penalty) <= penalised_cost(current, penalty), count
-    firm_penalty = penalty if problem.zio else 0.0
-    if penalised_cost(trial, firm_penalty) < threshold + moves.search_margin * moves.leg:
-        for period in range(start, end):
-            for node in work.nodes[:count]:
-                for _ in range(4):
-                    if not improve_stop(problem, trial, period, node, (penalty, tolerance)):
-                        break
-    if not problem.zio and penalised_cost(trial, 0.0) < threshold + moves.rebalance_margin * moves.leg:
-        rebalance(problem, trial, work.network, penalty)
-    if len(work.archive.routes):
-        collect(problem, trial, work.archive)
-    return penalised_cost(trial, penalty) < threshold, count
-
-
-@lean_kernel
-def anneal(
-    problem: Problem,
-    plans: tuple[Schedule, Schedule],
-    work: Workspace,
-    moves: Moves,
-    climate: Climate,
-    steps: int,
-    seed: int,
-) -> int:
-    """Move the first of `plans`, and keep the best one without overload in the second.
-
-    Returns in how many steps the first kept within the allowance.
-    """
-    np.random.seed(seed)
-    (current, best), (penalty, temperature, allowance), within = plans, climate, 0
-    recount_overload(problem, current)
-    overwrite(work.trial, current)
-    for _ in range(steps):
-        threshold = penalised_cost(current, penalty) - temperature * np.log(1.0 - np.random.random())
-        accepted, moved = _try_step(problem, current, work, moves, penalty, threshold)
-        target, source = (current, work.trial) if accepted else (work.trial, current)
-        copy_changes(target, source, work.trial.journal, work.nodes[:moved])
-        within += current.totals[OVERLOAD] <= allowance + EPSILON
-        if current.totals[OVERLOAD] <= EPSILON:
-            saving = penalised_cost(best, 0.0) - current.totals[TRAVEL] - current.totals[HOLDING]
-            if saving > 1e-7 * moves.leg or best.totals[OVERLOAD] > EPSILON:
-                overwrite(best, current)
-    return within
+    def _anneal(
+        self, schedule: Schedule, best: Schedule, work: Workspace, climate: Climate, steps: int
+    ) -> int:
+        seed = int(self._rng.integers(2**31))
+        within_allowance = anneal(self._problem, (schedule, best), work, self._moves, climate, steps, seed)
+        self._record(best)
+        return within_allowance

@@ -1,11 +1,15 @@
-"""Children that take a span of periods, or a region, from one parent and the rest from the other."""
+"""Children that take a span of periods, or a region, from one parent and the rest from the other.
+
+Small instances do as well without it. From about 30 retailers on, mutation alone ends 0.15% dearer.
+"""
 
 import numpy as np
 
 from dtp_bench.model.compiled import lean_kernel, wide
-from dtp_bench.model.fields import Bools, Ints
+from dtp_bench.model.fields import Bools
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, clone, link, unlink
+from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 
 
 def choose_part(problem: Problem, most_cells: int, rng: np.random.Generator) -> Bools:
@@ -21,16 +25,27 @@ def choose_part(problem: Problem, most_cells: int, rng: np.random.Generator) -> 
     return part
 
 
-def cross(problem: Problem, mother: Schedule, father: Schedule, inherited: Bools) -> tuple[Schedule, Ints]:
-    """The child, and the retailers whose mixed deliveries must be planned afresh."""
-    child = clone(mother)
-    _graft(problem, child, father, inherited)
+def cross(
+    problem: Problem,
+    mother: Schedule,
+    father: Schedule,
+    part: Bools,
+    penalty: float,
+    rng: np.random.Generator,
+) -> Schedule | None:
+    """The mother with the father's stops in `part`, or None if some retailer then cannot be supplied.
+
+    A retailer whose deliveries have changed no longer gets what it needs, so it is planned afresh.
+    """
+    child, planner = clone(mother), make_planner(len(part))
+    graft(problem, child, father, part)
     mixed = np.flatnonzero((child.visits["quantity"] != mother.visits["quantity"]).any(axis=0))
-    return child, mixed
+    order, seed = rng.permutation(mixed), int(rng.integers(2**31))
+    return child if replan(problem, child, planner, order, False, penalty, seed) else None
 
 
 @lean_kernel
-def _graft(problem: Problem, child: Schedule, father: Schedule, inherited: Bools) -> None:
+def graft(problem: Problem, child: Schedule, father: Schedule, inherited: Bools) -> None:
     for period in range(len(inherited)):
         for node in range(1, inherited.shape[1]):
             if inherited[period, node]:

@@ -1,7 +1,8 @@
-"""The genetic search: found a population, then breed and educate until the budget is spent."""
+"""The genetic search: make a population, then breed children until the budget is spent."""
 
 import math
 import threading
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -9,30 +10,36 @@ import numpy as np
 from dtp_bench.model import Clock, Instance, Plan, Planning
 from dtp_bench.model.progress import report_plan
 from dtp_bench.solvers.base import TracePoint
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.common.quantities import best_quantities
 from dtp_bench.solvers.common.workers import Workers
-from dtp_bench.solvers.memetic.education import Educator
+from dtp_bench.solvers.memetic.breeding import Breeder, BreedingParams
 from dtp_bench.solvers.memetic.pace import Pace
-from dtp_bench.solvers.memetic.population import Member, Population
+from dtp_bench.solvers.memetic.population import Population
 from dtp_bench.solvers.memetic.problem import make_problem
 from dtp_bench.solvers.memetic.schedule import EPSILON, OVERLOAD, Schedule, as_plan, clone, penalised
-from dtp_bench.solvers.memetic.settings import Settings
 
 _MIN_STEPS_AN_ITERATION = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchParams:
+    population: int = 30
+    breeding: BreedingParams = field(default_factory=BreedingParams)
+    guided: bool = False  # whether runs come with a relaxation's routes, as they do inside `exact`
 
 
 class Search:
     """A later run goes on with the plans and the routes that earlier ones left."""
 
-    def __init__(self, instance: Instance, planning: Planning, settings: Settings, seed: int) -> None:
-        self.instance, self.planning, self.settings = instance, planning, settings
+    def __init__(self, instance: Instance, planning: Planning, params: SearchParams, seed: int) -> None:
+        self.instance, self.planning, self.params = instance, planning, params
         self.problem = make_problem(instance, planning)
         self.best: Schedule | None = None
         self.best_cost = math.inf
         self.trace: list[TracePoint] = []  # of the last run
-        self._rng, self._educators = np.random.default_rng(seed), list[Educator]()
-        self._population, self._lock = Population(settings.population), threading.Lock()
+        self._rng, self._breeders = np.random.default_rng(seed), list[Breeder]()
+        self._population, self._lock = Population(params.population), threading.Lock()
         self._pace, self._steps_a_second, self._seconds = Pace(Clock(math.inf)), math.inf, 0.0
 
     def run(
@@ -40,15 +47,18 @@ class Search:
         clock: Clock,
         iterations: int | None = None,
         workers: Workers | None = None,
-        drafts: Drafts | None = None,
+        guide: FractionalPlan | None = None,
     ) -> None:
         steps = (iterations or math.inf) * max(self.instance.num_retailers, _MIN_STEPS_AN_ITERATION)
         self._pace, self.trace, workers = Pace(clock, steps), [], workers or Workers(1, clock)
         count = workers.available
-        for rng in self._rng.spawn(max(0, count - len(self._educators))):
-            self._educators.append(Educator(self.planning, self.problem, self.settings, rng, self._record))
-        self._population.size = self.settings.population
-        for error in filter(None, workers.map(partial(self._attempt, drafts), self._educators[:count])):
+        for rng in self._rng.spawn(max(0, count - len(self._breeders))):
+            breeder = Breeder(
+                self.planning, self.problem, self.params.breeding, rng, self._record, self.params.guided
+            )
+            self._breeders.append(breeder)
+        self._population.size = self.params.population
+        for error in filter(None, workers.map(partial(self._attempt, guide), self._breeders[:count])):
             raise error
         self._steps_a_second = self._pace.steps / max(clock.elapsed, 1e-9) / count
         self._seconds += clock.elapsed
@@ -66,45 +76,39 @@ class Search:
                 return Plan.from_routes(instance, routes, better)
         return plan
 
-    def _attempt(self, drafts: Drafts | None, educator: Educator) -> Exception | None:
+    def _attempt(self, guide: FractionalPlan | None, breeder: Breeder) -> Exception | None:
         """A failure ends this run. Raised in a worker, it would also end the search that lent the workers."""
         try:
-            self._work(educator, drafts)
+            if guide is not None:
+                breeder.recombination.add_routes(guide)
+            self._initialise(breeder, guide)
+            self._evolve(breeder)
         except Exception as error:
             self._pace.clock.limit = 0.0
             return error
         return None
 
-    def _work(self, educator: Educator, drafts: Drafts | None) -> None:
-        pace, settings, population = self._pace, self.settings, self._population
-        if drafts is not None:
-            educator.take(drafts)
-        # Where a founder takes long, a new one pays only if it gets more time than all before it.
-        crowd = self._steps_a_second * pace.clock.limit * settings.founding_share / educator.founder_steps
-        lone = crowd < 1 and pace.clock.limit > self._seconds
-        affordable = lone or crowd > (1.0 if drafts is None else settings.drafted_education)
-        founded = 0
-        while not population.members or (affordable and len(population.members) < settings.population):
-            if founded and pace.spent * (founded + 1) / founded > settings.founding_share:
+    def _initialise(self, breeder: Breeder, guide: FractionalPlan | None) -> None:
+        """Add initial individuals while their share of the budget lasts, and one if there is none."""
+        pace, population, initial = self._pace, self._population, self.params.breeding.initial
+        affordable = self._steps_a_second * pace.clock.limit * initial.budget_share / breeder.initial_steps
+        # Where one takes too long, it pays only if it gets more time than all earlier runs had.
+        alone = affordable < 1 and pace.clock.limit > self._seconds
+        worthwhile = alone or affordable > (1.0 if guide is None else initial.rounded_effort)
+        made = 0
+        while not population.members or (worthwhile and len(population.members) < self.params.population):
+            if made and pace.spent * (made + 1) / made > initial.budget_share:
                 break
-            population.add(educator.recombine(pace, educator.found(pace, drafts, briefly=not lone)))
-            founded += 1
-        founders, founded_at = max(len(population.members), 2), pace.spent
-        while (spent := pace.spent) < 1:
-            # A shrinking population explores first, and has converged when the budget ends.
-            population.size = 2 + round((founders - 2) * (1 - spent) / (1 - founded_at))
-            population.add(educator.recombine(pace, self._offspring(educator)))
+            population.add(breeder.initial(pace, guide, alone))
+            made += 1
 
-    def _offspring(self, educator: Educator) -> Member:
-        """Or the best plan, when it is its turn to be recombined."""
-        settings, population = self.settings, self._population
-        if educator.can_refound and educator.rng.random() < settings.refounding_share:
-            return educator.refound(self._pace, population.best)
-        child = educator.breed(self._pace, *population.parents(educator.rng))
-        if educator.recombines and educator.rng.random() < settings.elite_share:
-            population.add(child)
-            return population.best
-        return child
+    def _evolve(self, breeder: Breeder) -> None:
+        """A shrinking population explores first, and has converged when the budget ends."""
+        pace, population = self._pace, self._population
+        first_size, started = max(len(population.members), 2), pace.spent
+        while (spent := pace.spent) < 1:
+            population.size = 2 + round((first_size - 2) * (1 - spent) / (1 - started))
+            population.add(breeder.child(pace, *population.parents(breeder.rng)))
 
     def _record(self, schedule: Schedule) -> None:
         cost = self.planning.fixed_cost + penalised(schedule, 0.0)

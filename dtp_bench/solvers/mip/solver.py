@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Clock, Instance, Planning
+from dtp_bench.model import Budget, Clock, Instance, Planning, Policy
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.model.progress import report_bound, report_plan
 from dtp_bench.solvers.base import Proposal
@@ -47,9 +47,9 @@ class Mip:
 
         return diagnosed(instance, search, budget)
 
-    def warm_up(self) -> None:
-        WagnerWhitin().warm_up()
-        Memetic().warm_up()
+    def warm_up(self, policy: Policy) -> None:
+        WagnerWhitin().warm_up(policy)
+        Memetic().warm_up(policy)
         installed_backend(self.backend)
 
     def _propose(self, instance: Instance, budget: Budget) -> Proposal:

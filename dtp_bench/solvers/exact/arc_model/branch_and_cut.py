@@ -59,7 +59,7 @@ class BranchAndCut:
             stalled = len(objectives) > rounds and objective - objectives[-1 - rounds] < share * gap
             model.drop_idle_rows()
             if not node.depth:
-                incumbent.seek_plans(self.drafts)
+                incumbent.seek_plans(self.fractional_plan)
             added = (not stalled or flows.integral) and self._add_cuts(flows, values)
             unsettled = flows.integral or objective - proof.bound > 0.03 * gap
             if ((added or unsettled) and self._hold_cheap_legs(proof)) or (
@@ -84,7 +84,7 @@ class BranchAndCut:
         twin.lp, twin._rng = self.lp.copy(), self._rng.spawn(1)[0]
         return twin
 
-    def drafts(self) -> None:
+    def fractional_plan(self) -> None:
         return None
 
     def _hold_cheap_legs(self, proof: Proof) -> int:

@@ -15,7 +15,7 @@ from dtp_bench.solvers.exact.route_model.pool_search import pool_tree
 from dtp_bench.solvers.exact.route_model.pricing.enumeration import enumerate_routes
 from dtp_bench.solvers.exact.route_model.pricing.graph import Prices
 from dtp_bench.solvers.exact.route_model.pricing.pricer import LabelPricer
-from dtp_bench.solvers.exact.route_model.relaxation import Family, RouteRelaxation
+from dtp_bench.solvers.exact.route_model.relaxation import RouteRelaxation
 from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
@@ -36,8 +36,7 @@ _PATHS, _PATHS_A_SECOND = (1 << 17, 1 << 22), 60_000
 _FEW_RETAILERS = 12
 _NARROWER = 0.75  # than the gap of an enumeration that failed
 _LEAST_PART, _LEAST_GROWTH = 0.1, 1.3  # for a list within a part of the gap: of the gap, and of the last part
-_LABELS_A_ROUND, _MOST_UNPROVEN_ROUNDS = 1500, 3
-_LARGE_MASTER = 100  # rows
+_LARGE_MASTER = 100  # rows, from which the root is rough: the simplex method may not bound 65x28 in 10 s
 # Labels a period, beyond which pricing is made no harder.
 _MAX_LABELS_FOR_SUBSET_ROWS = 25_000
 _MAX_LABELS_FOR_MEMORY = 150_000
@@ -65,26 +64,23 @@ class BranchAndPrice(RouteRelaxation):
     def pricer(self, node: Node) -> LabelPricer:
         return self._pricer
 
-    @property
-    def unproven_rounds(self) -> int:
-        """The more, the dearer exact pricing is."""
-        return min(int(self._pricer.labels_a_period / _LABELS_A_ROUND), _MOST_UNPROVEN_ROUNDS) * self.lp.rough
-
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         # Nothing in a certificate depends on the order of a route's stops.
         found = count_candidates(flows) + ([] if node.log else leg_candidates(flows))
         return found + (cluster_candidates(flows) if self.network.has_items else [])
 
-    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
+    def add_cuts(self, values: Floats, flows: Flows) -> int:
         master, network = self.lp, self.network
         most = 25 + len(network.layers) // 20
         support = master.support(values)
-        families = [Family(lambda: window_cuts(flows, self.rng, 2 * most), 0.02, most)]
+        added = master.add_violated(window_cuts(flows, self.rng, 2 * most), values, 0.02, most)
         if not network.has_items:
-            families.append(Family(lambda: capacity_cuts(network, support, ENTRIES, self.rng), 0.05, most))
-        if proven and self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
-            families.append(Family(lambda: subset_row_cuts(network, support, 2 * most), 0.05, 2 * most))
-        added = self.separate(families, values)
+            added += master.add_violated(
+                capacity_cuts(network, support, ENTRIES, self.rng), values, 0.05, most
+            )
+        if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
+            added += master.add_violated(subset_row_cuts(network, support, 2 * most), values, 0.05, 2 * most)
+        # Growing the memory where cycles appear proves some instances twice as fast as a fixed one does.
         memory = self._pricer.neighbourhoods
         if self._pricer.labels_a_period < _MAX_LABELS_FOR_MEMORY and memory.forbid_cycles(*support):
             master.drop_columns(np.array(memory.forbidden(master.columns), np.int64))
@@ -92,7 +88,11 @@ class BranchAndPrice(RouteRelaxation):
         return added
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
-        """Before a root branches it settles for a part of its gap, as cuts are far stronger in a list."""
+        """List the routes within the gap, if they fit, and search among those alone.
+
+        Before a root branches it settles for a part of its gap, since cuts are far stronger in a list. That
+        narrows hard gaps by about a tenth.
+        """
         dual_bound = solution.dual_bound
         gap = least = self.incumbent.cutoff - dual_bound.bound
         if self.network.has_items or gap <= 0:

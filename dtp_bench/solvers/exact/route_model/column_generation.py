@@ -14,7 +14,7 @@ from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, limits, usable_duals
 from dtp_bench.solvers.exact.tree.search import Node
 
-_SMOOTHING = 0.6
+_SMOOTHING = 0.6  # towards the best duals so far; it narrows the gaps of long trees under `free`
 _ROUGH_PATIENCE = 12
 _SMALL_MASTER = 100  # rows; its duals settle sooner unsmoothed
 _MAX_ARTIFICIAL_COST = 1e13  # in cost units
@@ -85,18 +85,6 @@ class ColumnGeneration:
                 )
             else:
                 return None
-        return None
-
-    def approach(self, slack: float) -> float | None:
-        """The objective when quick pricing has little left to find. This proves nothing."""
-        master, network = self.master, self.master.network
-        while self._idle < _ROUGH_PATIENCE and self._solve_master() and not self.incumbent.clock.expired:
-            objective = network.constant + master.program.objective
-            duals, value = usable_duals(master.program.duals, *self._limits)
-            estimate, added, _ = self._add_columns(Prices(network, master.table, duals), value, duals, False)
-            self._note_guess(estimate)
-            if not added or objective - estimate < slack * self.incumbent.room_above(objective):
-                return objective
         return None
 
     def _add_columns(

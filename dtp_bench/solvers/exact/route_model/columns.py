@@ -8,7 +8,7 @@ from scipy import sparse
 
 from dtp_bench.model.compiled import lean_kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ARCS, EDGES, ENTRIES, PAIRS, TOUCHES, RowTable
@@ -85,7 +85,7 @@ def incidence(network: Network, columns: Columns) -> sparse.csr_array:
     return sparse.csr_array((columns.shares, columns.features, columns.starts), shape, copy=True)
 
 
-def drafts_of(network: Network, columns: Columns, weights: Floats) -> Drafts:
+def fractional_plan_of(network: Network, columns: Columns, weights: Floats) -> FractionalPlan:
     """Less the routes that have a retailer twice."""
     nodes, owner = len(network.planning.travel), network.owner[columns.features]
     _, first, stop = np.unique(
@@ -98,7 +98,7 @@ def drafts_of(network: Network, columns: Columns, weights: Floats) -> Drafts:
     is_stop &= np.repeat(kept, np.diff(columns.starts))
     starts = np.append(0, np.cumsum(np.add.reduceat(is_stop, columns.starts[:-1], dtype=np.int64)[kept]))
     period = network.period[columns.features[columns.starts[:-1][kept]]]
-    return Drafts(period, weights[kept], starts, owner[is_stop], quantity[is_stop].astype(float))
+    return FractionalPlan(period, weights[kept], starts, owner[is_stop], quantity[is_stop].astype(float))
 
 
 def coefficients(columns: Columns, table: RowTable) -> sparse.csr_array:

@@ -15,7 +15,7 @@ from dtp_bench.solvers.exact.route_model.column_generation import Centre, DualBo
 from dtp_bench.solvers.exact.route_model.columns import Columns, coefficients, flows_of
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pool import RoutePool
-from dtp_bench.solvers.exact.route_model.relaxation import Family, RouteRelaxation
+from dtp_bench.solvers.exact.route_model.relaxation import RouteRelaxation
 from dtp_bench.solvers.exact.route_model.subset_row_cuts import subset_row_cuts
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
@@ -24,7 +24,7 @@ from dtp_bench.solvers.exact.shared.window_cuts import window_cuts
 from dtp_bench.solvers.exact.tree.branching import Candidate, count_candidates, pair_candidates
 from dtp_bench.solvers.exact.tree.search import Inner, Node, Tree, offer_flows
 
-# Up to this many routes HiGHS finishes a node; with more, our own cuts and branching are faster.
+# Up to this many routes HiGHS finishes a node, which can halve a proof. With more, our own tree is faster.
 _MIP_ROUTES = 500
 
 
@@ -54,15 +54,15 @@ class PoolRelaxation(RouteRelaxation):
         together = [(has.T * weights * (periods == period)) @ has for period in range(network.num_periods)]
         return count_candidates(flows) + pair_candidates(np.array(together))
 
-    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
+    def add_cuts(self, values: Floats, flows: Flows) -> int:
         master, network = self.lp, self.network
         support = master.support(values)
-        families = [
-            Family(lambda: capacity_cuts(network, support, TOUCHES, self.rng), 0.02, 30),
-            Family(lambda: list(map(_by_routes, window_cuts(flows, self.rng, 40))), 0.02, 20),
-            Family(lambda: subset_row_cuts(network, support, 60), 0.02, 60),
-        ]
-        return self.separate(families, values)
+        families = (
+            (capacity_cuts(network, support, TOUCHES, self.rng), 30),
+            (list(map(_by_routes, window_cuts(flows, self.rng, 40))), 20),
+            (subset_row_cuts(network, support, 60), 60),
+        )
+        return sum(master.add_violated(cuts, values, 0.02, most) for cuts, most in families)
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         dual_bound, incumbent, pool = solution.dual_bound, self.incumbent, self.pricer(node)

@@ -2,33 +2,22 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.route_model.column_generation import Centre, ColumnGeneration, Solution
-from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, drafts_of, flows_of, join
+from dtp_bench.solvers.exact.route_model.columns import NO_COLUMNS, flows_of, fractional_plan_of, join
 from dtp_bench.solvers.exact.route_model.master import Master
 from dtp_bench.solvers.exact.route_model.pricing.pricer import Pricer
 from dtp_bench.solvers.exact.shared.flows import Flows
-from dtp_bench.solvers.exact.shared.rows import Row
 from dtp_bench.solvers.exact.tree.search import Node, offer_flows
 
 # Of the gap, at the root and below it: pricing on for less would not change what to cut or branch on.
-# The loose one also serves a root while its cuts gain much.
-_TIGHT_SLACK, _LOOSE_SLACK = 0.03, 0.1
-
-
-class Family(NamedTuple):
-    """Of cuts."""
-
-    find: Callable[[], list[Row]]
-    margin: float
-    most: int
+_ROOT_SLACK, _NODE_SLACK = 0.03, 0.1
 
 
 class RouteRelaxation(ABC):
@@ -42,21 +31,7 @@ class RouteRelaxation(ABC):
     def pricer(self, node: Node) -> Pricer: ...
 
     @abstractmethod
-    def add_cuts(self, values: Floats, flows: Flows, proven: bool = True) -> int:
-        """Not `proven`: the values come from quick pricing, which only a model with `unproven_rounds` has."""
-
-    @property
-    def unproven_rounds(self) -> int:
-        """Of cuts, between two bounds."""
-        return 0
-
-    def separate(self, families: list[Family], values: Floats) -> int:
-        """Add each family's most violated cuts, and say how many that was."""
-        found = self.incumbent.workers.map(lambda family: family.find(), families)
-        return sum(
-            self.lp.add_violated(cuts, values, *family[1:])
-            for cuts, family in zip(found, families, strict=True)
-        )
+    def add_cuts(self, values: Floats, flows: Flows) -> int: ...
 
     def finish(self, node: Node, solution: Solution, last_round: bool) -> bool:
         """A chance to settle the node without branching."""
@@ -66,8 +41,7 @@ class RouteRelaxation(ABC):
         master, objectives = self.lp, list[float]()
         if node.depth:
             self.centre = None
-        tight = _LOOSE_SLACK if node.depth else _TIGHT_SLACK
-        slack = _LOOSE_SLACK if self.unproven_rounds else tight
+        slack = _NODE_SLACK if node.depth else _ROOT_SLACK
         while (solution := self._converge(node, slack)) is not None:
             flows = self._flows(solution.values)
             if flows.integral and not master.rough:
@@ -80,43 +54,26 @@ class RouteRelaxation(ABC):
             objectives.append(solution.objective)
             self.centre = Centre(solution.dual_bound.duals, solution.dual_bound.bound)
             if not node.depth:
-                self.incumbent.seek_plans(self.drafts)
+                self.incumbent.seek_plans(self.fractional_plan)
             if node.bound >= self.incumbent.cutoff or self.finish(node, solution, last_round=False):
                 return None
             master.program.solve(self.incumbent.clock.remaining)
             master.drop_idle_rows()
             if not self._stalled(node, objectives) and self.add_cuts(solution.values, flows):
-                slack = float(np.clip(self._cut_unproven(node, solution.objective) / 2, tight, _LOOSE_SLACK))
-            elif slack > tight:
-                slack = tight
-            elif node.depth or not master.sharpen_if_affordable(self.incumbent.clock):
+                continue
+            if node.depth or not master.sharpen_if_affordable(self.incumbent.clock):
                 return None if self.finish(node, solution, last_round=True) else flows
         return None
-
-    def _cut_unproven(self, node: Node, before: float) -> float:
-        """Go on cutting, with quick pricing alone. Returns the gain, as a share of the gap that is left."""
-        master, objectives = self.lp, [before]
-        for _ in range(self.unproven_rounds):
-            if (objective := self._generation(node).approach(_TIGHT_SLACK)) is None:
-                break
-            objectives.append(objective)
-            values = master.program.values
-            master.drop_idle_rows()
-            if self._stalled(node, objectives) or not self.add_cuts(
-                values, self._flows(values), proven=False
-            ):
-                break
-        return (objectives[-1] - before) / self.incumbent.room_above(objectives[-1])
 
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin.lp, twin.rng = self.lp.copy(), self.rng.spawn(1)[0]
         return twin
 
-    def drafts(self) -> Drafts | None:
+    def fractional_plan(self) -> FractionalPlan | None:
         (used, weights), others = self.support, self.lp.columns
         return (
-            drafts_of(self.network, join([used, others]), np.pad(weights, (0, others.size)))
+            fractional_plan_of(self.network, join([used, others]), np.pad(weights, (0, others.size)))
             if used.size
             else None
         )
@@ -125,17 +82,14 @@ class RouteRelaxation(ABC):
         centre, self.centre = self.centre, None
         if node.bound >= self.incumbent.cutoff:
             return None
-        return self._generation(node).converge(slack, centre)
-
-    def _generation(self, node: Node) -> ColumnGeneration:
-        return ColumnGeneration(self.lp, self.pricer(node), self.incumbent, node)
+        return ColumnGeneration(self.lp, self.pricer(node), self.incumbent, node).converge(slack, centre)
 
     def _flows(self, values: Floats) -> Flows:
         self.support = self.lp.support(values)
         return flows_of(self.network, *self.support)
 
     def _stalled(self, node: Node, objectives: list[float]) -> bool:
-        rounds, share = (4 - min(self.unproven_rounds, 2), 0.04) if node.depth == 0 else (1, 0.1)
+        rounds, share = (4, 0.04) if node.depth == 0 else (1, 0.1)
         gap, clock = self.incumbent.room_above(objectives[-1]), self.incumbent.clock
         if self.lp.rough and not self.lp.can_sharpen(clock) and clock.remaining < clock.elapsed:
             rounds, share = 1, 0.05  # no tree will follow, and the plan needs the rest of the time

@@ -65,7 +65,10 @@ def count_candidates(flows: Flows) -> list[Candidate]:
 
 
 def cluster_candidates(flows: Flows) -> list[Candidate]:
-    """A forbidden leg has many near equals, in other periods too. The way into a remote cluster has none."""
+    """A forbidden leg has many near equals, in other periods too. The way into a remote cluster has none.
+
+    On DIMACS instances with few vehicles, gaps are up to half as wide again without these.
+    """
     (members, apart), periods = flows.network.clusters, len(flows.visits)
     entries = ((members @ flows.adjacency) * ~members).sum(axis=2) / 2
     so_far, (first, end) = np.pad(entries.cumsum(axis=0), ((1, 0), (0, 0))), np.triu_indices(periods + 1, k=1)

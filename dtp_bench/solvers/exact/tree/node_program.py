@@ -4,7 +4,6 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -13,7 +12,6 @@ from scipy import sparse
 from dtp_bench.model import Clock
 from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.common.linear import LinearProgram
-from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import Row, limits
 from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branching_row
@@ -131,19 +129,8 @@ class NodeProgram(ABC):
         row.lower, row.upper = lower, upper
         self.sharpen().set_row_limits(self.rows.index(row), lower, upper)
 
-    def probe(
-        self, branchings: Sequence[tuple[Branching, float]], seconds: float, workers: Workers
-    ) -> list[list[float]]:
+    def probe(self, branchings: Sequence[tuple[Branching, float]], seconds: float) -> list[list[float]]:
         """Estimates, not bounds, of how much rounding each value down and up adds to the objective."""
-        size = math.ceil(len(branchings) / workers.available)
-        shares = [
-            (self.copy() if at else self, branchings[at : at + size])
-            for at in range(0, len(branchings), size)
-        ]
-        gains = workers.map(lambda share: share[0]._probe(share[1], seconds), shares)
-        return list(chain.from_iterable(gains))
-
-    def _probe(self, branchings: Sequence[tuple[Branching, float]], seconds: float) -> list[list[float]]:
         program, gains = self.sharpen(), []
         self._ensure_rows([branching for branching, _ in branchings])
         program.solve(seconds)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 from queue import SimpleQueue
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from dtp_bench.solvers.common import memory
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.common.lots import lot_sizes
 from dtp_bench.solvers.common.quantities import best_quantities, tidy
@@ -47,7 +47,6 @@ class Node:
     decisions: Decisions = field(default_factory=dict)
     depth: int = 0
     inherited: object = None  # what the relaxation hands down to the children
-    start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
     inner: Inner | None = None
     announce: Callable[[float], None] = _unheard
     log: NodeLog | None = None  # only a search for a certificate has one
@@ -80,7 +79,7 @@ class Relaxation(Protocol[Program]):
     def copy(self) -> Self:
         """For another worker, with the same columns and cuts."""
 
-    def drafts(self) -> Drafts | None:
+    def fractional_plan(self) -> FractionalPlan | None:
         """The routes of the last flows, if the model has any."""
 
 
@@ -134,7 +133,7 @@ class Tree(Generic[Program]):
             return
         while self.can_go_on and not self.incumbent.clock.expired and not pause():
             # Before a node is taken, since one in hand would keep the bound down for that long.
-            self.incumbent.seek_plans(relaxation.drafts)
+            self.incumbent.seek_plans(relaxation.fractional_plan)
             if (node := self._take()) is None:
                 break
             unfinished, node.announce = True, self._announce
@@ -190,8 +189,6 @@ class Tree(Generic[Program]):
         """Whether the node is to be taken up again."""
         if node.inner:
             return self._dig(node, node.inner, pause)
-        if node.start:
-            relaxation.lp, node.start = cast(Program, node.start.copy()), None
         relaxation.lp.decide(node.decisions)
         flows = relaxation.solve(node)
         if node.bound >= self.incumbent.cutoff or self.incumbent.clock.expired or node.inner:
@@ -208,15 +205,14 @@ class Tree(Generic[Program]):
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
         if node.log:
             node.log.branch = branching.name, math.floor(value)
-        start = self._keep(relaxation.lp)
         for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
             decisions, log = node.decisions | {branching: child}, node.log and node.log.add_child()
-            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, start, log=log))
+            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, log=log))
         self.in_root = False
         return False
 
     def _dig(self, node: Node, inner: Inner, pause: Callable[[], bool]) -> bool:
-        """Only while the node has the least bound, or the others' would stay down until it is closed."""
+        """Only while the node has the least bound. Otherwise the others' stay down, and a gap can double."""
 
         def overtaken() -> bool:
             may_wait = self.incumbent.memory.used < memory.FOR_INNER_TREES
@@ -233,10 +229,3 @@ class Tree(Generic[Program]):
     def _abandon(self, node: Node) -> None:
         with self._lock:
             self._abandoned = min(self._abandoned, node.bound)
-
-    def _keep(self, lp: NodeProgram) -> NodeProgram | None:
-        """Once room has run out, a node starts from whatever program its worker has."""
-        if self.incumbent.memory.used >= memory.FOR_STARTS:
-            return None
-        self.incumbent.memory.claim(start := lp.copy(), lp.size)
-        return start

@@ -26,7 +26,7 @@ class StrongBranching:
         unknown = sorted((found for found in candidates if found[0] not in self._gains), key=lambda c: -c[2])
         width = 10 if depth < 3 else 3
         probed = [(branching, value) for branching, value, _ in known[:width] + unknown[:width]]
-        gains = lp.probe(probed, self._incumbent.clock.remaining, self._incumbent.workers)
+        gains = lp.probe(probed, self._incumbent.clock.remaining)
         for (branching, value), (down, up) in zip(probed, gains, strict=True):
             seen = min(down, gap) / (value % 1), min(up, gap) / (-value % 1)
             before = self._gains.get(branching, seen)

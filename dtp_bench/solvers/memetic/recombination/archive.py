@@ -6,7 +6,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, wide
 from dtp_bench.model.fields import Floats, Ints
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import EPSILON, Schedule
 
@@ -28,7 +28,7 @@ class Archive(NamedTuple):
     slots: np.ndarray  # a hash table of routes
     heads: np.ndarray  # periods by nodes: each route is on the list of one of its stops
     used: Ints  # of `routes` and of `stops`
-    draft: np.ndarray  # the stops of the route in hand
+    in_hand: np.ndarray  # the stops of the route that is being written
 
 
 def make_archive(problem: Problem, with_room: bool) -> Archive:
@@ -58,11 +58,11 @@ def last_period(least: Floats, period: int, surplus: float) -> int:
 
 
 @lean_inline
-def last_of_draft(problem: Problem, drafts: Drafts, period: int, stop: int) -> int:
+def last_covered(problem: Problem, guide: FractionalPlan, period: int, stop: int) -> int:
     """The last period that this stop's quantity would last through, in an empty store."""
-    least = problem.least[drafts.node[stop]]
+    least = problem.least[guide.node[stop]]
     before = least[period - 1] if period else 0.0
-    return last_period(least, period, drafts.quantity[stop] + before - least[period])
+    return last_period(least, period, guide.quantity[stop] + before - least[period])
 
 
 @lean_inline
@@ -102,30 +102,20 @@ def collect(problem: Problem, schedule: Schedule, archive: Archive) -> None:
             continue
         count, node = 0, wide(route.first)
         while node:
-            stop = archive.draft[count]
+            stop = archive.in_hand[count]
             stop.node, stop.last = node, last_period(problem.least[node], period, visits[node].surplus)
             count, node = count + 1, wide(visits[node].next)
-        keep(archive, problem.travel, period, archive.draft[:count])
+        keep(archive, problem.travel, period, archive.in_hand[:count])
 
 
 @lean_kernel
-def keep_drafts(problem: Problem, archive: Archive, drafts: Drafts) -> None:
-    for draft in range(len(drafts.period)):
-        period, first, end = drafts.period[draft], drafts.starts[draft], drafts.starts[draft + 1]
+def keep_routes(problem: Problem, archive: Archive, guide: FractionalPlan) -> None:
+    for route in range(len(guide.period)):
+        period, first, end = guide.period[route], guide.starts[route], guide.starts[route + 1]
         load = 0.0
         for stop in range(first, end):
-            kept = archive.draft[stop - first]
-            kept.node, kept.last = drafts.node[stop], last_of_draft(problem, drafts, period, stop)
-            load += drafts.quantity[stop]
+            kept = archive.in_hand[stop - first]
+            kept.node, kept.last = guide.node[stop], last_covered(problem, guide, period, stop)
+            load += guide.quantity[stop]
         if load <= problem.capacity + EPSILON:
-            keep(archive, problem.travel, period, archive.draft[: end - first])
-
-
-def as_drafts(problem: Problem, archive: Archive, numbers: Ints, weight: Floats) -> Drafts:
-    routes = archive.routes[numbers]
-    periods, counts = routes["period"].astype(np.int64), routes["stops"].astype(np.int64)
-    starts = np.append(0, np.cumsum(counts))
-    stops = archive.stops[np.arange(starts[-1]) + np.repeat(routes["start"] - starts[:-1], counts)]
-    node, least = stops["node"].astype(np.int64), np.pad(problem.least, ((0, 0), (1, 0)))
-    quantity = least[node, stops["last"] + 1] - least[node, np.repeat(periods, counts)]
-    return Drafts(periods, weight, starts, node, quantity)
+            keep(archive, problem.travel, period, archive.in_hand[: end - first])

@@ -1,20 +1,22 @@
 """Free the needs of some neighbouring routes, and bring them by the cheapest routes of the archive."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
 from dtp_bench.model.compiled import lean_kernel, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.common.fractional_plan import Drafts
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
+from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.recombination.archive import Archive, as_drafts
+from dtp_bench.solvers.memetic.recombination.archive import Archive, keep_routes, make_archive
 from dtp_bench.solvers.memetic.recombination.candidates import WORDS, Candidates, list_candidates, lot
 from dtp_bench.solvers.memetic.recombination.exact_cover import Limits, cheapest_cover
 from dtp_bench.solvers.memetic.recombination.prices import Priced, price
 from dtp_bench.solvers.memetic.recombination.variation import add_variations
 from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
+    OVERLOAD,
     UNVISITED,
     Schedule,
     empty_vehicle,
@@ -27,74 +29,78 @@ _EFFORT = 3_000_000
 _MOST_GROUPS = 48
 _FEWEST_NEEDS, _MOST_NEEDS = 36, 64 * WORDS
 _OVERHEAD = 150
-_VARIED_GAPS = (0.6, 0.2)  # the share of the gap that a variation may cost, in a part and in the whole
-
-
-class _Part(NamedTuple):
-    leaving: Bools  # the stops of the freed routes
-    candidates: Candidates
-    trucks: Floats
-    priced: Priced
-    gap: float
-
-    @property
-    def work(self) -> int:
-        return int(_OVERHEAD + self.trucks.shape[1] ** 2 // 7 + len(self.candidates.facts) // 30)
+_VARIED_GAP = 0.6  # the share of the gap that a variation may cost
+_MOST_NEEDS_A_ROUTE = 10.0
+_WORK_A_STEP, _GUIDED_WORK_A_STEP = 0.7, 3.0  # for each step of annealing
+_REWARD = 6.0  # times the work of a success
 
 
 class Recombination:
-    def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator, varying: bool) -> None:
-        self.problem, self.archive, self.rng, self._varying = problem, archive, rng, varying
+    """Set partitioning over an archive of routes. `guided` says that a relaxation supplies routes too."""
+
+    def __init__(self, problem: Problem, routes: int, rng: np.random.Generator, guided: bool) -> None:
+        """`routes` is the number in a first plan."""
+        self.problem, self.rng, self._guided = problem, rng, guided
         self._need = np.diff(problem.least, prepend=0.0).T.copy()  # periods by nodes, like all tables here
         self._is_need = self._need > 0
         self._due, self._owner = np.nonzero(self._is_need)
+        # Long routes seldom fit together, and make the linear program dense and slow.
+        self.applies = bool(problem.zio and len(self._due) <= _MOST_NEEDS_A_ROUTE * routes)
+        self.archive = make_archive(problem, with_room=self.applies)
         haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
         self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)
         self._size = 50.0  # in needs; it grows while searches run to their end and find nothing
+        self._work_a_step, self._work_due = _WORK_A_STEP, 0.0
 
-    @property
-    def can_relax(self) -> bool:
-        """Whether the whole plan fits into one part, and there are variations to make a new one of."""
-        return self._varying and 0 < len(self._due) <= _MOST_NEEDS
+    def add_routes(self, guide: FractionalPlan) -> None:
+        if self.applies:
+            keep_routes(self.problem, self.archive, guide)
+            self._work_a_step = _GUIDED_WORK_A_STEP
 
-    def improve(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
+    def improve(
+        self, schedule: Schedule, cells: Ints, steps: int, pace: Pace, record: Callable[[Schedule], None]
+    ) -> None:
+        """Around these cells, for work in proportion to `steps` of annealing, and on while it succeeds."""
+        self._work_due += self._work_a_step * steps * self.applies
+        while self._work_due > 0 and pace.spent < 1 and schedule.totals[OVERLOAD] <= EPSILON:
+            work, improved = self.exchange(schedule, int(self.rng.choice(cells)))
+            pace.steps += work
+            self._work_due += work * (improved * _REWARD - 1)
+            record(schedule)
+
+    def exchange(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
         """Around the cell period * nodes + node. Returns its work, in steps of annealing, and success."""
+        problem, route = self.problem, schedule.visits["route"]
         freed, is_free = self._choose(schedule, centre)
         if not is_free.any():
             return _OVERHEAD, False
-        part = self._price(schedule, freed, is_free, _VARIED_GAPS[0])
+        leaving = (route != UNVISITED) & np.take_along_axis(freed, route, axis=1)
+        cutoff = _cost_of(problem, schedule, leaving)
+        candidates = list_candidates(problem, self.archive, self._is_need, is_free)
+        trucks, priced = self._price(candidates, is_free, cutoff)
+        gap = cutoff - priced.value
+        # A relaxation's routes are priced over the whole instance, and variations would only crowd them out.
+        if not self._guided:
+            add_variations(problem, self.archive, candidates, priced, is_free, _VARIED_GAP * max(gap, 0.0))
         limits = Limits(
             ((schedule.routes["first"] == 0) | freed).sum(axis=1),
             schedule.spare + np.cumsum((schedule.routes["load"] * freed).sum(axis=1)) + EPSILON,
         )
-        cover, left = cheapest_cover(part.candidates, part.priced, part.trucks, limits, part.gap, _EFFORT)
+        cover, left = cheapest_cover(candidates, priced, trucks, limits, gap, _EFFORT)
         growth = 0.9 if left <= 0 else 0.96 if len(cover) else 1.03
         self._size = max(_FEWEST_NEEDS, min(_MOST_NEEDS, len(self._due), self._size * growth))
         if len(cover):
-            replace_routes(self.problem, schedule, self.archive, part.leaving, cover)
-        return part.work + (_EFFORT - left) // 1500, len(cover) > 0
+            replace_routes(problem, schedule, self.archive, leaving, cover)
+        work = _OVERHEAD + trucks.shape[1] ** 2 // 7 + len(candidates.facts) // 30 + (_EFFORT - left) // 1500
+        return int(work), len(cover) > 0
 
-    def relax(self, schedule: Schedule) -> tuple[int, Drafts]:
-        """Its work, and the cheapest fractional plan of the archive's routes."""
-        part = self._price(schedule, schedule.routes["first"] > 0, self._is_need, _VARIED_GAPS[1])
-        used = part.priced.weight > 1e-6
-        routes = part.candidates.facts["route"][used]
-        return part.work, as_drafts(self.problem, self.archive, routes, part.priced.weight[used])
-
-    def _price(self, schedule: Schedule, freed: Bools, is_free: Bools, varied_gap: float) -> _Part:
-        """The prices also put new routes into the archive, for later parts."""
-        problem, need, route = self.problem, self._need, schedule.visits["route"]
-        leaving = (route != UNVISITED) & np.take_along_axis(freed, route, axis=1)
-        cutoff = _cost_of(problem, schedule, leaving)
-        candidates = list_candidates(problem, self.archive, self._is_need, is_free)
+    def _price(self, candidates: Candidates, is_free: Bools, cutoff: float) -> tuple[Floats, Priced]:
+        """Each need's share of a truck in each group, and the prices, which the next part starts from."""
         groups = _groups(np.nonzero(is_free)[0])
-        trucks = groups * need[is_free] / (problem.capacity + EPSILON)
+        trucks = groups * self._need[is_free] / (self.problem.capacity + EPSILON)
         priced = price(candidates, groups, np.ceil(trucks.sum(axis=1) - 1e-9), self._prices[is_free], cutoff)
         self._prices[is_free] += 0.3 * (priced.of_needs + priced.of_groups @ trucks - self._prices[is_free])
-        gap = cutoff - priced.value
-        if self._varying:
-            add_variations(problem, self.archive, candidates, priced, is_free, varied_gap * max(gap, 0.0))
-        return _Part(leaving, candidates, trucks, priced, gap)
+        return trucks, priced
 
     def _choose(self, schedule: Schedule, centre: int) -> tuple[Bools, Bools]:
         """The routes nearest in space and time, while their needs are few enough; and those needs."""

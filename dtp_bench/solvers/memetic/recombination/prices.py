@@ -21,7 +21,6 @@ class Priced(NamedTuple):
     reduced: Floats
     of_needs: Floats
     of_groups: Floats
-    weight: Floats  # of each candidate in the program's solution
 
 
 def price(candidates: Candidates, groups: Bools, fewest: Floats, guess: Floats, cutoff: float) -> Priced:
@@ -38,7 +37,7 @@ def price(candidates: Candidates, groups: Bools, fewest: Floats, guess: Floats, 
     program.add_sparse_rows(sparse.csr_array((len(bits), 1)), lower, np.where(bits < needs, 1.0, np.inf))
     program.add_columns(np.array([cutoff]), 0.0, np.inf, sparse.csr_array(lower[None]))
     duals, reduced, waiting = np.zeros(64 * (WORDS + 1)), np.zeros(len(cost)), np.ones(len(cost), np.bool_)
-    duals[:needs], below, rounds, held, weight = guess, np.inf, 0, list[int](), np.zeros(len(cost))
+    duals[:needs], below, rounds = guess, np.inf, 0
     while True:
         _reduce(rows, cost, duals, reduced)
         new = np.flatnonzero(waiting & (reduced < below))
@@ -51,12 +50,10 @@ def price(candidates: Candidates, groups: Bools, fewest: Floats, guess: Floats, 
         entries = np.ones(len(row)), row, np.searchsorted(column, np.arange(len(new) + 1))
         program.add_columns(cost[new], 0.0, np.inf, sparse.csr_array(entries, flags.shape))
         if not program.solve():
-            return Priced(cutoff, reduced, guess, np.zeros(len(groups)), weight)
+            return Priced(cutoff, reduced, guess, np.zeros(len(groups)))
         duals[bits], waiting[new], below, rounds = program.duals, False, -0.01 * program.cost_unit, rounds + 1
-        held += new.tolist()
-    weight[held] = program.values[1 : 1 + len(held)]
     value = float(duals[bits] @ lower) if rounds else cutoff
-    return Priced(value, reduced, duals[:needs], duals[bits[needs:]], weight)
+    return Priced(value, reduced, duals[:needs], duals[bits[needs:]])
 
 
 @lean_kernel

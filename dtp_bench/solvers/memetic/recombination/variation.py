@@ -1,6 +1,7 @@
 """New routes for the archive: promising ones with a lot dropped, added or exchanged, where the prices agree.
 
 Annealing tries a route only as part of a good plan, so it misses those that need several others to change.
+Without them, plans for 20 to 30 retailers end 0.16% dearer.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ def add_variations(
     _list_lots(problem, worth, is_free, lots, starts)
     best = np.argsort(priced.reduced, kind="stable")[: _VARIED_A_NEED * needs]
     routes, allowed = candidates.facts["route"][best], below - priced.reduced[best]
-    _vary_all(problem, archive, routes, allowed, worth, (lots, starts, np.empty_like(archive.draft)))
+    _vary_all(problem, archive, routes, allowed, worth, (lots, starts, np.empty_like(archive.in_hand)))
 
 
 @lean_inline
@@ -97,7 +98,7 @@ def _vary_all(
     work: tuple[np.ndarray, Ints, np.ndarray],
 ) -> None:
     """A variation may cost `allowed` more than its route."""
-    (lots, starts, scratch), travel, draft = work, problem.travel, archive.draft
+    (lots, starts, scratch), travel, varied = work, problem.travel, archive.in_hand
     for at in range(len(routes)):
         route = archive.routes[routes[at]]
         period, stops = wide(route.period), archive.stops[route.start : route.start + route.stops]
@@ -119,6 +120,6 @@ def _vary_all(
                 detour, place = _best_place(travel, rest, new.node)
                 if detour + new.reduced < budget:
                     for index in range(len(rest)):
-                        draft[index + (index >= place)] = rest[index]
-                    draft[place].node, draft[place].last = new.node, new.last
-                    _keep_if_in_time(problem, archive, period, draft[: len(rest) + 1])
+                        varied[index + (index >= place)] = rest[index]
+                    varied[place].node, varied[place].last = new.node, new.last
+                    _keep_if_in_time(problem, archive, period, varied[: len(rest) + 1])

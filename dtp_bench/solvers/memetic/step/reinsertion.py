@@ -93,13 +93,19 @@ def put_back(
 
 @lean_kernel
 def replan(
-    problem: Problem, schedule: Schedule, planner: Planner, nodes: Ints, penalty: float, seed: int
+    problem: Problem,
+    schedule: Schedule,
+    planner: Planner,
+    nodes: Ints,
+    keeping: bool,
+    penalty: float,
+    seed: int,
 ) -> bool:
-    """Plan these retailers afresh over all periods, one after the other."""
+    """Plan these retailers in turn, over all periods: afresh, or `keeping` their stops if it can."""
     np.random.seed(seed)
-    horizon = (wide(0), len(schedule.spare))
-    complete = True
+    horizon, complete = (wide(0), len(schedule.spare)), True
     for node in nodes:
-        take_out(problem, schedule, node, horizon)
-        complete &= put_back(problem, schedule, planner, node, horizon, penalty)
+        if not (keeping and put_back(problem, schedule, planner, node, horizon, penalty)):
+            take_out(problem, schedule, node, horizon)
+            complete &= put_back(problem, schedule, planner, node, horizon, penalty)
     return complete

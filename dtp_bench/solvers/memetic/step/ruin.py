@@ -5,7 +5,6 @@ import numpy as np
 from dtp_bench.model.compiled import lean_helper
 from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule
 
 
 @lean_helper
@@ -26,38 +25,6 @@ def choose_nearby(problem: Problem, centre: int, size: int, chosen: Ints) -> int
     for neighbour in problem.neighbours[centre]:
         if count < size and np.random.random() < 0.8:
             chosen[count], count = neighbour, count + 1
-    return count
-
-
-@lean_helper
-def choose_route(schedule: Schedule, period: int, member: int, chosen: Ints) -> int:
-    node, count = schedule.routes[period, schedule.visits[period, member].route].first, 0
-    while node:
-        chosen[count], count, node = node, count + 1, schedule.visits[period, node].next
-    return count
-
-
-@lean_helper
-def choose_strings(
-    problem: Problem, schedule: Schedule, period: int, centre: int, size: int, chosen: Ints
-) -> int:
-    """Runs of consecutive stops, one from each of the routes that pass nearest to `centre`."""
-    visits, count = schedule.visits[period], 0
-    for rank in range(-1, problem.neighbours.shape[1]):
-        node = problem.neighbours[centre, rank] if rank >= 0 else centre
-        fresh = visits[node].route != UNVISITED
-        for index in range(count):
-            fresh &= visits[chosen[index]].route != visits[node].route
-        if not fresh:
-            continue
-        length = 1 + below(size - count)
-        for _ in range(below(length)):
-            if visits[node].prev:
-                node = visits[node].prev
-        while node and length:
-            chosen[count], count, length, node = node, count + 1, length - 1, visits[node].next
-        if count == size:
-            break
     return count
 
 

@@ -48,7 +48,7 @@ class Run:
         )
 
     def load(self) -> None:
-        self.adapter.load()
+        self.adapter.load(self.instance.parsed.policy)
         # Otherwise the first seed would pay for the arrays that the others find ready.
         _ = self.instance.parsed.distance_matrix, self.instance.parsed.net_demand
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from dtp_bench.model import Budget, Instance
+from dtp_bench.model import Budget, Instance, Policy
 from dtp_bench.solvers import Proposal
 from dtp_bench.solvers.own import DEFAULT_TIME_LIMIT
 from dtp_bench.study.define.instances import StudyInstance
@@ -33,7 +33,7 @@ class Adapter(ABC):
     def for_run(self, instance: StudyInstance, seed: int) -> "Adapter":
         return self
 
-    def load(self) -> None:  # noqa: B027
+    def load(self, policy: Policy) -> None:  # noqa: B027
         """Import and compile, in the sandbox."""
 
     @abstractmethod

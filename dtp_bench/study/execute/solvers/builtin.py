@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from dtp_bench.analysis.certificates import verified, verifying_seconds
-from dtp_bench.model import Budget, Instance
+from dtp_bench.model import Budget, Instance, Policy
 from dtp_bench.solvers import Proposal, entry, make_solver, warm_up
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.solvers.adapter import Adapter
@@ -25,9 +25,9 @@ class Builtin(Adapter):
     def identity(self) -> dict[str, object]:
         return {"solver": self.name, "params": self.params}
 
-    def load(self) -> None:
-        if (key := digest(self.identity)) not in _warm:
-            warm_up(make_solver(self.name, self.params))
+    def load(self, policy: Policy) -> None:
+        if (key := digest([self.identity, policy])) not in _warm:
+            warm_up(make_solver(self.name, self.params), policy)
             _warm.add(key)
 
     def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
-from dtp_bench.model import Budget, InputError, Instance
+from dtp_bench.model import Budget, InputError, Instance, Policy
 from dtp_bench.solvers import Proposal
 from dtp_bench.solvers.own.answers import as_proposal
 from dtp_bench.solvers.own.calling import Parameters, bind, parameters_of, seed_globally, warm_up_own
@@ -72,7 +72,7 @@ class Function(Adapter):
         function = replace(self, params=dict(params))
         return replace(function, seeded=function._ask(sandboxes, _takes_seed))
 
-    def load(self) -> None:
+    def load(self, policy: Policy) -> None:
         _warm_up(self.target, self.carried)
 
     def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:
@@ -125,7 +125,7 @@ class _Question:
     def needs(self) -> Needs:
         return Needs(setup="question", code=self.function.code, kill_after=_IMPORT_LIMIT)
 
-    def load(self) -> None:
+    def load(self, policy: Policy) -> None:
         pass
 
     def perform(self, stopwatch: Stopwatch) -> object:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from dtp_bench.model import Budget, Instance
+from dtp_bench.model import Budget, Instance, Policy
 from dtp_bench.routing.registry import make_router, router_entry, warm_up
 from dtp_bench.solvers import Proposal
 from dtp_bench.solvers.own.routing import propose_with
@@ -33,8 +33,8 @@ class Routed(Adapter):
         solver = self.solver.for_run(instance, seed)
         return self if solver is self.solver else Routed(solver, self.router, self.params)
 
-    def load(self) -> None:
-        self.solver.load()
+    def load(self, policy: Policy) -> None:
+        self.solver.load(policy)
         warm_up(make_router(self.router, self.params))
 
     def propose(self, instance: Instance, budget: Budget, seed: int, stopwatch: Stopwatch) -> Proposal:

@@ -1,0 +1,45 @@
+"""Which model bounds an instance: the route model for short routes, and the arc model for long ones."""
+
+from typing import Literal
+
+import numpy as np
+
+from dtp_bench.solvers.common.incumbent import Incumbent
+from dtp_bench.solvers.exact.shared.layers import Layers
+
+Method = Literal["routes", "arcs"]
+
+# Stops a route from which the arc model may win, and from which labelling has no chance.
+_LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 24.0)}
+# Beyond these a model would not fit in 4 GB, or not yield a bound in any useful time.
+_MAX_LAYERS = 15_000
+_MAX_ITEMS = 400_000
+_MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
+
+
+def choose_models(incumbent: Incumbent, layers: Layers, certify: bool) -> list[list[Method]]:
+    """Groups of models, in order. Those of one group race; a later group gets the time that is left."""
+    stops, (long, very_long) = _stops_a_route(incumbent), _LONG_ROUTES[incumbent.instance.policy]
+    groups: list[list[Method]]
+    if stops >= very_long:
+        groups = [["arcs"], ["routes"]]
+    elif stops >= long and not certify:  # only the route model makes certificates
+        groups = [["arcs", "routes"]]
+    else:
+        groups = [["routes"], ["arcs"]]
+    return [[method for method in group if _fits(method, incumbent, layers)] for group in groups]
+
+
+def _stops_a_route(incumbent: Incumbent) -> float:
+    """The length of the route that a typical stop of the best plan is on."""
+    periods = incumbent.plan.periods if incumbent.plan else ()
+    lengths = np.array([len(route) for period in periods for route in period.routes])
+    return float(lengths @ lengths / max(1, lengths.sum()))
+
+
+def _fits(method: Method, incumbent: Incumbent, layers: Layers) -> bool:
+    instance = incumbent.instance
+    has_items = (method, instance.policy) != ("routes", "zio")
+    items = int((layers.latest - layers.earliest + 1).sum()) * has_items
+    legs = instance.num_periods * (instance.num_retailers + 1) ** 2
+    return len(layers) <= _MAX_LAYERS and legs <= _MAX_LEGS[method] and items <= _MAX_ITEMS

@@ -1,0 +1,59 @@
+"""Compiling the kernels, by calling each once on a small instance."""
+
+import numpy as np
+
+from dtp_bench.model import Clock, Planning, Policy, generate
+from dtp_bench.model.compiled.first_use import Part
+from dtp_bench.solvers.common.fractional_plan import FractionalPlan
+from dtp_bench.solvers.memetic.breeding import Breeder, BreedingParams
+from dtp_bench.solvers.memetic.construction import round_into
+from dtp_bench.solvers.memetic.crossover import graft
+from dtp_bench.solvers.memetic.pace import Pace
+from dtp_bench.solvers.memetic.problem import Problem, make_problem
+from dtp_bench.solvers.memetic.recombination.exchange import Recombination, replace_routes
+from dtp_bench.solvers.memetic.schedule import Schedule, empty_schedule
+
+
+def memetic_parts(policy: Policy, guided: bool = False) -> list[Part]:
+    """For a search under this policy, on its own or `guided` by a relaxation."""
+    recombining = [_guided_recombination] + [_recombination] * (not guided)
+    return [_annealing, _crossover, *[_rounding] * guided, *recombining * (policy == "zio")]
+
+
+def _example(policy: Policy) -> tuple[Planning, Problem, Schedule, FractionalPlan]:
+    """Three retailers in one period, with a route for each."""
+    instance, ones = generate(3, 1).with_policy(policy), np.ones(3, np.int64)
+    planning = Planning.of(instance)
+    guide = FractionalPlan(0 * ones, np.ones(3), np.arange(4), np.arange(1, 4), planning.need[:, 0].copy())
+    return planning, make_problem(instance, planning), empty_schedule(planning), guide
+
+
+def _annealing() -> None:
+    planning, problem, *_ = _example("free")
+    breeder = Breeder(
+        planning, problem, BreedingParams(steps_a_cell=1), np.random.default_rng(0), lambda _: None
+    )
+    breeder.initial(Pace(Clock(np.inf)))
+
+
+def _crossover() -> None:
+    _, problem, schedule, _ = _example("free")
+    graft(problem, schedule, schedule, np.zeros(schedule.visits.shape, np.bool_))
+
+
+def _rounding() -> None:
+    _, problem, schedule, guide = _example("free")
+    round_into(schedule, problem, guide, np.random.default_rng(0))
+
+
+def _guided_recombination() -> None:
+    _recombination(guided=True)
+
+
+def _recombination(guided: bool = False) -> None:
+    _, problem, schedule, guide = _example("zio")
+    recombination = Recombination(problem, 3, np.random.default_rng(0), guided)
+    recombination.add_routes(guide)
+    no_stops = np.zeros(schedule.visits.shape, np.bool_)
+    replace_routes(problem, schedule, recombination.archive, no_stops, np.arange(1, 4))
+    recombination.exchange(schedule, 1)
