@@ -125,7 +125,7 @@ class _Question:
     def needs(self) -> Needs:
         return Needs(setup="question", code=self.function.code, kill_after=_IMPORT_LIMIT)
 
-    def load(self, policy: Policy) -> None:
+    def load(self) -> None:
         pass
 
     def perform(self, stopwatch: Stopwatch) -> object:
