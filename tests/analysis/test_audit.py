@@ -139,6 +139,25 @@ def test_history_that_breaks_rules_is_costed_and_named():
     assert all(check(instance, option.plan).valid for option in found.options)
 
 
+def test_closing_stock_is_cut_to_what_the_fleet_can_bring():
+    instance = chain({"demand": [4]}, {"demand": [4]}, capacity=10, vehicles=1)
+    found = audit(instance, plan_of({"a": 6, "b": 6}))
+    assert closing_stock(instance, found.options[0].plan).tolist() == [1, 1]
+    assert "2 is more than the rules allow" in found.remarks[0]
+
+
+def test_under_zio_each_safety_stock_has_its_plan():
+    found = audit(chain({"demand": [10, 10]}, capacity=25), plan_of({"a": 10}, {"a": 10}), policy="zio")
+    assert (found.options[1].safety_periods, found.options[1].cost) == (0.25, pytest.approx(101.5))
+
+
+def test_a_safety_stock_without_room_is_not_claimed():
+    instance = chain({"demand": [10] * 3, "max_stock": 10}, {"demand": [10] * 3})
+    found = audit(instance, Plan([Period([[Stop("a", 10)], [Stop("b", 10)]])] * 3))
+    safer = replace(found, options=found.options[1:])
+    assert "or less at the 1 where the rules leave no room" in wording.answer(safer)[0]
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_each_option_is_bracketed_by_brute_force(seed):
     instance = with_planners_rules(tiny_instance(seed, "free", rules=seed % 2), seed)

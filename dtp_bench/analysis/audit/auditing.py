@@ -1,6 +1,7 @@
 """Costing today's schedule, and climbing the ladder of safety stocks."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,13 +20,14 @@ from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.reading import read_driven_schedule
 from dtp_bench.model import Budget, InputError, Instance, Plan, Policy, check
 from dtp_bench.model.checker import driven_costs
-from dtp_bench.model.fields import closes, exceeds
+from dtp_bench.model.fields import Floats, closes, exceeds
 from dtp_bench.model.progress import begin_step, stop_requested
 from dtp_bench.model.verdict import first_of
 
 SOLVE_SECONDS = 8.0
 # Of a solve. `exact` settles a small problem at once, and `memetic` finds better plans for a large one.
 _PROVING_SHARE = 0.15
+_CLOSING_STEPS = 32
 
 
 def audit(
@@ -90,13 +92,19 @@ class Auditor:
             forecast_error=self.forecast_error,
             replays=replay_count(instance),
             heaviest_loads=heaviest_loads(stated),
-            remarks=(*second_trips(instance, stated), *self._closing_cut(stated.plan)),
+            remarks=tuple(second_trips(instance, stated)),
         )
 
     def steps(self, found: Audit) -> Iterator[Audit]:
         """The audit so far: at the start and after each solve. After a Ctrl-C the last one stands."""
         yield found
-        closing, rungs = closing_stock(self.instance, found.today.plan), dict[float, Instance]()
+        today, rungs = closing_stock(self.instance, found.today.plan), dict[float, Instance]()
+        closing = self._allowed(today) if found.breaches else today
+        if exceeds(cut := float((today - closing).sum()), 0.0):
+            remark = (
+                f"Of today’s closing stock, {cut:,.10g} is more than the rules allow, and is not asked for."
+            )
+            found = replace(found, remarks=(*found.remarks, remark))
         for safety in (*RUNGS, *FURTHER_RUNGS):
             if stop_requested() or (safety in FURTHER_RUNGS and _is_settled(found)):
                 break
@@ -155,11 +163,19 @@ class Auditor:
         service = replay(self.instance, plan, self.forecast_error, self.seed)
         return AuditedPlan(plan=plan, cost=costs.total, parts=parts, **service._asdict())
 
-    def _closing_cut(self, today: Plan) -> Iterator[str]:
-        closing = closing_stock(self.instance, today)
+    def _allowed(self, closing: Floats) -> Floats:
+        """What the shelves hold of this closing stock, and of that the share that can be brought."""
+
+        def has_no_plan(stock: Floats) -> bool:
+            rung = with_safety_stock(self.instance, 0.0, stock)
+            return not stop_requested() and self._solve(rung, "exact", _PROVING_SHARE).status == "infeasible"
+
+        begin_step("the closing stock")
         kept = [site.final_stock for site in with_safety_stock(self.instance, 0.0, closing).retailers]
-        if exceeds(cut := float(np.maximum(closing - kept, 0.0).sum()), 0.0):
-            yield f"Of today’s closing stock, {cut:,.10g} is more than the rules allow, and is not asked for."
+        if not has_no_plan(closing := np.minimum(closing, kept)):
+            return closing
+        shares = [np.floor(closing * step / _CLOSING_STEPS) for step in range(_CLOSING_STEPS)]
+        return shares[too_much - 1] if (too_much := bisect_left(shares, True, key=has_no_plan)) else closing
 
 
 def _bounded(option: AuditedPlan, bound: float, rung: Instance) -> AuditedPlan:

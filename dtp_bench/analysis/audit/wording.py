@@ -4,7 +4,8 @@ from itertools import pairwise
 
 from dtp_bench.analysis.audit.outcome import AS_SAFE, Audit, AuditedPlan
 from dtp_bench.formats.periods.dates import dates_of
-from dtp_bench.model.fields import closes
+from dtp_bench.model import stock_levels
+from dtp_bench.model.fields import closes, exceeds
 
 OPTION_HEADINGS = ("Safety stock", "Cost", "Saving", "Unmet demand", "Stores out", "As safe")
 _NAMED_TRUCKS = 12
@@ -37,6 +38,9 @@ def answer(audit: Audit) -> list[str]:
     kept = "no safety stock"
     if better.safety_periods:
         kept = f"a safety stock of {_periods(audit, better.safety_periods)} of each store’s mean demand"
+        lowest = stock_levels(audit.instance, better.plan.quantities(audit.instance)).min(axis=1)
+        if short := sum(map(exceeds, better.safety_periods * audit.instance.demand.mean(axis=1), lowest)):
+            kept += f", or less at the {short:,} where the rules leave no room for it"
     more = better.cost - (better.lower_bound or 0.0)
     at_most = f"at most {more:,.2f} more could be saved, or {more / today.cost:.1%} of today’s cost"
     return [
