@@ -1,20 +1,32 @@
 """The one place where a plan is judged and costed."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dtp_bench.model.fields import ROUNDING, Floats, exceeds, exceeds_strictly
+from dtp_bench.model.fields import ROUNDING, Floats, exceeds
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
 from dtp_bench.model.roads import route_distance
 from dtp_bench.model.verdict import Verdict, Violation
 
-# Whether an amount is above a limit: with the tolerance, or strictly.
-_Over = Callable[[float, float], bool]
+
+class _Over(Protocol):
+    """Whether an amount is above a limit, with the tolerance or strictly."""
+
+    def __call__(self, amount: float, limit: float, handled: float = 0.0) -> bool: ...
+
+
+def _beyond_tolerance(amount: float, limit: float, handled: float = 0.0) -> bool:
+    return exceeds(amount, limit)
+
+
+def _beyond_rounding(amount: float, limit: float, handled: float = 0.0) -> bool:
+    """Rounding grows with all that was `handled` on the way to a stock level, not with what is left."""
+    return amount > limit + ROUNDING * (abs(limit) + handled) or (amount > limit and exceeds(amount, limit))
 
 
 class Costs(NamedTuple):
@@ -78,9 +90,9 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             *(_zio_violations(instance, plan, quantities, over) if instance.policy == "zio" else ()),
         ]
 
-    strictly = broken(exceeds_strictly) or list(_unserved_needs(instance, quantities))
+    strictly = broken(_beyond_rounding) or list(_unserved_needs(instance, quantities))
     costs = _costs(instance, plan, stock, depot_stock)
-    if strictly and (violations := broken(exceeds)):
+    if strictly and (violations := broken(_beyond_tolerance)):
         is_whole = _count_stops(plan) == _count_stops(listed)
         return Verdict(_in_order(instance, violations), cost_as_driven=costs.total if is_whole else None)
     return Verdict(
@@ -206,8 +218,10 @@ def _stock_violations(
     instance: Instance, stock: Floats, depot_stock: Floats, over: _Over
 ) -> Iterator[Violation]:
     for retailer, levels in zip(instance.retailers, stock.tolist(), strict=True):
+        handled = retailer.initial_stock
         for number, (level, demand) in enumerate(zip(levels, retailer.demand, strict=True), start=1):
-            if retailer.max_stock is not None and over(level + demand, retailer.max_stock):
+            handled += demand
+            if retailer.max_stock is not None and over(level + demand, retailer.max_stock, handled):
                 message = (
                     f"stock {level + demand:.10g} after delivery, above max_stock {retailer.max_stock:.10g}"
                 )
@@ -216,10 +230,12 @@ def _stock_violations(
                 )
             if over(demand, level + demand):
                 yield Violation("shortage", f"shortage of {-level:.10g}", number, retailer.id, amount=-level)
-            elif over(retailer.min_stock + demand, level + demand):
+            elif over(retailer.min_stock + demand, level + demand, handled):
                 message = f"stock {level:.10g}, below min_stock {retailer.min_stock:.10g}"
                 yield Violation("min_stock", message, number, retailer.id, amount=retailer.min_stock - level)
-        if retailer.final_stock > retailer.min_stock and over(retailer.final_stock + demand, level + demand):
+        if retailer.final_stock > retailer.min_stock and over(
+            retailer.final_stock + demand, level + demand, handled
+        ):
             message = f"closing stock {max(level, 0):.10g}, below final_stock {retailer.final_stock:.10g}"
             yield Violation("final_stock", message, number, retailer.id)
     # Rounding error grows with all that has passed through the depot, not with what is left.

@@ -53,10 +53,6 @@ def exceeds(amount: float, limit: float) -> bool:
     return amount > with_tolerance(limit)
 
 
-def exceeds_strictly(amount: float, limit: float) -> bool:
-    return amount > limit + ROUNDING * abs(limit)
-
-
 def closes(lower_bound: float, cost: float) -> bool:
     """Whether the bound proves the cost optimal."""
     return cost - lower_bound <= OPTIMALITY_TOLERANCE * abs(cost) + 1e-9

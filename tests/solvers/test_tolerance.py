@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from dtp_bench import InputError, check, explain, read_instance, read_plan, solve
+from dtp_bench import InputError, Plan, check, explain, read_instance, read_plan, solve
 from dtp_bench.model.fields import contradicts
 from tests.brute_force import best_plan
 from tests.tiny import tiny_instance, with_planners_rules
@@ -58,6 +58,14 @@ def test_a_need_that_is_lost_in_the_rounding_of_the_stock_is_not_left_out_in_sil
     assert [(each.rule, each.period, each.retailer) for each in verdict.within_tolerance] == [
         ("shortage", 2, "b")
     ]
+
+
+def test_rounding_in_a_large_turnover_is_no_use_of_the_tolerance():
+    instance, _ = case("full-shelf")
+    shop = replace(instance.retailers[0], demand=[1000, 0], min_stock=0.3, max_stock=None)
+    instance = replace(instance, capacity=2000, retailers=[shop])
+    verdict = check(instance, Plan.from_routes(instance, [[[1]], []], instance.net_demand))
+    assert (verdict.valid, verdict.caveat) == (True, None)
 
 
 def nudged(instance, rng):

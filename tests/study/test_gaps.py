@@ -134,3 +134,8 @@ def test_a_plan_that_needs_the_tolerance_refutes_nothing(claim):
     assert (known.contradictions, known.best_cost, claim["status"]) == ((), claim["cost"], before)
     assert "passes only within the tolerance" in known.notes[0]
     assert judge([run(200.0, 200.0, "optimal", within_tolerance=True)]).proven
+
+
+def test_a_refuted_claim_does_not_set_a_plan_aside():
+    known = judge([run(100.0, within_tolerance=True), run(110.0), run(status="infeasible")])
+    assert (known.best_cost, known.notes, len(known.contradictions)) == (100.0, (), 1)

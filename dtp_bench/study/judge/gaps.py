@@ -93,7 +93,9 @@ def judge(runs: list[Document], published: Published) -> BestKnown:
 def _undercutting(runs: list[Document], published: Published) -> list[Document]:
     """The runs that beat a bound by means of the checker's tolerance, which is no fault of the bound."""
     claims = [math.inf if run["status"] == "infeasible" else run["highest_bound"] or 0.0 for run in runs]
-    floor = max([(published.lower or 0.0) - published.lower_slack, *claims])
+    claims.append((published.lower or 0.0) - published.lower_slack)
+    strict = [run["cost"] for run in runs if run["cost"] is not None and not run.get("within_tolerance")]
+    floor = max((claim for claim in claims if not (strict and contradicts(claim, min(strict)))), default=0.0)
     return [run for run in runs if run.get("within_tolerance") and contradicts(floor, run["cost"])]
 
 
