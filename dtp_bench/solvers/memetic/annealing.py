@@ -68,8 +68,8 @@ class Annealer:
         """The best plan met without overload, or else the last; and the steps taken.
 
         It cools faster if the budget would end first.
-        `deadline` is told the share of the whole budget that the steps would take, once that is known. It may
-        answer with the share at which to end instead, however many steps that makes.
+        `deadline` is told the share of the remaining budget that the steps would take, once that is known.
+        It may answer with the point of the whole budget at which to end instead, after any number of steps.
         """
         work, best, started = self._work._replace(cells=cooling.cells), clone(schedule), pace.spent
         done, length, end, progress = 0, cooling.steps, 1.0, 0.0
@@ -77,10 +77,10 @@ class Annealer:
             self._moves.leg * each for each in (cooling.first_temperature, cooling.last_temperature)
         )
         empty_if_full(work.archive)
-        while progress < 1 and started < 1:
+        while progress < 1 and pace.spent < 1:
             allowance = self._penalty.allowance(len(cooling.cells), progress)
             climate = Climate(self._penalty.price, first * (last / first) ** progress, allowance)
-            steps = int(min(_STEPS_A_CALL, pace.step_limit - pace.steps))
+            steps = int(max(1, min(_STEPS_A_CALL, pace.step_limit - pace.steps)))  # threads share the pace
             self._penalty.adapt(self._anneal(schedule, best, work, climate, steps) / steps)
             pace.steps, done = pace.steps + steps, done + steps
             by_steps, by_budget = done / length, (pace.spent - started) / (end - started)

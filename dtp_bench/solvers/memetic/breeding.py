@@ -33,16 +33,16 @@ class InitialParams:
 
 @dataclass(frozen=True, kw_only=True)
 class ChildParams:
-    part_cells: int = 400  # the most retailer-periods that a child changes
+    part_cells: int = 400  # the most retailer-periods that are crossed and annealed
     crossover_share: float = 0.8  # the others are mutants: copies of the mother, reheated
     temperature: float = 0.15
     mutant_temperatures: tuple[float, float] = (0.08, 0.5)
-    effort: float = 0.6  # of the usual steps, for each retailer-period that changed
+    effort: float = 0.6  # of the usual steps, for each retailer-period of the part
 
 
 @dataclass(frozen=True, kw_only=True)
 class BreedingParams:
-    steps_a_cell: int = 100  # for each retailer-period of a plan with 50 routes
+    steps_a_cell: int = 100  # the parameter `education`. A cell is one retailer in one period.
     # Without recombination and with it, which does the last of the polishing better.
     last_temperatures: tuple[float, float] = (0.015, 0.06)
     initial: InitialParams = InitialParams()
@@ -98,7 +98,7 @@ class Breeder:
         return self._educate(schedule, cooling, pace, partial(self._deadline, guide is not None))
 
     def child(self, pace: Pace, mother: Schedule, father: Schedule) -> Individual:
-        """Only one part changes and is annealed, so that a gain there is not lost in noise elsewhere."""
+        """Only one part is crossed and annealed, so that a gain there is not lost in noise elsewhere."""
         params = self._params.child
         part = choose_part(self._problem, params.part_cells, self.rng)
         schedule, temperature = None, params.temperature

@@ -35,7 +35,8 @@ def cross(
 ) -> Schedule | None:
     """The mother with the father's stops in `part`, or None if some retailer then cannot be supplied.
 
-    A retailer whose deliveries have changed no longer gets what it needs, so it is planned afresh.
+    A retailer for which the parents differ there may no longer get what it needs, so it is planned afresh
+    over all periods. What the child inherits is thus the father's routes through the other retailers.
     """
     child, planner = clone(mother), make_planner(len(part))
     graft(problem, child, father, part)

@@ -27,8 +27,12 @@ class Referee:
         instance, clock = self._incumbent.instance, self._incumbent.clock
         seconds = max(min(_TIME_SHARE * clock.limit, clock.remaining), 1e-3)
         rival = Memetic(iterations=_ITERATIONS_A_CELL * instance.demand.size)
-        # On a copy, so that its progress is not shown as the backend's.
-        return rival.solve(copy(instance), Budget(seconds), 0).plan
+        try:
+            # On a copy, so that its progress is not shown as the backend's.
+            return rival.solve(copy(instance), Budget(seconds), 0).plan
+        except Exception as error:  # which must not cost the backend its answer
+            self._objection = f"memetic could not test the backend's claims ({type(error).__name__}: {error})"
+            return None
 
     def refutation(self, bound: float) -> tuple[Plan, float] | None:
         """A plan under the bound, with its cost. Bounds need not cover one that needs the tolerance."""
@@ -55,7 +59,7 @@ class Referee:
         """With the objection, if there was one. The backend gets no credit for the rival's plan."""
         if self._objection is None:
             return proposal
-        if proposal.plan is self.rival_plan:
+        if proposal.plan is not None and proposal.plan is self.rival_plan:
             return replace(
                 proposal, reason=f"{self._objection}; that plan is memetic's", warm_start="memetic"
             )
