@@ -1,5 +1,8 @@
+import gc
 import json
+import multiprocessing.util
 import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,11 +10,26 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from dtp_bench.cli import main
+from tests import forked_workers
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(50_000)  # by default the collector keeps looking through the libraries' objects
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def _forked_workers(request, monkeypatch):
+    """A worker's imports take longer than most tests' runs."""
+    if sys.platform == "linux" and not request.node.get_closest_marker("fresh_workers"):
+        multiprocessing.util.get_temp_dir()  # for the server's socket, before a test moves the folder
+        monkeypatch.setattr("loky.ProcessPoolExecutor", forked_workers.executor)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -27,6 +45,12 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set DTP_BENCH_DATA to the reference data folder")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """For a test that reads a study's results alone."""
+    monkeypatch.setattr("dtp_bench.report.build_report", lambda *_, **__: [])
 
 
 class Ran(NamedTuple):

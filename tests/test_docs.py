@@ -2,16 +2,19 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
 from textwrap import dedent
+from types import ModuleType
 
 import pytest
 
 import dtp_bench
+from dtp_bench.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,42 +22,61 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^ *```(sh|python)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 OUTPUT = re.compile(r"^```output\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SET_UP = re.compile(r"^(make|git|(\S*python3? -m |uv )?(pip|pipx|tool) install)\b.*$", re.MULTILINE)
+# A line that needs nothing of a shell but its quoting.
+PLAIN_COMMAND = re.compile(r"""^dtp-bench ((?:[\w ./:,=+-]|\\\n|'[^'\n]*')*)$""", re.MULTILINE)
 
-# A page's Python blocks share their names, so one interpreter runs them all and starts the shell's.
-SHELL_CALL = "__import__('subprocess').run(['sh', '-e', '-c', {!r}], check=True)\n"
+
+def blocks_of(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
 
 
-def program(page):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return "".join(
-        dedent(code) if language == "python" else SHELL_CALL.format(SET_UP.sub("", dedent(code)))
-        for language, code in blocks
-    )
+def shell(script):
+    if script.strip():
+        subprocess.run(["sh", "-e", "-c", script], stdin=subprocess.DEVNULL, check=True, timeout=900)
+
+
+def shell_without_starts(script):
+    """Plain commands run in this process, since starting one takes longer than most of them."""
+    first, *rest = PLAIN_COMMAND.split(script)
+    shell(first)
+    for arguments, following in zip(rest[::2], rest[1::2], strict=True):
+        with pytest.raises(SystemExit) as ended:
+            main(shlex.split(arguments.replace("\\\n", "")))
+        assert ended.value.code == 0, arguments
+        shell(following)
+
+
+@pytest.fixture
+def session(tmp_path, monkeypatch):
+    """The names of a reader's Python session, which is in a copy of the examples."""
+    for folder in ("examples", "instances"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONUTF8", "1")
+    monkeypatch.setitem(sys.modules, "__main__", typed := ModuleType("__main__"))
+    yield vars(typed)
+    for script in tmp_path.rglob("*.py"):
+        sys.modules.pop(script.stem, None)
 
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
-@pytest.mark.parametrize("page", list(filter(program, PAGES)), ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
-    for folder in ("examples", "instances"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    ran = subprocess.run(
-        [sys.executable, "-c", program(page)],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path, "MPLBACKEND": "agg", "PYTHONUTF8": "1"},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        timeout=900,
-    )
-    assert ran.returncode == 0, ran.stdout + ran.stderr
-    printed = " ".join(ran.stdout.split())
+@pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(page, session, capfd):
+    run = shell if page.name == "README.md" else shell_without_starts  # one page tries the installed command
+    for language, code in blocks_of(page):
+        if language == "python":
+            exec(dedent(code), session)
+        else:
+            run(SET_UP.sub("", dedent(code)))
+    printed = " ".join(capfd.readouterr().out.split())
     for line in "".join(OUTPUT.findall(page.read_text(encoding="utf-8"))).splitlines():
         assert " ".join(line.split()) in printed
 
 
 def test_the_tutorial_shows_the_ga_that_it_runs():
-    blocks = BLOCK.findall((ROOT / "docs/tutorial.md").read_text(encoding="utf-8"))
+    blocks = blocks_of(ROOT / "docs/tutorial.md")
     shown = "\n\n".join(code for language, code in blocks if language == "python")
     assert shown == (ROOT / "examples/my_ga.py").read_text(encoding="utf-8").split("\n\n", 1)[1]
 

@@ -7,7 +7,6 @@ from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.model.progress import begin_step, report_bound, report_plan, stop_requested
 from dtp_bench.proof.certificate import FORMAT, Certificate, pack, unpack
 from dtp_bench.proof.round_trip import round_trip_bound
-from dtp_bench.proof.verification import verify_certificate
 from dtp_bench.solvers import Proposal
 
 _LEAST_SECONDS = 60.0
@@ -33,6 +32,8 @@ def verified(instance: Instance, proposal: Proposal, budget: Budget) -> Proposal
     """After a Ctrl-C the certificate stays as it is, unverified."""
     if proposal.certificate is None or stop_requested():
         return proposal
+    from dtp_bench.proof.verification import verify_certificate  # it imports numba, which is slow
+
     try:
         certificate = unpack(proposal.certificate)
     except InputError:  # beyond the limits of what `verify` reads

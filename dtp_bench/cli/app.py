@@ -1,5 +1,7 @@
 """The dtp-bench command."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
@@ -59,6 +61,10 @@ def _top_level(
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status."""
+    if args is None:  # the process is ours
+        # Looking for garbage among the libraries' objects, on import and at exit, takes up to a second.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     tolerate_any_terminal()
     try:
         status = typer.main.get_command(app).main(args, prog_name="dtp-bench", standalone_mode=False) or 0

@@ -41,6 +41,7 @@ def test_every_table_of_a_check(cli):
     assert cli(line, *flags).json["cost"] == 6 + 7
 
 
+@pytest.mark.usefixtures("no_report")
 def test_every_table_of_a_comparison(cli):
     line = (
         f"compare wide.csv --solvers every-period --results theirs.csv --reference bounds.csv {T} --no-routes"
@@ -83,6 +84,7 @@ def test_in_python(column):
 
 
 @pytest.mark.parametrize("column", ['["Regal=max_stock"]', '{ Regal = "max_stock" }'])
+@pytest.mark.usefixtures("no_report")
 def test_in_a_study_file(cli, column):
     rules = 'capacity = "100 cases"\ncost_per_distance = 1\nholding_cost = 1\nspeed = 50\nmax_duration = "4h"'
     study = f'instances = "wide.csv"\nsolvers = "every-period"\nstrict = true\n{rules}\ncolumn = {column}'

@@ -107,6 +107,7 @@ def test_read_flags_reach_the_reader(cli):
     assert ran.json["plan"]["periods"][0]["routes"] == [[{"retailer": "서울", "quantity": 2}]]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_run_flags_replace_the_keys_of_the_study_file(cli):
     text = 'solvers = "every-period"\ntime_limit = 30\ngenerate = {retailers = [2, 3], periods = 2}'
     Path("study.toml").write_text(text, encoding="utf-8")

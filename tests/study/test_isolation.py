@@ -7,6 +7,8 @@ import pytest
 from dtp_bench.study.execute.isolation import worker
 from tests.study.bench import gone, wait_until
 
+pytestmark = pytest.mark.fresh_workers
+
 ROGUES = """
 import ctypes, os, re, subprocess, sys, tempfile, time
 from dataclasses import replace

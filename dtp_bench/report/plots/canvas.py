@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from dtp_bench.report.document import Picture
 from dtp_bench.report.plots.style import settings
@@ -58,7 +59,7 @@ def on_axes(plot: Callable[[Axes], object], height: float = 3.2) -> Drawing:
 def picture(name: str, title: str, note: str, draw: Drawing) -> Picture:
     with canvas() as figure:
         draw(figure)
-        figure.draw_without_rendering()
+        ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine(None)  # lay out once for both formats
         # Clip ids are hashes of positions, which the layout solver gives with varying last bits.
         for ax in figure.axes:

@@ -1,5 +1,7 @@
 """From module:function, file.py:function or an entry point's name to the function."""
 
+import atexit
+import gc
 import pkgutil
 import sys
 from collections.abc import Iterable
@@ -45,6 +47,7 @@ def script_of(target: str, home: Path) -> Path | None:
 
 def load(target: str) -> Any:
     """Import it. A file is named from the current folder."""
+    atexit.unregister(gc.freeze)  # the command's quick exit would not close the files that this leaves open
     if (script := script_of(target, Path())) is None:
         return pkgutil.resolve_name(target)
     make_importable(target)

@@ -1,0 +1,45 @@
+"""Studies whose workers are forked from one process that has done their imports.
+
+A worker is still a process of its own, with its guardian and its scratch folder. Only its start differs.
+"""
+
+import gc
+import multiprocessing.forkserver
+import os
+from functools import cache
+from unittest import mock
+
+from loky import ProcessPoolExecutor
+
+from dtp_bench.study.execute.isolation import worker
+
+PRELOADED = [
+    "loky",
+    "numba.np.arraymath",
+    "dtp_bench.study.execute.jobs.job_list",
+    *(f"dtp_bench.solvers.{name}" for name in ("exact", "ga", "mip")),
+]
+
+
+@cache
+def _server():
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(PRELOADED)
+    with mock.patch.dict(os.environ, worker.environment(1)):
+        multiprocessing.forkserver.ensure_running()
+    return context
+
+
+def executor(size, *, initializer, initargs, env):
+    """In place of loky's."""
+    if env != worker.environment(1):  # the server's libraries have sized their thread pools
+        return ProcessPoolExecutor(size, initializer=initializer, initargs=initargs, env=env)
+    arguments = os.environ | env, initializer, *initargs
+    return ProcessPoolExecutor(size, context=_server(), initializer=_begin, initargs=arguments)
+
+
+def _begin(environment, initializer, *arguments):
+    gc.freeze()
+    os.environ.clear()
+    os.environ.update(environment)
+    initializer(*arguments)
