@@ -10,7 +10,7 @@ from dtp_bench.formats.cells import csv_text
 from dtp_bench.formats.files import located, write_atomically
 from dtp_bench.model import Instance, Policy
 from dtp_bench.study.conduct import Estimate, Execution, carry_out, estimate
-from dtp_bench.study.define.spec import make_study, read_study
+from dtp_bench.study.define.spec import Tables, changed_tables, make_study, read_study
 from dtp_bench.study.execute.jobs.job_list import JobList, list_jobs
 from dtp_bench.study.judge.certificates import save_certificates
 from dtp_bench.study.judge.findings import Findings
@@ -38,6 +38,7 @@ def compare(
     seeds: int | Iterable[int] = 5,
     time_limit: float | None = None,
     policy: Policy | None = None,
+    vary: Mapping[str, Any] | None = None,
     threads: int = 1,
     params: Mapping[str, Any] | None = None,
     variants: Mapping[str, Mapping[str, Any]] | None = None,
@@ -48,6 +49,7 @@ def compare(
     explain: bool = False,
     certify: bool = False,
     options: ReadOptions | None = None,
+    tables: Mapping[str, Any] | None = None,
     out: str | Path = DEFAULT_FOLDER,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -65,6 +67,8 @@ def compare(
         seeds: How many seeds, from 0, or which. A deterministic solver runs once.
         time_limit: Seconds for each run. None gives each solver a short default.
         policy: 'zio' or 'free', in place of each instance's own.
+        vary: Values for 'policy' or a reading option, as in {'capacity': [80, '1x', '2x']}. Each combination
+            is a scenario. '2x' is twice the instance's own value.
         threads: Cores for each run.
         params: Parameters for every solver that has them or, as 'SOLVER.KEY', for one. A list of values
             makes a variant for each.
@@ -78,6 +82,7 @@ def compare(
         certify: Whether `exact` gives certificates, which are verified and kept. It joins the solvers if
             it is not among them.
         options: How to read the files.
+        tables: The layout of the report's tables: `columns`, `width` and `initial_stock`.
         out: The output folder.
         workers: Runs at a time on this machine. None for as many as there are cores for.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
@@ -106,12 +111,14 @@ def compare(
         "seeds": _listed(seeds) if isinstance(seeds, Iterable) else seeds,
         "time_limit": time_limit,
         "policy": policy,
+        "vary": {key: _listed(values) for key, values in (vary or {}).items()},
         "threads": threads,
         "variants": quick | given,
         "reference": None if reference is None else str(reference),
         "routes": routes,
         "explain": explain,
         "certify": certify,
+        "tables": dict(tables or {}),
     }
     return _conduct(list_jobs(make_study(settings), Path(), options or ReadOptions()), Store(out), execution)
 
@@ -123,6 +130,7 @@ def run_study(
     time_limit: float | None = None,
     policy: Policy | None = None,
     strict: bool = False,
+    tables: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
@@ -136,6 +144,7 @@ def run_study(
         time_limit: In place of the key of that name at the top of the file.
         policy: In place of the key of that name.
         strict: Whether a reader's warning is an error, even if the file does not say so.
+        tables: In place of the keys of the study's `tables`: `columns`, `width` and `initial_stock`.
         workers: Runs at a time on this machine. None for as many as there are cores for.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
         retry_failed: Whether to repeat stored runs that failed.
@@ -148,7 +157,7 @@ def run_study(
         InputError: The study, one of its files or one of its solvers is wrong, or `out` cannot be used.
     """
     execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
-    return _conduct(_job_list(Path(study_file), time_limit, policy, strict), Store(out), execution)
+    return _conduct(_job_list(Path(study_file), time_limit, policy, strict, tables), Store(out), execution)
 
 
 def estimate_study(
@@ -185,11 +194,12 @@ def estimate_study(
     )
 
 
-def write_report(folder: str | Path) -> Findings:
+def write_report(folder: str | Path, *, tables: Mapping[str, Any] | None = None) -> Findings:
     """Write results.csv and the report from the runs stored in `folder`, without solving.
 
     Args:
         folder: The output folder of `compare` or `run_study`.
+        tables: In place of the keys of the study's `tables`: `columns`, `width` and `initial_stock`.
 
     Returns:
         What the report is made from.
@@ -200,16 +210,22 @@ def write_report(folder: str | Path) -> Findings:
     store = Store(folder)
     store.manifest()  # refuse a folder with no study before making a lock in it
     with store.locked(notify):
-        return _report(store)
+        return _report(store, tables)
 
 
 def _listed(value: object) -> list[object]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _job_list(study_file: Path, time_limit: float | None, policy: Policy | None, strict: bool) -> JobList:
+def _job_list(
+    study_file: Path,
+    time_limit: float | None,
+    policy: Policy | None,
+    strict: bool,
+    tables: Mapping[str, Any] | None = None,
+) -> JobList:
     study, options = read_study(study_file)
-    given = {"time_limit": time_limit, "policy": policy}
+    given = {"time_limit": time_limit, "policy": policy, "tables": changed_tables(study.tables, tables)}
     study = make_study(dict(study) | {key: value for key, value in given.items() if value is not None})
     with located(study_file):
         return list_jobs(study, study_file.parent, replace(options, strict=True) if strict else options)
@@ -223,9 +239,10 @@ def _conduct(job_list: JobList, store: Store, execution: Execution) -> Findings:
         return _report(store)
 
 
-def _report(store: Store) -> Findings:
+def _report(store: Store, changes: Mapping[str, Any] | None = None) -> Findings:
     from dtp_bench.report import build_report
 
+    tables = changed_tables(Tables(), {**store.manifest().get("tables", {}), **(changes or {})})
     findings = load_findings(store.folder)
 
     def write(folder: Path) -> list[Path]:
@@ -235,7 +252,7 @@ def _report(store: Store) -> Findings:
             folder / RESULTS_FILE,
             *save_new_bests(findings, folder),
             *save_certificates(findings, folder),
-            *build_report(findings, folder),
+            *build_report(findings, folder, tables),
         ]
 
     publish(store, write)

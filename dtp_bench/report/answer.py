@@ -6,6 +6,7 @@ from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.report.gap_sentences import distances, gap_clause, mean_gaps, names
 from dtp_bench.report.marks import marked
 from dtp_bench.report.remarks import new_best_sentences
+from dtp_bench.report.scenario_sentences import scenario_paragraphs
 from dtp_bench.report.stats.overall import overall_table, solvable
 from dtp_bench.report.stats.routers import judged_by_cost, router_table
 from dtp_bench.report.words import amount, count, listing, named, one_line, percent
@@ -13,9 +14,17 @@ from dtp_bench.study.judge.findings import Findings
 
 
 def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
-    """For each policy a paragraph on what is best and proven and one on the gaps; then one on the routers."""
+    """Paragraphs on what is best and proven and on the gaps, or on the scenarios; then on the routers."""
     if summary.empty:
         return [["No run has finished yet."]]
+    paragraphs = (
+        scenario_paragraphs(findings, marked(summary)) if findings.vary else _by_policy(findings, summary)
+    )
+    paragraphs += [new_best_sentences(findings.new_bests), _routers(findings.routes)]
+    return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
+
+
+def _by_policy(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
     paragraphs = []
     for policy, rows in marked(summary).groupby("policy", sort=False):
         checked, unchecked = rows[rows["checked"]], rows[~rows["checked"]]
@@ -26,8 +35,7 @@ def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
             twice = _proven_twice(findings.runs[findings.runs["policy"] == policy])
             paragraphs += [[lead, *rest[:1], twice, _verified(checked)], rest[1:]]
         paragraphs.append(_unchecked(unchecked))
-    paragraphs += [new_best_sentences(findings.new_bests), _routers(findings.routes)]
-    return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]
+    return paragraphs
 
 
 def _unchecked(rows: pd.DataFrame) -> list[str]:

@@ -1,10 +1,11 @@
 """From findings to a document, and from the document to files."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from dtp_bench.formats.files import write_atomically
 from dtp_bench.report.answer import answer
-from dtp_bench.report.document import Document, Section
+from dtp_bench.report.document import Document, Section, with_note
 from dtp_bench.report.marks import is_checked
 from dtp_bench.report.remarks import failure_sentence, warm_start_remarks
 from dtp_bench.report.sections.comparison import comparison, failures, new_bests
@@ -14,13 +15,17 @@ from dtp_bench.report.sections.gaps import gaps
 from dtp_bench.report.sections.losses import losses
 from dtp_bench.report.sections.method import method
 from dtp_bench.report.sections.routers import routers
+from dtp_bench.report.sections.scenarios import scenarios
 from dtp_bench.report.sections.statistics import statistics
+from dtp_bench.report.stats.initial_stock import CHARGED, with_initial_stock
 from dtp_bench.report.words import count
 from dtp_bench.report.writers import html, latex, markdown, sheets
+from dtp_bench.study.define.spec import Tables
 from dtp_bench.study.judge.findings import Findings
 
 _RESULTS = {
     "New best plans": new_bests,
+    "Scenarios": scenarios,
     "Comparison": comparison,
     "Failed runs": failures,
     "Gaps": gaps,
@@ -28,18 +33,31 @@ _RESULTS = {
     "Where the excess cost comes from": losses,
     "Statistics": statistics,
 }
+_FOR_A_PAPER = (scenarios, comparison)
+_PARTLY_CHARGED = "Initial stock is charged only where a caption says so, and never in results.csv"
 
 
-def compose(findings: Findings) -> Document:
-    context = Context(findings)
-    sections = [Section(title, list(make(context))) for title, make in _RESULTS.items() if len(findings.runs)]
+def _results(context: Context) -> Iterator[Section]:
+    tables = context.tables
+    charged = Context(with_initial_stock(context.findings), tables) if tables.initial_stock else None
+    for title, make in _RESULTS.items():
+        if charged and make in _FOR_A_PAPER:
+            yield Section(title, [with_note(block, CHARGED) for block in make(charged)])
+        else:
+            yield Section(title, list(make(context)))
+
+
+def compose(findings: Findings, tables: Tables | None = None) -> Document:
+    context = Context(findings, tables)
+    sections = list(_results(context)) if len(findings.runs) else []
     sections += [*details(context), Section("How it was run", list(method(context)))]
     instances, solvers = context.summary["instance"].unique(), context.summary["solver"].nunique()
     subject = instances[0] if len(instances) == 1 else count(len(instances), "instance")
     unchecked = int((~is_checked(findings.runs)).sum())
     runs = count(len(findings.runs) - unchecked, "run")
     return Document(
-        title=f"{count(solvers, 'solver')} on {subject}",
+        title=f"{count(solvers, 'solver')} on {subject}"
+        + f" in {count(len(findings.vary), 'scenario')}" * bool(findings.vary),
         scope=f"{runs}, {context.summary['failed'].sum() or 'none'} failed"
         + f", and {count(unchecked, 'unchecked cost')}" * bool(unchecked),
         contradictions=findings.contradictions,
@@ -47,21 +65,24 @@ def compose(findings: Findings) -> Document:
         failures=failure_sentence(findings.runs),
         warnings=findings.warnings,
         remarks=warm_start_remarks(findings.runs),
-        notes=[f"{note.rstrip('.')}." for note in findings.notes],
+        notes=[
+            f"{note.rstrip('.')}."
+            for note in (*findings.notes, *[_PARTLY_CHARGED] * context.tables.initial_stock)
+        ],
         sections=[section for section in sections if section.blocks],
     )
 
 
-def build_report(findings: Findings, folder: str | Path) -> list[Path]:
+def build_report(findings: Findings, folder: str | Path, tables: Tables | None = None) -> list[Path]:
     """Write report.html, report.md, tables/ and figures/, and list the files."""
-    document = compose(findings)
+    document, width = compose(findings, tables), (tables or Tables()).width
     files: dict[str, str | bytes] = {"report.html": html.page(document), "report.md": markdown.page(document)}
     for table in document.tables:
         files[f"tables/{table.name}.md"] = markdown.table_file(table)
         files[f"tables/{table.name}.csv"] = sheets.csv_file(table)
-        files[f"tables/{table.name}.tex"] = latex.table_file(table)
+        files[f"tables/{table.name}.tex"] = latex.table_file(table, width)
     if document.tables:
-        files["tables/tables.tex"] = latex.main_file(document.tables)
+        files["tables/tables.tex"] = latex.main_file(document.tables, width)
         files["tables/tables.xlsx"] = sheets.workbook(document.tables)
     for picture in document.pictures:
         files[f"figures/{picture.name}.svg"] = picture.svg

@@ -94,6 +94,16 @@ def gap_to(yardstick: str, title: str) -> Column:
     return Column(title, lambda row: plain({**row, "gap_kind": "optimum" if row["proven"] else kind}))
 
 
+def scenario_gap(solver: str) -> Column:
+    return gap(words.one_line(solver), f"{solver}: gap", f"{solver}: gap_kind")
+
+
+def change(title: str) -> Column:
+    """Blank in the row that the change is from."""
+    plain = number(title, "change", words.change).cell
+    return Column(title, lambda row: Cell("", 0.0) if row["scenario"] == row["baseline"] else plain(row))
+
+
 def interval(title: str, low: str, high: str) -> Column:
     """One number where both ends read the same."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -32,7 +32,11 @@ class Column:
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """`columns` and `rows` are for reading; `data` has the same facts unrounded, for CSV and xlsx."""
+    """`columns` and `rows` are for reading; `data` has the same facts unrounded, for CSV and xlsx.
+
+    `closing` is a last row that sums up. `shorter` are the same table with ever fewer columns, for a page
+    that cannot hold them all.
+    """
 
     name: str
     title: str
@@ -40,10 +44,16 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     data: pd.DataFrame
     note: str = ""
+    closing: Sequence[Cell] = ()
+    shorter: Sequence["Table"] = ()
 
     @property
     def is_long(self) -> bool:
         return len(self.rows) > 60
+
+    @property
+    def all_rows(self) -> list[Sequence[Cell]]:
+        return [*self.rows, *[self.closing] * bool(self.closing)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +108,18 @@ def tabulate(name: str, title: str, data: pd.DataFrame, columns: Iterable[Column
     rows = list(zip(*(cells for _, cells in filled), strict=True))
     note = " ".join(filter(None, [note, *sign_key([*rows, [Cell(column.group) for column, _ in filled]])]))
     return Table(name=name, title=title, columns=[c for c, _ in filled], rows=rows, data=data, note=note)
+
+
+def abridged(versions: Iterable[Table]) -> Table:
+    """The first, with the others as its `shorter` ones."""
+    full, *shorter = versions
+    return replace(full, shorter=shorter)
+
+
+def with_note(block: Block, note: str) -> Block:
+    if isinstance(block, Table):
+        return abridged(replace(each, note=f"{each.note} {note}".strip()) for each in (block, *block.shorter))
+    return block if isinstance(block, str) else replace(block, note=f"{block.note} {note}")
 
 
 def sign_key(rows: Iterable[Iterable[Cell]]) -> list[str]:

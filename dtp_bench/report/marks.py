@@ -1,10 +1,11 @@
-"""Whose cost is it? One brought in from elsewhere is unchecked, and a warm start is another solver's."""
+"""Whose cost is it, and of what? It may be unchecked, another solver's warm start, or of one scenario."""
 
 import pandas as pd
 
 # The no-break space tells this mark from a name that happens to end alike.
 UNCHECKED = "\u00a0(unchecked)"
 BORROWED = "†\u00a0"
+_SCENARIO = ",\u00a0"
 _FLAGS = {"solver": "checked", "rival": "rival_checked"}
 
 
@@ -27,15 +28,28 @@ def is_marked(name: object) -> bool:
 
 
 def marked(frame: pd.DataFrame) -> pd.DataFrame:
-    """With the mark in the name of each unchecked solver, so that no table or figure can lose it."""
+    """With marks that no table or figure can lose: on each unchecked solver, and the scenario on the policy.
+
+    Policies are never pooled, and so neither are scenarios.
+    """
+    if optional(frame, "scenario").notna().any():
+        frame = frame.assign(policy=list(map(_with_scenario, frame["policy"], frame["scenario"])))
     if (checked := is_checked(frame)).all():
         return frame
     names = frame["solver"]
     return frame.assign(solver=names.where(checked, names.str.removesuffix(UNCHECKED) + UNCHECKED))
 
 
+def _with_scenario(policy: str, scenario: str) -> str:
+    """As in 'zio, capacity=80'."""
+    rest = ", ".join(part for part in scenario.split(", ") if not part.startswith("policy="))
+    return policy.split(_SCENARIO)[0] + (_SCENARIO + rest) * bool(rest)
+
+
 def unmarked(frame: pd.DataFrame) -> pd.DataFrame:
     """For programs to read: the names as they were given, and the mark as a column of its own."""
+    if "scenario" in frame and "policy" in frame:
+        frame = frame.assign(policy=frame["policy"].str.split(_SCENARIO).str[0])
     if "better" in frame:
         frame = frame.assign(better=frame["better"].str.removesuffix(UNCHECKED))
     for column, flag in _FLAGS.items():

@@ -1,9 +1,11 @@
 """The comparison as a table for a terminal. A narrow one changes the layout, never the digits."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
+import numpy as np
 import pandas as pd
 from rich.cells import cell_len
 from rich.console import Console
@@ -15,18 +17,20 @@ from dtp_bench.report.document import Cell, Column, Row, sign_key
 from dtp_bench.report.marks import marked
 from dtp_bench.report.remarks import failure_sentence, warm_start_remarks
 from dtp_bench.report.stats.overall import overall_table
+from dtp_bench.report.stats.scenarios import sensitivity
 from dtp_bench.report.stats.seeds import CASE, has_failed, summary_table
-from dtp_bench.study.judge.findings import Findings
+from dtp_bench.study.judge.findings import Findings, full_names
 
 _MAX_INSTANCES = 12
+_SOLVERS_ACROSS = 4
 _CAUSES = ("routing", "timing", "policy")
-_ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "–": "-", "’": "'", "─": "-", "†": "+"})
+_ASCII = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "–": "-", "’": "'", "─": "-", "†": "+", "−": "-"})
 _STYLES = {"failed": "red", "bound": "italic", "best_known": "dim", "mixed": "dim"}
 _Grid = list[list[Cell]]
 
 
 def print_summary(findings: Findings, console: Console) -> None:
-    """Contradictions, a table for each instance (for many, one for all), then the answer."""
+    """Contradictions, a table for each instance (for many or for scenarios, one for all), then the answer."""
 
     def say(text: str, style: str = "") -> None:
         console.print(Text(_encodable(text, console), style))
@@ -35,7 +39,8 @@ def print_summary(findings: Findings, console: Console) -> None:
     for contradiction in findings.contradictions:
         say(f"CONTRADICTION: {contradiction}", "bold red")
     printed: _Grid = []
-    for title, data, layout in chain(_tables(summary), _loss_tables(findings.losses)):
+    tables = _scenario_tables(findings, summary) if findings.vary else _tables(summary)
+    for title, data, layout in chain(tables, _loss_tables(marked(findings.losses))):
         rows = [[column.cell(record) for column in layout] for record in data.to_dict("records")]
         printed += rows
         say("")
@@ -60,6 +65,7 @@ def print_summary(findings: Findings, console: Console) -> None:
 
 def _reasons(runs: pd.DataFrame) -> Iterator[str]:
     """The first of each solver's kinds of failure. The report has the rest."""
+    runs = runs.assign(instance=full_names(runs))
     for run in runs[has_failed(runs)].drop_duplicates(["solver", "status"]).to_dict("records"):
         yield f"  {run['solver']} on {run['instance']}: {run['reason']}"
 
@@ -93,6 +99,21 @@ def _tables(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Col
     for case, rows in summary.groupby(CASE, sort=False):
         to_best = [columns.gap_to("best", "to best")] * bool(rows["gap_kind"].eq("bound").any())
         yield "{}, policy {}".format(*case) + _yardstick(rows), rows, [*layout, *to_best, *ending]
+
+
+def _scenario_tables(
+    findings: Findings, summary: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame, list[Column]]]:
+    if summary.empty:
+        return
+    table, scenario = sensitivity(findings, summary), columns.text("scenario", "scenario")
+    names = findings.scenarios["instance"].unique()
+    subject = names[0] if len(names) == 1 else f"Mean of {len(names):,} instances"
+    layout = [scenario, columns.number("cost", "cost"), columns.change("change")]
+    yield f"{subject}: the best plan", table, [*layout, columns.text("plan", "plan")]
+    solvers = marked(findings.runs)["solver"].unique()
+    for group in np.array_split(solvers, math.ceil(len(solvers) / _SOLVERS_ACROSS)):
+        yield f"{subject}: each solver’s gap", table, [scenario, *map(columns.scenario_gap, group)]
 
 
 def _yardstick(rows: pd.DataFrame) -> str:

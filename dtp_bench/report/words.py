@@ -37,6 +37,11 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:z,.{decimals}f}%"
 
 
+def change(fraction: float) -> str:
+    text = percent(fraction).replace("-", "−")
+    return "+" * (OPTIMALITY_TOLERANCE < fraction < math.inf) + text
+
+
 def gap(fraction: float, kind: str) -> str:
     return GAP_SIGNS.get(kind, "") + percent(fraction) if math.isfinite(fraction) else UNKNOWN
 

@@ -73,7 +73,7 @@ def estimate(job_list: JobList, store: Store, execution: Execution) -> Estimate:
     workers = execution.local_workers(job_list.study.threads)
     total, longest = math.fsum(limits), max(limits, default=0.0)
     return Estimate(
-        instances=len(job_list.instances),
+        instances=len({instance.base_name for instance in job_list.instances}),
         solvers=len(job_list.solvers),
         runs=len(job_list.runs),
         to_do=len(runs),

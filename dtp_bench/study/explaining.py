@@ -24,7 +24,7 @@ def loss_seconds(job_list: JobList) -> list[float]:
     """The limit of every step that explaining may take."""
     limit, steps = job_list.study.time_limit, len(job_list.instances) * (1 + len(job_list.solvers))
     return [limit or STEP_SECONDS] * steps + [
-        limit or POLICY_STEP_SECONDS for instance in job_list.instances if instance.policy == "zio"
+        limit or POLICY_STEP_SECONDS for instance in job_list.instances if instance.policy != "free"
     ]
 
 
@@ -44,12 +44,14 @@ def explain_best_plans(
         instance.name: _searches(instance, best_known[instance.name], published[instance.name], limit)
         for instance in instances
     }
-    complete([search for group in searches.values() for search in group], "Bounding")
+    distinct = {search.id: search for group in searches.values() for search in group}  # scenarios share some
+    complete(list(distinct.values()), "Bounding")
 
     jobs, listed = {}, []
     for instance in instances:
         found = filter(None, (store.summary(search.id) for search in searches[instance.name]))
-        optima = _optima([*planned[instance.name], *found], published[instance.name])
+        best = filter(None, [best_known[instance.name].cheapest])  # it may be from another scenario
+        optima = _optima([*planned[instance.name], *best, *found], published[instance.name])
         for run in _cheapest(planned[instance.name]):
             job = LossJob(
                 instance.problem, store.details(run["run_id"])["plan"], optima, limit or STEP_SECONDS
@@ -84,7 +86,7 @@ def _published(job_list: JobList, instance: StudyInstance, known: BestKnown) -> 
 def _searches(instance: StudyInstance, known: BestKnown, published: Optima, limit: float | None) -> list[Run]:
     wanted = [] if known.proven else [(instance, STEP_SECONDS)]
     free = published["free"]
-    if instance.policy == "zio" and not (math.isfinite(free.high) and closes(free.low, free.high)):
+    if instance.policy != "free" and not (math.isfinite(free.high) and closes(free.low, free.high)):
         wanted.append((instance.with_policy("free"), POLICY_STEP_SECONDS))
     return [
         Run(each.problem, "exact", Builtin("exact", {}), 0, Budget(limit or usual)) for each, usual in wanted

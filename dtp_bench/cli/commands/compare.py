@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dtp_bench.cli.commands.run import DEFAULT_OUT, Out, RetryFailed, Scheduler, conclude
+from dtp_bench.cli.commands.run import (
+    DEFAULT_OUT,
+    Out,
+    RetryFailed,
+    Scheduler,
+    TableColumns,
+    TableInitialStock,
+    TableWidth,
+    conclude,
+    table_settings,
+)
 from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers, parse_settings, with_read_flags
 from dtp_bench.cli.output import say
 
@@ -53,6 +63,13 @@ def compare(
     ] = None,
     time_limit: TimeLimit = None,
     policy: PolicyFlag = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B",
+            help="A scenario for each value of policy or a reading option. 2x is twice the instance's.",
+        ),
+    ] = None,
     reference: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Published bounds to score against.")
     ] = None,
@@ -67,6 +84,9 @@ def compare(
     workers: Workers = None,
     scheduler: Scheduler = None,
     retry_failed: RetryFailed = False,
+    table_columns: TableColumns = None,
+    table_width: TableWidth = None,
+    table_initial_stock: TableInitialStock = None,
     as_json: Json = False,
     *,
     options: "ReadOptions",
@@ -84,6 +104,7 @@ def compare(
         **{key: value for key, value in chosen.items() if value is not None},
         time_limit=time_limit,
         policy=policy,
+        vary=_varied(vary or []),
         params={key: parse_value(value) for key, value in parse_settings(settings).items()},
         plans=_named_files(plans or []),
         results=results or (),
@@ -92,6 +113,7 @@ def compare(
         explain=explain,
         certify=certify,
         options=options,
+        tables=table_settings(table_columns, table_width, table_initial_stock),
         out=out,
         workers=workers,
         scheduler=scheduler,
@@ -103,6 +125,18 @@ def compare(
         say("To see where the gaps come from, add --explain. Stored runs are not repeated.")
     if findings.runs["cost"].isna().all():
         raise typer.Exit(1)
+
+
+def _varied(flags: list[str]) -> dict[str, list[object]]:
+    from dtp_bench.solvers.registry.spelling import parse_value, split_at_commas
+
+    varied: dict[str, list[object]] = {}
+    for flag in flags:
+        key, _, text = flag.partition("=")
+        if not (key.strip() and (values := split_at_commas(text))):
+            raise typer.BadParameter(f"should be KEY=A,B, found '{flag}'", param_hint="--vary")
+        varied.setdefault(key.strip(), []).extend(map(parse_value, values))
+    return varied
 
 
 def _named_files(plans: list[str]) -> dict[str, str]:

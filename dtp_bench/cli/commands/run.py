@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers
+from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers, split_names
 from dtp_bench.cli.output import console, print_facts, print_json, say
 
 if TYPE_CHECKING:
@@ -26,6 +26,41 @@ Scheduler = Annotated[
 RetryFailed = Annotated[
     bool, typer.Option("--retry-failed", help="Repeat stored runs that failed, or whose proof is withdrawn.")
 ]
+_PANEL = "Tables for a paper"
+TableColumns = Annotated[
+    str | None,
+    typer.Option(
+        "--table-columns",
+        metavar="A,B",
+        help="Of best_known, bound, best, mean, gap, gap_to_best, gap_to_bound and time. Default: what fits.",
+        rich_help_panel=_PANEL,
+    ),
+]
+TableWidth = Annotated[
+    str | None,
+    typer.Option(
+        "--table-width",
+        metavar="WIDTH",
+        help="What LaTeX tables must fit: article (the default), one-column, two-column or landscape.",
+        rich_help_panel=_PANEL,
+    ),
+]
+TableInitialStock = Annotated[
+    bool | None,
+    typer.Option(
+        "--table-initial-stock/--no-table-initial-stock",
+        help="Charge holding on the initial stock too, as Archetti et al. (2007) do.",
+        show_default=False,
+        rich_help_panel=_PANEL,
+    ),
+]
+
+
+def table_settings(columns: str | None, width: str | None, initial_stock: bool | None) -> dict[str, Any]:
+    """Only those that are given, so that a study's own stay."""
+    names = None if columns is None else [name.replace("-", "_") for name in split_names(columns)]
+    given = {"columns": names, "width": width, "initial_stock": initial_stock}
+    return {key: value for key, value in given.items() if value is not None}
 
 
 def run(
@@ -40,6 +75,9 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only check the study, and count its runs and their time.")
     ] = False,
+    table_columns: TableColumns = None,
+    table_width: TableWidth = None,
+    table_initial_stock: TableInitialStock = None,
     as_json: Json = False,
 ) -> None:
     """Run a study, or the part of it that is not stored yet.
@@ -58,7 +96,8 @@ def run(
     if dry_run:
         _show_estimate(estimate_study(study, out, **flags), as_json)
         return
-    findings = run_study(study, out, **flags, scheduler=scheduler, progress=True)
+    tables = table_settings(table_columns, table_width, table_initial_stock)
+    findings = run_study(study, out, **flags, tables=tables, scheduler=scheduler, progress=True)
     conclude(findings, out, as_json)
 
 
@@ -67,7 +106,8 @@ def conclude(findings: "Findings", out: Path, as_json: bool) -> None:
     from dtp_bench.report import print_summary
 
     if as_json:
-        tables = {name: _records(getattr(findings, name)) for name in ("runs", "routes", "losses")}
+        frames = ("runs", "routes", "losses", *["scenarios"] * bool(findings.vary))
+        tables = {name: _records(getattr(findings, name)) for name in frames}
         tables["new_bests"] = [best._asdict() for best in findings.new_bests]
         remarks = {name: getattr(findings, name) for name in ("contradictions", "notes", "warnings")}
         print_json({"format": 1, "out": str(out), **tables, **remarks})

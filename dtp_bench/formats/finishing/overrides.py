@@ -56,4 +56,9 @@ def with_closed_periods(instance: Instance, options: ReadOptions) -> Instance:
     periods, faults = closed_periods(texts, instance.period_labels, instance.num_periods, convention)
     if faults:
         raise InputError(f"--closed-periods: {faults[0]}")
+    if opened := [
+        instance.period_name(number) for number in instance.closed_periods if number not in periods
+    ]:
+        named = ", ".join(opened[:3]) + f" and {len(opened) - 3} more" * (len(opened) > 3)
+        doubt(f"--closed-periods replaces the file's own, and so opens {named}; list all that are closed")
     return replace(instance, closed_periods=periods)

@@ -1,21 +1,26 @@
 """The main tables, the new best plans and the failed runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from dtp_bench.report import columns, words
-from dtp_bench.report.document import Block, Cell, Column, Table, tabulate
+from dtp_bench.report.document import Block, Cell, Column, Table, abridged, tabulate
 from dtp_bench.report.sections.across import solvers_across
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.stats.overall import overall_table, shared_instances
 from dtp_bench.report.stats.seeds import has_failed
 
+# What a narrow page does without, step by step.
+_SPARE_OVERALL = (("Instances", "Runs"), ("Median gap",), ("Optimum found", "Worst gap"))
+
 
 def identity(context: Context) -> list[Column]:
     """The columns that tell rows apart."""
     instance = [columns.text("Instance", "instance")] * context.many_instances
-    policy = [columns.text("Policy", "policy")] * context.many_policies
+    policy = [
+        columns.text("Scenario" if context.findings.vary else "Policy", "policy")
+    ] * context.many_policies
     return [*instance, *policy, columns.text("Solver", "solver")]
 
 
@@ -49,7 +54,15 @@ def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
             * bool(shared)
         )
     layout.append(columns.number("Time (s)", "seconds", words.duration))
-    return tabulate(name, f"Solvers over all instances, policy {policy}", table, layout, note)
+    title = f"Solvers over all instances, policy {policy}"
+    return abridged(tabulate(name, title, table, kept, note) for kept in _ever_fewer(layout, _SPARE_OVERALL))
+
+
+def _ever_fewer(layout: list[Column], spare: Sequence[Sequence[str]]) -> Iterator[list[Column]]:
+    yield layout
+    for titles in spare:
+        layout = [column for column in layout if column.title not in titles]
+        yield layout
 
 
 def _by_instance(context: Context) -> Table:
@@ -91,7 +104,10 @@ def failures(context: Context) -> Iterator[Block]:
     if len(failed):
         layout = [*identity(context), columns.whole("Seed", "seed"), columns.text("Status", "status")]
         reason = Column("Reason", lambda row: Cell(words.shorten(row["reason"], 300)), False, wraps=True)
-        data = failed[["instance", "policy", "solver", "seed", "status", "reason"]].fillna({"reason": ""})
+        scenario = ["scenario"] * bool(context.findings.vary)
+        data = failed[["instance", "policy", *scenario, "solver", "seed", "status", "reason"]].fillna(
+            {"reason": ""}
+        )
         yield tabulate("failures", "Runs that returned no valid plan", data, [*layout, reason])
 
 

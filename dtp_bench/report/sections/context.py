@@ -11,13 +11,15 @@ import pandas as pd
 from dtp_bench.report.marks import marked
 from dtp_bench.report.plots.style import looks_for
 from dtp_bench.report.stats.seeds import summary_table
+from dtp_bench.study.define.spec import Tables
 from dtp_bench.study.judge.findings import Findings
 
 DETAILED = 3
 
 
 class Context:
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, tables: Tables | None = None) -> None:
+        self.tables = tables or Tables()
         self.findings = findings
         self.runs = marked(findings.runs)
         self.summary = summary_table(replace(findings, runs=self.runs))
@@ -26,14 +28,15 @@ class Context:
         self.many_policies = self.summary["policy"].nunique() > 1
 
     def by_policy(self) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
-        """Each policy with its summary rows and its runs."""
+        """Each policy, marked with the scenario if there is one, with its summary rows and its runs."""
         for policy, rows in self.summary.groupby("policy", sort=False):
             yield str(policy), rows, self.runs[self.runs["policy"] == policy]
 
     def file_name(self, stem: str, *, instance: str | None = None, policy: str | None = None) -> str:
         """The instance and policy are named only where the study has several."""
         parts = [self._slugs[instance] if instance and self.many_instances else None]
-        return "-".join(filter(None, [stem, *parts, policy if self.many_policies else None]))
+        parts += [self._policy_slugs[policy] if policy and self.many_policies else None]
+        return "-".join(filter(None, [stem, *parts]))
 
     def a_few(self, instances: pd.Series) -> list[str]:
         """All of a few; of more, the smallest, the median and the largest by retailers × periods."""
@@ -45,6 +48,10 @@ class Context:
     @cached_property
     def _slugs(self) -> dict[str, str]:
         return slugs(self.summary["instance"], "instance")
+
+    @cached_property
+    def _policy_slugs(self) -> dict[str, str]:
+        return slugs(self.summary["policy"], "policy")
 
 
 def slugs(names: Iterable[str], fallback: str) -> dict[str, str]:

@@ -18,6 +18,7 @@ from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.search import GA_SERIES, Yardstick, plot_convergence, plot_progress
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.words import amount, count
+from dtp_bench.study.judge.findings import full_names
 
 
 def details(context: Context) -> Iterator[Section]:
@@ -27,8 +28,12 @@ def details(context: Context) -> Iterator[Section]:
     shown, total = context.a_few(solved["instance"]), solved["instance"].nunique()
     choice = f"Of the {total:,} instances with a plan, the smallest, the median and the largest are shown. "
     for name in shown:
-        for policy, runs in solved[solved["instance"] == name].groupby("policy", sort=False):
+        cases = list(solved[solved["instance"] == name].groupby("policy", sort=False))
+        if is_cut := bool(context.findings.vary) and len(cases) > 2:
+            cases = [cases[0], cases[-1]]
+        for policy, runs in cases:
             lead = choice * (len(shown) < total and name == shown[0])
+            lead += "Only the first and the last scenario with a plan are shown. " * is_cut
             title = f"A closer look at {name}" + f", policy {policy}" * context.many_policies
             yield Section(title, list(_Detail(context, runs).blocks(lead)))
 
@@ -57,7 +62,7 @@ class _Detail:
         self.borrowers = set(best_runs["solver"][best_runs["borrowed"]])
         first = best_runs.iloc[0]
         self.results = [context.findings.result(run_id) for run_id in best_runs["run_id"]]
-        self.instance: Instance = context.findings.instance(first["instance"])
+        self.instance: Instance = context.findings.instance(full_names(best_runs).iloc[0])
         self.yardstick = _yardstick(first)
         self.looks = context.looks
         self.label = first["instance"]

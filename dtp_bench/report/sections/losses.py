@@ -5,6 +5,7 @@ from functools import partial
 
 from dtp_bench.report import columns
 from dtp_bench.report.document import Block, tabulate
+from dtp_bench.report.marks import marked
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.causes import CAUSES, plot_losses
 from dtp_bench.report.sections.comparison import identity
@@ -14,7 +15,7 @@ _MAX_DRAWN = 12
 
 
 def losses(context: Context) -> Iterator[Block]:
-    table = context.findings.losses
+    table = marked(context.findings.losses)
     if table.empty:
         return
     yield (

@@ -14,6 +14,7 @@ from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.causes import plot_routers
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.stats.routers import judged_by_cost, router_table
+from dtp_bench.study.judge.findings import full_names
 
 
 def routers(context: Context) -> Iterator[Block]:
@@ -30,7 +31,7 @@ def routers(context: Context) -> Iterator[Block]:
     yield _overall(routes)
     for instance in shown:
         own, name = routes[routes["instance"] == instance], context.file_name("periods", instance=instance)
-        labels = context.findings.instance(instance).period_labels
+        labels = context.findings.instance(full_names(own).iloc[0]).period_labels
         yield _periods(name, instance, own, labels)
         if own["period"].nunique() > 1 and own["gap"].notna().any():
             unproven = (own["gap_kind"].dropna() != "optimum").any()

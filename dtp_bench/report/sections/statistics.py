@@ -55,7 +55,17 @@ def _seeds(context: Context) -> Iterator[Table]:
         layout.append(columns.number("Mean if solved", "solved_mean"))
         note += " Mean if solved counts only the runs that returned a plan, so it ranks nothing."
     facts = ["runs", "failed", "best", "mean", "ci_low", "ci_high", "worst", "solved_mean"]
-    data = repeated[[*ENTRY, *facts, "is_best", "is_best_mean", "warm_starts", "best_is_borrowed"]]
+    data = repeated[
+        [
+            *ENTRY,
+            *["scenario"] * bool(context.findings.vary),
+            *facts,
+            "is_best",
+            "is_best_mean",
+            "warm_starts",
+            "best_is_borrowed",
+        ]
+    ]
     yield tabulate("seeds", "Cost over seeds", data, layout, note)
 
 

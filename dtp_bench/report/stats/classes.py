@@ -9,6 +9,7 @@ from dtp_bench.report.stats.overall import combined_kind, solvable
 from dtp_bench.report.stats.seeds import ties
 from dtp_bench.report.words import count, natural_order
 
+ALL = "All"
 _MAX_SIZES = 24
 _AVERAGED = ["best", "mean", "gap", "gap_to_best", "gap_to_bound", "seconds"]
 
@@ -40,7 +41,7 @@ def _classes(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
             for label in sorted(set(labels), key=natural_order):
                 yield label, cases[labels == label]
     if len(cases):
-        yield "All", cases
+        yield ALL, cases
 
 
 def class_table(summary: pd.DataFrame) -> pd.DataFrame:

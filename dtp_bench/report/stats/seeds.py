@@ -59,24 +59,27 @@ def summary_table(findings: Findings) -> pd.DataFrame:
         mean. All but `best` are NaN unless every run has a cost. `checked` is False for costs brought in
         from elsewhere, which are `impossible` if one is below a proven bound. `warm_starts` counts the runs
         that only returned the plan of the solver `warm_start`. Neither kind of cost earns the flags
-        `is_best` and `is_best_mean`.
+        `is_best` and `is_best_mean`. A study with scenarios has a row for each, and a column `scenario`.
     """
+    scenario = ["scenario"] * bool(findings.vary)
     if findings.runs.empty:
-        return pd.DataFrame(columns=_COLUMNS)
-    table = _aggregate(findings.runs)
+        return pd.DataFrame(columns=[*_COLUMNS, *scenario])
+    table = _aggregate(findings.runs, [*ENTRY, *scenario])
     table["solved_mean"] = table["mean"]
     table.loc[table["solved"] < table["runs"], ["mean", "deviation", "gap", "worst"]] = np.nan
     margin = stdtrit(table["runs"] - 1.0, 0.975) * table["deviation"] / np.sqrt(table["runs"])
     table["ci_low"], table["ci_high"] = table["mean"] - margin, table["mean"] + margin
     table["spread"] = (table["deviation"] / table["mean"]).mask(table["deviation"] == 0, 0.0)
-    cases = table.groupby(CASE, sort=False)
+    cases = table.groupby([*CASE, *scenario], sort=False)
     table["case"] = cases.ngroup()
     table["proven"] = _proven(table).groupby(table["case"]).transform("any")
     for gap, yardstick in (("gap_to_best", "best_cost"), ("gap_to_bound", "best_bound")):
         excess = table["mean"] / table[yardstick].where(table[yardstick] > 0) - 1
         table[gap] = excess.mask(table["proven"], table["gap"])
     _credit(table)
-    return table.sort_values(["case", "mean", "best"], kind="stable", ignore_index=True)[_COLUMNS]
+    return table.sort_values(["case", "mean", "best"], kind="stable", ignore_index=True)[
+        [*_COLUMNS, *scenario]
+    ]
 
 
 def _credit(table: pd.DataFrame) -> None:
@@ -93,7 +96,7 @@ def _proven(table: pd.DataFrame) -> pd.Series:
     return (table["gap_kind"] == "optimum") | (table["best_cost"] == 0)
 
 
-def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:
+def _aggregate(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     runs = runs.assign(failed=has_failed(runs), over_limit=runs["over_limit"].eq(True))
     borrowed = is_borrowed(runs)
     runs = runs.assign(
@@ -105,7 +108,7 @@ def _aggregate(runs: pd.DataFrame) -> pd.DataFrame:
         warm_start=optional(runs, "warm_start").where(borrowed),
         **{name: optional(runs, name) for name in _LABELS},
     )
-    table = runs.groupby(ENTRY, sort=False).agg(
+    table = runs.groupby(keys, sort=False).agg(
         runs=("status", "size"),
         solved=("cost", "count"),
         failed=("failed", "sum"),

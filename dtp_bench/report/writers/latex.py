@@ -1,15 +1,19 @@
 """Tables for a paper (booktabs), and a document that sets them all."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import accumulate, chain, pairwise, repeat
 
-from dtp_bench.report.document import Cell, Column, Table, column_groups
+from dtp_bench.report.document import Cell, Column, Table
 from dtp_bench.report.plots.style import cjk_fonts
-from dtp_bench.report.writers.latex_layout import WRAPPED_SHARE, Layout, fitted
+from dtp_bench.report.writers.latex_layout import PAGES, WRAPPED_SHARE, Layout, Line, fitted
 from dtp_bench.report.writers.latex_text import LETTERS_COMMAND, LETTERS_DEFINITION, escape
+from dtp_bench.study.define.spec import TableWidth
 
 _KEPT_TOGETHER = 8
+_ABRIDGED = "% Columns are left out to fit --table-width {width}; {name}.md has them all."
 _CJK = re.compile("[\u3040-\u9fff\uac00-\ud7a3]")
 # For each font encoding, files that show that it is installed, with fonts that are outlines and not bitmaps.
 _OPTIONAL_ENCODINGS = {"T2A": ("t2aenc.def", "lh-lcy.sty", "type1ec.sty"), "LGR": ("lgrenc.def", "lgrcmr.fd")}
@@ -17,31 +21,55 @@ _OPTIONAL_ENCODINGS = {"T2A": ("t2aenc.def", "lh-lcy.sty", "type1ec.sty"), "LGR"
 
 def _cell(cell: Cell, column: Column) -> str:
     if column.wraps:  # it may hold a path, which has no spaces to break at
-        return re.sub("[/,]", r"\g<0>\\allowbreak{}", escape(cell.text))
+        text = re.sub("[/,]", r"\g<0>\\allowbreak{}", escape(cell.text))
+        return rf"\rightskip0pt plus1fil\relax {text}"  # ragged, with no package
     return rf"\textbf{{{escape(cell.text)}}}" if cell.bold else escape(cell.text)
 
 
-def _alignment(column: Column) -> str:
-    return rf"p{{{WRAPPED_SHARE}\linewidth}}" if column.wraps else "r" if column.numeric else "l"
+def _alignment(column: Column, layout: Layout) -> str:
+    return (
+        f"p{{{WRAPPED_SHARE * layout.page.width:.1f}pt}}" if column.wraps else "r" if column.numeric else "l"
+    )
 
 
 def _row(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _head(layout: Layout) -> list[str]:
-    lines, spans, rules, start = [r"\toprule"], [], "", 1
-    for group, span in column_groups(layout.columns):
-        spans.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(group)}}}")
-        rules += rf"\cmidrule(l){{{start}-{start + span - 1}}}" * bool(group)
-        start += span
-    lines += [_row(spans), rules] * bool(rules)
-    height = max(map(len, layout.titles))
-    titles = ([""] * (height - len(title)) + title for title in layout.titles)
-    return [*lines, *(_row(map(escape, line)) for line in zip(*titles, strict=True)), r"\midrule"]
+def _from_below(texts: Sequence[list[str]]) -> Iterator[tuple[str, ...]]:
+    """Texts of several lines side by side, all ending on the last."""
+    height = max(map(len, texts))
+    return zip(*([""] * (height - len(text)) + text for text in texts), strict=True)
 
 
-def _body(layout: Layout) -> Iterator[str]:
+def _head(layout: Layout) -> Iterator[str]:
+    yield r"\toprule"
+    headings, spans, _ = zip(*layout.groups, strict=True)
+    if any(map(any, headings)):
+        for line in _from_below(headings):
+            yield _row(
+                rf"\multicolumn{{{n}}}{{@{{}}c@{{}}}}{{{escape(text)}}}"
+                for text, n in zip(line, spans, strict=True)
+            )
+        ruled = zip(headings, spans, accumulate(spans), strict=True)
+        yield "".join(
+            rf"\cmidrule(l{{{layout.size.padding}pt}}){{{end - n + 1}-{end}}}"
+            for text, n, end in ruled
+            if any(text)
+        )
+    titles = [
+        [_upright(title)] if layout.is_turned(column) else list(map(escape, title))
+        for column, title in zip(layout.columns, layout.titles, strict=True)
+    ]
+    yield from map(_row, _from_below(titles))
+    yield r"\midrule"
+
+
+def _upright(lines: list[str]) -> str:
+    return r"\rotatebox{90}{\shortstack[l]{" + r"\\".join(map(escape, lines)) + "}}"
+
+
+def _body(layout: Layout, is_last: bool = True) -> Iterator[str]:
     """Where there are headings, a page ends before one, unless the rows under it are too many."""
     under = _KEPT_TOGETHER
     for index, (line, following) in enumerate(pairwise([*layout.lines, ""])):
@@ -50,30 +78,64 @@ def _body(layout: Layout) -> Iterator[str]:
             heading = rf"\multicolumn{{{len(layout.columns)}}}{{@{{}}l}}{{\itshape {escape(line)}}} \\*"
             yield from [r"\addlinespace[3pt]"] * bool(index) + [heading]
         else:
+            yield from [r"\midrule"] * (
+                is_last and bool(layout.table.closing) and index + 1 == len(layout.lines)
+            )
             kept = under < _KEPT_TOGETHER and not isinstance(following, str)
             yield _row(map(_cell, line, layout.columns)) + "*" * kept
 
 
-def table_file(table: Table) -> str:
-    """As wide as a plain article's text at most: a float, or a longtable if it would not fit a page."""
-    layouts = fitted(table)
-    is_long = layouts[0].is_long
-    lines: list[str] = []
-    for index, layout in enumerate(layouts):
-        caption = rf"\caption{{{escape(f'{table.title}. {table.note}'.strip())}}}\label{{tab:{table.name}}}"
-        caption = rf"\caption{{{escape(table.title)}, continued.}}" if index else caption
-        size = rf"\{layout.size.command}\setlength{{\tabcolsep}}{{{layout.size.padding}pt}}"
-        columns, head = "{@{}" + "".join(map(_alignment, layout.columns)) + "@{}}", _head(layout)
-        if is_long:
-            lines += [rf"\begingroup{size}", rf"\begin{{longtable}}{columns}", caption + r" \\"]
+def _pages(layout: Layout) -> list[Layout]:
+    """Of about equal length. One that starts under a heading repeats it."""
+    count = math.ceil(len(layout.lines) / layout.lines_a_page)
+    length, pages, heading = math.ceil(len(layout.lines) / count), [list[Line]()], list[Line]()
+    for line in layout.lines:
+        is_heading = isinstance(line, str)
+        if len(pages) < count and len(pages[-1]) + is_heading >= length + bool(heading):
+            pages.append([] if is_heading else [*heading])
+        heading = [line] if is_heading else heading
+        pages[-1].append(line)
+    return [replace(layout, lines=lines) for lines in pages]
+
+
+def table_file(table: Table, width: TableWidth = "article") -> str:
+    """A float. A long one is a longtable in an article. Elsewhere longtable fails, so it is a float a page."""
+    page = PAGES[width]
+    layouts = fitted(table, page)
+    shown, is_longtable = layouts[0].table, width == "article" and layouts[0].is_long
+    text = escape(" ".join(filter(None, [f"{shown.title}.", shown.note, layouts[0].legend])))
+    first, continued = (
+        rf"\caption{{{text}}}\label{{tab:{table.name}}}",
+        rf"\caption{{{escape(table.title)}, continued.}}",
+    )
+    captions, lines = chain([first], repeat(continued)), list[str]()
+    for layout in layouts:
+        size = rf"\fontsize{{{layout.size.type}}}{{{layout.size.line}}}\selectfont"
+        size += rf"\setlength{{\tabcolsep}}{{{layout.size.padding}pt}}"
+        columns = "{@{}" + "".join(_alignment(column, layout) for column in layout.columns) + "@{}}"
+        head = list(_head(layout))
+        if is_longtable:
+            lines += [rf"\begingroup{size}", rf"\begin{{longtable}}{columns}", next(captions) + r" \\"]
             lines += [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
             lines += [*_body(layout), r"\end{longtable}", r"\endgroup"]
-        else:
-            lines += [r"\begin{table}[htbp]", rf"\centering{size}", caption, r"\smallskip"]
-            lines += [rf"\begin{{tabular}}{columns}", *head, *_body(layout), r"\bottomrule"]
-            lines += [r"\end{tabular}", r"\end{table}"]
+            continue
+        for each in (pages := _pages(layout)):
+            lines += [rf"\begin{{{page.environment}}}" + "[htbp]" * (page.environment == "table")]
+            lines += [
+                r"\centering",
+                next(captions),
+                rf"\smallskip{size}",
+                rf"\begin{{tabular}}{columns}",
+                *head,
+            ]
+            lines += [*_body(each, each is pages[-1]), r"\bottomrule", r"\end{tabular}"]
+            # LaTeX can hold back only so many floats.
+            lines += [rf"\end{{{page.environment}}}", *[r"\clearpage"] * (len(pages) > 2)]
+    packages = ["booktabs", *["longtable"] * is_longtable, *["graphicx"] * layouts[0].turned, *page.packages]
+    remarks = [rf"% Needs \usepackage{{{','.join(packages)}}}"]
+    remarks += [_ABRIDGED.format(width=width, name=table.name)] * (len(shown.columns) < len(table.columns))
     definitions = [LETTERS_DEFINITION] * any(LETTERS_COMMAND in line for line in lines)
-    return "\n".join([rf"% Needs \usepackage{{booktabs{',longtable' * is_long}}}", *definitions, *lines, ""])
+    return "\n".join([*remarks, *definitions, *lines, ""])
 
 
 def _fonts(source: str, needs_cjk: bool) -> Iterator[str]:
@@ -88,16 +150,17 @@ def _fonts(source: str, needs_cjk: bool) -> Iterator[str]:
     yield from [r"\usepackage[T1]{fontenc}", r"\usepackage{lmodern}", *[r"\fi"] * needs_cjk]
 
 
-def main_file(tables: Sequence[Table]) -> str:
+def main_file(tables: Sequence[Table], width: TableWidth = "article") -> str:
     """pdflatex always compiles it, but only xelatex and a system font can set Korean, Chinese or Japanese."""
-    source = "".join(map(table_file, tables))
+    source = "".join(table_file(table, width) for table in tables)
     needs_cjk = bool(_CJK.search(source))
     lines = [
         f"% Compile with: {'xelatex' if needs_cjk else 'pdflatex'} tables.tex (twice, to align long tables)",
-        r"\documentclass{article}",
+        rf"\documentclass{'[twocolumn]' * width.endswith('column')}{{article}}",
         *_fonts(source, needs_cjk),
     ]
     lines += [r"\usepackage[a4paper,margin=20mm]{geometry}", r"\usepackage{booktabs,longtable}"]
+    lines += [r"\usepackage{rotating}"] * (width == "landscape" or r"\rotatebox" in source)
     lines += [r"\setlength{\LTcapwidth}{\textwidth}", r"\begin{document}\small"]
     lines += [rf"\input{{{table.name}.tex}}\clearpage" for table in tables]
     return "\n".join([*lines, r"\end{document}", ""])

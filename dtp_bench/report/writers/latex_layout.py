@@ -1,39 +1,60 @@
-"""Fitting a table to the text width of a plain portrait article, with no package to scale or turn it."""
+"""Fitting a table to a page's width, with a line for each row and type of at least 7 pt."""
 
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby, product
+from itertools import groupby
 from typing import NamedTuple
 
-from dtp_bench.report.document import Cell, Column, Table
+from dtp_bench.report.document import Cell, Column, Table, column_groups
 from dtp_bench.report.words import UNKNOWN, shorten
+from dtp_bench.report.writers.latex_names import abbreviated
 from dtp_bench.report.writers.latex_text import romanised
+from dtp_bench.study.define.spec import TableWidth
 
-TEXT_WIDTH, WRAPPED_SHARE = 345.0, 0.4  # points; the share of it that a column of prose takes
-_BODY_HEIGHT = 345  # points of a page that are left for rows beside a long caption
+
+class Page(NamedTuple):
+    """In points: the table's greatest width, and the height that is left for rows beside a long caption."""
+
+    width: float
+    height: float
+    environment: str
+    packages: tuple[str, ...] = ()
+
+
+# Those of LaTeX's own article class. Journals' pages are seldom smaller.
+PAGES: dict[TableWidth, Page] = {
+    "article": Page(345, 345, "table"),
+    "one-column": Page(229, 300, "table"),
+    "two-column": Page(469, 345, "table*"),
+    "landscape": Page(548, 235, "sidewaystable*", ("rotating",)),
+}
+WRAPPED_SHARE = 0.4  # of the width, for a column of prose
 # Computer Modern's letters in ems, rounded up. Any other takes a whole em, or what its romanisation needs.
 _EMS = {
     **dict.fromkeys("0123456789acegkoqvxyz*/$–", 0.5),
     **dict.fromkeys("bdhnpuS_", 0.56),
-    **dict.fromkeys("ijl.,:;'’[]!|", 0.28),
+    **dict.fromkeys("ijl.,:;'’[]!|", 0.29),
     **dict.fromkeys("frstI()- \u00a0", 0.39),
-    **dict.fromkeys("ABCDEFGHJKLNOPQRTUVXYZ%mw=+<>≤≥≈×†", 0.8),
+    **dict.fromkeys("ABCDEFGHJKLNOPQRTUVXYZw=+−<>≤≥≈×†", 0.8),
+    **dict.fromkeys("%m", 0.84),
 }
 _BOLD, _ITALIC = 1.16, 1.03
 
 
 class Size(NamedTuple):
-    command: str
-    em: float  # in points, like the next two
-    padding: float
+    """All in points. Named sizes would not do, since they differ from class to class."""
+
+    type: int
     line: float
+    em: float
+    padding: float
 
 
-_SIZES = (Size("small", 9.25, 6, 11), Size("small", 9.25, 4, 11), Size("footnotesize", 8.5, 3, 9.5))
-_SMALLEST = Size("scriptsize", 8.0, 2.5, 8)
+_SIZES = (Size(9, 11, 9.25, 6), Size(9, 11, 9.25, 4), Size(8, 9.5, 8.5, 3), Size(7, 8.5, 8.0, 2.5))
+_TIGHTEST = Size(7, 8.5, 8.0, 2)
 Line = Sequence[Cell] | str  # a row of cells, or a heading over the rows below it
 
 
@@ -43,10 +64,14 @@ def _ems(text: str) -> float:
 
 @dataclass(frozen=True)
 class Layout:
+    table: Table
+    page: Page
     columns: Sequence[Column]
-    lines: Sequence[Line]
+    lines: Sequence[Line]  # with the table's closing row
     keys: int  # the first columns, which every part of a split table repeats
-    size: Size = _SIZES[-1]
+    size: Size = _SIZES[2]
+    turned: bool = False  # whether the titles in groups stand upright
+    legend: str = ""  # for the caption
 
     @cached_property
     def _cell_ems(self) -> list[float]:
@@ -55,34 +80,53 @@ class Layout:
             max(_ems(c.text) * (_BOLD if c.bold else 1) for c in cells) for cells in zip(*rows, strict=True)
         ]
 
+    def is_turned(self, column: Column) -> bool:
+        return self.turned and bool(column.group)
+
     @cached_property
     def titles(self) -> list[list[str]]:
         """Each column's title in lines, about as wide as its cells."""
         return [
-            _broken(c.title, max(int(2 * ems), 7))
+            _broken(c.title, 18 if self.is_turned(c) else max(int(2 * ems), 6))
             for c, ems in zip(self.columns, self._cell_ems, strict=True)
         ]
 
-    def _widths(self) -> list[float]:
-        return [
-            2 * self.size.padding
-            + (WRAPPED_SHARE * TEXT_WIDTH if column.wraps else self.size.em * max(ems, *map(_ems, title)))
-            for column, ems, title in zip(self.columns, self._cell_ems, self.titles, strict=True)
-        ]
+    def _widths(self) -> Iterator[float]:
+        for column, ems, title in zip(self.columns, self._cell_ems, self.titles, strict=True):
+            head = (
+                len(title) * self.size.line
+                if self.is_turned(column)
+                else self.size.em * max(map(_ems, title))
+            )
+            width = WRAPPED_SHARE * self.page.width if column.wraps else max(self.size.em * ems, head)
+            yield width + 2 * self.size.padding
+
+    @cached_property
+    def groups(self) -> list[tuple[list[str], int, float]]:
+        """Each heading over columns: its lines, how many it spans, and the width that it takes with them."""
+        widths, groups = self._widths(), []
+        for group, span in column_groups(self.columns):
+            below = sum(next(widths) for _ in range(span))
+            lines = _broken(group, int(2 * (below - 2 * self.size.padding) / self.size.em))
+            own = self.size.em * max(map(_ems, lines)) + 2 * self.size.padding
+            groups.append((lines, span, max(below, own)))
+        return groups
 
     @property
     def heading_width(self) -> float:
         return _ITALIC * self.size.em * max(_ems(line) if isinstance(line, str) else 0 for line in self.lines)
 
     @property
+    def lines_a_page(self) -> int:
+        return int(self.page.height / self.size.line)
+
+    @property
     def is_long(self) -> bool:
-        return len(self.lines) * self.size.line > _BODY_HEIGHT
+        return len(self.lines) > self.lines_a_page
 
     def fits(self) -> bool:
-        total = -2 * self.size.padding  # the table has none at its edges
-        for group, own in groupby(zip(self.columns, self._widths(), strict=True), lambda pair: pair[0].group):
-            total += max(sum(width for _, width in own), self.size.em * _ems(group) + 2 * self.size.padding)
-        return max(total, self.heading_width) <= TEXT_WIDTH
+        total = sum(width for *_, width in self.groups) - 2 * self.size.padding  # none at the table's edges
+        return max(total, self.heading_width) <= self.page.width
 
     def with_columns(self, kept: Sequence[int]) -> "Layout":
         lines = [line if isinstance(line, str) else [line[n] for n in kept] for line in self.lines]
@@ -99,67 +143,86 @@ def _broken(title: str, width: int) -> list[str]:
     return [line.strip() for line in lines]
 
 
-def fitted(table: Table) -> list[Layout]:
-    """One line a row if that fits; else folded; else the folded table in parts, a few columns each."""
+def fitted(table: Table, page: Page) -> list[Layout]:
+    """The fullest version that fits as one table. If none does, the shortest in parts, a few columns each."""
+    for version in (table, *table.shorter):
+        forms = _forms(version, page)
+        for layout in (replace(form, size=size) for size in _SIZES for form in forms):
+            if layout.fits():
+                shorter = (replace(layout, size=size) for size in _SIZES[_SIZES.index(layout.size) :])
+                return [next((each for each in shorter if not each.is_long), layout)]
+    squeezed = (layout for layout in _squeezed(replace(forms[-1], size=_TIGHTEST)) if layout.fits())
+    whole = next(squeezed, None)
+    return [whole] if whole else list(_parts(replace(forms[-1], size=_SIZES[-1])))
+
+
+def _forms(table: Table, page: Page) -> list[Layout]:
     keys = next((n for n, column in enumerate(table.columns) if column.numeric or column.wraps), 1)
-    flat = Layout(table.columns, table.rows, max(keys, 1))
+    flat = Layout(table, page, table.columns, table.all_rows, max(keys, 1))
     if any(column.group for column in table.columns):
-        layouts = [flat, _stacked(table, tight=False), _stacked(table, tight=True)]
-    else:
-        layouts = [flat, _headed(flat)]
-    layouts = [layout for layout in layouts if layout.heading_width <= TEXT_WIDTH]
-    choices = [*product(layouts, _SIZES), *product(layouts, [_SMALLEST])]
-    sized = (replace(layout, size=size) for layout, size in choices)
-    whole = next((layout for layout in sized if layout.fits()), None)
-    if whole and whole.is_long and not (smaller := replace(whole, size=_SIZES[-1])).is_long:
-        return [smaller]
-    return [whole] if whole else list(_parts(layouts[-1]))
+        flat = _without_percent_signs(_under_one_title(flat))
+    return [flat, _headed(flat)] if flat.keys > 1 else [flat]
 
 
-def _heading(cell: Cell) -> str:
-    return shorten(cell.text, 64)
+def _under_one_title(layout: Layout) -> Layout:
+    """Where every solver has just one column, the solvers become the titles, and its title their heading."""
+    if len({column.title for column in layout.columns if column.group}) > 1:
+        return layout
+    turned = [replace(c, title=c.group, group=c.title) if c.group else c for c in layout.columns]
+    return replace(layout, columns=turned) if len({c.title for c in turned if c.group}) > 1 else layout
+
+
+def _without_percent_signs(layout: Layout) -> Layout:
+    """As papers print gaps, with the unit once above them."""
+    is_one_group = len({column.group for column in layout.columns} - {""}) == 1
+    own_cells = list(zip(*layout.table.all_rows, strict=True))
+    shares = [all(cell.text.endswith(("%", UNKNOWN)) for cell in own) for own in own_cells]
+    is_all = is_one_group and all(share for share, c in zip(shares, layout.columns, strict=True) if c.group)
+    columns, cells = [], []
+    for column, share, own in zip(layout.columns, shares, own_cells, strict=True):
+        if share and column.group:
+            above, title = (
+                (f"{column.group} (%)", column.title) if is_all else (column.group, f"{column.title} (%)")
+            )
+            columns.append(replace(column, group=above, title=title))
+            cells.append([cell._replace(text=re.sub("[%\u00a0]", "", cell.text)) for cell in own])
+        else:
+            columns.append(column)
+            cells.append(list(own))
+    return replace(layout, columns=columns, lines=list(zip(*cells, strict=True)))
 
 
 def _headed(flat: Layout) -> Layout:
     """The first of several columns of names becomes headings."""
-    if flat.keys < 2:
-        return flat
     lines: list[Line] = []
     for name, rows in groupby(flat.lines, lambda row: row[0]):
         assert isinstance(name, Cell)
-        lines += [_heading(name), *(row[1:] for row in rows)]
-    return Layout(flat.columns[1:], lines, flat.keys - 1)
+        lines += [shorten(name.text, int(flat.page.width / 5.3)), *(row[1:] for row in rows)]
+    return replace(flat, columns=flat.columns[1:], lines=lines, keys=flat.keys - 1)
 
 
-def _stacked(table: Table, *, tight: bool) -> Layout:
-    """Each group becomes one column, and each row a heading over a line for each of the groups' titles.
-
-    The other columns stay, or if `tight` are written out in the headings.
-    """
-    first = table.columns[0]
-    others = [n for n, column in enumerate(table.columns) if n and not column.group]
-    shared, told = ([], others) if tight else (others, [])
-    places = {(column.group, column.title): n for n, column in enumerate(table.columns) if column.group}
-    groups = list(dict.fromkeys(group for group, _ in places))
-    fullest = sorted(groups, key=lambda group: -sum(own == group for own, _ in places))
-    titles = list(dict.fromkeys(title for group in fullest for own, title in places if own == group))
-    lines: list[Line] = []
-    for row in table.rows:
-        facts = ", ".join(f"{table.columns[n].title.lower()} {row[n].text}" for n in told)
-        lines.append(_heading(row[0]) + f" ({facts})" * bool(facts))
-        for title in titles:
-            cells = [row[places[g, title]] if (g, title) in places else Cell(UNKNOWN) for g in groups]
-            lead = [row[n] if title == titles[0] else Cell("") for n in shared]
-            lines.append([Cell(title), *lead, *cells])
-    across = [replace(first, title=group, numeric=True) for group in groups]
-    return Layout([first, *(table.columns[n] for n in shared), *across], lines, 1 + len(shared))
+def _squeezed(layout: Layout) -> Iterator[Layout]:
+    """The last resorts before a table is split: upright titles, then shorter names in the first column."""
+    yield from (layout, replace(layout, turned=True))
+    rows = layout.lines[: -1 if layout.table.closing else None]
+    for short, legend in abbreviated([row[0].text for row in rows if not isinstance(row, str)]):
+        lines = [
+            row
+            if isinstance(row, str)
+            else [row[0]._replace(text=short.get(row[0].text, row[0].text)), *row[1:]]
+            for row in layout.lines
+        ]
+        yield from (replace(layout, lines=lines, legend=legend, turned=turned) for turned in (False, True))
 
 
 def _parts(layout: Layout) -> Iterator[Layout]:
+    """The columns under one heading stay together, if they fit."""
     kept = keys = list(range(layout.keys))
-    for column in range(layout.keys, len(layout.columns)):
-        if kept != keys and not layout.with_columns([*kept, column]).fits():
-            yield layout.with_columns(kept)
-            kept = keys
-        kept = [*kept, column]
+    for group, run in groupby(range(layout.keys, len(layout.columns)), lambda n: layout.columns[n].group):
+        own = list(run)
+        for step in [own] if group and layout.with_columns(keys + own).fits() else ([n] for n in own):
+            if kept != keys and not layout.with_columns(kept + step).fits():
+                yield layout.with_columns(kept)
+                kept = keys
+            kept = kept + step
     yield layout.with_columns(kept)

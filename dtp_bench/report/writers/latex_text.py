@@ -24,7 +24,7 @@ _ESCAPES = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"},
     **{"≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "×": r"$\times$", "…": r"\dots{}"},
-    **{"\u00a0": "~", "’": "'", "†": r"$\dagger$", "–": r"\textendash{}"},
+    **{"\u00a0": "~", "’": "'", "†": r"$\dagger$", "–": r"\textendash{}", "−": "$-$"},
 }
 _TRANSLATION = str.maketrans(_ESCAPES)
 # The letters that pdflatex finds in each font encoding. The first match counts, and "" is any encoding.

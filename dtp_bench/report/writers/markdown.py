@@ -57,7 +57,7 @@ def _block(block: Block) -> Iterator[str]:
 def table_file(table: Table) -> str:
     grid = [
         [escape(f"{column.group}: " * bool(column.group) + column.title) for column in table.columns],
-        *([_cell(c) for c in row] for row in table.rows),
+        *([_cell(c) for c in row] for row in table.all_rows),
     ]
     widths = [min(max(3, *map(len, column)), 32) for column in zip(*grid, strict=True)]
     numeric = [column.numeric for column in table.columns]

@@ -13,7 +13,8 @@ from dtp_bench.formats.native import instance_from_json, instance_to_json
 from dtp_bench.formats.set_members import Recogniser
 from dtp_bench.formats.sets.catalogue import Member
 from dtp_bench.model import Instance, Policy, Rounding
-from dtp_bench.study.define.sources import read_sources
+from dtp_bench.study.define.scenarios import Scenario, full_name, list_scenarios
+from dtp_bench.study.define.sources import Sourced, read_sources
 from dtp_bench.study.define.spec import Study
 from dtp_bench.study.records import Document, digest
 
@@ -38,18 +39,26 @@ class Problem:
 class StudyInstance(Problem):
     """With what only the study knows.
 
-    `altered` lists what sets it apart from the instance that its `own_name` usually means. `member` is what
-    it is in a set, and `changed_member` what it was before an option changed it.
+    `base_name` is its `own_name`, marked if it has a namesake, and `name` adds the scenario to that.
+    `altered` and `varied` are as in `Sourced`. `member` is what it is in a set, and `changed_member` what it
+    was before an option changed it.
     """
 
     own_name: str
+    base_name: str
+    scenario: Scenario = field(compare=False)
     file: Path | None
     rounding: Rounding
     altered: tuple[str, ...]
+    varied: tuple[str, ...]
     member: Member | None
     changed_member: Member | None
     classes: Document = field(compare=False)
     labelled_text: str = field(repr=False)
+
+    @property
+    def has_namesake(self) -> bool:
+        return self.base_name != self.own_name
 
     @property
     def stem(self) -> str:
@@ -73,24 +82,40 @@ def _parse(text: str) -> Instance:
 
 
 def gather_instances(study: Study, home: Path, options: ReadOptions) -> list[StudyInstance]:
-    gathered, recogniser = dict[str, StudyInstance](), Recogniser()
-    for instance, file, altered in read_sources(study, home, options):
-        member, unchanged = recogniser.recognise(instance, file)
-        each = StudyInstance(
-            **_content(instance.with_policy(study.policy)),
-            name=instance.name,
-            own_name=instance.name,
-            file=file,
-            retailers=instance.num_retailers,
-            periods=instance.num_periods,
-            rounding=instance.rounding,
-            altered=altered,
-            member=member if unchanged else None,
-            changed_member=None if unchanged else member,
-            classes=classes_of(instance, member if unchanged else None),
-        )
-        gathered.setdefault(each.hash, each)
-    return _named_apart(list(gathered.values()))
+    """Each instance in each scenario, with those of one instance next to each other."""
+    scenarios, recogniser = list_scenarios(study.vary, home), Recogniser()
+    families: dict[str, list[StudyInstance]] = {}
+    for sourced in read_sources(study, home, options, scenarios):
+        family = [_known(*pair, recogniser) for pair in zip(sourced, scenarios, strict=True)]
+        hashes = [each.hash for each in family]
+        families.setdefault(digest(hashes) if study.vary else hashes[0], family)
+    names = _names_apart([replace(family[0], hash=key) for key, family in families.items()])
+    return [
+        replace(each, base_name=names[key], name=full_name(names[key], each.scenario.label))
+        for key, family in families.items()
+        for each in family
+    ]
+
+
+def _known(sourced: Sourced, scenario: Scenario, recogniser: Recogniser) -> StudyInstance:
+    instance, file, altered, varied = sourced
+    member, unchanged = recogniser.recognise(instance, file)
+    return StudyInstance(
+        **_content(instance),
+        name=instance.name,
+        own_name=instance.name,
+        base_name=instance.name,
+        scenario=scenario,
+        file=file,
+        retailers=instance.num_retailers,
+        periods=instance.num_periods,
+        rounding=instance.rounding,
+        altered=altered,
+        varied=varied,
+        member=member if unchanged else None,
+        changed_member=None if unchanged else member,
+        classes=classes_of(instance, member if unchanged else None),
+    )
 
 
 def classes_of(instance: Instance, member: Member | None = None) -> Document:
@@ -108,7 +133,7 @@ def _content(instance: Instance) -> Document:
     return {"hash": digest(text), "policy": instance.policy, "text": text, "labelled_text": labelled}
 
 
-def _named_apart(gathered: list[StudyInstance]) -> list[StudyInstance]:
+def _names_apart(gathered: list[StudyInstance]) -> dict[str, str]:
     """Namesakes get their file's name added, or else their folder's. The hash is for those with neither."""
     counts, alike = Counter(each.name for each in gathered), defaultdict(list)
     for each in gathered:
@@ -122,7 +147,7 @@ def _named_apart(gathered: list[StudyInstance]) -> list[StudyInstance]:
     for each in gathered:
         if counts[each.name] > 1 and uses[names[each.hash]] > 1:
             names[each.hash] = f"{each.name} ({each.hash[:8]})"
-    return [replace(each, name=names[each.hash]) for each in gathered]
+    return names
 
 
 def _marks(group: list[StudyInstance]) -> list[str]:

@@ -60,7 +60,7 @@ def match_reference(
 
 
 def _objection(instance: StudyInstance, rounding: str | None) -> str | None:
-    if instance.name != instance.own_name:
+    if instance.has_namesake:
         return "different instances share the name"
     if rounding and rounding != instance.rounding:
         return f"its figures are for rounding '{rounding}'"

@@ -79,11 +79,15 @@ def _rows_for(known: dict[str, list[StudyInstance]], table: Table) -> list[tuple
 
 
 def _by_any_name(instances: list[StudyInstance]) -> dict[str, list[StudyInstance]]:
-    """The name in the study comes before an instance's own name and its file's."""
+    """The name in the study comes before an instance's own name and its file's.
+
+    A name without a scenario means the problem as it was given, under any policy.
+    """
     known = defaultdict(list)
     for instance in instances:
-        for name in {instance.own_name, instance.stem}:
-            known[name].append(instance)
+        if set(instance.varied) <= {"policy"}:
+            for name in {instance.base_name, instance.own_name, instance.stem}:
+                known[name].append(instance)
     return known | {instance.name: [instance] for instance in instances}
 
 

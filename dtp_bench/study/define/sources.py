@@ -1,23 +1,29 @@
 """From what a study lists to instances: files, patterns, sets and generated grids."""
 
 import glob
+import json
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dtp_bench.formats import ReadOptions, bundled_names, read_instance
 from dtp_bench.formats.dimacs import instance as dimacs
-from dtp_bench.formats.files import read_text
+from dtp_bench.formats.files import located, read_text
+from dtp_bench.formats.native import instance_to_json
 from dtp_bench.formats.notes import quietly
+from dtp_bench.formats.reading import parse_instance
+from dtp_bench.formats.reporting import reported
 from dtp_bench.formats.rules.groups import FLAG_RULES
 from dtp_bench.formats.sets.by_name import find_instance
 from dtp_bench.formats.sets.catalogue import PREFIX
 from dtp_bench.formats.sets.selection import select
-from dtp_bench.model import InputError, Instance, generate
+from dtp_bench.model import InputError, Instance, Policy, generate
+from dtp_bench.study.define.scenarios import Scenario, full_name
 from dtp_bench.study.define.spec import Grid, Study
 from dtp_bench.study.records import STORE_FOLDER
 
@@ -26,23 +32,72 @@ _MAY_CHANGE_THE_PROBLEM = (*FLAG_RULES, "calendar", "order_lines", "spread_order
 
 
 class Sourced(NamedTuple):
-    """`altered` lists what sets it apart from the instance that its name usually means."""
+    """`altered` lists what sets it apart from the instance that its name usually means.
+
+    `varied` lists what sets it apart from the instance of the same study without scenarios.
+    """
 
     instance: Instance
     file: Path | None = None
     altered: tuple[str, ...] = ()
+    varied: tuple[str, ...] = ()
 
 
-def read_sources(study: Study, home: Path, options: ReadOptions) -> Iterator[Sourced]:
-    for source in study.instances:
-        if isinstance(source, Instance):
-            yield Sourced(source, altered=_unlike_bundled(source))
+_Source = str | Path | Instance
+
+
+def read_sources(
+    study: Study, home: Path, options: ReadOptions, scenarios: list[Scenario]
+) -> Iterator[list[Sourced]]:
+    """Each instance, in each of the scenarios."""
+    for source in _sources(study, home):
+        if not study.vary:
+            yield [_original(source, options, study.policy)]
             continue
-        for each in _expand(str(source), home):
-            instance, file = read_instance(each, options), find_instance(each, options).path
-            yield Sourced(instance, file, _overridden(each, instance, options) or _unlike_bundled(instance))
+        original = None
+        with quietly(), suppress(InputError):  # a table may lack just what is varied
+            original = _original(source, options, study.policy)
+        yield [_in_scenario(source, options, study.policy, each, original) for each in scenarios]
+
+
+def _sources(study: Study, home: Path) -> Iterator[_Source]:
+    for source in study.instances:
+        yield from [source] if isinstance(source, Instance) else _expand(str(source), home)
     for grid in study.generate:
-        yield from map(Sourced, _generated(grid))
+        yield from _generated(grid)
+
+
+def _original(source: _Source, options: ReadOptions, policy: Policy | None) -> Sourced:
+    instance, file = _read(source, options, {})
+    overridden = () if isinstance(source, Instance) else _overridden(source, instance, options)
+    return Sourced(instance.with_policy(policy), file, overridden or _unlike_bundled(instance))
+
+
+def _in_scenario(
+    source: _Source, options: ReadOptions, policy: Policy | None, scenario: Scenario, original: Sourced | None
+) -> Sourced:
+    instance, file = _read(source, options, scenario.options)
+    with located(full_name(instance.name, scenario.label)):
+        instance = scenario.applied_to(instance).with_policy(policy)
+    if original is None:
+        return Sourced(instance, file, scenario.changing, scenario.changing)
+    is_same = original.instance.with_policy("free") == instance.with_policy("free")
+    changed = () if is_same else scenario.changing
+    altered = tuple(dict.fromkeys(original.altered + changed))
+    return Sourced(
+        instance, file, altered, changed + ("policy",) * (instance.policy != original.instance.policy)
+    )
+
+
+def _read(source: _Source, options: ReadOptions, varied: dict[str, Any]) -> tuple[Instance, Path | None]:
+    """A study's own options are only for files. Those that it varies are for every instance."""
+    if not isinstance(source, Instance):
+        return read_instance(source, replace(options, **varied)), find_instance(source, options).path
+    if not varied:
+        return source, None
+    with reported(source.name, options):
+        text = json.dumps(instance_to_json(source))
+        return parse_instance(text.encode(), source.name, ReadOptions(**varied)), None
 
 
 def _expand(source: str, home: Path) -> list[str | Path]:

@@ -46,6 +46,8 @@ Many = Annotated[list[_Item], BeforeValidator(_listed), Field(min_length=1)]
 Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], BeforeValidator(_counted), Field(min_length=1)]
 Seconds = Annotated[float, Field(gt=0, le=1e8, allow_inf_nan=False)]
 SolverName = Annotated[Any, AfterValidator(_solver)]
+TableColumn = Literal["best_known", "bound", "best", "mean", "gap", "gap_to_best", "gap_to_bound", "time"]
+TableWidth = Literal["article", "one-column", "two-column", "landscape"]
 
 
 class _Table(BaseModel):
@@ -76,6 +78,14 @@ class Variant(_Table):
     instance_format: Literal["json", "dat", "vrp", "xlsx"] | None = None
 
 
+class Tables(_Table):
+    """How the report's tables are laid out. None of it changes a run or results.csv."""
+
+    columns: Many[TableColumn] | None = None
+    width: TableWidth = "article"
+    initial_stock: bool = False
+
+
 class Study(_Table):
     format: Literal[1] = 1
     instances: Annotated[list[Annotated[Any, AfterValidator(_source)]], BeforeValidator(_listed)] = []
@@ -86,6 +96,7 @@ class Study(_Table):
     time_limit: Seconds | None = None
     threads: Annotated[int, Field(ge=1, le=1024)] = 1
     policy: Policy | None = None
+    vary: dict[str, Many[Any]] = {}
     reference: str | None = None
     results: Annotated[list[str], BeforeValidator(_listed)] = []
     routes: bool = False
@@ -94,12 +105,13 @@ class Study(_Table):
     variants: dict[str, Variant] = {}
     commands: dict[str, Annotated[list[str], Field(min_length=1)]] = {}
     plans: dict[str, str] = {}
+    tables: Tables = Tables()
 
 
 _READ_KEYS = [option.name for option in fields(ReadOptions)]
-_READ_PATHS = ("sites", "distances", "durations")
+READ_PATHS = ("sites", "distances", "durations")
 _DEEPEST = 20
-_KEYS = [*Study.model_fields, *Variant.model_fields, *Grid.model_fields, *_READ_KEYS]
+_KEYS = [*Study.model_fields, *Variant.model_fields, *Grid.model_fields, *Tables.model_fields, *_READ_KEYS]
 
 
 def make_study(settings: Mapping[str, object]) -> Study:
@@ -111,7 +123,16 @@ def make_study(settings: Mapping[str, object]) -> Study:
         raise InputError("solvers: this key is required, with at least one solver")
     if not study.instances and not study.generate:
         raise InputError("instances: list at least one, or add a [generate] table")
+    if study.policy and "policy" in study.vary:
+        raise InputError("policy: it is both set and varied; leave one out")
     return study
+
+
+def changed_tables(tables: Tables, changes: Mapping[str, object] | None) -> Tables:
+    try:
+        return Tables.model_validate({**dict(tables), **(changes or {})})
+    except ValidationError as error:
+        raise InputError(f"tables.{describe(error, list(Tables.model_fields))}") from None
 
 
 def _refuse_deep(value: object, depth: int = 0) -> None:
@@ -136,8 +157,8 @@ def read_study(path: Path) -> tuple[Study, ReadOptions]:
             raise InputError("not valid TOML: a number has too many digits") from None
         _refuse_deep(settings)
         reading = {key: settings.pop(key) for key in _READ_KEYS if key in settings}
-        for key in ("encoding", *_READ_PATHS):
+        for key in ("encoding", *READ_PATHS):
             if not isinstance(reading.get(key, ""), str):
                 raise InputError(f"{key}: should be text, found {reading[key]!r}")
-        reading |= {key: path.parent / reading[key] for key in _READ_PATHS if key in reading}
+        reading |= {key: path.parent / reading[key] for key in READ_PATHS if key in reading}
         return make_study(settings), ReadOptions(**reading)

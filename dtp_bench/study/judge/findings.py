@@ -10,6 +10,14 @@ import pandas as pd
 from dtp_bench.analysis.result import Result
 from dtp_bench.model import Instance
 from dtp_bench.solvers import TracePoint
+from dtp_bench.study.define.scenarios import full_name
+
+
+def full_names(frame: pd.DataFrame) -> pd.Series:
+    """For each row, the name that `Findings.instance` takes."""
+    if "scenario" not in frame:
+        return frame["instance"]
+    return pd.Series(map(full_name, frame["instance"], frame["scenario"].fillna("")), frame.index, object)
 
 
 class NewBest(NamedTuple):
@@ -34,7 +42,8 @@ class Findings:
             'bound', else 'best_known'. `checked` is False for costs from a results file, which never
             set `best_cost`. A variant made by a grid has `base_solver`, and in `grid` a JSON object of
             the parameters that vary.
-        instance: Gives an instance, with its labels, by its name in `runs`.
+        instance: Gives an instance, with its labels, by its name in `runs`. In a study with scenarios
+            the name has one added, as in 'chang-6x4 [capacity=80]', which is how a `result` names it.
         result: Gives a run with its plan, trace and history, by `run_id`.
         trace: Gives only the trace, which is quicker, by `run_id`.
         routes: A row for each instance, period and router, on that period's demand: instance, period,
@@ -47,6 +56,11 @@ class Findings:
         warnings: What the readers guessed, assumed or skipped.
         new_bests: For each instance of a set, the cheapest checked plan if it beats the best known one:
             instance, policy, solver, seed, cost, previous_cost and file.
+        vary: For each scenario, by its name in `runs`, the value of each varied key as text.
+        scenarios: A row for each instance and scenario, on the cheapest checked plan that is valid there:
+            instance, scenario, policy, status ('optimal', 'feasible', 'infeasible' or 'no_plan'), cost,
+            transport_cost, holding_cost, routes, mean_stock, best_cost, best_bound, solver, run_id, and
+            found_in if that run is of another scenario.
     """
 
     runs: pd.DataFrame
@@ -60,10 +74,14 @@ class Findings:
     settings: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     new_bests: tuple[NewBest, ...] = ()
+    vary: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def _repr_html_(self) -> str:
         """For Jupyter: a row for each instance and solver, below anything that contradicts them."""
-        runs = self.runs.groupby(["instance", "policy", "solver"], sort=False)
+        runs = self.runs.groupby(
+            ["instance", *["scenario"] * bool(self.vary), "policy", "solver"], sort=False
+        )
         table = runs.agg(runs=("status", "size"), solved=("cost", "count"), best=("cost", "min"))
         complete = table["solved"] == table["runs"]
         table["mean"], table["gap"] = runs["cost"].mean().where(complete), runs["gap"].mean().where(complete)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.study.define.reference import Published
+from dtp_bench.study.judge.scenarios import plans_from_elsewhere
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store
 
@@ -22,6 +23,7 @@ class BestKnown:
     proven: bool
     contradictions: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    cheapest: Document | None = None  # the run with the best checked plan, perhaps of another scenario
 
     def gaps(self, cost: float | None) -> Document:
         to_bound, to_best = _excess(cost, self.best_bound), _excess(cost, self.best_cost)
@@ -44,16 +46,15 @@ def judged_runs(store: Store, manifest: Document) -> tuple[list[Document], dict[
     for run_id in manifest["runs"]:
         if summary := store.summary(run_id):
             by_hash[summary["instance_hash"]].append({**summary, "run_id": run_id, "checked": True})
-    rows, best_known = [], {}
+    runs = {}
     for instance in manifest["instances"]:
-        labels = {
-            "instance": instance["name"],
-            "retailers": instance["retailers"],
-            "periods": instance["periods"],
-        }
-        runs = [run | labels for run in by_hash[instance["hash"]]]
-        known = best_known[instance["name"]] = judge(runs, Published(*instance["reference"] or ()))
-        rows += [run | known.gaps(run["cost"]) for run in runs]
+        labels = {"instance": instance["name"], **{key: instance[key] for key in ("retailers", "periods")}}
+        runs[instance["name"]] = [run | labels for run in by_hash[instance["hash"]]]
+    rows, best_known, elsewhere = [], {}, plans_from_elsewhere(store, manifest, runs)
+    for instance in manifest["instances"]:
+        name, published = instance["name"], Published(*instance["reference"] or ())
+        known = best_known[name] = judge([*runs[name], *filter(None, [elsewhere.get(name)])], published)
+        rows += [run | known.gaps(run["cost"]) for run in runs[name]]
     return rows, best_known
 
 
@@ -62,6 +63,11 @@ def judge(runs: list[Document], published: Published) -> BestKnown:
     undercutting = _undercutting(runs, published)
     planned = [run for run in runs if run["cost"] is not None and run not in undercutting]
     cheapest = min(planned, key=lambda run: run["cost"], default=None)
+    if (
+        cheapest and "found_in" in cheapest
+    ):  # a plan of another scenario must be better than in its last digits
+        ties = (run for run in planned if math.isclose(run["cost"], cheapest["cost"], rel_tol=1e-12))
+        cheapest = next(ties)
     cost, (upper, lower, upper_slack, lower_slack) = cheapest["cost"] if cheapest else None, published
     found = [run["contradiction"] for run in runs if run["contradiction"]]
     if cheapest and lower is not None and contradicts(lower - lower_slack, cheapest["cost"]):
@@ -72,7 +78,7 @@ def judge(runs: list[Document], published: Published) -> BestKnown:
     for run in runs:
         objection = None
         if cheapest:
-            objection = _objection(run, cheapest["cost"], f"the checked cost of {cheapest['solver']}")
+            objection = _objection(run, cheapest["cost"], f"the checked cost of {_finder(cheapest)}")
         if not objection and upper is not None:
             objection = _objection(run, upper, "the reference upper bound", upper_slack)
             published = Published() if objection else published
@@ -87,7 +93,8 @@ def judge(runs: list[Document], published: Published) -> BestKnown:
         f"costs as little as {run['cost']:,.2f}; it is no yardstick"
         for run in undercutting
     )
-    return replace(_best_known(cost, max(bounds, default=None), published, tuple(found)), notes=notes)
+    known = _best_known(cost, max(bounds, default=None), published, tuple(found))
+    return replace(known, notes=notes, cheapest=cheapest)
 
 
 def _undercutting(runs: list[Document], published: Published) -> list[Document]:
@@ -100,7 +107,11 @@ def _undercutting(runs: list[Document], published: Published) -> list[Document]:
 
 
 def _who(run: Document) -> str:
-    return f"{run['instance']} ({run['policy']}), {run['solver']}, seed {run['seed']}"
+    return f"{run['instance']} ({run['policy']}), {_finder(run)}, seed {run['seed']}"
+
+
+def _finder(run: Document) -> str:
+    return run["solver"] + (f" in [{run['found_in']}]" if "found_in" in run else "")
 
 
 def _objection(run: Document, cost: float, source: str, slack: float = 0.0) -> str | None:

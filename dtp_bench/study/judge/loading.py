@@ -8,15 +8,15 @@ from pathlib import Path
 import pandas as pd
 
 from dtp_bench.analysis.result import Result
-from dtp_bench.formats.files import located, read_text
-from dtp_bench.formats.native import instance_from_json, parse_json
-from dtp_bench.model import Instance
+from dtp_bench.model import InputError, Instance
+from dtp_bench.model.fields import closes
 from dtp_bench.solvers import TracePoint
 from dtp_bench.study.define.instances import classes_of
 from dtp_bench.study.execute.jobs.solver_run import stored_result
 from dtp_bench.study.judge.findings import Findings
-from dtp_bench.study.judge.gaps import judged_runs
+from dtp_bench.study.judge.gaps import BestKnown, judged_runs
 from dtp_bench.study.judge.new_bests import find_new_bests
+from dtp_bench.study.judge.scenarios import plan_facts
 from dtp_bench.study.judge.unchecked import unchecked_rows
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.folder import Store
@@ -34,6 +34,13 @@ _COLUMNS: dict[str, type] = {
     **{"checked": bool, "warm_start": str, "vehicles": float},
     **dict.fromkeys(("holding_class", "base_solver", "grid"), str),
     "verified_bound": float,
+    "scenario": str,
+}
+_SCENARIO_COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("instance", "scenario", "policy", "status"), str),
+    **dict.fromkeys(("cost", "transport_cost", "holding_cost", "routes", "mean_stock"), float),
+    **dict.fromkeys(("best_cost", "best_bound"), float),
+    **dict.fromkeys(("solver", "found_in", "run_id"), str),
 }
 _NO_DETAILS: Document = {"plan": None, "trace": [], "history": {}}
 _TEXT_COLUMNS = ("instance", "policy", "solver", "router", "gap_kind", "reason")
@@ -71,15 +78,22 @@ def load_findings(folder: str | Path) -> Findings:
     rows, best_known = judged_runs(store, manifest)
     unchecked, impossible = unchecked_rows(manifest, best_known)
     by_id = {row["run_id"]: row for row in (*rows, *unchecked)}
-    paths = {
-        listed["name"]: store.instance_path(listed.get("labelled") or listed["hash"])
-        for listed in manifest["instances"]
-    }
+    listed = {each["name"]: each for each in manifest["instances"]}
 
     @lru_cache(maxsize=8)
     def instance(name: str) -> Instance:
-        with located(paths[name]):
-            return instance_from_json(parse_json(read_text(paths[name], "utf-8")) | {"name": name})
+        if name not in listed and (alike := [key for key in listed if listed[key].get("base_name") == name]):
+            raise InputError(f"{name}: the study has scenarios, so add one, as in '{alike[0]}'")
+        return store.instance(listed[name])
+
+    def apart(frame: pd.DataFrame) -> pd.DataFrame:
+        """With the instance and its scenario in a column each."""
+        if frame.empty or not manifest.get("scenarios"):
+            return frame
+        own = [listed[name] for name in frame["instance"]]
+        return frame.assign(
+            instance=[each["base_name"] for each in own], scenario=[each["scenario"] for each in own]
+        )
 
     def result(run_id: str) -> Result:
         row = by_id[run_id]
@@ -89,11 +103,8 @@ def load_findings(folder: str | Path) -> Findings:
         return [TracePoint(*point) for point in store.trace(run_id)] if by_id[run_id]["checked"] else []
 
     # The first release's manifests have no classes.
-    classes = {
-        listed["name"]: listed.get("classes") or classes_of(instance(listed["name"]))
-        for listed in manifest["instances"]
-    }
-    for row in by_id.values():
+    classes = {name: each.get("classes") or classes_of(instance(name)) for name, each in listed.items()}
+    for row in (*rows, *unchecked):
         row |= classes[row["instance"]] | manifest.get("grids", {}).get(row["solver"], {})
 
     new_bests, no_records = find_new_bests(manifest, rows, best_known, instance, result)
@@ -102,8 +113,9 @@ def load_findings(folder: str | Path) -> Findings:
     withdrawn = [row for row in rows if "withdrawn" in row]
     failures = route_failures + loss_failures
     disputes = [*manifest.get("contradictions", ()), *(f["reason"] for f in failures if f["contradiction"])]
+    finished = len({row["run_id"] for row in rows})
     notes = [
-        *_unfinished(store, manifest, len(rows)),
+        *_unfinished(store, manifest, finished),
         *withdrawal_notes(withdrawn),
         *(text for known in best_known.values() for text in known.notes),
         *impossible,
@@ -112,26 +124,49 @@ def load_findings(folder: str | Path) -> Findings:
         *(f["reason"] for f in failures if not f["contradiction"]),
     ]
     return Findings(
-        runs=_frame([*rows, *unchecked]),
+        runs=apart(_runs([*rows, *unchecked])),
         instance=instance,
         result=result,
         trace=trace,
-        routes=routes,
-        losses=losses if "revision" in manifest else widened(losses, withdrawn),
+        routes=apart(routes),
+        losses=apart(losses if "revision" in manifest else widened(losses, withdrawn)),
         contradictions=(*(text for s in best_known.values() for text in s.contradictions), *disputes),
         notes=tuple(notes),
-        settings=_settings(manifest, rows),
+        settings=_settings(manifest, rows, finished),
         warnings=tuple(manifest.get("warnings", ())),
         new_bests=tuple(new_bests),
+        vary=manifest.get("scenarios", {}),
+        scenarios=apart(_scenarios(store, manifest, rows, best_known)),
     )
 
 
-def _frame(rows: list[Document]) -> pd.DataFrame:
+def _runs(rows: list[Document]) -> pd.DataFrame:
     for row in rows:
         params = row.get("definition", {}).get("params")
         row["params"] = json.dumps(params, ensure_ascii=False) if params else None
-    frame = pd.DataFrame(rows, columns=list(_COLUMNS))
-    return frame.astype({name: kind for name, kind in _COLUMNS.items() if kind is not str})
+    return _frame(rows, _COLUMNS)
+
+
+def _scenarios(
+    store: Store, manifest: Document, runs: list[Document], best_known: dict[str, BestKnown]
+) -> pd.DataFrame:
+    rows, infeasible = [], {run["instance"] for run in runs if run["status"] == "infeasible"}
+    for listed in manifest["instances"] if manifest.get("scenarios") else ():
+        name, known = listed["name"], best_known[listed["name"]]
+        row = {"instance": name, "policy": listed["policy"], **known.gaps(None)}
+        if (run := known.cheapest) is None:
+            row["status"] = "infeasible" if name in infeasible else "no_plan"
+        else:
+            is_optimal = known.proven and closes(known.best_cost or 0.0, run["cost"])
+            row["status"] = "optimal" if is_optimal else "feasible"
+            row |= plan_facts(store, run, store.instance(listed))
+        rows.append(row)
+    return _frame(rows, _SCENARIO_COLUMNS)
+
+
+def _frame(rows: list[Document], columns: dict[str, type]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=list(columns))
+    return frame.astype({name: kind for name, kind in columns.items() if kind is not str})
 
 
 def _side_table(store: Store, jobs: list[Document]) -> tuple[pd.DataFrame, list[Document]]:
@@ -159,9 +194,9 @@ def _unfinished(store: Store, manifest: Document, finished: int) -> list[str]:
     return [f"the study is unfinished: {lack}; the command that started it does the rest"]
 
 
-def _settings(manifest: Document, rows: list[Document]) -> dict[str, str]:
+def _settings(manifest: Document, rows: list[Document], finished: int) -> dict[str, str]:
     planned = len(manifest["runs"])
-    runs = f"{planned:,}" if len(rows) == planned else f"only {len(rows):,} of {planned:,} have finished"
+    runs = f"{planned:,}" if finished == planned else f"only {finished:,} of {planned:,} have finished"
     seen: dict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:
         for name, value in row["machine"].items():

@@ -12,7 +12,7 @@ from dtp_bench.formats.cvrplib import solution as sol
 from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.model import InputError, Instance, Plan
 from dtp_bench.study.define.reference import Published
-from dtp_bench.study.judge.findings import Findings, NewBest
+from dtp_bench.study.judge.findings import Findings, NewBest, full_names
 from dtp_bench.study.judge.gaps import HALF_CENT, BestKnown
 from dtp_bench.study.records import Document
 from dtp_bench.study.store.publishing import NEW_BEST_FOLDER
@@ -51,7 +51,7 @@ def find_new_bests(
 
 
 def save_new_bests(findings: Findings, folder: Path) -> list[Path]:
-    runs = findings.runs.set_index(["instance", "solver", "seed"])["run_id"].to_dict()
+    runs = findings.runs.set_index([full_names(findings.runs), "solver", "seed"])["run_id"].to_dict()
     for best in findings.new_bests:
         result = findings.result(runs[best.instance, best.solver, best.seed])
         assert result.plan is not None

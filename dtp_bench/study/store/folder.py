@@ -15,7 +15,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from dtp_bench.formats.files import FileError, write_atomically
+from dtp_bench.formats.files import FileError, located, read_text, write_atomically
+from dtp_bench.formats.native import instance_from_json, parse_json
+from dtp_bench.model import Instance
 from dtp_bench.study.records import STORE_FOLDER, Document, Record
 from dtp_bench.study.store.withdrawn import REVISION, without_unsafe_claims
 
@@ -77,6 +79,12 @@ class Store:
 
     def instance_path(self, content_hash: str) -> Path:
         return self.root / "instances" / f"{content_hash}.json"
+
+    def instance(self, listed: Document) -> Instance:
+        """One of the manifest's `instances`, with its labels and under its name there."""
+        path = self.instance_path(listed.get("labelled") or listed["hash"])
+        with located(path):
+            return instance_from_json(parse_json(read_text(path, "utf-8")) | {"name": listed["name"]})
 
     def write_instance(self, content_hash: str, text: str) -> None:
         path = self.instance_path(content_hash)

@@ -11,17 +11,18 @@ from dtp_bench.formats import ReadOptions, read_reference_roundings
 from dtp_bench.formats.reporting import read_together
 from dtp_bench.model import InputError
 from dtp_bench.study.define.instances import StudyInstance, gather_instances
+from dtp_bench.study.define.narrower_policies import with_narrower_plans
 from dtp_bench.study.define.reader_warnings import collected
-from dtp_bench.study.define.reference import Published, match_reference
+from dtp_bench.study.define.reference import Published, listing, match_reference
 from dtp_bench.study.define.results import read_results, results_table
-from dtp_bench.study.define.set_values import notes_on_unused_values, set_values, with_set_values
+from dtp_bench.study.define.set_values import set_values, with_set_values
 from dtp_bench.study.define.spec import MAX_RUNS, Study
 from dtp_bench.study.execute.jobs.router_comparison import RouteJob, route_jobs
 from dtp_bench.study.execute.jobs.solver_run import Run
 from dtp_bench.study.execute.solvers.lookup import StudySolver, look_up_solvers
 from dtp_bench.study.records import Document, digest
 
-_LISTED = ("name", "hash", "policy", "rounding", "retailers", "periods", "classes")
+_LISTED = ("name", "base_name", "hash", "policy", "rounding", "retailers", "periods", "classes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,7 @@ class JobList:
     routes: list[RouteJob]
     reference: dict[str, Published]
     referenced: int  # the instances that the reference file has a row for
-    free_reference: dict[str, Published]  # for the policy loss of `zio` instances
+    free_reference: dict[str, Published]  # for the policy loss under a narrower policy
     results: list[Document]  # costs from elsewhere
     notes: list[str]
     contradictions: list[str]
@@ -50,6 +51,10 @@ class JobList:
             "settings": self._settings(),
             "results": self.results,
             "grids": {solver.name: solver.grid for solver in self.solvers if solver.grid},
+            "scenarios": {
+                each.scenario.label: each.scenario.texts for each in self.instances if self.study.vary
+            },
+            "tables": self.study.tables.model_dump(),
             "contradictions": self.contradictions,
             "warnings": self.warnings,
         }
@@ -58,6 +63,7 @@ class JobList:
         member = instance.member if set_values(instance) else None
         return {
             **{key: getattr(instance, key) for key in _LISTED},
+            "scenario": instance.scenario.label,
             "labelled": digest(instance.labelled_text),
             "reference": self.reference.get(instance.name),
             "member": member
@@ -74,12 +80,16 @@ class JobList:
             "Distance rounding": ", ".join(sorted({instance.rounding for instance in self.instances})),
             "Threads a run": str(self.study.threads),
         }
+        total = f"{len(self.instances)} instances" + " and scenarios" * bool(self.study.vary)
+        for key in self.instances[0].scenario.texts:
+            values = dict.fromkeys(each.scenario.texts[key] for each in self.instances)
+            settings[f"Varied {key}"] = ", ".join(values)
         if self.study.reference:
-            used = f"used for {self.referenced} of {len(self.instances)} instances"
+            used = f"used for {self.referenced} of {total}"
             settings["Reference"] = f"{Path(self.study.reference).name}, {used}"
         sets = Counter(each.member.owner.name for each in self.instances if each.member and set_values(each))
         for name, count in sets.items():
-            settings[f"Values of set {name}"] = f"used for {count} of {len(self.instances)} instances"
+            settings[f"Values of set {name}"] = f"used for {count} of {total}"
         if self.study.results:
             settings["Unchecked results"] = ", ".join(Path(path).name for path in self.study.results)
         return settings | {f"Solver {solver.name}": _describe(solver) for solver in self.solvers}
@@ -106,13 +116,12 @@ def _list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
 
     from_file, notes = published(instances)
     reference, contradictions = with_set_values(instances, from_file)
-    notes += notes_on_unused_values(instances)
+    reference, on_sets, with_sets = with_narrower_plans(instances, reference)
+    notes += [*on_sets, *_alike_scenarios(instances)]
     relaxed = [
-        instance.with_policy("free") for instance in instances if study.explain and instance.policy == "zio"
+        instance.with_policy("free") for instance in instances if study.explain and instance.policy != "free"
     ]
-    if namesakes := sorted(
-        {instance.own_name for instance in instances if instance.name != instance.own_name}
-    ):
+    if namesakes := sorted({instance.own_name for instance in instances if instance.has_namesake}):
         notes.append(f"different instances share a name and are kept apart: {', '.join(namesakes)}")
     solvers = look_up_solvers(study, home.absolute(), instances, options)
     notes += dict.fromkeys(note for solver in solvers for note in solver.adapter.notes)
@@ -126,22 +135,42 @@ def _list_jobs(study: Study, home: Path, options: ReadOptions) -> JobList:
         for instance in instances
         for seed in solver.seeds
     ]
-    routes = route_jobs(instances) if study.routes else []
-    if study.routes and len(routes) < len(instances):
-        notes.append(f"to save time, routers are compared on {len(routes)} of {len(instances)} instances")
+    routed = _one_scenario(instances) if study.routes else []
+    if len(routes := route_jobs(routed)) < len(routed):
+        notes.append(f"to save time, routers are compared on {len(routes)} of {len(routed)} instances")
+    if routes and len(routed) < len(instances):
+        notes.append(f"routers are compared only in the scenario {routed[0].scenario.label}")
     return JobList(
         study=study,
         instances=instances,
         solvers=solvers,
-        runs=runs,
+        runs=list({run.id: run for run in runs}.values()),  # equal scenarios share theirs
         routes=routes,
         reference=reference,
         referenced=len(from_file),
         free_reference=with_set_values(relaxed, published(relaxed)[0])[0] if relaxed else {},
         results=read_results([home / path for path in study.results], instances, names, options),
-        contradictions=contradictions,
+        contradictions=contradictions + with_sets,
         notes=notes,
     )
+
+
+def _one_scenario(instances: list[StudyInstance]) -> list[StudyInstance]:
+    """The instances in the first scenario that changes none of them, or else in the first of all."""
+    changing = {each.scenario.label for each in instances if each.varied}
+    label = min((each.scenario.label for each in instances), key=changing.__contains__)
+    return [each for each in instances if each.scenario.label == label]
+
+
+def _alike_scenarios(instances: list[StudyInstance]) -> list[str]:
+    first, alike = dict[tuple[str, str], str](), dict[str, str]()
+    for each in instances:
+        if (
+            earlier := first.setdefault((each.base_name, each.hash), each.scenario.label)
+        ) != each.scenario.label:
+            alike[each.name] = earlier
+    pairs = [f"{name} equals [{earlier}]" for name, earlier in alike.items()]
+    return [f"scenarios that are the same problem share their runs: {listing(pairs)}"] * bool(pairs)
 
 
 def _describe(solver: StudySolver) -> str:

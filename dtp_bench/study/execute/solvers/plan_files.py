@@ -77,7 +77,7 @@ class PlanFiles(Adapter):
 
     def _names(self, instance: StudyInstance, seed: int) -> list[str]:
         names = [instance.own_name, instance.stem]
-        if instance.name != instance.own_name:  # namesakes are told apart by their files
+        if instance.has_namesake:  # namesakes are told apart by their files
             names.reverse()
         return [self.pattern.replace("{seed}", str(seed)).replace("{instance}", name) for name in names]
 

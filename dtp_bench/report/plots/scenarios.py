@@ -1,0 +1,73 @@
+"""A sensitivity table as a figure: scenarios down, and cost, routes, stock and gaps across."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from dtp_bench.report import words
+from dtp_bench.report.plots import style
+
+_PARTS = {"transport_cost": ("Transport", "#0b4f79"), "holding_cost": ("Holding", "#f0b45a")}
+_BAR = 0.62
+
+
+def draw_sensitivity(figure: Figure, table: pd.DataFrame, looks: style.Looks) -> None:
+    """`looks` has the solvers to draw. Each block of scenarios gets a line for what it holds equal."""
+    labels, places = list[tuple[str, bool]](), list[int]()
+    for held, block in table.groupby("held", sort=False):
+        labels += [(str(held), True)] * bool(held)
+        places += range(len(labels), len(labels) + len(block))
+        labels += [(value, False) for value in block["value"]]
+    table = table.assign(place=places)
+    figure.set_figheight(1.2 + 0.24 * len(labels) + 0.2 * math.ceil((len(looks) + 2) / 4))
+    cost, routes, stock, gaps = figure.subplots(1, 4, sharey=True, width_ratios=[3, 1, 1.1, 2])
+    entries = _costs(cost, table)
+    for ax, key in ((routes, "routes"), (stock, "mean_stock")):
+        ax.barh(places, table[key].fillna(0), _BAR, color=style.MUTED)
+    for n, (solver, look) in enumerate(looks.items()):
+        offset = _BAR * ((n + 0.5) / len(looks) - 0.5)  # so that equal gaps all show
+        marks = look._replace(linestyle="none")._asdict()
+        (line,) = gaps.plot(table[f"{solver}: gap"], table["place"] + offset, clip_on=False, **marks)
+        entries.append((solver, line))
+    for ax, title, ticks in (
+        (cost, "Cost", 3),
+        (routes, "Routes", 2),
+        (stock, "Mean stock", 2),
+        (gaps, "Gap", 4),
+    ):
+        ax.set_xlim(min(ax.dataLim.x0, 0), max(ax.get_xlim()[1], 0.01))
+        ax.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=2))
+        ax.xaxis.set_major_formatter(style.percent_ticks() if ax is gaps else style.number_ticks())
+        style.label_rows(ax, [words.shorten(text, 36) for text, _ in labels])
+        style.finish(ax, x=title, grid="x")
+    for label, (_, is_heading) in zip(cost.get_yticklabels(), labels, strict=True):
+        label.set_fontweight("bold" if is_heading else "normal")
+    handles = [handle for _, handle in entries]
+    legend = figure.legend(handles, ["-"] * len(handles), loc="outside upper center", ncols=4, frameon=False)
+    # Set afterwards, since matplotlib hides labels that start with an underscore.
+    for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(words.shorten(name, style.NAME_LENGTH))
+
+
+def _costs(ax: Axes, table: pd.DataFrame) -> list[tuple[str, Any]]:
+    entries, left = [], pd.Series(0.0, table.index)
+    for key, (name, colour) in _PARTS.items():
+        bars = ax.barh(table["place"], table[key].fillna(0), _BAR, left=left, color=colour)
+        entries.append((name, Patch(color=colour)))
+        left = left + table[key].fillna(0)
+        for bar, is_optimal in zip(bars, table["optimal"], strict=True):
+            bar.set(hatch="" if is_optimal else "////", edgecolor="white", linewidth=0)
+    for row, end in zip(table.to_dict("records"), left, strict=True):
+        text = (
+            row["plan"]
+            if math.isnan(row["cost"])
+            else words.change(row["change"]) * (row["scenario"] != row["baseline"])
+        )
+        ax.annotate(text, (end, row["place"]), (3, 0), textcoords="offset points", va="center", fontsize=8)
+    ax.set_xlim(0, 1.35 * left.max() or 1)
+    return entries

@@ -1,0 +1,61 @@
+"""Sensitivity: one row a scenario, on the best plan of each instance, with the change that one key makes."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from dtp_bench.report.stats.overall import combined_kind
+from dtp_bench.report.stats.seeds import tally
+from dtp_bench.study.judge.findings import Findings
+
+PLAN_WORDS = {
+    "optimal": "optimal",
+    "feasible": "best found",
+    "infeasible": "infeasible",
+    "no_plan": "none found",
+}
+_AVERAGED = ["cost", "best_bound", "transport_cost", "holding_cost", "routes", "mean_stock"]
+
+
+def varied_keys(findings: Findings) -> list[str]:
+    return list(next(iter(findings.vary.values()), {}))
+
+
+def sensitivity(findings: Findings, summary: pd.DataFrame, key: str | None = None) -> pd.DataFrame:
+    """Means over instances, which are NaN if one of them lacks the value.
+
+    Scenarios that differ only in `key` form a block, in which `held` names the other values. Without a key,
+    all are one block. `change` is from the scenario `baseline`, the block's first with all its plans.
+    """
+    blocks: dict[str, list[str]] = {}
+    for scenario, values in findings.vary.items():
+        held = ", ".join(f"{other}={text}" for other, text in values.items() if key not in (None, other))
+        blocks.setdefault(held, []).append(scenario)
+    plans = {str(name): own.set_index("instance") for name, own in findings.scenarios.groupby("scenario")}
+    rows = []
+    for held, scenarios in blocks.items():
+        baseline = next((name for name in scenarios if plans[name]["cost"].notna().all()), scenarios[0])
+        base = plans[baseline]["cost"]
+        for scenario in scenarios:
+            own = plans[scenario]
+            change = (own["cost"] / base.where(base > 0) - 1).mean(skipna=False)
+            rows.append(
+                {
+                    "scenario": scenario,
+                    "held": held,
+                    "value": findings.vary[scenario].get(key or "", scenario),
+                }
+                | {"plan": tally(own["status"].map(PLAN_WORDS)), "optimal": own["status"].eq("optimal").all()}
+                | {"baseline": baseline, "change": change}
+                | {name: own[name].mean(skipna=False) for name in _AVERAGED}
+                | dict(_gaps(summary, scenario, own.index))
+            )
+    return pd.DataFrame(rows)
+
+
+def _gaps(summary: pd.DataFrame, scenario: str, instances: pd.Index) -> Iterator[tuple[str, object]]:
+    rows = summary[summary["scenario"] == scenario]
+    for solver in summary["solver"].unique():
+        own = rows[rows["solver"] == solver].set_index("instance").reindex(instances)
+        yield f"{solver}: gap", own["gap"].astype(float).mean(skipna=False)
+        yield f"{solver}: gap_kind", combined_kind(own["gap_kind"])
