@@ -16,19 +16,20 @@ _PARTS = {"transport_cost": ("Transport", "#0b4f79"), "holding_cost": ("Holding"
 _BAR = 0.62
 
 
-def draw_sensitivity(figure: Figure, table: pd.DataFrame, looks: style.Looks) -> None:
+def draw_sensitivity(figure: Figure, table: pd.DataFrame, key: str, looks: style.Looks) -> None:
     """`looks` has the solvers to draw. Each block of scenarios gets a line for what it holds equal."""
     labels, places = list[tuple[str, bool]](), list[int]()
     for held, block in table.groupby("held", sort=False):
         labels += [(str(held), True)] * bool(held)
         places += range(len(labels), len(labels) + len(block))
-        labels += [(value, False) for value in block["value"]]
+        labels += [(f"{key}={value}", False) for value in block["value"]]
     table = table.assign(place=places)
-    figure.set_figheight(1.2 + 0.24 * len(labels) + 0.2 * math.ceil((len(looks) + 2) / 4))
+    columns = 4 if max(map(len, looks)) > 14 else 6  # of the legend
+    figure.set_figheight(1.2 + 0.24 * len(labels) + 0.2 * math.ceil((len(looks) + 2) / columns))
     cost, routes, stock, gaps = figure.subplots(1, 4, sharey=True, width_ratios=[3, 1, 1.1, 2])
     entries = _costs(cost, table)
-    for ax, key in ((routes, "routes"), (stock, "mean_stock")):
-        ax.barh(places, table[key].fillna(0), _BAR, color=style.MUTED)
+    for ax, fact in ((routes, "routes"), (stock, "mean_stock")):
+        ax.barh(places, table[fact].fillna(0), _BAR, color=style.MUTED)
     for n, (solver, look) in enumerate(looks.items()):
         offset = _BAR * ((n + 0.5) / len(looks) - 0.5)  # so that equal gaps all show
         marks = look._replace(linestyle="none")._asdict()
@@ -48,7 +49,9 @@ def draw_sensitivity(figure: Figure, table: pd.DataFrame, looks: style.Looks) ->
     for label, (_, is_heading) in zip(cost.get_yticklabels(), labels, strict=True):
         label.set_fontweight("bold" if is_heading else "normal")
     handles = [handle for _, handle in entries]
-    legend = figure.legend(handles, ["-"] * len(handles), loc="outside upper center", ncols=4, frameon=False)
+    legend = figure.legend(
+        handles, ["-"] * len(handles), loc="outside upper center", ncols=columns, frameon=False
+    )
     # Set afterwards, since matplotlib hides labels that start with an underscore.
     for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(words.shorten(name, style.NAME_LENGTH))
@@ -69,5 +72,5 @@ def _costs(ax: Axes, table: pd.DataFrame) -> list[tuple[str, Any]]:
             else words.change(row["change"]) * (row["scenario"] != row["baseline"])
         )
         ax.annotate(text, (end, row["place"]), (3, 0), textcoords="offset points", va="center", fontsize=8)
-    ax.set_xlim(0, 1.35 * left.max() or 1)
+    ax.set_xlim(0, 1.3 * left.max() or 1)
     return entries

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 import pandas as pd
 
@@ -40,8 +39,9 @@ def solvers_across(context: Context, policy: str, rows: pd.DataFrame) -> Iterato
 
         def version(chosen: Sequence[str]) -> Table:
             layout = [*lead, *(offered[key] for key in chosen if key in _OF_THE_INSTANCE)]
+            has_costs = "best" in chosen or "mean" in chosen
             layout += [
-                _of_solver(solver, offered[key])
+                _of_solver(solver, offered[key], bold=key.startswith("gap") and not has_costs)
                 for solver in solvers
                 for key in chosen
                 if key not in _OF_THE_INSTANCE
@@ -100,6 +100,8 @@ def _meaning(rows: pd.DataFrame, chosen: Sequence[str]) -> str:
     seeded = (rows["runs"] > 1).any()
     sentences = {
         "The lowest costs are bold.": "best" in chosen or "mean" in chosen,
+        "The lowest gaps are bold.": not {"best", "mean"} & set(chosen)
+        and any(k.startswith("gap") for k in chosen),
         "Best is the lowest cost over seeds.": seeded and "best" in chosen,
         f"A solver’s {'other ' * ('best' in chosen)}figures are means over seeds.": seeded
         and set(chosen) - {"best", *_OF_THE_INSTANCE},
@@ -108,9 +110,12 @@ def _meaning(rows: pd.DataFrame, chosen: Sequence[str]) -> str:
     return " ".join(sentence for sentence, holds in sentences.items() if holds)
 
 
-def _of_solver(solver: str, measure: Column) -> Column:
-    return replace(measure, cell=partial(_cell, solver, measure), group=words.one_line(solver))
+def _of_solver(solver: str, measure: Column, *, bold: bool) -> Column:
+    """With `bold`, it marks the lowest mean cost in place of a column of costs."""
 
+    def cell(row: Row) -> Cell:
+        own = row["solvers"][solver]
+        shown = measure.cell(own) if own else Cell(words.UNKNOWN)
+        return shown._replace(bold=own["is_best_mean"]) if bold and shown.text != words.UNKNOWN else shown
 
-def _cell(solver: str, measure: Column, row: Row) -> Cell:
-    return measure.cell(own) if (own := row["solvers"][solver]) else Cell(words.UNKNOWN)
+    return replace(measure, cell=cell, group=words.one_line(solver))

@@ -34,7 +34,7 @@ def scenarios(context: Context) -> Iterator[Block]:
         note += " The table says what each gap is to."
         note += f" Only its first {len(data)} rows are drawn." * (len(data) < len(table.data))
         yield picture(
-            table.name, table.title, note, partial(draw_sensitivity, table=data, looks=context.looks)
+            table.name, table.title, note, partial(draw_sensitivity, table=data, key=key, looks=context.looks)
         )
     yield _plans(context)
 
@@ -61,12 +61,13 @@ def _by_key(context: Context, key: str) -> Table:
     ]
     name, title = f"vary-{key.replace('_', '-')}", f"Sensitivity to {key}, {subject}"
     notes = {
-        f"Only {key} differs" + " among rows that hold the same values equal" * bool(others) + ".": True,
+        f"Only {key} differs between the rows.": not others,
+        f"Each block of rows holds {words.listing(others)} equal, and only {key} differs.": bool(others),
         _policy_note(context): "policy" not in varied_keys(findings),
         "A value with x is a multiple of the instance’s own.": data["scenario"].str.contains(r"\dx\b").any(),
         "The depot’s holding cost stays as it is.": key == "holding_cost"
         and any(findings.instance(name).depot.holding_cost for name in full_names(findings.scenarios)),
-        "Change is in cost, from the first such row with a plan.": True,
+        f"Change is in cost, from the {'block’s ' * bool(others)}first row with a plan.": True,
         "A cost that is only the best found may lie above the optimum, so a change to or from it may be the"
         " solvers’ doing.": bool(bound),
         "Each figure is a mean over the instances, withheld if one lacks it.": len(names) > 1,

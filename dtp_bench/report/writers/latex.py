@@ -46,11 +46,10 @@ def _head(layout: Layout) -> Iterator[str]:
     yield r"\toprule"
     headings, spans, _ = zip(*layout.groups, strict=True)
     if any(map(any, headings)):
+        centred = [*["c"] * (len(spans) - 1), "c@{}"]
         for line in _from_below(headings):
-            yield _row(
-                rf"\multicolumn{{{n}}}{{@{{}}c@{{}}}}{{{escape(text)}}}"
-                for text, n in zip(line, spans, strict=True)
-            )
+            cells = zip(spans, centred, map(escape, line), strict=True)
+            yield _row(rf"\multicolumn{{{span}}}{{{how}}}{{{text}}}" for span, how, text in cells)
         ruled = zip(headings, spans, accumulate(spans), strict=True)
         yield "".join(
             rf"\cmidrule(l{{{layout.size.padding}pt}}){{{end - n + 1}-{end}}}"
@@ -99,7 +98,7 @@ def _pages(layout: Layout) -> list[Layout]:
 
 
 def table_file(table: Table, width: TableWidth = "article") -> str:
-    """A float. A long one is a longtable in an article. Elsewhere longtable fails, so it is a float a page."""
+    """A float. A long one is a longtable in an article. Elsewhere that fails, so it is a float a page."""
     page = PAGES[width]
     layouts = fitted(table, page)
     shown, is_longtable = layouts[0].table, width == "article" and layouts[0].is_long
