@@ -10,7 +10,9 @@ from dtp_bench.study.judge.findings import Findings
 
 def scenario_paragraphs(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
     effects = [_effect(key, sensitivity(findings, summary, key)) for key in varied_keys(findings)]
-    return [_proofs(findings.scenarios), effects]
+    instances = findings.scenarios["instance"].nunique()
+    averaged = f"Changes are means over the {instances:,} instances." * (instances > 1 and any(effects))
+    return [_proofs(findings.scenarios), [*effects, averaged]]
 
 
 def _proofs(plans: pd.DataFrame) -> list[str]:

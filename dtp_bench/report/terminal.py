@@ -124,7 +124,7 @@ def _yardstick(rows: pd.DataFrame) -> str:
 
 
 def _loss_tables(losses: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[Column]]]:
-    if losses.empty or losses["instance"].nunique() > _MAX_INSTANCES:
+    if losses.empty or len(losses.drop_duplicates(CASE)) > _MAX_INSTANCES:
         return
     layout = [columns.text("solver", "solver")]
     layout += [columns.interval(cause, f"{cause}_low", f"{cause}_high") for cause in _CAUSES]

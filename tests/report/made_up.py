@@ -9,6 +9,7 @@ from dtp_bench.analysis.result import Result
 from dtp_bench.model import Period, Plan, Stop, generate
 from dtp_bench.report.sections.comparison import comparison, new_bests
 from dtp_bench.report.sections.context import Context
+from dtp_bench.study.define.spec import Tables
 from dtp_bench.study.judge.findings import Findings
 
 AWKWARD = ["<b>x</b>&amp;", "_a_b%", "$x^{$", "a|b", "=1+1", "유전 해법", "[red]*\\y~#"]
@@ -79,9 +80,9 @@ def shown(table):
     return [dict(zip(plain[0], row, strict=True)) for row in plain[1:]]
 
 
-def tables_of(findings):
+def tables_of(findings, **layout):
     """Without drawing any figure."""
-    context = Context(findings)
+    context = Context(findings, Tables(**layout))
     return {table.name: table for make in (new_bests, comparison) for table in make(context)}
 
 

@@ -1,11 +1,8 @@
 """Tables with solvers across, by instance and by class, and the figure of a grid."""
 
 import json
-import shutil
-import subprocess
 from dataclasses import replace
 
-import pytest
 from matplotlib.figure import Figure
 
 from dtp_bench.model import generate
@@ -14,7 +11,7 @@ from dtp_bench.report.plots.grids import plot_sweep
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.sections.routers import routers
 from dtp_bench.report.stats.grids import sweeps
-from dtp_bench.report.writers import latex, markdown, sheets
+from dtp_bench.report.writers import markdown, sheets
 from tests.report.made_up import across, findings_of, routes_of, run, seeds, shown, tables_of, with_columns
 from tests.report.test_answer import said
 
@@ -52,29 +49,6 @@ def test_classes_average_over_their_instances_and_leave_none_out():
         ["Holding low", "2", "5.00%", "25.00%"],
         ["All", "3", "13.33%", "–"],
     ]
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-@pytest.mark.parametrize(("solvers", "bound", "one_page"), [(4, 1e6, True), (4, 9e5, True), (9, 9e5, False)])
-def test_latex_fits_a_plain_portrait_article(solvers, bound, one_page, tmp_path):
-    names = ["ga", "every-period", "wagner-whitin", "memetic", *(f"ga[population={n}00]" for n in range(5))]
-    results = [
-        result
-        for n in range(6)
-        for rank, solver in enumerate(names[:solvers])
-        for result in seeds(solver, [1e6 + 9e4 * rank, 1.2e6], f"1{n}x6-clustered-seasonal-h250-q100")
-    ]
-    tables = tables_of(findings_of(results, reference=(1e6, bound)))
-    assert (latex.table_file(tables["by-instance"]).count(r"\begin{tabular}") == 1) == one_page
-    body = "".join(map(latex.table_file, tables.values()))
-    source = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}" + f"\n{body}"
-    (tmp_path / "plain.tex").write_text(source + r"\end{document}", encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "plain.tex"]
-    log = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120, check=True).stdout
-    assert b"Overfull" not in log and b"too large" not in log
-    assert all(
-        cell.text.replace("%", r"\%")[-6:] in body for row in tables["by-instance"].rows for cell in row[1:]
-    )
 
 
 def test_a_grid_is_drawn_along_each_parameter():

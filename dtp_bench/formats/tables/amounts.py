@@ -27,7 +27,8 @@ def apply_flags(settings: Settings, options: ReadOptions) -> dict[str, Units]:
     flags = rule_values(options)
     replaced = {name: settings.amounts[name].units for name in flags if name in settings.amounts}
     for name in FLAG_RULES:
-        if getattr(options, name) is not None:
+        # The file's closed periods are replaced later, with a word on those that this opens.
+        if getattr(options, name) is not None and name != "closed_periods":
             settings.drop(name)
     if options.durations:
         settings.drop("speed")

@@ -1,0 +1,128 @@
+"""Tables that go into a paper as they are: their columns, their width and the initial stock."""
+
+import csv
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from dtp_bench import InputError, read_instance
+from dtp_bench.model import generate
+from dtp_bench.report.build import _results
+from dtp_bench.report.sections.context import Context
+from dtp_bench.report.stats.initial_stock import initial_holding
+from dtp_bench.report.writers import latex, markdown
+from dtp_bench.report.writers.latex_layout import PAGES
+from dtp_bench.report.writers.latex_names import abbreviated
+from dtp_bench.study.define.spec import Tables, changed_tables
+from tests.report.made_up import across, findings_of, run, seeds, shown, tables_of
+
+SOLVERS = ["memetic", "ga+ortools", "ga", "wagner-whitin", "every-period"]
+
+
+@pytest.fixture(scope="module")
+def twenty_by_five():
+    """As wide as a real one gets: long names, costs in millions, signed gaps above 100%."""
+    kinds = ["clustered-seasonal", "uniform-steady", "oneway-zeros", "clustered-steady"]
+    results = [
+        result
+        for n in range(20)
+        for rank, solver in enumerate(SOLVERS)
+        for result in seeds(
+            solver, [1e6 + 5e5 * rank, 1.2e6 + 5e5 * rank], f"{10 * n + 5}x12-{kinds[n % 4]}-h250-q100"
+        )
+    ]
+    return findings_of(results, reference=(1e6, 9e5))
+
+
+def compiled(body, width, folder):
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    packages = ",".join(re.findall(r"% Needs \\usepackage{(.*)}", body))
+    start = rf"\documentclass{'[twocolumn]' * ('column' in width)}{{article}}\usepackage{{{packages}}}"
+    (folder / "plain.tex").write_text(
+        f"{start}\\begin{{document}}\n{body}\\end{{document}}", encoding="utf-8"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "plain.tex"]
+    return subprocess.run(command, cwd=folder, capture_output=True, timeout=120, check=True).stdout
+
+
+@pytest.fixture(scope="module")
+def tables(twenty_by_five):
+    return tables_of(twenty_by_five)
+
+
+@pytest.mark.parametrize("width", PAGES)
+def test_twenty_instances_by_five_solvers_are_one_table_with_a_line_each(tables, width, tmp_path):
+    source = latex.table_file(tables["by-instance"], width)
+    assert (
+        source.count(r"\begin{tabular}")
+        == latex.table_file(tables["overall"], width).count(r"\begin{tabular}")
+        == 1
+    )
+    _, body, closing = source.split(r"\midrule")
+    assert body.count(r"\\") == body.count("210.00") == 20 and closing.split()[0] == "Mean"
+    assert int(re.search(r"fontsize{(\d+)}", source)[1]) >= 7 and "gap to the best known plan" in source
+    log = compiled("".join(latex.table_file(table, width) for table in tables.values()), width, tmp_path)
+    assert b"Overfull" not in log and b"too large" not in log
+
+
+def test_chosen_columns_are_all_kept_with_each_solvers_together(twenty_by_five, tmp_path):
+    table = tables_of(twenty_by_five, columns=["time", "best", "bound"])["by-instance"]
+    assert list(shown(table)[0])[:4] == ["Instance", "Bound", "memetic: Time (s)", "memetic: Best"]
+    source = latex.table_file(table)
+    assert source.count("3,000,000.00") == 21 and source.count("continued") > 0
+    assert all(part.count("Time") == part.count("Best") for part in source.split(r"\caption")[2:])
+    assert b"Overfull" not in compiled(source, "article", tmp_path)
+
+
+def test_a_long_table_in_two_columns_is_a_float_a_page():
+    source = latex.table_file(tables_of(findings_of(across("a", range(1, 51))))["by-instance"], "one-column")
+    assert "longtable" not in source and source.count(r"\begin{tabular}") == 2
+    assert re.findall(r"^(i\d+|Mean) &", source, re.M) == [*(f"i{n}" for n in range(50)), "Mean"]
+
+
+def test_the_closing_mean_leaves_out_only_instances_without_any_plan():
+    results = across("a", [110, 130, "infeasible"]) + across("b", [100, "error", "no_plan"])
+    table = tables_of(findings_of(results), columns=["mean"])["by-instance"]
+    assert [cell.text for cell in table.closing] == ["Mean", "120.00", "–"]
+    assert "leaves out 1 instance" in table.note and "| Mean" in markdown.table_file(table)
+
+
+def test_short_names_stay_apart_and_are_spelt_out():
+    *_, (short, legend) = abbreviated(["set-steady-1.dat", "set-seasonal-1.dat", "set-uniform-1.dat"])
+    assert list(short.values()) == ["st", "se", "u"]
+    assert (
+        legend == "Each name stands for set-NAME-1.dat. In names, se is seasonal, st is steady, u is uniform."
+    )
+
+
+def test_initial_stock_is_charged_in_costs_and_gaps_and_the_caption_says_so():
+    instance = generate(1, 1, name="demo")
+    stocked = replace(instance, retailers=(replace(instance.retailers[0], initial_stock=50, holding_cost=2),))
+    findings = findings_of([run("a", 100, lower_bound=100), run("b", 150)], [stocked])
+    sections = _results(Context(findings, Tables(initial_stock=True)))
+    (table,) = next(section for section in sections if section.title == "Comparison").blocks
+    assert [(row["Mean"], row["Bound"], row["Gap"]) for row in shown(table)] == [
+        ("**200.00", "200.00", "0.00%"),
+        ("250.00", "–", "25.00%"),
+    ]
+    assert "initial stock" in table.note and list(findings.runs["cost"]) == [100, 150]
+
+
+@pytest.mark.filterwarnings("ignore::dtp_bench.InputWarning")
+def test_the_charge_is_what_archetti_et_al_print(data):
+    with open(data / "archetti/best-known.csv", encoding="utf-8") as file:
+        rows = {row["instance"]: row for row in csv.DictReader(file)}
+    files = sorted((data / "archetti/instances").iterdir())
+    assert files
+    for file in files:
+        printed = float(rows[file.stem]["published"]) - float(rows[file.stem]["upper_bound"])
+        assert initial_holding(read_instance(file)) == pytest.approx(printed, abs=0.006)
+
+
+def test_a_bad_layout_is_named():
+    with pytest.raises(InputError, match=r"tables.columns\[1\]: should be .*'time', found 'cost'"):
+        changed_tables(Tables(), {"columns": ["gap", "cost"]})
