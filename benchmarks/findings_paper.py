@@ -8,7 +8,7 @@ from harness import REPORTS, Bench, fill, money, table
 
 import dtp_bench as dtp
 from dtp_bench.model import Planning
-from dtp_bench.solvers.common.lots import lot_sizes, route_lots
+from dtp_bench.solvers.common.lots import route_lots
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
 
@@ -36,7 +36,7 @@ def table_3_costs(instance: dtp.Instance) -> list[float]:
     *rows, short = (REPORTS / "paper/table-3.txt").read_text(encoding="utf-8").split()
     costs = []
     for last in {short[:gap] + bit + short[gap:] for gap in range(1, 8) for bit in "01"}:
-        lots = lot_sizes(instance.net_demand, np.array([list(row) for row in [*rows, last]]) == "1")
+        lots = Planning.of(instance).lots.sizes(np.array([list(row) for row in [*rows, last]]) == "1")
         if plan := route_lots(instance, lots).plan:
             costs.append(dtp.check(instance, plan).cost)
     return costs
@@ -62,7 +62,7 @@ def main() -> int:
         ("As printed in the paper", f"{PRINTED_COST:,}"),
         (
             "Round-trip bound: no plan costs less",
-            f"{round_trip_bound(planning, cut_layers(planning, True)):,.0f}",
+            f"{round_trip_bound(planning, cut_layers(planning)):,.0f}",
         ),
         ("Optimum under `zio`, proven by `exact`", money(optimum)),
         ("The paper's table 3 at the paper's rates", f"{min(recosted):,.0f} to {max(recosted):,.0f}"),

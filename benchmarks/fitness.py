@@ -1,7 +1,7 @@
-"""The GA's compiled fitness against its plain-Python twin, on the paper's example.
+"""`Decoder.costs` against its plain-Python twin, and against building and checking plans.
 
-Both cost the same distinct random chromosomes, the kernel in populations of 20 as the GA does.
-Nothing is remembered between evaluations. Exits with 1 if the kernel is under 300 times as fast.
+All cost the same random chromosomes for the paper's example, the decoder in populations of 20 as the GA does.
+Nothing is remembered between evaluations. Exits with 1 if a ratio misses its target.
 """
 
 import sys
@@ -10,15 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dtp_bench.formats import read_instance
-from dtp_bench.model import Planning
-from dtp_bench.routing.links import rank_links
+from dtp_bench import Decoder, check, read_instance
 from dtp_bench.solvers.ga import GeneticAlgorithm
-from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population
-from dtp_bench.solvers.ga.fitness import Rates, population_costs
+from dtp_bench.solvers.ga.chromosomes import draw_population
 from dtp_bench.solvers.ga.twin import PlainFitness
 
-TARGET = 300
 CHROMOSOMES = 1_000
 ROUNDS = 5
 
@@ -31,26 +27,31 @@ def seconds_each(evaluate_all: Callable[[], object], repeats: int) -> float:
 
 
 def main() -> int:
-    instance, settings = read_instance("chang-20x8"), GeneticAlgorithm()
-    planning, rng = Planning.of(instance), np.random.default_rng(0)
-    rates, links, twin = Rates.of(planning), rank_links(instance.roads), PlainFitness(instance)
-    chromosomes = draw_population(deadlines(planning), CHROMOSOMES, settings.start_probability, rng)
+    instance, settings, rng = read_instance("chang-20x8"), GeneticAlgorithm(), np.random.default_rng(0)
+    decoder, twin = Decoder(instance), PlainFitness(instance)
+    chromosomes = draw_population(decoder.planning.lots, CHROMOSOMES, settings.start_probability, rng)
     populations, lists = np.split(chromosomes, CHROMOSOMES // settings.population), chromosomes.tolist()
 
     def compiled() -> list[np.ndarray]:
-        return [population_costs(population, rates, links)[0] for population in populations]
+        return [decoder.costs(population) for population in populations]
 
-    def plain() -> list[float]:
-        return [twin.cost(chromosome) for chromosome in lists]
-
-    np.testing.assert_allclose(np.concatenate(compiled()), plain(), rtol=1e-9)
-    fast, slow = np.min(
-        [(seconds_each(compiled, 100), seconds_each(plain, 1)) for _ in range(ROUNDS)], axis=0
-    )
-    print(f"plain Python  {slow * 1e6:9.2f} us a chromosome")
-    print(f"compiled      {fast * 1e6:9.2f} us a chromosome")
-    print(f"ratio         {slow / fast:9.0f} (target {TARGET})")
-    return int(slow / fast < TARGET)
+    rivals = {
+        "plain Python": (lambda: [twin.cost(chromosome) for chromosome in lists], 300),
+        "plan and check": (
+            lambda: [check(instance, decoder.plan(member)).cost for member in chromosomes],
+            100,
+        ),
+    }
+    missed = False
+    for name, (rival, target) in rivals.items():
+        np.testing.assert_allclose(np.concatenate(compiled()), rival(), rtol=1e-9)
+        fast, slow = np.min(
+            [(seconds_each(compiled, 100), seconds_each(rival, 1)) for _ in range(ROUNDS)], axis=0
+        )
+        print(f"{name}: {slow * 1e6:.0f} us a chromosome against {fast * 1e6:.2f}")
+        print(f"  ratio {slow / fast:.0f} (target {target})")
+        missed |= slow / fast < target
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -38,6 +38,8 @@ _PUBLIC = {
     ],
     "proof.verification": ["Verification", "verify"],
     "solvers": ["Proposal", "Solver", "TracePoint"],
+    "solvers.ga.decoder": ["Decoder"],
+    "solvers.common.completing": ["best_quantities", "route"],
     "analysis.result": ["Result"],
     "analysis.scoring": ["solve"],
     "analysis.routers": ["RouterComparison", "compare_routers"],

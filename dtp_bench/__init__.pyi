@@ -49,6 +49,8 @@ from dtp_bench.report import (
     summary_table,
 )
 from dtp_bench.solvers import Proposal, Solver, TracePoint
+from dtp_bench.solvers.common.completing import best_quantities, route
+from dtp_bench.solvers.ga.decoder import Decoder
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.loading import load_findings, load_results
 from dtp_bench.study.sets import SetSummary, fetch, list_sets
@@ -58,6 +60,7 @@ __all__ = [
     "Audit",
     "BoundError",
     "Budget",
+    "Decoder",
     "Depot",
     "Explanation",
     "Findings",
@@ -80,6 +83,7 @@ __all__ = [
     "Verification",
     "Violation",
     "audit",
+    "best_quantities",
     "bundled_names",
     "check",
     "check_file",
@@ -104,6 +108,7 @@ __all__ = [
     "plot_routes",
     "read_instance",
     "read_plan",
+    "route",
     "run_study",
     "save_audit_figure",
     "save_plan_figure",

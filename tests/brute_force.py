@@ -1,7 +1,7 @@
 """The optimum of a tiny instance by enumeration, sharing no code with any solver.
 
-A period's layout is a set of routes, each driven in its best order. Under `zio` every schedule is
-tried. Under `free` every sequence of layouts is listed and a small LP picks its quantities; the
+A period's layout is a set of routes, each driven in its best order. Under `zio` and `ou` every schedule
+is tried. Under `free` every sequence of layouts is listed and a small LP picks its quantities; the
 LP's duals rule out the sequences that cannot be feasible or cheaper.
 """
 
@@ -50,7 +50,7 @@ def optimum_beside_huge_numbers(instance: Instance) -> float | None:
 
 def best_plan(instance: Instance) -> Plan | None:
     stock = _Stock(instance)
-    search = _best_zio if instance.policy == "zio" else _best_free
+    search = _best_free if instance.policy == "free" else _best_lots
     found = search(instance, stock, _layouts(instance)) if stock.direct_trips_in_time else None
     if found is None:
         return None
@@ -88,7 +88,8 @@ class _Stock:
         so_far = np.kron(np.eye(count), np.tri(horizon))
         holding = np.repeat([r.holding_cost for r in retailers], horizon)
         ceiling = np.array([[np.inf if r.max_stock is None else r.max_stock] for r in retailers])
-        rules = [(-so_far, -self.missing.ravel()), (so_far, (ceiling - idle - instance.demand).ravel())]
+        self.room = ceiling - idle - instance.demand
+        rules = [(-so_far, -self.missing.ravel()), (so_far, self.room.ravel())]
         round_trips = instance.distance_matrix[0, 1:] + instance.distance_matrix[1:, 0]
         self.rates = holding @ so_far
         self.base_cost = holding @ idle.ravel() + instance.cost_per_distance * (round_trips @ trucks).sum()
@@ -138,24 +139,40 @@ def _zio_rows(missing):
         for start, end in pairwise([*np.flatnonzero(stops), len(missing)]):
             row[start] = due[end] - due[start]
         if [lot > _TOLERANCE for lot in row] == list(stops) and sum(row) > due[-1] - _TOLERANCE:
+            yield [lot or None for lot in row]
+
+
+def _ou_rows(missing, room):
+    """The same, each stop filling the store. A lot of 0 is a stop too, and None is no stop."""
+    for stops in product([False, True], repeat=len(room)):
+        row, total, valid = [], 0.0, True
+        for stop, least, most in zip(stops, missing, room, strict=True):
+            row.append(max(most - total, 0.0) if stop else None)
+            total += row[-1] or 0.0
+            valid &= least - _TOLERANCE <= total <= most + _TOLERANCE
+        if valid:
             yield row
 
 
-def _best_zio(instance, stock, layouts):
+def _best_lots(instance, stock, layouts):
     @cache
     def cheapest(lots):
-        served = {node for node, lot in enumerate(lots, start=1) if lot > 0}
+        served = {node for node, lot in enumerate(lots, start=1) if lot is not None}
         for travel, routes in layouts:
-            loads = (sum(lots[node - 1] for node in route) for route in routes)
+            loads = (sum(lots[node - 1] or 0 for node in route) for route in routes)
             if set().union(*routes) == served and max(loads, default=0) <= instance.capacity + _TOLERANCE:
                 return travel, routes
         return np.inf, None
 
     candidates = []
-    for rows in product(*map(_zio_rows, stock.missing)):
-        quantities = np.ravel(rows)
+    choices = (
+        map(_ou_rows, stock.missing, stock.room) if instance.policy == "ou" else map(_zio_rows, stock.missing)
+    )
+    for rows in product(*choices):
+        lots = np.array(rows, dtype=float).ravel()
+        quantities = np.nan_to_num(lots)
         travel, routes = zip(*map(cheapest, zip(*rows, strict=True)), strict=True)
-        if quantities[~stock.open.ravel()].any():
+        if not np.isnan(lots[~stock.open.ravel()]).all():
             continue
         if sum(travel) < np.inf and (stock.rows @ quantities <= stock.limits + _TOLERANCE).all():
             candidates.append((sum(travel) + stock.rates @ quantities, routes, quantities))

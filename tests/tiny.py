@@ -3,7 +3,7 @@
 from dataclasses import replace
 from random import Random
 
-from dtp_bench.model import Depot, Instance, Policy, Retailer, route_duration
+from dtp_bench.model import Depot, Instance, Policy, Retailer, route_duration, stock_levels
 
 
 def tiny_instance(seed: int, policy: Policy, rules: bool = False) -> Instance:
@@ -77,6 +77,33 @@ def with_final_stock(instance: Instance, seed: int) -> Instance:
         return replace(retailer, final_stock=final, closed_periods=periods, max_stock=most)
 
     return replace(instance, retailers=[changed(retailer) for retailer in instance.retailers])
+
+
+def filling_up(instance: Instance, seed: int) -> Instance:
+    """Under `ou`, with a `max_stock` that mostly leaves room enough. Some stores start full."""
+    rng = Random(f"ou {seed}")
+
+    def limited(retailer, fullest):
+        most = round(fullest + rng.choice([0, 1, 2, 4, 4.5, 9]), 2)
+        most = max(
+            retailer.max_stock if rng.random() < 0.1 and retailer.max_stock else most, retailer.initial_stock
+        )
+        # A store that is larger than a truck and starts empty could never be filled.
+        least = max(retailer.initial_stock, round(most - instance.capacity, 2) * (rng.random() < 0.9))
+        initial = rng.choice([least, least, most, round(rng.uniform(least, most), 1)])
+        return replace(retailer, max_stock=most, initial_stock=min(initial, most))
+
+    just_in_time = (stock_levels(instance, instance.net_demand) + instance.demand).max(axis=1).tolist()
+    return replace(instance, retailers=list(map(limited, instance.retailers, just_in_time)), policy="ou")
+
+
+def order_up_to_instance(seed: int) -> Instance:
+    """Under `ou`, with each group of optional rules by chance."""
+    if seed % 7 == 6:
+        return filling_up(tight_instance(seed), seed)
+    instance = tiny_instance(seed, "free", rules=seed % 3 > 0)
+    instance = with_planners_rules(instance, seed) if seed % 2 else instance
+    return filling_up(with_final_stock(instance, seed) if seed % 5 == 4 else instance, seed)
 
 
 def tight_instance(seed: int) -> Instance:

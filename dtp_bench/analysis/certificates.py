@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dtp_bench.model import Budget, InputError, Instance
 from dtp_bench.model.progress import begin_step, report_bound, report_plan, stop_requested
-from dtp_bench.proof.certificate import FORMAT, Certificate, pack, unpack
+from dtp_bench.proof.certificate import Certificate, format_for, pack, unpack
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.verification import verify_certificate
 from dtp_bench.solvers import Proposal
@@ -37,7 +37,7 @@ def verified(instance: Instance, proposal: Proposal, budget: Budget) -> Proposal
         certificate = unpack(proposal.certificate)
     except InputError:  # beyond the limits of what `verify` reads
         certificate = Certificate(
-            format=FORMAT,
+            format=format_for(instance),
             policy=instance.policy,
             lower_bound=proposal.lower_bound or 0.0,
             cost=None,

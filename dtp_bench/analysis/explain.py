@@ -13,7 +13,7 @@ from dtp_bench.analysis.plan_checks import (
 )
 from dtp_bench.analysis.result import Result
 from dtp_bench.analysis.scoring import solve
-from dtp_bench.model import BoundError, Budget, InputError, Instance, Period, Plan, Policy, check
+from dtp_bench.model import POLICIES, BoundError, Budget, InputError, Instance, Period, Plan, Policy, check
 from dtp_bench.model.fields import closes, contradicts
 from dtp_bench.model.progress import begin_step, report_bound, report_plan
 from dtp_bench.routing import Deliveries, make_router
@@ -21,7 +21,7 @@ from dtp_bench.routing.bounds import quick_bound
 from dtp_bench.routing.registry import warm_up
 from dtp_bench.solvers.rerouted import period_length, reroute
 
-# Without a time limit. A step ends at its proof, but the `free` search behind a `zio` plan seldom has
+# Without a time limit. A step ends at its proof, but the `free` search behind any other plan seldom has
 # one, and gains little after its first seconds.
 STEP_SECONDS = 60.0
 POLICY_STEP_SECONDS = 10.0
@@ -51,7 +51,7 @@ def explain(
         seed: For the solver and the searches.
         time_limit: Seconds for each step: the solver, re-routing the plan, and `exact` under each policy.
             A short limit makes the intervals wider, never wrong.
-        policy: 'zio' or 'free', in place of the instance's own.
+        policy: 'zio', 'ou' or 'free', in place of the instance's own.
         params: The solver's parameters.
         threads: The cores that each step may use.
 
@@ -97,8 +97,10 @@ def explain_against(
     `optima` gives (lower bound, best cost) by policy. Either may be None, and a policy may be missing.
     """
     budget, cost = Budget(time_limit, threads), valid_cost(instance, plan)
-    zio, free = Bracket.of(*optima.get("zio", (None, None))), Bracket.of(*optima.get("free", (None, None)))
-    own = zio if instance.policy == "zio" else free.meet(Bracket(high=zio.high))
+    known = {policy: Bracket.of(*optima.get(policy, (None, None))) for policy in POLICIES}
+    # A plan under any policy is one under `free`.
+    free = known["free"].meet(Bracket(high=min(bracket.high for bracket in known.values())))
+    own = known[instance.policy] if instance.fixes_lots else free
     is_optimal = closes(max(own.low, free.low), cost)
     with blaming_tolerance(instance, plan):
         rerouted = Bracket() if is_optimal else _rerouted_cost(instance, plan, budget)
@@ -109,7 +111,7 @@ def explain_against(
         cost=cost,
         routing=drop(planned, rerouted),
         timing=drop(rerouted, own),
-        policy=drop(own, free) if instance.policy == "zio" else Bracket(0.0, 0.0),
+        policy=drop(own, free) if instance.fixes_lots else Bracket(0.0, 0.0),
         excess=drop(planned, free),
         lower_bound=own.low,
     )
@@ -124,11 +126,12 @@ def _find_optima(
         own = _exact(instance, seed, budget, STEP_SECONDS)
         optima[instance.policy] = known.meet(Bracket.of(own.lower_bound, own.cost))
         better = own.plan if own.cost is not None and own.cost < known.high else None
-    if instance.policy == "zio":
+    if instance.fixes_lots:
         free = _exact(instance.with_policy("free"), seed, budget, POLICY_STEP_SECONDS)
         optima["free"] = Bracket.of(free.lower_bound, free.cost)
-        if free.plan is not None:  # it may happen to keep the zio rule
-            optima["zio"] = optima["zio"].meet(Bracket.of(None, check(instance, free.plan).cost))
+        if free.plan is not None:  # it may happen to keep the policy's rule
+            by_chance = Bracket.of(None, check(instance, free.plan).cost)
+            optima[instance.policy] = optima[instance.policy].meet(by_chance)
     return optima, better
 
 

@@ -3,7 +3,7 @@
     plan's cost  >=  its deliveries routed optimally  >=  optimum under its policy  >=  `free` optimum
             routing                              timing                        policy
 
-The last step holds because every `zio` plan is a `free` plan.
+The last step holds because a plan under any policy is a `free` plan.
 """
 
 import math
@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from dtp_bench.model import BoundError, Plan, Policy
+from dtp_bench.model import POLICIES, BoundError, Plan, Policy
 from dtp_bench.model.fields import closes, contradicts
 
 
@@ -74,10 +74,10 @@ class Explanation:
         """The explanation in words."""
         opening = f"The plan costs {self.cost:,.2f}"
         if self.excess.high == 0:
-            return f"{opening} and is proven optimal: no plan under either policy costs less."
+            return f"{opening} and is proven optimal: no plan under any policy costs less."
         parts = [f"{_amount(self.routing)} is lost to routing", f"{_amount(self.timing)} to delivery timing"]
-        if self.plan_policy == "zio":
-            parts.append(f"{_amount(self.policy)} to delivering only at zero stock")
+        if (policy := POLICIES[self.plan_policy]).fixes_lots:
+            parts.append(f"{_amount(self.policy)} to {policy.in_words}")
         causes = f"{', '.join(parts[:-1])} and {parts[-1]}"
         proof = "all proven" if all(loss.proven for loss in self.losses.values()) else "ranges are still open"
         return f"{opening}, which is {_amount(self.excess)} above the best possible: {causes} ({proof})."

@@ -19,7 +19,7 @@ def valid_cost(instance: Instance, plan: Plan) -> float:
     if verdict.cost is not None:
         return verdict.cost
     message = f"the plan is invalid: {first_of(verdict.violations)}"
-    if all(violation.rule == "zio" for violation in verdict.violations):
+    if all(violation.rule == instance.policy for violation in verdict.violations):
         message += "; it is valid under policy free"
     raise PlanError(message)
 

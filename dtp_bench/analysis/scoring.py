@@ -99,7 +99,7 @@ def solve(
             'module:function' or an entry point. A bound from your own is only a `claimed_bound`.
         seed: For the solver's random choices.
         time_limit: Seconds. None for the solver's own default, or 60 for yours.
-        policy: 'zio' or 'free', in place of the instance's own.
+        policy: 'zio', 'ou' or 'free', in place of the instance's own.
         params: The solver's parameters. Values may be text, as on the command line. Keys that start
             with 'router.' go to the router.
         threads: The cores that it may use.

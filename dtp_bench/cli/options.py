@@ -36,8 +36,8 @@ TimeLimit = Annotated[
     float | None, typer.Option("--time-limit", metavar="SECONDS", help="Limit for each solver run.")
 ]
 PolicyFlag = Annotated[
-    Literal["zio", "free"] | None,
-    typer.Option("--policy", metavar="zio|free", help="Delivery policy, in place of the instance's own."),
+    Literal["zio", "ou", "free"] | None,
+    typer.Option("--policy", metavar="zio|ou|free", help="Delivery policy, in place of the instance's own."),
 ]
 Workers = Annotated[int | None, typer.Option("--workers", min=1, metavar="N", help="Cores to use.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Random seed.")]

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dtp_bench.formats.cells import plain_number
 from dtp_bench.formats.rules.declared import RULES
-from dtp_bench.model import Depot, InputError, Instance, Period, Plan, Retailer, Stop
+from dtp_bench.model import POLICIES, Depot, InputError, Instance, Period, Plan, Retailer, Stop
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
@@ -82,9 +82,8 @@ def format_of(instance: Instance) -> int:
     """The oldest format that holds it, so that older versions can read whatever they understand."""
     has_names = instance.depot.name or any(retailer.name for retailer in instance.retailers)
     has_labels = has_names or instance.period_labels or instance.geographic
-    return max(
-        _LABELS_SINCE if has_labels else 1, *(rule.since for rule in RULES if rule.values_in(instance))
-    )
+    rules = (rule.since for rule in RULES if rule.values_in(instance))
+    return max(_LABELS_SINCE if has_labels else 1, POLICIES[instance.policy].since, *rules)
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:

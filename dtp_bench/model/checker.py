@@ -79,6 +79,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     quantities = plan.quantities(instance)
     stock = stock_levels(instance, quantities)
     depot_stock = _depot_stock(instance, quantities)
+    lot_violations = _ou_violations if instance.fills_up else _zio_violations
 
     def broken(over: _Over) -> list[Violation]:
         return [
@@ -87,7 +88,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             *_closed_violations(instance, plan),
             *_duration_violations(instance, plan, over),
             *_stock_violations(instance, stock, depot_stock, over),
-            *(_zio_violations(instance, plan, quantities, over) if instance.policy == "zio" else ()),
+            *(lot_violations(instance, plan, quantities, over) if instance.fixes_lots else ()),
         ]
 
     strictly = broken(_beyond_rounding) or list(_unserved_needs(instance, quantities))
@@ -275,3 +276,17 @@ def _zio_violations(instance: Instance, plan: Plan, quantities: Floats, over: _O
         if over(total, need):
             message = f"under zio the last lot must match demand, but {total - need:.10g} is left at the end"
             yield Violation("zio", message, instance.num_periods, retailer.id)
+
+
+def _ou_violations(instance: Instance, plan: Plan, quantities: Floats, over: _Over) -> Iterator[Violation]:
+    """A stop that brings too much breaks `max_stock` instead."""
+    after_delivery, used = (
+        stock_levels(instance, quantities) + instance.demand,
+        np.cumsum(instance.demand, axis=1),
+    )
+    for period, routes in enumerate(plan.node_routes(instance)):
+        for row in sorted({node - 1 for route in routes for node in route}):
+            retailer, level = instance.retailers[row], after_delivery[row, period]
+            if over(full := retailer.max_stock or 0.0, level, retailer.initial_stock + used[row, period]):
+                message = f"under ou a stop must fill up to max_stock {full:.10g}, but it leaves {level:.10g}"
+                yield Violation("ou", message, period + 1, retailer.id)

@@ -26,8 +26,11 @@ def cost_scale(instance: Instance, most: Floats, supply: Floats) -> float:
         (rates * (need.max(axis=1) - instance.capacity)).max(),
         rates.min() * max(need.sum(axis=0).max() - fleet_load, 0.0),
     ]
+    if instance.fills_up:  # what is left at the end of even the smallest first lot
+        unavoidable.append((rates * need.any(axis=1) * (most[:, 0] - need.sum(axis=1))).max())
     if instance.depot.keeps_stock:
-        ceiling = need.sum(axis=1, keepdims=True) if instance.policy == "zio" else np.inf
+        only_needs = instance.fixes_lots and not instance.fills_up
+        ceiling = need.sum(axis=1, keepdims=True) if only_needs else np.inf
         left = supply - np.minimum(most, ceiling).sum(axis=0)
         unavoidable.append(instance.depot.holding_cost * max(left.max(), 0.0))
     if (largest := float(max(unavoidable))) > 0:
@@ -40,9 +43,10 @@ def cost_scale(instance: Instance, most: Floats, supply: Floats) -> float:
 def useful_capacity(instance: Instance, cheaper_than_depot: Bools, most: Floats, supply: Floats) -> float:
     """The capacity, or less if even that would leave room on a truck that brings all that is worth sending.
 
-    More than the need is worth sending only under `free`, to where stock is cheaper than at the depot.
+    More than the need has to be sent under `ou`. Under `free` it pays only where stock is cheaper than at
+    the depot.
     """
     needed = instance.net_demand.sum(axis=1)
-    wanted = np.where(cheaper_than_depot & (instance.policy == "free"), most[:, -1], needed)
+    wanted = np.where(instance.fills_up if instance.fixes_lots else cheaper_than_depot, most[:, -1], needed)
     useful = max(min(float(wanted.sum()), float(supply[-1])), float(needed.sum()))
     return min(instance.capacity, 2 * useful or 1.0)

@@ -26,7 +26,6 @@ def _within_range(value: float) -> float:
     return value
 
 
-Policy = Literal["zio", "free"]
 Rounding = Literal["none", "nearest"]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False), AfterValidator(_within_range)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0), AfterValidator(_within_range)]

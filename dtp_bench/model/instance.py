@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, TypeVar, get_args
+from typing import Annotated, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -21,9 +21,9 @@ from dtp_bench.model.fields import (
     Matrix,
     Name,
     Periods,
-    Policy,
     Rounding,
 )
+from dtp_bench.model.policies import POLICIES, Policy
 from dtp_bench.model.roads import NO_DURATIONS, Roads, with_route_cost, with_service
 from dtp_bench.model.sites import Depot, Retailer
 
@@ -52,7 +52,7 @@ class Instance:
         depot: Where routes start and end.
         retailers: The places with demand. Their `demand` sets the number of periods.
         policy: 'zio' if a stop happens only at zero stock and brings exactly the demand up to the next
-            stop; 'free' for any quantities.
+            stop; 'ou' if every stop fills the retailer up to its `max_stock`; 'free' for any quantities.
         rounding: 'nearest' to round each distance to a whole number, or 'none'.
         distances: A square matrix with rows as origins, or None for Euclidean distances.
         vehicles: The most routes in a period, or None for no limit.
@@ -90,6 +90,7 @@ class Instance:
         self._validate_sizes()
         self._validate_calendar()
         self._validate_geography()
+        self._validate_policy(self.policy)
         repeated, count = Counter(retailer.id for retailer in self.retailers).most_common(1)[0]
         if count > 1:
             raise InputError(f"retailers: duplicate id '{repeated}'")
@@ -139,21 +140,32 @@ class Instance:
                 if len(row) != sites:
                     raise InputError(f"{key}[{index}]: found {len(row)} values, need {sites}")
 
+    def _validate_policy(self, policy: Policy) -> None:
+        if policy not in list(POLICIES):
+            raise InputError(f"policy: should be one of {', '.join(map(repr, POLICIES))}, found {policy!r}")
+        if POLICIES[policy].fills_up and (unlimited := [r for r in self.retailers if r.max_stock is None]):
+            others = f", nor have {len(unlimited) - 1:,} more" * (len(unlimited) > 1)
+            raise InputError(
+                f"policy: {policy} fills every retailer up to its max_stock, "
+                f"but '{unlimited[0].id}' has none{others}"
+            )
+
     def with_policy(self, policy: Policy | None) -> "Instance":
         """This instance under another policy.
 
         Args:
-            policy: 'zio' or 'free'. None keeps the instance's own.
+            policy: 'zio', 'ou' or 'free'. None keeps the instance's own.
 
         Returns:
             A copy, or the instance itself if nothing changes.
 
         Raises:
-            InputError: The policy is unknown.
+            InputError: The policy is unknown, or is 'ou' and a retailer has no `max_stock`.
         """
-        if policy not in (None, *get_args(Policy)):
-            raise InputError(f"policy: should be 'zio' or 'free', found {policy!r}")
-        return self if policy is None or policy == self.policy else replace(self, policy=policy)
+        if policy is None or policy == self.policy:
+            return self
+        self._validate_policy(policy)
+        return replace(self, policy=policy)
 
     def without_labels(self) -> "Instance":
         """This instance without what is only for display.
@@ -195,6 +207,16 @@ class Instance:
     def num_periods(self) -> int:
         """T, in the manual."""
         return len(self.retailers[0].demand)
+
+    @property
+    def fixes_lots(self) -> bool:
+        """Whether under its policy a retailer's stops decide its quantities."""
+        return POLICIES[self.policy].fixes_lots
+
+    @property
+    def fills_up(self) -> bool:
+        """Whether under its policy every stop leaves the retailer at its `max_stock`."""
+        return POLICIES[self.policy].fills_up
 
     @cached_property
     def node_of(self) -> dict[str, int]:

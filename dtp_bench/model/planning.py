@@ -8,6 +8,7 @@ from dtp_bench.model.checker import stock_levels
 from dtp_bench.model.conditioning import CAP_RATIO, cost_scale, typical_need, useful_capacity
 from dtp_bench.model.fields import Bools, Floats
 from dtp_bench.model.instance import Instance
+from dtp_bench.model.lots import Lots
 from dtp_bench.model.plan import Plan
 from dtp_bench.model.roads import Roads, route_distance
 
@@ -20,8 +21,7 @@ class Planning:
     rules exactly when `least <= Q <= most` and `Q.sum(axis=0) <= supply`, and it costs
     `fixed_cost + (unit_cost * q).sum()` plus `travel` along its routes.
 
-    Under `zio` a stop in period t whose lot lasts through period e also brings
-    exactly `need[k, t:e + 1].sum()`, which must be positive.
+    Where the policy `fixes_lots`, each stop also brings exactly one of the `lots`.
 
     Costs far above `scale` are cut short, and `capped` says whether any was. No plan then costs more here
     than it really does, so bounds hold, and a plan that pays no capped cost is costed exactly.
@@ -30,7 +30,8 @@ class Planning:
     capacity: float
     vehicles: int | None
     roads: Roads
-    is_open: Bools
+    fixes_lots: bool
+    lots: Lots  # under `free` those of `zio`, for the solvers that know no others
     travel: Floats  # cost, with that of the route on the depot's legs; depot first
     need: Floats
     least: Floats  # running total of need
@@ -75,7 +76,8 @@ class Planning:
             capacity=useful_capacity(instance, rates < depot_rate, most, supply),
             vehicles=instance.vehicles,
             roads=roads,
-            is_open=instance.is_open.copy(),
+            fixes_lots=instance.fixes_lots,
+            lots=Lots.of(instance, room, most),
             travel=np.minimum(travel, longest, out=travel),
             need=need,
             least=np.cumsum(need, axis=1),
@@ -86,6 +88,10 @@ class Planning:
             scale=scale,
             capped=capped,
         )
+
+    @property
+    def is_open(self) -> Bools:
+        return self.lots.is_open
 
     def with_higher_caps(self, instance: Instance, lower_bound: float) -> "Planning":
         """For when the optimum under these caps pays a capped cost, and so is not the true one."""

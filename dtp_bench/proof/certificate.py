@@ -9,11 +9,11 @@ from typing import Annotated, Final, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from dtp_bench.formats.native import parse_json
-from dtp_bench.model import InputError, Plan, Policy
+from dtp_bench.model import InputError, Instance, Plan, Policy
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
-FORMAT: Final = 1
+FORMAT: Final = 2
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_PARSED_BYTES = 2_500_000_000
 # The most memory that parsing takes for each of these characters. Two bytes, {}, make a whole node.
@@ -34,6 +34,7 @@ Many = Annotated[list[_Item], Field(fail_fast=True)]
 
 RowName = (
     tuple[Literal["need"], Retailer, Period]
+    | tuple[Literal["after"], Retailer, Period]
     | tuple[Literal["routes"], Period, Period]
     | tuple[Literal["stops"], Retailer, Period, Period]
     | tuple[Literal["together"], Retailer, Retailer, Period]
@@ -62,7 +63,7 @@ class Node(_Part):
 class Certificate(_Part):
     """It claims that `plan` costs `cost`, and that no plan under `policy` costs less than `lower_bound`."""
 
-    format: Literal[1]
+    format: Literal[1, 2]
     policy: Policy
     lower_bound: Money
     cost: Money | None
@@ -72,6 +73,11 @@ class Certificate(_Part):
     holding_cap: Money = 1e60
     rows: Many[RowName] = []
     nodes: Many[Node] = []  # each before its subtrees
+
+
+def format_for(instance: Instance) -> Literal[1, 2]:
+    """The oldest that can hold a proof under its policy."""
+    return FORMAT if instance.fills_up else 1
 
 
 def pack(certificate: Certificate) -> bytes:

@@ -40,7 +40,7 @@ def just_in_time_cost(instance: Instance, depot_rate: float) -> Fraction:
 
 
 def round_trip_bound(instance: Instance) -> Fraction:
-    """Under either policy, each unit pays its share of the shortest way to its retailer and back."""
+    """Under any policy, each unit pays its share of the shortest way to its retailer and back."""
     needs = instance.net_demand.sum(axis=1)
     haul = _dot(needs, shortest_round_trips(leg_costs(instance))[1:]) * SAFE_SIDE
     haul /= Fraction(with_tolerance(instance.capacity))

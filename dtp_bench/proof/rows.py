@@ -35,7 +35,15 @@ class Row:
 def derive(lots: Lots, name: RowName) -> Row:
     match name:
         case ("need", int(node), int(period)):
-            return Row(lower=1, upper=1, weights=_bringing(lots, [(node, period)]))
+            bringing = _bringing(lots, [(node, period)])
+            return Row(lower=1 if lots.required[node - 1, period - 1] else None, upper=1, weights=bringing)
+        case ("after", int(node), int(period)):
+            # Under `ou` each lot starts where the last one ended, and under `zio` all needs are brought.
+            weights = Counter(_bringing(lots, [(node, period)]))
+            if not len(before := np.flatnonzero(lots.is_need[node - 1, : period - 1])):
+                raise ProofError(f"retailer number {node} needs nothing before period {period}")
+            weights.subtract(_bringing(lots, [(node, int(before[-1]) + 1)]))
+            return Row(upper=0, weights=weights)
         case ("routes", int(first), int(last)):
             periods = range(first - 1, min(last, lots.instance.num_periods))
             return Row(upper=lots.routes_a_period * len(periods), periods=periods)
@@ -64,6 +72,8 @@ def _capacity_cut(lots: Lots, first: int, needs: frozenset[Need]) -> Row:
     brought = Counter[int]()
     for node, period in needs:
         brought.update(dict.fromkeys(_bringing(lots, [(node, period)]), int(lots.need[node - 1, period - 1])))
+        if not lots.required[node - 1, period - 1]:
+            raise ProofError(f"a plan can do without the need of retailer number {node} in period {period}")
     total = sum(int(lots.need[node - 1, period - 1]) for node, period in needs)
     trucks = -(-total // lots.capacity)
     rest = total - (trucks - 1) * lots.capacity
@@ -77,9 +87,9 @@ def _capacity_cut(lots: Lots, first: int, needs: frozenset[Need]) -> Row:
 
 def _bringing(lots: Lots, needs: Iterable[Need]) -> dict[int, int]:
     """How many of these needs each lot brings."""
-    counts, demand = Counter[int](), lots.instance.net_demand
+    counts, is_need = Counter[int](), lots.is_need
     for node, period in needs:
-        if node > len(demand) or period > demand.shape[1] or not demand[node - 1, period - 1]:
+        if node > len(is_need) or period > is_need.shape[1] or not is_need[node - 1, period - 1]:
             raise ProofError(f"retailer number {node} needs nothing in period {period} of this instance")
         counts.update(lots.bringing(node, period - 1).tolist())
     return counts

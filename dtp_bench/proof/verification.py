@@ -47,7 +47,7 @@ def verify(instance: Instance, path: str | Path, *, time_limit: float | None = N
     """Check a certificate, without trusting the solver that wrote it.
 
     Args:
-        instance: The problem. A certificate for 'zio' proves nothing about it under 'free'.
+        instance: The problem. A certificate for 'zio' or 'ou' proves nothing about it under another policy.
         path: The file that `solve` wrote for its `certificate`.
         time_limit: Seconds after which the remaining steps are passed over, which lowers the bound.
 
@@ -67,11 +67,12 @@ def verify_certificate(
 ) -> Verification:
     objections = []
     if certificate.policy == "free":
-        instance = instance.with_policy("free")  # every zio plan is a free plan
-    elif instance.policy == "free":
-        objections.append("the certificate is for policy zio, and the instance has free; add --policy zio")
+        instance = instance.with_policy("free")  # a plan under any policy is a free plan
+    elif (policy := certificate.policy) != instance.policy:
+        mismatch = f"the certificate is for policy {policy}, and the instance has {instance.policy}"
+        objections.append(f"{mismatch}; add --policy {policy}")
     bound, doubt = max(round_trip_bound(instance), Fraction()), None
-    if certificate.nodes and instance.policy == "zio":
+    if certificate.nodes and instance.fixes_lots and instance.policy == certificate.policy:
         try:
             tree = Tree(instance, certificate, Budget(time_limit).start())
             bound, doubt = max(bound, tree.bound()), tree.skipped

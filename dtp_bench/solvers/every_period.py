@@ -1,8 +1,8 @@
-"""The baseline that holds no stock: each period's demand on that period's savings routes."""
+"""The baseline that stops wherever there is demand, in every period, on savings routes."""
 
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Instance, Policy
+from dtp_bench.model import Budget, Instance, Planning, Policy
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
@@ -13,7 +13,7 @@ from dtp_bench.solvers.common.lots import route_lots
 class EveryPeriod:
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start()
-        return route_lots(instance, instance.net_demand, clock=clock)
+        return route_lots(instance, Planning.of(instance).lots.sizes(instance.net_demand > 0), clock=clock)
 
     def warm_up(self, policy: Policy) -> None:
         compile_savings()

@@ -10,7 +10,7 @@ from dtp_bench.model import Budget, Instance, Planning, Policy
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Floats
 from dtp_bench.routing.savings import compile_savings
 from dtp_bench.solvers.base import Proposal
-from dtp_bench.solvers.common.lots import lot_sizes, next_stop_limits, route_lots
+from dtp_bench.solvers.common.lots import route_lots
 
 
 @dataclass(frozen=True, config=CONFIG)
@@ -21,10 +21,12 @@ class WagnerWhitin:
     stop_cost_factor: Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)] = 1.0
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
+        if instance.fills_up:
+            return Proposal(declined="unsupported", reason="its lots start at zero stock, and do not fill up")
         clock = budget.start()
         planning = Planning.of(instance)
         delivers = cheapest_schedules(planning, self.stop_cost_factor * _detours(planning.travel))
-        return route_lots(instance, lot_sizes(planning.need, delivers), clock=clock)
+        return route_lots(instance, planning.lots.sizes(delivers), clock=clock)
 
     def warm_up(self, policy: Policy) -> None:
         compile_savings()
@@ -43,7 +45,8 @@ def cheapest_schedules(planning: Planning, stop_costs: Floats) -> Bools:
     An empty lot is free, which is how a period without need is skipped.
     """
     num_retailers, horizon = planning.need.shape
-    limits, rows = next_stop_limits(planning), np.arange(num_retailers)
+    limits = np.where(planning.lots.may_end, horizon, planning.lots.next_by)[:, 1:]
+    limits, rows = np.maximum(limits, np.arange(1, horizon + 1)), np.arange(num_retailers)
     cost_from = np.zeros((num_retailers, horizon + 1))
     following = np.zeros((num_retailers, horizon), dtype=np.int64)
     for period in reversed(range(horizon)):

@@ -68,9 +68,9 @@ def test_lots_stay_within_capacity_and_max_stock():
     instance = generate(1, 4, capacity=10)
     retailer = replace(instance.retailers[0], demand=[4, 5, 0, 3])
     for max_stock, limits in ((None, [3, 4, 4, 4]), (6, [1, 3, 4, 4])):
-        planning = Planning.of(replace(instance, retailers=[replace(retailer, max_stock=max_stock)]))
-        assert lots.next_stop_limits(planning).tolist() == [limits]
-    assert lots.lot_sizes(planning.need, np.array([[True, False, True, False]])).tolist() == [[9, 0, 3, 0]]
+        allowed = Planning.of(replace(instance, retailers=[replace(retailer, max_stock=max_stock)])).lots
+        assert np.where(allowed.may_end, 4, allowed.next_by).tolist() == [[0, *limits]]
+    assert allowed.sizes(np.array([[True, False, True, False]])).tolist() == [[9, 0, 3, 0]]
 
 
 def test_a_baseline_gives_up_once_it_is_late(monkeypatch):

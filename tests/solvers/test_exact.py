@@ -115,7 +115,7 @@ def test_proves_published_optima(data, file, published, method):
 
 def test_the_round_trip_bound_of_the_papers_example():
     planning = Planning.of(read_instance("chang-20x8"))
-    assert round_trip_bound(planning, cut_layers(planning, zio=True)) == pytest.approx(676_410, abs=1)
+    assert round_trip_bound(planning, cut_layers(planning)) == pytest.approx(676_410, abs=1)
 
 
 def test_a_moment_is_enough_for_a_plan_and_a_bound():

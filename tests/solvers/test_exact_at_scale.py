@@ -95,7 +95,7 @@ def test_a_list_within_a_part_of_the_gap_proves_no_more_than_that_part(threads, 
         incumbent = Incumbent(instance, planning, Clock(np.inf), threads)
         incumbent.plan, incumbent._target = solve(instance, "every-period").plan, 1.0005 * best
         short_lists.clear()
-        race([Contender("routes", incumbent, cut_layers(planning, zio=True), None)], incumbent)
+        race([Contender("routes", incumbent, cut_layers(planning), None)], incumbent)
         assert (incumbent.cost, incumbent.bound) == pytest.approx((best, best), rel=1e-6)
         lists_too_short += any(ceiling < best for ceiling in short_lists)
     assert lists_too_short >= 3
@@ -161,7 +161,7 @@ def test_lists_give_back_their_room_without_the_garbage_collector(short_lists, m
             instance = generate(4, 3, seed, capacity=55, holding_cost=60)
             incumbent = Incumbent(instance, planning := Planning.of(instance), Clock(np.inf))
             incumbent.offer(solve(instance, "every-period").plan)
-            Contender("routes", incumbent, cut_layers(planning, zio=True), None).advance(None)
+            Contender("routes", incumbent, cut_layers(planning), None).advance(None)
             assert incumbent.settled and incumbent.memory.used == 0
     finally:
         gc.enable()
@@ -228,7 +228,7 @@ def test_a_rough_root_that_settles_above_the_cutoff_is_handed_over(monkeypatch):
 
 def stops_of(instance):
     planning = Planning.of(instance)
-    return network_of_stops(planning, cut_layers(planning, zio=False))
+    return network_of_stops(planning, cut_layers(planning))
 
 
 def test_a_decision_on_a_leg_that_is_not_held_counts_it(as_if_large):

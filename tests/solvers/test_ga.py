@@ -8,12 +8,10 @@ import pytest
 from dtp_bench.analysis.scoring import solve
 from dtp_bench.formats import read_instance
 from dtp_bench.model import Clock, Depot, Plan, Planning, check, generate
-from dtp_bench.routing.links import rank_links
 from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
-from dtp_bench.solvers.common.lots import lot_sizes, route_lots
 from dtp_bench.solvers.ga import record
-from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population, is_feasible
-from dtp_bench.solvers.ga.fitness import Rates, population_costs
+from dtp_bench.solvers.ga.chromosomes import draw_population, is_feasible
+from dtp_bench.solvers.ga.decoder import Decoder
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.twin import PlainFitness
 from tests.tiny import tiny_instance, with_planners_rules
@@ -22,13 +20,13 @@ EXAMPLE = read_instance("chang-20x8")
 
 
 def drawn(instance, size=20):
-    due, rng = deadlines(Planning.of(instance)), np.random.default_rng(0)
-    return draw_population(due, size, 1 / 3, rng), due, rng
+    allowed, rng = Planning.of(instance).lots, np.random.default_rng(0)
+    return draw_population(allowed, size, 1 / 3, rng), allowed, rng
 
 
-def all_feasible(population, due):
+def all_feasible(population, allowed):
     return all(
-        is_feasible(row, row_due) for member in population for row, row_due in zip(member, due, strict=True)
+        is_feasible(row, allowed, retailer) for member in population for retailer, row in enumerate(member)
     )
 
 
@@ -48,25 +46,23 @@ def one_way(instance):
     + [tiny_instance(seed, "zio") for seed in range(30)],
 )
 def test_kernel_twin_and_checker_agree(instance):
-    planning, links, twin = Planning.of(instance), rank_links(instance.roads), PlainFitness(instance)
-    population = drawn(instance, 11)[0]
-    costs, _ = population_costs(population, Rates.of(planning), links)
-    plans = [route_lots(instance, lot_sizes(planning.need, member), links).plan for member in population]
+    decoder, twin, population = Decoder(instance), PlainFitness(instance), drawn(instance, 11)[0]
+    costs, plans = decoder.costs(population), map(decoder.plan, population)
     assert costs == pytest.approx([twin.cost(member.tolist()) for member in population], rel=1e-10)
     assert costs == pytest.approx([check(instance, plan).cost for plan in plans], rel=1e-10)
 
 
 def test_rows_are_drawn_as_by_rejection():
     demand = [0, 6, 3, 0, 5]
-    chances = {}
+    chances, decoder = {}, Decoder(lone_retailer(demand, 10))
     for bits in product([False, True], repeat=5):
-        lots = lot_sizes(np.array([demand], dtype=float), np.array([bits]))
+        lots = decoder.quantities([bits])
         if lots.sum() == sum(demand) and lots.max() <= 10:
             chances[bits] = 0.5 ** sum(bits)
-    population, due, _ = drawn(lone_retailer(demand, 10), 40_000)
-    assert {bits for bits in product([False, True], repeat=5) if is_feasible(np.array(bits), due[0])} == set(
-        chances
-    )
+    population, allowed, _ = drawn(lone_retailer(demand, 10), 40_000)
+    assert {
+        bits for bits in product([False, True], repeat=5) if is_feasible(np.array(bits), allowed, 0)
+    } == set(chances)
     shares = {bits: count / 40_000 for bits, count in Counter(map(tuple, population[:, 0].tolist())).items()}
     assert shares == pytest.approx(
         {bits: c / sum(chances.values()) for bits, c in chances.items()}, abs=0.006
@@ -84,12 +80,12 @@ def test_rank_fitness_is_the_papers():
 
 
 def test_children_swap_tails_and_take_their_parents_places():
-    population, due, rng = drawn(EXAMPLE)
+    population, allowed, rng = drawn(EXAMPLE)
     fitness = np.full(20, 1e-12)
     fitness[[3, 8]] = 1
     for _ in range(20):
-        successors = cross(population, fitness, 1, due, rng)
-        assert all_feasible(successors, due)
+        successors = cross(population, fitness, 1, allowed, rng)
+        assert all_feasible(successors, allowed)
         assert np.array_equal(np.delete(successors, [3, 8], 0), np.delete(population, [3, 8], 0))
         parents, children = population[[3, 8]].reshape(2, -1), successors[[3, 8]].reshape(2, -1)
         crossings = (np.hstack((parents[:, :cut], parents[::-1, cut:])) for cut in range(1, 160))
@@ -97,13 +93,13 @@ def test_children_swap_tails_and_take_their_parents_places():
 
 
 def test_mutation_makes_exactly_its_flips_and_spares_forced_bits():
-    population, due, rng = drawn(EXAMPLE)
+    population, allowed, rng = drawn(EXAMPLE)
     for _ in range(200):
         before = population.copy()
-        mutate(population, 1, due, rng)
+        mutate(population, 1, allowed, rng)
         assert (population != before).sum() == 1
-    mutate(population, 5000, due, rng)
-    assert all_feasible(population, due)
+    mutate(population, 5000, allowed, rng)
+    assert all_feasible(population, allowed)
     assert population[:, :, 0].all()
 
 
@@ -178,15 +174,13 @@ def test_unlimited_generations_run_to_the_time_limit_with_a_short_history(monkey
 @pytest.mark.parametrize("seed", range(40))
 def test_a_breach_is_what_the_checker_rejects(seed):
     instance = with_planners_rules(tiny_instance(seed, "zio", rules=True), seed)
-    planning, links, twin = Planning.of(instance), rank_links(instance.roads), PlainFitness(instance)
-    if evident_infeasibility(instance, planning):
+    decoder, twin = Decoder(instance), PlainFitness(instance)
+    if evident_infeasibility(instance, Planning.of(instance)):
         assert solve(instance, "ga").status == "unsupported"
         return
     population = drawn(instance)[0]
-    for member, cost, breach in zip(
-        population, *population_costs(population, Rates.of(planning), links), strict=True
-    ):
-        lots = lot_sizes(planning.need, member)
+    for member, cost, breach in zip(population, *decoder.evaluate(population, repaired=True), strict=True):
+        lots = decoder.quantities(member)
         routes = [twin.routes({row + 1: lot for row, lot in enumerate(period) if lot}) for period in lots.T]
         assert check(instance, Plan.from_routes(instance, routes, lots)).cost == (
             None if breach else pytest.approx(cost)

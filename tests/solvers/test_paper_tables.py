@@ -7,7 +7,7 @@ import pytest
 
 from dtp_bench.formats import read_instance
 from dtp_bench.model import check
-from dtp_bench.solvers.common.lots import lot_sizes, route_lots
+from dtp_bench.solvers.ga.decoder import Decoder
 
 EXAMPLE = read_instance("chang-20x8")
 # Our copy of the paper has lost one of the last row's eight bits.
@@ -28,7 +28,7 @@ TABLE_4 = [
 
 def plan_with(last_row):
     delivers = np.array([[bit == "1" for bit in row] for row in [*TABLE_3, last_row]])
-    return route_lots(EXAMPLE, lot_sizes(EXAMPLE.net_demand, delivers)).plan
+    return Decoder(EXAMPLE).plan(delivers)
 
 
 def either_way(routes):

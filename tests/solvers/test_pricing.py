@@ -35,7 +35,7 @@ class Priced:
             instance = replace(instance, durations=rng.uniform(1, 40, shape).tolist(), max_duration=70)
         self.instance, planning = instance, Planning.of(instance)
         build = network_of_lots if policy == "zio" else network_of_stops
-        self.network = network = build(planning, cut_layers(planning, policy == "zio"))
+        self.network = network = build(planning, cut_layers(planning))
         self.rows = rule_rows(network)
         duals = list(rng.uniform(2_000, 24_000, len(self.rows)))
         for sign in (1, 1, 1, -1):  # the last is a decision that limits the entries into a cluster

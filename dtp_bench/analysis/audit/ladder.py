@@ -40,7 +40,7 @@ def _most_left(instance: Instance) -> Floats:
 
 def in_whole_units(rung: Instance) -> Instance:
     """Nobody ships 0.3 cases. Where demand is whole, round the safety stock up as far as there is room."""
-    if (rung.demand % 1).any() or rung.policy == "zio":  # under zio another floor is another problem
+    if (rung.demand % 1).any() or rung.fixes_lots:  # lots follow from the floor, or do not depend on it
         return rung
     floors = np.ceil(np.array([site.min_stock for site in rung.retailers]) - QUANTITY_TOLERANCE)
     return _with_floors(rung, floors, np.zeros(rung.num_retailers))

@@ -58,11 +58,11 @@ def _why_none(audit: Audit) -> str:
 
 
 def held_equal(audit: Audit) -> list[str]:
-    rules = (
-        "the rules"
-        if audit.instance.policy == "free"
-        else "the rules, with deliveries only when stock is down to the safety stock"
-    )
+    rules = "the rules"
+    if audit.instance.fills_up:
+        rules += ", with every stop filling the store up"
+    elif audit.instance.fixes_lots:
+        rules += ", with deliveries only when stock is down to the safety stock"
     better = f", and the better plan {_share(audit.better.unmet)}" if audit.better else ""
     return [
         f"Held equal: the demand, the opening stock, each store’s closing stock and {rules}.",

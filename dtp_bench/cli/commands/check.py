@@ -68,22 +68,23 @@ def _show(verdict: "Verdict", policy: str) -> None:
     if verdict.caveat:
         say(f"Note: {verdict.caveat}. Lower bounds need not hold for such a plan.")
     rules = {violation.rule for violation in verdict.violations}
-    if rules == {"zio"}:
-        say("It breaks only the zio rule; --policy free allows any quantities.")
-    elif "zio" in rules:
-        say("It breaks the zio rule, which --policy free lifts, and others too.")
+    if rules == {policy}:
+        say(f"It breaks only the {policy} rule; --policy free allows any quantities.")
+    elif policy in rules:
+        say(f"It breaks the {policy} rule, which --policy free lifts, and others too.")
     show_violations(verdict.violations)
     if not verdict.valid and verdict.cost_as_driven is not None:
         say(f"As driven it costs {amount(verdict.cost_as_driven)}.")
 
 
 def show_violations(violations: "Sequence[Violation]") -> None:
+    from dtp_bench.model import POLICIES
     from dtp_bench.model.verdict import in_lines
 
     by_rule: dict[str, list[Violation]] = {}
     for violation in violations:
         by_rule.setdefault(violation.rule, []).append(violation)
-    for rule, alike in sorted(by_rule.items(), key=lambda pair: pair[0] == "zio"):
+    for rule, alike in sorted(by_rule.items(), key=lambda pair: pair[0] in POLICIES):
         lines = in_lines(alike)
         shown = lines if len(lines) <= 2 * _EXAMPLES else lines[:_EXAMPLES]
         for line in shown:

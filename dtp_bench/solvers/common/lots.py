@@ -1,9 +1,9 @@
-"""What the solvers that choose zio lots first and route them afterwards have in common."""
+"""What the solvers that choose lots first and route them afterwards have in common."""
 
 import numpy as np
 
-from dtp_bench.model import Clock, Instance, Plan, Planning, check
-from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints, with_tolerance
+from dtp_bench.model import Clock, Instance, Plan, check
+from dtp_bench.model.fields import Floats, with_tolerance
 from dtp_bench.routing import Deliveries, Routes
 from dtp_bench.routing.base import best_of, without_search
 from dtp_bench.routing.fleet import fit_fleet
@@ -13,27 +13,6 @@ from dtp_bench.solvers.base import Proposal
 
 # Half a plan is worth nothing, so a baseline may finish this many seconds late.
 _GRACE = 1.0
-
-
-def next_stop_limits(planning: Planning) -> Ints:
-    """K×T: after a stop in period t, the last period for the next one; T if none is needed.
-
-    A lot always covers its own period. Whether even that fits is for the caller to check.
-    """
-    own = np.arange(1, planning.need.shape[1] + 1)
-    ceilings = np.minimum(planning.least - planning.need + planning.capacity, planning.most)
-    rows = zip(planning.least, ceilings + QUANTITY_TOLERANCE / 2, strict=True)
-    return np.maximum([np.searchsorted(least, ceiling, side="right") for least, ceiling in rows], own)
-
-
-def lot_sizes(need: Floats, delivers: Bools) -> Floats:
-    """Each stop brings the need up to the next one. Both arrays are K×T."""
-    lots, ahead = np.zeros(need.shape), np.zeros(len(need))
-    for period in reversed(range(need.shape[1])):
-        ahead += need[:, period]
-        lots[:, period] = ahead * delivers[:, period]
-        ahead -= lots[:, period]
-    return lots
 
 
 def savings_period(instance: Instance, links: Links, lots: Floats) -> Routes | str:

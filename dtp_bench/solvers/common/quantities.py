@@ -9,7 +9,7 @@ from dtp_bench.model.fields import Floats
 from dtp_bench.solvers.common.linear import LinearProgram
 
 
-def best_quantities(
+def cheapest_quantities(
     planning: Planning, routes: Sequence[Sequence[Sequence[int]]], seconds: float = np.inf
 ) -> Floats | None:
     """Retailers by periods, or None if none are found in time. Whole data give whole quantities."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from dtp_bench.model.conditioning import CAP_RATIO, typical_need
 from dtp_bench.model.fields import with_tolerance
-from dtp_bench.proof.certificate import FORMAT, Certificate, Multipliers, Node
+from dtp_bench.proof.certificate import Certificate, Multipliers, Node, format_for
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.verification import rounded_down
 from dtp_bench.solvers.common.incumbent import Incumbent
@@ -22,7 +22,7 @@ def certificate_of(incumbent: Incumbent, root: NodeLog) -> Certificate:
     claim = max(0.0, rounded_down(round_trip_bound(instance)))
     cost = None if incumbent.plan is None else incumbent.cost
     facts: dict[str, Any] = {
-        "format": FORMAT,
+        "format": format_for(instance),
         "policy": instance.policy,
         "cost": cost,
         "plan": incumbent.plan,
@@ -61,8 +61,8 @@ class _Writer:
     def __init__(self, incumbent: Incumbent, reached: float) -> None:
         self._reached, self.exponent = reached, _BITS - math.frexp(reached)[1]
         self._truckload = with_tolerance(incumbent.planning.capacity)
-        layers = cut_layers(incumbent.planning, zio=True)
-        self._needs = list(zip(layers.owner.tolist(), (layers.latest + 1).tolist(), strict=True))
+        layers = cut_layers(incumbent.planning)
+        self._needs = list(zip(layers.owner.tolist(), (layers.period + 1).tolist(), strict=True))
         self.rows: dict[tuple[Any, ...], int] = {}
 
     def nodes(self, log: NodeLog) -> Iterator[Node]:
@@ -89,8 +89,8 @@ class _Writer:
     def spelt_out(self, name: tuple[Any, ...]) -> Any:
         """With a retailer and a period for each layer."""
         match name:
-            case ("need", layer):
-                return ("need", *self._needs[layer])
+            case ("need" | "after" as kind, layer):
+                return (kind, *self._needs[layer])
             case ("three", *layers):
                 return ("three", *(self._needs[layer] for layer in layers))
             case ("capacity", first, *layers):

@@ -6,20 +6,23 @@ import numpy as np
 
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.shared.layers import Layers
+from dtp_bench.solvers.exact.shared.network import network_of_lots
 
 Method = Literal["routes", "arcs"]
 
 # Stops a route from which the arc model may win, and from which labelling has no chance.
-_LONG_ROUTES = {"zio": (10.0, 30.0), "free": (4.5, 24.0)}
+_LONG_ROUTES_OF_LOTS, _LONG_ROUTES_OF_ITEMS = (10.0, 30.0), (4.5, 24.0)
 # Beyond these a model would not fit in 4 GB, or not yield a bound in any useful time.
 _MAX_LAYERS = 15_000
 _MAX_ITEMS = 400_000
+_MAX_LOTS_A_PERIOD = 5_000
 _MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
 
 
 def choose_models(incumbent: Incumbent, layers: Layers, certify: bool) -> list[list[Method]]:
     """Groups of models, in order. Those of one group race; a later group gets the time that is left."""
-    stops, (long, very_long) = _stops_a_route(incumbent), _LONG_ROUTES[incumbent.instance.policy]
+    stops = _stops_a_route(incumbent)
+    long, very_long = _LONG_ROUTES_OF_LOTS if incumbent.planning.fixes_lots else _LONG_ROUTES_OF_ITEMS
     groups: list[list[Method]]
     if stops >= very_long:
         groups = [["arcs"], ["routes"]]
@@ -39,7 +42,11 @@ def _stops_a_route(incumbent: Incumbent) -> float:
 
 def _fits(method: Method, incumbent: Incumbent, layers: Layers) -> bool:
     instance = incumbent.instance
-    has_items = (method, instance.policy) != ("routes", "zio")
-    items = int((layers.latest - layers.earliest + 1).sum()) * has_items
-    legs = instance.num_periods * (instance.num_retailers + 1) ** 2
-    return len(layers) <= _MAX_LAYERS and legs <= _MAX_LEGS[method] and items <= _MAX_ITEMS
+    if (
+        len(layers) > _MAX_LAYERS
+        or instance.num_periods * (instance.num_retailers + 1) ** 2 > _MAX_LEGS[method]
+    ):
+        return False
+    if method == "routes" and instance.fixes_lots:
+        return bool(np.diff(network_of_lots(incumbent.planning, layers).depots).max() <= _MAX_LOTS_A_PERIOD)
+    return int((layers.latest - layers.earliest + 1).sum()) <= _MAX_ITEMS

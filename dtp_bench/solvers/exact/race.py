@@ -21,7 +21,6 @@ from dtp_bench.solvers.exact.tree.log import NodeLog
 from dtp_bench.solvers.exact.tree.search import Node, Relaxation, Tree
 
 _NAMES = {"routes": "branch-price-and-cut", "arcs": "arc-flow branch-and-cut"}
-_MAX_SITES_A_PERIOD = 5_000
 _ROOT_SECONDS = 2.0  # or as many as have passed, before a root with a rival is interrupted
 _SHARE_BEHIND = 0.2  # of the time, for the model with the lower bound
 
@@ -52,10 +51,9 @@ class Contender:
 
         with _time_for(clock, max(_ROOT_SECONDS, clock.elapsed) if in_root else math.inf, self._halt):
             tree = self._tree = tree or self._plant()
-            if tree:
-                tree.search(pause)
+            tree.search(pause)
         self._end_slice()
-        self.alive = bool(tree and tree.can_go_on)
+        self.alive = tree.can_go_on
 
     def _end_slice(self) -> None:
         now = self._busy
@@ -70,16 +68,14 @@ class Contender:
     def _busy(self) -> float:
         return self._incumbent.clock.elapsed - self._incumbent.seconds_on_plans
 
-    def _plant(self) -> Tree[Any] | None:
+    def _plant(self) -> Tree[Any]:
         incumbent = self._incumbent
         relaxation: Relaxation[Any]
         if self.method == "arcs":
             relaxation = BranchAndCut(network_of_stops(incumbent.planning, self._layers), incumbent)
         else:
-            build = network_of_lots if incumbent.instance.policy == "zio" else network_of_stops
+            build = network_of_lots if incumbent.planning.fixes_lots else network_of_stops
             network = replace(build(incumbent.planning, self._layers), verifiable=self._log is not None)
-            if np.diff(network.depots).max() > _MAX_SITES_A_PERIOD:
-                return None
             relaxation = BranchAndPrice(network, incumbent, self._halt)
         return Tree(relaxation, incumbent, self._note, Node(0.0, log=self._log))
 

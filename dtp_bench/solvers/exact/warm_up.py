@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dtp_bench.model import Clock, Planning, Policy, generate
+from dtp_bench.model import POLICIES, Clock, Planning, Policy, generate
 from dtp_bench.model.compiled.first_use import Part
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.arc_model.branch_and_cut import BranchAndCut
@@ -23,7 +23,7 @@ from dtp_bench.solvers.exact.tree.search import Node
 
 def model_parts(policy: Policy, method: str) -> list[Part]:
     """For a search under this policy, with one model or with 'auto'."""
-    routes = [_route_cuts, *[_enumeration] * (policy == "zio"), _pricing]
+    routes = [_route_cuts, *[_enumeration] * POLICIES[policy].fixes_lots, _pricing]
     return [_rough_program, *[_arc_model] * (method != "routes"), *routes * (method != "arcs")]
 
 
@@ -34,7 +34,7 @@ def _example() -> Incumbent:
 
 def _route_model(of_lots: bool = True) -> tuple[BranchAndPrice, Prices]:
     incumbent, build = _example(), network_of_lots if of_lots else network_of_stops
-    network = build(incumbent.planning, cut_layers(incumbent.planning, zio=True))
+    network = build(incumbent.planning, cut_layers(incumbent.planning))
     model = BranchAndPrice(network, incumbent, np.zeros(1, np.bool_))
     return model, Prices(network, model.lp.table, np.zeros(len(model.lp.rows)))
 
@@ -47,7 +47,7 @@ def _rough_program() -> None:
 
 def _arc_model() -> None:
     incumbent = _example()
-    stops = network_of_stops(incumbent.planning, cut_layers(incumbent.planning, zio=True))
+    stops = network_of_stops(incumbent.planning, cut_layers(incumbent.planning))
     BranchAndCut(stops, incumbent).solve(Node(0.0))
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model import Budget, Clock, InputError, Instance, Planning, Policy, generate
-from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools, Ints
-from dtp_bench.routing.links import rank_links
+from dtp_bench.model import Budget, Clock, InputError, Instance, Policy, generate
+from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools
+from dtp_bench.model.lots import Lots
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
-from dtp_bench.solvers.ga.chromosomes import deadlines, draw_population
-from dtp_bench.solvers.ga.fitness import Rates, population_costs
+from dtp_bench.solvers.ga.chromosomes import draw_population
+from dtp_bench.solvers.ga.decoder import Decoder
 from dtp_bench.solvers.ga.generation import Generation, Survivors, survive
 from dtp_bench.solvers.ga.operators import cross, mutate, rank_fitness, round_up
 from dtp_bench.solvers.ga.record import Record
@@ -52,22 +52,22 @@ class GeneticAlgorithm:
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:
         clock = budget.start(_SECONDS_IF_UNLIMITED if self.generations is None else math.inf)
-        rng, planning = np.random.default_rng(seed), Planning.of(instance, scale=math.inf)
-        if self.population * planning.need.size > _MAX_GENES:
+        if self.population * instance.demand.size > _MAX_GENES:
             reason = f"a population of {self.population} has more than {_MAX_GENES:,} genes on this instance"
             return Proposal(declined="unsupported", reason=reason)
-        if obstacle := evident_infeasibility(instance, planning, whole_lots=True):
+        rng, decoder = np.random.default_rng(seed), Decoder(instance)
+        if obstacle := evident_infeasibility(instance, decoder.planning, whole_lots=True):
             return Proposal(declined="unsupported", reason=f"no chromosome is feasible: {obstacle}")
-        rates, links, due = Rates.of(planning), rank_links(instance.roads), deadlines(planning)
+        lots = decoder.planning.lots
 
         def costed(members: Bools) -> Generation:
-            return Generation(members, *population_costs(members, rates, links))
+            return Generation(members, *decoder.evaluate(members, repaired=True))
 
-        record = Record(instance, links, thinned=self.generations is None)
-        parents = costed(draw_population(due, self.population, self.start_probability, rng))
+        record = Record(decoder, thinned=self.generations is None)
+        parents = costed(draw_population(lots, self.population, self.start_probability, rng))
         record.add(parents, clock.elapsed)
         while not self._is_over(record, clock):
-            parents = survive(self.survivors, parents, costed(self._breed(parents, due, rng)))
+            parents = survive(self.survivors, parents, costed(self._breed(parents, lots, rng)))
             record.add(parents, clock.elapsed)
         return record.proposal()
 
@@ -78,7 +78,7 @@ class GeneticAlgorithm:
         stalled = self.stall is not None and record.generation - record.improved_in >= self.stall
         return stalled or record.generation == self.generations or clock.expired
 
-    def _breed(self, parents: Generation, due: Ints, rng: np.random.Generator) -> Bools:
+    def _breed(self, parents: Generation, lots: Lots, rng: np.random.Generator) -> Bools:
         members, fitness = (
             parents.members,
             rank_fitness(parents.ranking(), self.best_fitness, self.worst_fitness),
@@ -87,6 +87,6 @@ class GeneticAlgorithm:
             # Fitness has then had its say, and mates are drawn evenly.
             members = members[rng.choice(self.population, self.population, p=fitness / fitness.sum())]
             fitness = np.ones(self.population)
-        successors = cross(members, fitness, round_up(self.crossover_rate * self.population / 2), due, rng)
-        mutate(successors, round_up(self.mutation_rate * members.size), due, rng)
+        successors = cross(members, fitness, round_up(self.crossover_rate * self.population / 2), lots, rng)
+        mutate(successors, round_up(self.mutation_rate * members.size), lots, rng)
         return successors

@@ -1,57 +1,59 @@
-"""Which chromosomes are feasible, and how to draw them.
+"""Which chromosomes are feasible, and how to draw and repair them.
 
-A chromosome is K×T bits, and a population N×K×T. Feasibility is a matter of each retailer's row alone.
+A chromosome is K×T bits, and a population N×K×T. Feasibility is a matter of each retailer's row alone: no 1
+may be later than the one before it allows, and the last must last to the end.
 """
 
 import numpy as np
 
-from dtp_bench.model import Planning
 from dtp_bench.model.compiled import inline_kernel, kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.solvers.common.lots import next_stop_limits
-
-
-def deadlines(planning: Planning) -> Ints:
-    """K×(T+1): the last period for a row's first 1, then for the 1 after a 1 in each period.
-
-    T means that no further 1 is needed. A first deadline of 0 is the paper's forced bit. A 1 in a
-    closed period gets the deadline -1, which nothing can meet.
-    """
-    first_need = (planning.least <= 0).sum(axis=1)
-    return np.column_stack((first_need, np.where(planning.is_open, next_stop_limits(planning), -1))).astype(
-        np.int64
-    )
+from dtp_bench.model.lots import Lots
 
 
 @inline_kernel
-def is_feasible(row: Bools, row_deadlines: Ints) -> bool:
-    due = row_deadlines[0]
+def is_feasible(row: Bools, lots: Lots, retailer: int) -> bool:
+    after = 0
     for period in range(len(row)):
         if row[period]:
-            due = row_deadlines[period + 1]
-        if due <= period:
-            return False
-    return True
+            if period > lots.next_by[retailer, after]:
+                return False
+            after = period + 1
+    return bool(lots.may_end[retailer, after])
 
 
 @kernel
-def draw_population(all_deadlines: Ints, size: int, probability: float, rng: np.random.Generator) -> Bools:
+def repair(population: Bools, lots: Lots) -> None:
+    """In place, clear each 1 that is not allowed, and set each that is missing as late as it can be."""
+    for member in population:
+        for retailer, row in enumerate(member):
+            after = 0
+            for period in range(len(row)):
+                due, is_needed = lots.next_by[retailer, after], not lots.may_end[retailer, after]
+                wanted = row[period] or (is_needed and period == due)
+                row[period] = wanted and period <= due and lots.is_open[retailer, period]
+                after = period + 1 if row[period] else after
+
+
+@kernel
+def draw_population(lots: Lots, size: int, probability: float, rng: np.random.Generator) -> Bools:
     """Rows as if each bit were 1 with `probability` and infeasible rows were drawn again.
 
     Redrawing would never end on a long horizon, so each next 1 is drawn from its conditional law.
     """
-    num_retailers, horizon = len(all_deadlines), all_deadlines.shape[1] - 1
+    num_retailers, horizon = lots.portions.shape
     population = np.zeros((size, num_retailers, horizon), dtype=np.bool_)
     log_zero = np.log1p(-probability)
     for retailer in range(num_retailers):
-        due = all_deadlines[retailer]
-        log_rest, log_from_one = _log_chances(due, probability)
+        next_by, may_end = lots.next_by[retailer], lots.may_end[retailer]
+        log_rest, log_from_one = _log_chances(next_by, may_end, probability)
         for member in range(size):
             start = 0
             while start < horizon:
                 one, left = start, rng.random()
-                while one < due[start]:
-                    left -= np.exp((one - start) * log_zero + log_from_one[one] - log_rest[start])
+                while one < (horizon if may_end[start] else next_by[start]):
+                    if one <= next_by[start]:
+                        left -= np.exp((one - start) * log_zero + log_from_one[one] - log_rest[start])
                     if left < 0:
                         break
                     one += 1
@@ -62,16 +64,16 @@ def draw_population(all_deadlines: Ints, size: int, probability: float, rng: np.
 
 
 @kernel
-def _log_chances(due: Ints, probability: float) -> tuple[Floats, Floats]:
+def _log_chances(next_by: Ints, may_end: Bools, probability: float) -> tuple[Floats, Floats]:
     """For each period, the log chance that the row is feasible from there on, given a 1 just
     before; and the log chance that it has a 1 there and is feasible after."""
-    horizon, log_zero = len(due) - 1, np.log1p(-probability)
-    log_rest, log_from_one = np.zeros(horizon + 1), np.zeros(horizon + 1)
-    log_rest[horizon] = -np.inf if due[horizon] < 0 else 0.0
+    horizon, log_zero = len(next_by) - 1, np.log1p(-probability)
+    log_rest, log_from_one = np.zeros(horizon + 1), np.zeros(horizon)
+    log_rest[horizon] = 0.0 if may_end[horizon] else -np.inf
     for start in range(horizon - 1, -1, -1):
         log_from_one[start] = np.log(probability) + log_rest[start + 1]
         total = -np.inf
-        for one in range(start, due[start] + 1):
+        for one in range(start, next_by[start] + 1):
             total = np.logaddexp(total, (one - start) * log_zero + log_from_one[one])
-        log_rest[start] = total
+        log_rest[start] = np.logaddexp(total, (horizon - start) * log_zero) if may_end[start] else total
     return log_rest, log_from_one

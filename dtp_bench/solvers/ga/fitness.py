@@ -21,7 +21,8 @@ _LANES = 64
 class Rates(NamedTuple):
     """What the kernel needs of an instance."""
 
-    need: Floats
+    portions: Floats
+    fills_up: bool
     unit_cost: Floats
     round_trip_cost: Floats
     fixed_cost: float
@@ -34,7 +35,8 @@ class Rates(NamedTuple):
     @staticmethod
     def of(planning: Planning) -> "Rates":
         return Rates(
-            planning.need,
+            planning.lots.portions,
+            planning.lots.fills_up,
             planning.unit_cost,
             planning.travel[0, 1:] + planning.travel[1:, 0],
             planning.fixed_cost,
@@ -81,14 +83,15 @@ def population_costs(population: Bools, rates: Rates, links: Links) -> tuple[Flo
 def _place_lots(chromosome: Bools, rates: Rates, loads: Floats, first_lane: int) -> float:
     """Write the lots into their lanes, and return the cost with a truck for each."""
     num_retailers, horizon = chromosome.shape
-    cost, ahead = rates.fixed_cost, np.zeros(num_retailers)
-    for period in range(horizon - 1, -1, -1):
+    cost, waiting = rates.fixed_cost, np.zeros(num_retailers)
+    for step in range(horizon):
+        period = step if rates.fills_up else horizon - 1 - step
         block, lane = divmod(first_lane + period, _LANES)
         for row in range(num_retailers):
             # Arithmetic instead of branches: the bits are random, so a branch would be mispredicted.
-            uncovered = ahead[row] + rates.need[row, period]
+            uncovered = waiting[row] + rates.portions[row, period]
             lot = uncovered * chromosome[row, period]
-            ahead[row] = uncovered - lot
+            waiting[row] = uncovered - lot
             cost += lot * rates.unit_cost[row, period] + (lot > 0) * rates.round_trip_cost[row]
             loads[block, row + 1, lane] = lot if lot > 0 else np.inf
     return cost

@@ -7,6 +7,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.model.lots import Lots
 from dtp_bench.solvers.ga.chromosomes import is_feasible
 
 # Some instances allow hardly any change, so redrawing stops after this many draws for each one wanted.
@@ -27,7 +28,7 @@ def rank_fitness(ranking: Ints, best: float, worst: float) -> Floats:
 
 
 @kernel
-def cross(population: Bools, fitness: Floats, pairs: int, deadlines: Ints, rng: np.random.Generator) -> Bools:
+def cross(population: Bools, fitness: Floats, pairs: int, lots: Lots, rng: np.random.Generator) -> Bools:
     """The next generation: parents drawn by roulette give way to their children, if both are feasible."""
     size, num_retailers, horizon = population.shape
     successors, wheel = population.copy(), np.cumsum(fitness)
@@ -41,8 +42,12 @@ def cross(population: Bools, fitness: Floats, pairs: int, deadlines: Ints, rng: 
         son = np.concatenate((parents[father, :cut], parents[mother, cut:]))
         # Only the row that is cut can have become infeasible.
         retailer = cut // horizon
-        low, high, due = retailer * horizon, (retailer + 1) * horizon, deadlines[retailer]
-        if mother != father and is_feasible(daughter[low:high], due) and is_feasible(son[low:high], due):
+        row = slice(retailer * horizon, (retailer + 1) * horizon)
+        if (
+            mother != father
+            and is_feasible(daughter[row], lots, retailer)
+            and is_feasible(son[row], lots, retailer)
+        ):
             for gene in range(genes):
                 children[mother, gene], children[father, gene] = daughter[gene], son[gene]
             pairs -= 1
@@ -52,7 +57,7 @@ def cross(population: Bools, fitness: Floats, pairs: int, deadlines: Ints, rng: 
 
 
 @kernel
-def mutate(population: Bools, flips: int, deadlines: Ints, rng: np.random.Generator) -> None:
+def mutate(population: Bools, flips: int, lots: Lots, rng: np.random.Generator) -> None:
     """Flip bits anywhere in the population, in place. Clearing a forced bit is infeasible, like any other
     flip that leaves demand uncovered, so it is drawn again."""
     _, num_retailers, horizon = population.shape
@@ -60,7 +65,7 @@ def mutate(population: Bools, flips: int, deadlines: Ints, rng: np.random.Genera
     for _ in range(_DRAWS_EACH * flips):
         row, period = divmod(int(rng.random() * rows.size), horizon)
         rows[row, period] = not rows[row, period]
-        if is_feasible(rows[row], deadlines[row % num_retailers]):
+        if is_feasible(rows[row], lots, row % num_retailers):
             flips -= 1
             if flips == 0:
                 break

@@ -2,12 +2,12 @@
 
 import math
 
-from dtp_bench.model import Instance, Plan, check
+from dtp_bench.model import Plan, check
 from dtp_bench.model.fields import Bools
 from dtp_bench.model.progress import report_plan
-from dtp_bench.routing.links import Links
 from dtp_bench.solvers.base import Proposal, TracePoint
-from dtp_bench.solvers.common.lots import lot_sizes, route_lots
+from dtp_bench.solvers.common.lots import route_lots
+from dtp_bench.solvers.ga.decoder import Decoder
 from dtp_bench.solvers.ga.generation import Generation
 
 _LONGEST_OPEN_HISTORY = 2_000
@@ -16,8 +16,8 @@ _LONGEST_OPEN_HISTORY = 2_000
 class Record:
     """Generation 0 is the random start. A run with no set number of generations has a thinned history."""
 
-    def __init__(self, instance: Instance, links: Links, thinned: bool) -> None:
-        self._instance, self._links, self._thinned = instance, links, thinned
+    def __init__(self, decoder: Decoder, thinned: bool) -> None:
+        self._decoder, self._instance, self._thinned = decoder, decoder.instance, thinned
         self._best: Bools | None = None
         self._best_cost = self._lowest_mean = math.inf
         self._leader = (math.inf, math.inf)
@@ -60,7 +60,7 @@ class Record:
         return Proposal(plan=self._plan(self._best), trace=self._trace, history=history)
 
     def _plan(self, member: Bools) -> Plan | None:
-        return route_lots(self._instance, lot_sizes(self._instance.net_demand, member), self._links).plan
+        return route_lots(self._instance, self._decoder.quantities(member), self._decoder.links).plan
 
     def _note(self, row: tuple[float, float, float, float]) -> None:
         if self._thinned and len(self._rows) == _LONGEST_OPEN_HISTORY:

@@ -65,7 +65,8 @@ class Memetic:
         plan, trace = search.plan(clock.remaining + 0.5 + 0.02 * clock.limit), search.trace
         if plan is None:
             late = " or takes too long" * planning.roads.timed
-            return Proposal(reason=f"every plan that the search met overloads a vehicle{late}")
+            short = " or leaves the depot short" * (instance.fills_up and instance.depot.keeps_stock)
+            return Proposal(reason=f"every plan that the search met overloads a vehicle{late}{short}")
         if planning.capped:  # so the search's own costs may be too low
             trace = [TracePoint(trace[-1].seconds, check(instance, plan).cost)]
         return Proposal(plan=plan, method="hybrid genetic search", trace=trace)

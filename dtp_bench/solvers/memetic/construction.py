@@ -3,12 +3,19 @@
 import numpy as np
 
 from dtp_bench.model import Planning
-from dtp_bench.model.compiled import lean_kernel, wide
+from dtp_bench.model.compiled import lean_inline, lean_kernel, wide
 from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.recombination.archive import last_covered
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, empty_schedule, empty_vehicle, link
+from dtp_bench.solvers.memetic.schedule import (
+    EPSILON,
+    UNVISITED,
+    Schedule,
+    empty_schedule,
+    empty_vehicle,
+    link,
+)
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 
 
@@ -35,9 +42,19 @@ def round_into(schedule: Schedule, problem: Problem, guide: FractionalPlan, rng:
     _lay(problem, schedule, guide, order, np.zeros(problem.least.shape))
 
 
+@lean_inline
+def _periods_served(problem: Problem, guide: FractionalPlan, period: int, stop: int) -> tuple[int, int]:
+    if not problem.fills_up:
+        return period, last_covered(problem, guide, period, stop)
+    first, totals = period, problem.totals[guide.node[stop]]
+    while first and totals[period + 1] - totals[first] < guide.quantity[stop] - EPSILON:
+        first -= 1
+    return first, period
+
+
 @lean_kernel
 def _lay(problem: Problem, schedule: Schedule, guide: FractionalPlan, order: Ints, met: np.ndarray) -> None:
-    """`met` marks the periods that a stop is in, or that its quantity would last through."""
+    """`met` marks the periods that a stop is in, or that its quantity is for."""
     for route in order:
         period, stops, clashes = (
             guide.period[route],
@@ -47,15 +64,15 @@ def _lay(problem: Problem, schedule: Schedule, guide: FractionalPlan, order: Int
         vehicle, after = empty_vehicle(schedule, period), wide(0)
         for taking in range(2):
             for stop in stops:
-                node, last = guide.node[stop], last_covered(problem, guide, period, stop)
+                node, (first, last) = guide.node[stop], _periods_served(problem, guide, period, stop)
                 taken = schedule.visits[period, node].route != UNVISITED
-                for covered in range(period, last + 1):
+                for covered in range(first, last + 1):
                     taken |= met[node, covered] > 0
                 clashes += taken
                 if taking and not taken:
                     link(problem, schedule, period, node, vehicle, after)
                     after = node
-                    for covered in range(period, last + 1):
+                    for covered in range(first, last + 1):
                         met[node, covered] = 1.0
             if 3 * clashes > len(stops) or vehicle == schedule.routes.shape[1]:
                 break

@@ -40,7 +40,11 @@ def cross(
     """
     child, planner = clone(mother), make_planner(len(part))
     graft(problem, child, father, part)
-    mixed = np.flatnonzero((child.visits["quantity"] != mother.visits["quantity"]).any(axis=0))
+    new, old = child.visits, mother.visits
+    differs = (new["quantity"] != old["quantity"]) | (
+        (new["route"] == UNVISITED) != (old["route"] == UNVISITED)
+    )
+    mixed = np.flatnonzero(differs.any(axis=0))
     order, seed = rng.permutation(mixed), int(rng.integers(2**31))
     return child if replan(problem, child, planner, order, False, penalty, seed) else None
 

@@ -17,7 +17,11 @@ class Problem(NamedTuple):
     most: Floats
     unit_cost: Floats
     capacity: float
-    zio: bool
+    fixes_lots: bool
+    fills_up: bool
+    totals: Floats  # of the portions of lots, before each period and at the end
+    next_by: Ints
+    may_end: Bools
     fleet_limited: bool
     symmetric: bool
     is_open: Bools
@@ -31,7 +35,7 @@ def make_problem(instance: Instance, planning: Planning) -> Problem:
     def by_node(array: np.ndarray) -> np.ndarray:
         return np.vstack([np.zeros_like(array[:1]), array])
 
-    roads = planning.roads
+    roads, lots = planning.roads, planning.lots
     closeness = (planning.travel + planning.travel.T)[1:, 1:]
     np.fill_diagonal(closeness, np.inf)
     width = min(_NUM_NEIGHBOURS, instance.num_retailers - 1)
@@ -42,7 +46,11 @@ def make_problem(instance: Instance, planning: Planning) -> Problem:
         most=by_node(planning.most),
         unit_cost=by_node(planning.unit_cost),
         capacity=float(planning.capacity),
-        zio=instance.policy == "zio",
+        fixes_lots=planning.fixes_lots,
+        fills_up=lots.fills_up,
+        totals=np.pad(np.cumsum(lots.portions, axis=1), ((1, 0), (1, 0))),
+        next_by=by_node(lots.next_by),
+        may_end=by_node(lots.may_end),
         fleet_limited=planning.vehicles is not None and planning.vehicles < instance.num_retailers,
         symmetric=not roads.directed,
         is_open=by_node(planning.is_open),

@@ -1,6 +1,7 @@
 """A plan under search: routes as linked lists, with its costs kept up to date by every edit.
 
-Routes may be overloaded or take too long, at a price. Stock rules always hold.
+Routes may be overloaded or take too long, at a price. Stock rules always hold, but for one: a retailer that
+is filled up cannot make do with less, so under `ou` a shortage at the depot counts as overload.
 """
 
 from typing import NamedTuple
@@ -245,11 +246,17 @@ def set_quantity(problem: Problem, schedule: Schedule, period: int, node: int, q
 def update_surplus(problem: Problem, schedule: Schedule, node: int) -> None:
     delivered = 0.0
     for period in range(len(schedule.spare)):
-        visit = schedule.visits[period, node]
-        delivered += visit.quantity
-        surplus = delivered - problem.least[node, period]
-        schedule.spare[period] -= surplus - visit.surplus
-        visit.surplus = surplus
+        delivered += schedule.visits[period, node].quantity
+        set_surplus(problem, schedule, period, node, delivered - problem.least[node, period])
+
+
+@lean_inline
+def set_surplus(problem: Problem, schedule: Schedule, period: int, node: int, surplus: float) -> None:
+    visit, before = schedule.visits[period, node], schedule.spare[period]
+    schedule.spare[period] -= surplus - visit.surplus
+    visit.surplus = surplus
+    if problem.fills_up:
+        schedule.totals[OVERLOAD] += min(0.0, before) - min(0.0, schedule.spare[period])
 
 
 @lean_helper
@@ -257,6 +264,7 @@ def recount_overload(problem: Problem, schedule: Schedule) -> None:
     """Sum loads afresh, so that rounding errors cannot pile up and hide or feign an overload."""
     schedule.totals[OVERLOAD] = 0.0
     for period in range(len(schedule.spare)):
+        schedule.totals[OVERLOAD] -= min(0.0, schedule.spare[period]) * problem.fills_up
         for route in schedule.routes[period]:
             route.load, node = 0.0, route.first
             while node:

@@ -11,7 +11,7 @@ from dtp_bench.model import Clock, Instance, Plan, Planning
 from dtp_bench.model.progress import report_plan
 from dtp_bench.solvers.base import TracePoint
 from dtp_bench.solvers.common.fractional_plan import FractionalPlan
-from dtp_bench.solvers.common.quantities import best_quantities
+from dtp_bench.solvers.common.quantities import cheapest_quantities
 from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.memetic.breeding import Breeder, BreedingParams
 from dtp_bench.solvers.memetic.pace import Pace
@@ -69,7 +69,7 @@ class Search:
             return None
         instance, planning, plan = self.instance, self.planning, as_plan(self.instance, self.best)
         routes = plan.node_routes(instance)
-        if instance.policy == "free" and (better := best_quantities(planning, routes, seconds)) is not None:
+        if not planning.fixes_lots and (better := cheapest_quantities(planning, routes, seconds)) is not None:
             saving = float((planning.unit_cost * (plan.quantities(instance) - better)).sum())
             if saving > 1e-9 * abs(self.best_cost) or planning.capped:
                 self.trace.append(TracePoint(self._pace.clock.elapsed, self.best_cost - saving))

@@ -7,10 +7,9 @@ from pulp import LpAffineExpression, LpProblem, lpSum
 
 from dtp_bench.model import Clock, Instance, Plan, Planning
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.common.lots import lot_sizes
-from dtp_bench.solvers.common.quantities import best_quantities
+from dtp_bench.solvers.common.quantities import cheapest_quantities
 from dtp_bench.solvers.mip.network import LEAST_SHARE, Network
-from dtp_bench.solvers.mip.stock import FreeStock, LotStock, lot_spans
+from dtp_bench.solvers.mip.stock import FreeStock, LotStock
 
 # PuLP and CBC together take some 8 kB for each arc.
 MAX_ARCS = 250_000
@@ -26,10 +25,10 @@ def too_large(instance: Instance, planning: Planning) -> str | None:
     arcs = instance.num_periods * instance.num_retailers * (instance.num_retailers + 1)
     if arcs > MAX_ARCS:
         return f"the model would have {arcs:,} arcs, and mip is limited to {MAX_ARCS:,}"
-    if instance.policy == "zio":
+    if instance.fixes_lots:
         size = 0
         for row in range(instance.num_retailers):
-            size += sum(last + 1 - first for first, last in lot_spans(planning, row))
+            size += sum(abs(farthest - stop) + 1 for stop, farthest in planning.lots.spans(row))
             if size > MAX_LOT_PERIODS:
                 return f"the model's lots would span more than mip's limit of {MAX_LOT_PERIODS:,} periods"
     return None
@@ -37,7 +36,8 @@ def too_large(instance: Instance, planning: Planning) -> str | None:
 
 def badly_scaled(planning: Planning) -> str | None:
     """Why a linear solver's bounds and verdicts on the model could not be trusted, if they could not."""
-    smallest = planning.need[planning.need > 0].min(initial=planning.capacity)
+    amounts = np.append(planning.need, planning.lots.portions)
+    smallest = amounts[amounts > 0].min(initial=planning.capacity)
     if smallest >= LEAST_SHARE * planning.capacity:
         return None
     return f"a need of {smallest:.10g} is too small a part of a truckload of {planning.capacity:.10g}"
@@ -78,16 +78,16 @@ class Formulation:
         return None if quantities is None else Plan.from_routes(self.instance, routes, quantities)
 
     def _quantities(self, routes: list[list[list[int]]]) -> Floats | None:
-        if self.instance.policy == "free":
-            return best_quantities(self.planning, routes)
+        if not self.instance.fixes_lots:
+            return cheapest_quantities(self.planning, routes)
         delivers = np.zeros(self.planning.need.shape, dtype=bool)
         for period, period_routes in enumerate(routes):
             delivers[[node - 1 for route in period_routes for node in route], period] = True
-        return lot_sizes(self.planning.need, delivers)
+        return self.planning.lots.sizes(delivers)
 
     def _stock(self, row: int) -> LotStock | FreeStock:
         self._mind_clock()
-        return (LotStock if self.instance.policy == "zio" else FreeStock)(self.problem, self.planning, row)
+        return (LotStock if self.instance.fixes_lots else FreeStock)(self.problem, self.planning, row)
 
     def _network(self, period: int) -> Network:
         network = Network(self.problem, self.planning, period)

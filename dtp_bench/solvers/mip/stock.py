@@ -1,17 +1,18 @@
-"""When to deliver and how much: one retailer's part of the model, under either policy.
+"""When to deliver and how much: one retailer's part of the model, under any policy.
 
 Quantities are in truckloads, so that a solver's tolerances mean the same on every instance.
 """
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 import numpy as np
 from pulp import LpAffineExpression, LpBinary, LpProblem, LpVariable, lpSum
 
 from dtp_bench.model import Planning
-from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats, exceeds
+from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats
 
 _LONGEST_WINDOW = 8
 
@@ -40,62 +41,78 @@ class Stock(ABC):
     @abstractmethod
     def _formulate(self, planning: Planning, row: int) -> None: ...
 
-    @abstractmethod
     def brought_early(self, window: range) -> Iterator[tuple[LpVariable, float, float]]:
         """Variables that meet the window's need from earlier stops.
 
         Each comes with the load that one unit of it stands for, and the most trucks that unit can save.
         """
+        if window.start:
+            yield self.carried[window.start - 1], 1.0, math.inf
 
     def start_from(self, stops: list[int]) -> None:
         for period, visit in enumerate(self.visit):
             visit.setInitialValue(int(period in stops))
 
+    def _balance(self, period: int, quantity: LpAffineExpression, most: float | None = None) -> LpVariable:
+        """A new variable for what is carried out of this period."""
+        carried = self.problem.add_variable(f"s_{period + 1}_{self.node}", 0, most)
+        self.problem += carried == self._carried_into(period) + quantity - float(self.need[period])
+        return carried
+
+    def _carried_into(self, period: int) -> LpAffineExpression:
+        return self.carried[period - 1] if period else LpAffineExpression()
+
 
 class LotStock(Stock):
-    """Under zio: a binary for each lot, from its stop to the last period with need that it covers."""
+    """A binary for each lot that the policy allows, by the periods of its stop and its farthest portion."""
 
     def _formulate(self, planning: Planning, row: int) -> None:
+        lots, add = planning.lots, self.problem.add_variable
+        self._fills_up, portions = lots.fills_up, lots.portions_of(row)
         self._lots = {
-            (first, last): self.problem.add_variable(f"w_{first + 1}_{last + 1}_{self.node}", cat=LpBinary)
-            for first, last in lot_spans(planning, row)
+            (stop, farthest): add(f"w_{stop + 1}_{farthest + 1}_{self.node}", cat=LpBinary)
+            for stop, farthest in lots.spans(row)
         }
-        starting: list[dict[LpVariable, float]] = [{} for _ in self.periods]
-        remaining: list[dict[LpVariable, float]] = [{} for _ in self.periods]
-        for (first, last), lot in self._lots.items():
-            starting[first][lot] = float(self.need[first : last + 1].sum())
+        sizes = lots.portions[row] / self.capacity
+        stopping: list[dict[LpVariable, float]] = [{} for _ in self.periods]
+        # The lots that bring a period's portion, and what each has for later periods.
+        bringing: list[dict[LpVariable, float]] = [{} for _ in self.periods]
+        for span, lot in self._lots.items():
+            first, last = sorted(span)
+            stopping[span[0]][lot] = float(sizes[first : last + 1].sum())
             for period in range(first, last + 1):
-                remaining[period][lot] = float(self.need[period + 1 : last + 1].sum())
-        for period in self.periods:
-            self.quantity.append(LpAffineExpression(starting[period]))
-            self.carried.append(LpAffineExpression(remaining[period]))
-            self.smallest[period] = min(starting[period].values(), default=0.0)
-            self.problem += lpSum(list(starting[period])) == self.visit[period]
-            if self.need[period] > 0:
-                self.problem += lpSum(list(remaining[period])) == 1
+                bringing[period][lot] = float(sizes[period + 1 : last + 1].sum())
+        required = dict(zip(portions.period.tolist(), portions.required.tolist(), strict=True))
+        before: LpAffineExpression | int = 1  # whether the portion before is brought
+        for t in self.periods:
+            self.quantity.append(quantity := LpAffineExpression(stopping[t]))
+            self.carried.append(
+                self._balance(t, quantity) if lots.fills_up else LpAffineExpression(bringing[t])
+            )
+            self.smallest[t] = min(stopping[t].values(), default=0.0)
+            self.problem += lpSum(list(stopping[t])) == self.visit[t]
+            if t in required:
+                brought = lpSum(list(bringing[t]))
+                self.problem += brought == 1 if required[t] else brought <= before
+                before = brought
 
     def brought_early(self, window: range) -> Iterator[tuple[LpVariable, float, float]]:
-        for (first, last), lot in self._lots.items():
-            if first < window.start <= last:
-                yield lot, float(self.need[window.start : min(last + 1, window.stop)].sum()), 1.0
+        """A lot that is made of needs says more than the stock does, as it fits on one truck."""
+        if self._fills_up:
+            yield from super().brought_early(window)
+        for (stop, farthest), lot in self._lots.items():
+            if stop < window.start <= farthest:
+                yield lot, float(self.need[window.start : min(farthest + 1, window.stop)].sum()), 1.0
 
     def start_from(self, stops: list[int]) -> None:
         super().start_from(stops)
-        following = dict(zip(stops, [*stops[1:], len(self.need)], strict=False))
-        for (first, last), lot in self._lots.items():
-            end = following.get(first, 0)
-            lot.setInitialValue(int(last < end and not self.need[last + 1 : end].any()))
-
-
-def lot_spans(planning: Planning, row: int) -> Iterator[tuple[int, int]]:
-    need, least = planning.need[row], planning.least[row]
-    for first in np.flatnonzero(planning.is_open[row]).tolist():
-        size = 0.0
-        for last in (first + np.flatnonzero(need[first:])).tolist():
-            size += need[last]
-            if exceeds(size, planning.capacity) or exceeds(least[last], planning.most[row, first]):
-                break
-            yield first, last
+        used: dict[int, int] = {}  # each stop's lot reaches as far as it can without meeting another stop
+        for stop, farthest in sorted(self._lots, key=lambda span: abs(span[1] - span[0])):
+            first, last = sorted((stop, farthest))
+            if stops[bisect_left(stops, first) : bisect_right(stops, last)] == [stop]:
+                used[stop] = farthest
+        for (stop, farthest), lot in self._lots.items():
+            lot.setInitialValue(int(used.get(stop) == farthest))
 
 
 class FreeStock(Stock):
@@ -108,16 +125,12 @@ class FreeStock(Stock):
         largest = np.minimum(room + self.need, 1.0)
         for t in self.periods:
             quantity = self.problem.add_variable(f"y_{t + 1}_{self.node}", 0)
-            carried = self.problem.add_variable(f"s_{t + 1}_{self.node}", 0, min(float(room[t]), t + 1))
-            self.problem += carried == self._carried_into(t) + quantity - float(self.need[t])
+            carried = self._balance(t, quantity, min(float(room[t]), t + 1))
             self.problem += quantity <= float(largest[t]) * self.visit[t]
             self.quantity.append(quantity)
             self.carried.append(carried)
         for first in self.periods:
             self._add_windows(first, room[first - 1] if first else 0.0)
-
-    def _carried_into(self, period: int) -> LpAffineExpression:
-        return self.carried[period - 1] if period else LpAffineExpression()
 
     def _add_windows(self, first: int, most_carried: float) -> None:
         """Need with no stop since `first` was carried in; need beyond what can be takes whole stops."""
@@ -131,7 +144,3 @@ class FreeStock(Stock):
             if fewest > known_stops:
                 self.problem += stops >= float(fewest)
                 known_stops = float(fewest)
-
-    def brought_early(self, window: range) -> Iterator[tuple[LpVariable, float, float]]:
-        if window.start:
-            yield self.carried[window.start - 1], 1.0, math.inf

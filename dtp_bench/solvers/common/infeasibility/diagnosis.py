@@ -22,7 +22,7 @@ def diagnosed(instance: Instance, search: Search, budget: Budget) -> Proposal:
     if proposal.declined != "infeasible":
         return proposal
     trials = _Trials(search, Clock(min(whole.remaining, _SECONDS_IN_ALL)), budget.threads)
-    free = trials.cost(instance.with_policy("free")) if instance.policy == "zio" else None
+    free = trials.cost(instance.with_policy("free")) if instance.fixes_lots else None
     reason = _located(instance, trials) if proposal.reason == SEARCHED else proposal.reason
     remedy = "" if free is None else f". With --policy free there is a plan, which costs {free:,.2f}"
     return replace(proposal, reason=f"{reason}{remedy}")
@@ -45,7 +45,7 @@ class _Trials:
 
 
 def _located(instance: Instance, trials: _Trials) -> str:
-    """Only the limits on routes are left as causes once nothing is evident."""
+    """Once nothing is evident, the causes left are the limits on routes, and a depot that cannot fill up."""
     shorter = range(1, instance.num_periods)
     last = 1 + bisect_left(shorter, True, key=lambda count: trials.fails(_first_periods(instance, count)))
     head = _first_periods(instance, last)
@@ -53,9 +53,10 @@ def _located(instance: Instance, trials: _Trials) -> str:
     timed = [f"max_duration {head.max_duration or 0:.10g}"] * head.roads.timed
     if fleet and timed and trials.fails(replace(head, max_duration=None)):
         timed = []
-    need = head.net_demand
+    depot = ["the depot's stock"] * (head.fills_up and head.depot.keeps_stock)
+    limits, need = " and ".join(fleet + timed + depot), head.net_demand
     return (
-        f"{instance.period_name(last)}: no routes with {' and '.join(fleet + timed)} meet the demand up to "
+        f"{instance.period_name(last)}: no routes with {limits} meet the demand up to "
         f"then under {instance.policy}. The retailers need {need.sum():.10g} by then, of which "
         f"{need[:, -1].sum():.10g} in that period; its largest single need is {need[:, -1].max():.10g}"
     )

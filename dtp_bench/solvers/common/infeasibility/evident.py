@@ -1,6 +1,7 @@
 """Reasons why no plan can exist that need no search."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,25 +10,22 @@ from dtp_bench.model.fields import Floats, exceeds, with_tolerance
 
 
 def evident_infeasibility(instance: Instance, planning: Planning, whole_lots: bool = False) -> str | None:
-    """Where this finds nothing, delivering each period's need keeps every rule but, perhaps, the routes'.
+    """Where this finds nothing, each retailer alone can be supplied, and the depot has all that they need.
 
-    `whole_lots` asks about `zio` plans, whatever the instance's policy.
+    `whole_lots` asks about plans made of `planning.lots`, even under `free`.
     """
     causes = (
-        _by_retailer(instance, planning, whole_lots or instance.policy == "zio"),
+        _by_retailer(instance, planning),
+        _by_lot(instance, planning) if whole_lots or instance.fixes_lots else (),
         _by_period(instance, planning),
         _by_duration(instance, planning),
     )
     return next((cause for kind in causes for cause in kind), None)
 
 
-def _by_retailer(instance: Instance, planning: Planning, whole_lots: bool) -> Iterator[str]:
+def _by_retailer(instance: Instance, planning: Planning) -> Iterator[str]:
     need, least, capacity = planning.need, planning.least, instance.capacity
-    stops = np.cumsum(planning.is_open, axis=1)
-
-    def place(row: int, period: int) -> str:
-        return f"{instance.period_name(period + 1)}, retailer {instance.retailers[row].label}"
-
+    stops, place = np.cumsum(instance.is_open, axis=1), partial(_place, instance)
     for period, row in np.argwhere(((need > 0) & (stops == 0)).T).tolist():
         yield f"{place(row, period)}: it needs {need[row, period]:.10g}, but has been closed from the start"
     just_after_delivery = stock_levels(instance, need) + instance.demand
@@ -42,11 +40,37 @@ def _by_retailer(instance: Instance, planning: Planning, whole_lots: bool) -> It
             f"{place(row, period)}: it needs {least[row, period]:.10g} by then, but one stop in each open "
             f"period brings at most {stops[row, period]} × capacity {capacity:.10g}"
         )
-    for row, period in _excesses(need, np.array(capacity)) if whole_lots else ():
+
+
+def _by_lot(instance: Instance, planning: Planning) -> Iterator[str]:
+    """The smallest lots are those of a stop in every open period."""
+    lots, capacity, place = planning.lots, instance.capacity, partial(_place, instance)
+    if not lots.fills_up:
+        for row, period in _excesses(lots.portions, np.array(capacity)):
+            yield (
+                f"{place(row, period)}: under zio one stop must bring the {lots.portions[row, period]:.10g} "
+                f"that it needs then, above capacity {capacity:.10g}"
+            )
+        return
+    for row in range(instance.num_retailers):
+        reached = lots.portions_of(row).period
+        after = int(reached[-1]) + 1 if len(reached) else 0
+        if lots.may_end[row, after]:
+            continue
+        short = int(np.argmax(planning.least[row] > with_tolerance(lots.portions[row, :after].sum())))
+        if len(later := after + np.flatnonzero(lots.is_open[row, after : short + 1])):
+            yield (
+                f"{place(row, later[0])}: under ou a stop must bring {lots.portions[row, later[0]]:.10g} or "
+                f"more to fill it up, above capacity {capacity:.10g}"
+            )
         yield (
-            f"{place(row, period)}: under zio one stop must bring the {need[row, period]:.10g} that it needs "
-            f"then, above capacity {capacity:.10g}"
+            f"{place(row, short)}: it needs a stop by then, but under ou that would fill it up and leave "
+            "no room for a later direct trip"
         )
+
+
+def _place(instance: Instance, row: int, period: int) -> str:
+    return f"{instance.period_name(period + 1)}, retailer {instance.retailers[row].label}"
 
 
 def _by_period(instance: Instance, planning: Planning) -> Iterator[str]:
@@ -64,7 +88,7 @@ def _by_period(instance: Instance, planning: Planning) -> Iterator[str]:
         )
     if planning.vehicles is None:
         return
-    trips = planning.vehicles * np.cumsum(planning.is_open.any(axis=0), dtype=float)
+    trips = planning.vehicles * np.cumsum(instance.is_open.any(axis=0), dtype=float)
     for _, period in _excesses(needed, trips * instance.capacity):
         yield (
             f"{shortfall(period)}, but with vehicles = {planning.vehicles} the fleet carries at most "
@@ -76,11 +100,11 @@ def _by_duration(instance: Instance, planning: Planning) -> Iterator[str]:
     if not planning.roads.timed or (limit := instance.max_duration) is None:
         return
     unreachable = planning.roads.quickest.sum(axis=0)[1:] > planning.roads.longest_allowed
-    for row, retailer in enumerate(instance.retailers):
+    for row in range(instance.num_retailers):
         trips, needs = instance.direct_trips[row] > 0, planning.need[row] > 0
         when = trips | (needs & unreachable[row])
         if when.any() and exceeds(alone := route_duration(instance, [row + 1]), limit):
-            place = f"{instance.period_name(int(when.argmax()) + 1)}, retailer {retailer.label}"
+            place = _place(instance, row, int(when.argmax()))
             other = (
                 "no route by way of other retailers is in time"
                 if unreachable[row]

@@ -27,7 +27,7 @@ _LARGE_PROGRAM = 400  # features
 class BranchAndCut:
     def __init__(self, network: Network, incumbent: Incumbent) -> None:
         rough = len(network.site) > _LARGE_PROGRAM
-        self.lp, self.incumbent = ArcModel(network, incumbent.instance.policy == "zio", rough), incumbent
+        self.lp, self.incumbent = ArcModel(network, rough), incumbent
         if isinstance(self.lp.program, RoughProgram):
             self.lp.program.restarts = 4
         self._rng = np.random.default_rng(0)

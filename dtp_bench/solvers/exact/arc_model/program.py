@@ -30,7 +30,7 @@ class ArcModel(NodeProgram):
     A set's entries are written as its stops less its inner legs.
     """
 
-    def __init__(self, network: Network, zio: bool, rough: bool) -> None:
+    def __init__(self, network: Network, rough: bool) -> None:
         super().__init__(network, rough)
         self.legs, self.held = Legs(network), np.zeros(0, np.int64)
         self._columns = np.full(len(self.legs.cost), -1)  # by leg
@@ -40,7 +40,7 @@ class ArcModel(NodeProgram):
         self._inside: dict[Row, Bools] = {}
         self.program.add_columns(network.cost, 0.0, self._upper)
         rows, self._on_legs = rows_on_all_legs(network, self.legs)
-        self.add_rows(rows + rule_rows(network) + linking_rows(network, zio))
+        self.add_rows(rows + rule_rows(network) + linking_rows(network))
         self.num_rules = len(self.rows)
         self.hold(np.flatnonzero(self.legs.likely & (self.legs.upper > 0)))
 

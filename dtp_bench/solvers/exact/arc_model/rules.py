@@ -30,20 +30,24 @@ def rows_on_all_legs(network: Network, legs: Legs) -> tuple[list[Row], sparse.cs
     return rows, sparse.hstack(blocks, format="csr")
 
 
-def linking_rows(network: Network, zio: bool) -> list[Row]:
-    """An item needs its stop, and a period's loads their routes. Under `zio` a stop brings the next
-    layer due, and a later one only with the one before."""
-    rows, difference = [], np.array([1.0, -1.0])
+def linking_rows(network: Network) -> list[Row]:
+    """An item needs its stop, and a period's loads their routes. Where lots are fixed, a stop brings the
+    layer nearest to its period, and a farther one only with those between.
+
+    That gives each retailer's stops and lots the convex hull, as a path through its stops would.
+    """
+    rows, difference, planning = [], np.array([1.0, -1.0]), network.planning
     for site in range(network.num_sites):
         items = range(network.first_items[site], network.first_items[site + 1])
         if not network.owner[site]:
             loaded = np.flatnonzero((network.period == network.period[site]) & (network.load > 0))
             weights = np.append(1.0, -network.load[loaded] / network.linear_capacity)
             rows.append(Row(lower=0.0, features=np.append(site, loaded), weights=weights))
-        elif zio and not items:
+        elif planning.fixes_lots and not items:
             rows.append(Row(upper=0.0, features=np.array([site])))
-        for item in items:
-            above = item - 1 if zio and item > items[0] else site
-            upper = 0.0 if zio and above == site else math.inf
+        above = site
+        for item in items[:: -1 if planning.lots.fills_up else 1]:
+            upper = 0.0 if planning.fixes_lots and above == site else math.inf
             rows.append(Row(lower=0.0, upper=upper, features=np.array([above, item]), weights=difference))
+            above = item if planning.fixes_lots else site
     return rows

@@ -1,4 +1,4 @@
-"""The route-based model with routes priced by labelling: lots under `zio`, stops under `free`."""
+"""The route-based model with routes priced by labelling: of whole lots, or of stops under `free`."""
 
 import math
 

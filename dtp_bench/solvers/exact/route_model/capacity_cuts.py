@@ -1,4 +1,4 @@
-"""Rounded capacity cuts for lots: a set of layers needs at least ceil(size / capacity) routes."""
+"""Rounded capacity cuts for lots: a set of required layers needs at least ceil(size / capacity) routes."""
 
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ class _Bundles(NamedTuple):
 
 
 def capacity_row(network: Network, layers: Bools, counts: int) -> Row:
+    layers = layers & network.layers.required
     needed = routes_needed(network.layers.size[layers].sum() / network.safe_capacity)
     name = ("capacity", 1, *np.flatnonzero(layers).tolist())
     return Row(lower=needed, counts=counts, marked=np.flatnonzero(network.covers @ layers), name=name)
@@ -41,7 +42,8 @@ def capacity_cuts(
     affordable = _MAX_WORK // (len(bundles.layers) + _MAX_STEPS * len(network.layers))
     if len(sets) > affordable:
         sets = sets[rng.permutation(len(sets))[:affordable]]
-    violation, trucks = np.zeros(len(sets)), network.layers.size / network.safe_capacity
+    violation = np.zeros(len(sets))
+    trucks = network.layers.required * network.layers.size / network.safe_capacity
     scratch = np.zeros(len(bundles.weight), np.int64), np.zeros(len(trucks)), np.zeros(_MAX_STEPS, np.int64)
     _walk_all(bundles, trucks, sets, violation, scratch)
     # Small sets make sparse rows.

@@ -1,4 +1,4 @@
-"""Subset-row cuts: of three layers under `zio`, or three stops under `free`, at most one route has two."""
+"""Subset-row cuts: of three layers of lots, or three stops under `free`, at most one route has two."""
 
 import numpy as np
 from scipy import sparse

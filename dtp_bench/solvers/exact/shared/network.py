@@ -165,39 +165,34 @@ def network_of_stops(planning: Planning, layers: Layers) -> Network:
 
 
 def network_of_lots(planning: Planning, layers: Layers) -> Network:
+    """A lot is a run of the layers that may arrive in its period, from the one nearest to that period."""
     lots = []
     for period in range(len(planning.supply)):
         lots.append((period, 0, 0, 0))
-        due = np.flatnonzero((layers.latest >= period) & planning.is_open[layers.owner - 1, period])
-        for first in due[np.diff(layers.owner[due], prepend=0) > 0].tolist():
-            ends = range(first + 1, _end_of_longest_lot(planning, layers, period, first) + 1)
-            lots += [(period, int(layers.owner[first]), first, end) for end in ends]
-    periods, owners, firsts, lasts = np.array(lots).T.copy()
-    return Network(
-        planning,
-        layers,
-        np.arange(len(lots)),
-        periods,
-        owners,
-        _covers(firsts, lasts, len(layers)),
-        len(lots),
-    )
+        in_window = (layers.earliest <= period) & (period <= layers.latest)
+        due = np.flatnonzero(in_window & planning.is_open[layers.owner - 1, period])
+        for run in np.split(due, np.flatnonzero(np.diff(layers.owner[due])) + 1) if len(due) else ():
+            owner, first, end = int(layers.owner[run[0]]), int(run[0]), int(run[-1]) + 1
+            if planning.lots.fills_up:
+                lots += [(period, owner, start, end) for start in reversed(range(first, end))]
+            else:
+                end = _end_of_longest_lot(planning, layers, period, range(first, end))
+                lots += [(period, owner, first, last + 1) for last in range(first, end)]
+    periods, owners, firsts, ends = np.array(lots).T.copy()
+    covers = _covers(firsts, ends, len(layers))
+    return Network(planning, layers, np.arange(len(lots)), periods, owners, covers, len(lots))
 
 
-def _end_of_longest_lot(planning: Planning, layers: Layers, period: int, first: int) -> int:
-    """A lot must fit the vehicle and the store. With an unlimited fleet it is in no optimal plan if
-    holding its tail costs more than a trip of its own would, provided that such a trip is in time."""
-    owner = layers.owner[first]
-    can_go_alone = planning.vehicles is None and planning.roads.in_time([owner])
-    trip = planning.travel[0, owner] + planning.travel[owner, 0] if can_go_alone else np.inf
-    end, load, tail_savings = first, 0.0, np.zeros(0)
-    unit_cost = planning.unit_cost[owner - 1, period]
-    while end < len(layers) and layers.owner[end] == owner and layers.earliest[end] <= period:
-        load += layers.size[end]
-        if end > first:
-            tail_savings = np.append(tail_savings, 0.0)
-            tail_savings += (unit_cost - layers.base_cost[first + 1 : end + 1]) * layers.size[end]
-        if load > with_tolerance(planning.capacity) or (tail_savings > trip * (1 + 1e-9) + 1e-9).any():
-            break
-        end += 1
-    return end
+def _end_of_longest_lot(planning: Planning, layers: Layers, period: int, needs: range) -> int:
+    """With an unlimited fleet, a lot under `zio` is in no optimal plan if holding its tail costs more than
+    a trip of its own would, provided that such a trip is in time."""
+    owner = layers.owner[needs.start]
+    if planning.vehicles is not None or not planning.roads.in_time([owner]):
+        return needs.stop
+    trip, tail_savings = planning.travel[0, owner] + planning.travel[owner, 0], np.zeros(0)
+    for last in needs[1:]:
+        dearer_by = planning.unit_cost[owner - 1, period] - layers.base_cost[needs.start + 1 : last + 1]
+        tail_savings = np.append(tail_savings, 0.0) + dearer_by * layers.size[last]
+        if (tail_savings > trip * (1 + 1e-9) + 1e-9).any():
+            return last
+    return needs.stop

@@ -105,6 +105,8 @@ def rule_rows(network: Network) -> list[Row]:
             zip(network.layers.required, by_layer.indptr, by_layer.indptr[1:], strict=False)
         )
     ]
+    if planning.fixes_lots:
+        rows += _in_order_rows(network)
     for period, depot in enumerate(network.depots[:-1]):
         if planning.vehicles is not None:
             rows.append(
@@ -121,6 +123,16 @@ def rule_rows(network: Network) -> list[Row]:
             unit = min(planning.capacity, wanted)  # HiGHS ignores tiny weights
             weights, name = network.load[drawing] / unit, ("depot", period + 1, unit)
             rows.append(Row(upper=supply / unit, features=drawing, weights=weights, name=name))
+    return rows
+
+
+def _in_order_rows(network: Network) -> list[Row]:
+    """A lot starts where the one before ended, so an optional layer comes only with the layer below it."""
+    layers, rows = network.layers, []
+    for layer in (1 + np.flatnonzero(~layers.required[1:] & ~layers.required[:-1])).tolist():
+        if layers.owner[layer] == layers.owner[layer - 1]:
+            weights = (network.covers[:, [layer]] - network.covers[:, [layer - 1]]).tocoo()
+            rows.append(Row(upper=0.0, features=weights.row, weights=weights.data, name=("after", layer)))
     return rows
 
 

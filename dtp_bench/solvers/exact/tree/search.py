@@ -13,8 +13,7 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 from dtp_bench.solvers.common import memory
 from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.common.incumbent import Incumbent
-from dtp_bench.solvers.common.lots import lot_sizes
-from dtp_bench.solvers.common.quantities import best_quantities, tidy
+from dtp_bench.solvers.common.quantities import cheapest_quantities, tidy
 from dtp_bench.solvers.common.workers import Recruit, next_of
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.rows import Row
@@ -86,10 +85,10 @@ class Relaxation(Protocol[Program]):
 def offer_flows(incumbent: Incumbent, flows: Flows) -> None:
     """Integral flows describe routes. The checker decides whether they are a plan."""
     routes = flows.routes()
-    if incumbent.instance.policy == "zio":
-        incumbent.offer_routes(routes, lot_sizes(incumbent.planning.need, flows.visits.T[1:] > 0.5))
+    if incumbent.planning.fixes_lots:
+        incumbent.offer_routes(routes, incumbent.planning.lots.sizes(flows.visits.T[1:] > 0.5))
     else:
-        quantities = best_quantities(incumbent.planning, routes, incumbent.clock.remaining)
+        quantities = cheapest_quantities(incumbent.planning, routes, incumbent.clock.remaining)
         incumbent.offer_routes(routes, tidy(flows.quantities.T[1:]) if quantities is None else quantities)
 
 

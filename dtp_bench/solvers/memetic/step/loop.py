@@ -85,11 +85,11 @@ def _ruin_and_recreate(
     # At a tight depot, retailers that kept their claims or took all they could would never trade stock.
     releasing = depot_is_tight(problem, trial) and np.random.random() < moves.release_share
     sparing = work.planner.choices.sparing
-    sparing[0] = releasing and not problem.zio and np.random.random() < 0.5
+    sparing[0] = releasing and not problem.fixes_lots and np.random.random() < 0.5
     for node in work.nodes[:count]:
         take_out(problem, trial, node, window)
         if releasing:
-            release_stock(trial, node)
+            release_stock(problem, trial, node)
 
     # Retailers that move one by one would never open or close a route together, so they get a push.
     # Without it, short runs miss the optimum of small instances three times as often.
@@ -123,7 +123,7 @@ def _try_step(
     changed = abs(trial.totals[TRAVEL] - current.totals[TRAVEL]) > tolerance
     if not changed and abs(trial.totals[SIGNATURE] - current.totals[SIGNATURE]) <= tolerance:
         return penalised_cost(trial, penalty) <= penalised_cost(current, penalty), count
-    firm_penalty = penalty if problem.zio else 0.0
+    firm_penalty = penalty if problem.fixes_lots else 0.0
     # Route search and rebalancing each make plans 0.1 to 0.2% cheaper. Only near misses get them.
     if penalised_cost(trial, firm_penalty) < threshold + moves.search_margin * moves.leg:
         for period in range(start, end):
@@ -131,7 +131,7 @@ def _try_step(
                 for _ in range(4):
                     if not improve_stop(problem, trial, period, node, (penalty, tolerance)):
                         break
-    if not problem.zio and penalised_cost(trial, 0.0) < threshold + moves.rebalance_margin * moves.leg:
+    if not problem.fixes_lots and penalised_cost(trial, 0.0) < threshold + moves.rebalance_margin * moves.leg:
         rebalance(problem, trial, work.network, penalty)
     if len(work.archive.routes):
         collect(problem, trial, work.archive)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, wide
+from dtp_bench.model.compiled import lean_helper, lean_inline, wide
 from dtp_bench.model.fields import Floats
+from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import EPSILON
 from dtp_bench.solvers.memetic.step.front import admit
 from dtp_bench.solvers.memetic.step.insertion import Choices
@@ -16,44 +17,58 @@ def make_labels(periods: int) -> np.ndarray:
     return np.zeros((periods + 1, _MAX_LABELS), _LABEL)
 
 
+@lean_inline
+def _lot_between(problem: Problem, node: int, stop: int, following: int) -> tuple[int, float]:
+    """The period and the size of the lot that two stops in a row decide. -1 is the start, and T the end."""
+    totals, late = problem.totals[node], wide(problem.fills_up)
+    period = following if late else stop
+    return period, totals[following + late] - totals[stop + late] if 0 <= period < len(totals) - 1 else 0.0
+
+
 @lean_helper
-def choose_lots(
-    choices: Choices, labels: np.ndarray, least: Floats, unit_cost: Floats, capacity: float, penalty: float
-) -> bool:
-    """Policy `zio`: a shortest path over the periods that start with zero stock."""
-    periods, best = len(least), labels[:, 0]
-    for period in range(periods + 1):
-        best[period].cost = np.inf if period else 0.0
-    for start in range(periods):
-        so_far, before = best[start].cost, least[start - 1] if start else 0.0
-        if least[start] == before and not choices.required[start] and so_far < best[start + 1].cost:
-            best[start + 1].cost, best[start + 1].parent, best[start + 1].position = so_far, start, -1
-        if so_far == np.inf or not choices.counts[start]:
-            continue
-        for end in range(start, periods):
-            lot = least[end] - before
-            too_large = lot > capacity + EPSILON or least[end] > choices.ceiling[start] + EPSILON
-            if end > start and (too_large or choices.required[end]):
+def choose_lots(problem: Problem, choices: Choices, best: np.ndarray, node: int, penalty: float) -> bool:
+    """Where lots are fixed: a shortest path through the stops. `best[t]` is the way to a stop in period t."""
+    periods, totals, unit_cost = len(choices.counts), problem.totals[node], problem.unit_cost[node]
+    for label in best:
+        label.cost = np.inf
+    for stop in range(-1, periods):
+        so_far = best[stop].cost if stop >= 0 else 0.0
+        for following in range(stop + 1, periods + 1 if so_far < np.inf else 0):
+            is_end, may_end = following == periods, problem.may_end[node, stop + 1]
+            in_time = may_end if is_end else following <= problem.next_by[node, stop + 1]
+            level = totals[stop + 1 if problem.fills_up else following]
+            short = level - choices.ceiling[stop] - EPSILON if stop >= 0 else 0.0  # at the depot
+            if not (in_time or may_end) or (short > 0 and not problem.fills_up):
                 break
-            for index in range(choices.counts[start] if lot > 0 else 0):
-                position, reached = choices.positions[start, index], best[end + 1]
-                cost = (
-                    so_far
-                    + position.cost
-                    + unit_cost[start] * lot
-                    + penalty * max(0.0, lot - position.amount)
-                )
-                if cost < reached.cost:
-                    reached.cost, reached.parent, reached.position, reached.amount = cost, start, index, lot
+            if in_time and (is_end or choices.counts[following]):
+                period, lot = _lot_between(problem, node, wide(stop), following)
+                cost, reached = so_far + penalty * max(0.0, short), best[following]
+                if not 0 <= period < periods:
+                    if cost < reached.cost:
+                        reached.cost, reached.parent = cost, stop
+                elif lot > 0 or problem.fills_up:
+                    for index in range(choices.counts[period]):
+                        position = choices.positions[period, index]
+                        own = (
+                            position.cost
+                            + unit_cost[period] * lot
+                            + penalty * max(0.0, lot - position.amount)
+                        )
+                        if cost + own < reached.cost:
+                            reached.cost, reached.parent, reached.position = cost + own, stop, index
+            if is_end or choices.required[following]:
+                break
     if best[periods].cost == np.inf:
         return False
     for period in range(periods):
         choices.taken[period], choices.quantities[period] = -1, 0.0
-    while periods:
-        label = best[periods]
-        periods = label.parent
-        if label.position >= 0:
-            choices.taken[periods], choices.quantities[periods] = label.position, label.amount
+    following = periods
+    while following >= 0:
+        label = best[following]
+        period, lot = _lot_between(problem, node, label.parent, following)
+        if 0 <= period < periods:
+            choices.taken[period], choices.quantities[period] = label.position, lot
+        following = label.parent
     return True
 
 

@@ -7,7 +7,15 @@ import numpy as np
 from dtp_bench.model.compiled import lean_helper, lean_kernel, wide
 from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, link, set_quantity, unlink, update_surplus
+from dtp_bench.solvers.memetic.schedule import (
+    UNVISITED,
+    Schedule,
+    link,
+    set_quantity,
+    set_surplus,
+    unlink,
+    update_surplus,
+)
 from dtp_bench.solvers.memetic.step.insertion import Choices, find_positions, make_choices
 from dtp_bench.solvers.memetic.step.lot_sizing import choose_lots, choose_quantities, make_labels
 
@@ -37,11 +45,10 @@ def depot_is_tight(problem: Problem, schedule: Schedule) -> bool:
 
 
 @lean_helper
-def release_stock(schedule: Schedule, node: int) -> None:
+def release_stock(problem: Problem, schedule: Schedule, node: int) -> None:
     """Give up its claim on the depot's stock ahead of need, until it is put back."""
     for period in range(len(schedule.spare)):
-        schedule.spare[period] += schedule.visits[period, node].surplus
-        schedule.visits[period, node].surplus = 0.0
+        set_surplus(problem, schedule, period, node, 0.0)
 
 
 @lean_helper
@@ -75,8 +82,8 @@ def put_back(
         if not choices.counts[period]:
             choices.ceiling[period] = choices.ceiling[period - 1] if period else 0.0
 
-    if problem.zio:
-        found = choose_lots(choices, planner.labels, least, unit_cost, problem.capacity, penalty)
+    if problem.fixes_lots:
+        found = choose_lots(problem, choices, planner.labels[:, 0], node, penalty)
     else:
         rate = max(unit_cost[-1], 0.0) if choices.sparing[0] else unit_cost[-1]
         found = choose_quantities(choices, planner.labels, least, rate, problem.capacity, penalty)

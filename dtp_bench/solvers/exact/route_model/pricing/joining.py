@@ -1,6 +1,6 @@
 """The best routes through each site: a path out that arrives there, a path back, and what fits between.
 
-Under `zio` that site is the middle of the route's load, so paths need only reach half the capacity.
+With whole lots that site is the middle of the route's load, so paths need only reach half the capacity.
 Where items may be split, some best route fills whole items at every stop but one, and it is that stop.
 """
 
