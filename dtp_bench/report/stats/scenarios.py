@@ -57,5 +57,6 @@ def _gaps(summary: pd.DataFrame, scenario: str, instances: pd.Index) -> Iterator
     rows = summary[summary["scenario"] == scenario]
     for solver in summary["solver"].unique():
         own = rows[rows["solver"] == solver].set_index("instance").reindex(instances)
-        yield f"{solver}: gap", own["gap"].astype(float).mean(skipna=False)
-        yield f"{solver}: gap_kind", combined_kind(own["gap_kind"])
+        gap = own["gap"].astype(float).mean(skipna=False)
+        yield f"{solver}: gap", gap
+        yield f"{solver}: gap_kind", None if pd.isna(gap) else combined_kind(own["gap_kind"])

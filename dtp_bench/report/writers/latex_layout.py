@@ -42,6 +42,7 @@ _EMS = {
     **dict.fromkeys("%m", 0.84),
 }
 _BOLD, _ITALIC = 1.16, 1.03
+_LETTER_WIDTH = 5.3  # in points, at the most that a heading's letters average
 
 
 class Size(NamedTuple):
@@ -161,7 +162,10 @@ def _forms(table: Table, page: Page) -> list[Layout]:
     flat = Layout(table, page, table.columns, table.all_rows, max(keys, 1))
     if any(column.group for column in table.columns):
         flat = _without_percent_signs(_under_one_title(flat))
-    return [flat, _headed(flat)] if flat.keys > 1 else [flat]
+    forms = [flat]
+    while forms[-1].keys > 1:
+        forms.append(_headed(forms[-1]))
+    return forms
 
 
 def _under_one_title(layout: Layout) -> Layout:
@@ -195,9 +199,11 @@ def _without_percent_signs(layout: Layout) -> Layout:
 def _headed(flat: Layout) -> Layout:
     """The first of several columns of names becomes headings."""
     lines: list[Line] = []
-    for name, rows in groupby(flat.lines, lambda row: row[0]):
-        assert isinstance(name, Cell)
-        lines += [shorten(name.text, int(flat.page.width / 5.3)), *(row[1:] for row in rows)]
+    for name, rows in groupby(flat.lines, lambda row: None if isinstance(row, str) else row[0].text):
+        if name is None:
+            lines += rows
+        else:
+            lines += [shorten(name, int(flat.page.width / _LETTER_WIDTH)), *(row[1:] for row in rows)]
     return replace(flat, columns=flat.columns[1:], lines=lines, keys=flat.keys - 1)
 
 

@@ -15,9 +15,9 @@ from dtp_bench.study.define.scenarios import full_name
 
 def full_names(frame: pd.DataFrame) -> pd.Series:
     """For each row, the name that `Findings.instance` takes."""
-    if "scenario" not in frame:
+    if "scenario" not in frame or frame["scenario"].isna().all():
         return frame["instance"]
-    return pd.Series(map(full_name, frame["instance"], frame["scenario"].fillna("")), frame.index, object)
+    return pd.Series(map(full_name, frame["instance"], frame["scenario"]), frame.index, object)
 
 
 class NewBest(NamedTuple):
