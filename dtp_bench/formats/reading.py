@@ -20,42 +20,54 @@ from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.reporting import read_together, reported
 from dtp_bench.formats.schedule import reading as schedule
 from dtp_bench.formats.schedule.finding import load_schedule
-from dtp_bench.formats.sets.by_name import find_instance
+from dtp_bench.formats.sets.by_name import Found, find_instance
 from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.formats.tables.finding.sheets import given_matrix, sort_sheets
 from dtp_bench.formats.tables.instance import build_instance
 from dtp_bench.formats.tables.matrices.reading import read_matrix
 from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
-from dtp_bench.model import InputError, Instance, Plan, Verdict
+from dtp_bench.model import InputError, Instance, Plan, Policy, Verdict
 
 # A bracket that opens a JSON list, not a title such as "[draft] demand".
 _JSON = re.compile(r'\s*(?://[^\n]*\s*|/\*.*?\*/\s*)?(?:\{|\[\s*[\[\]{"])', re.DOTALL)
 _DEFAULTS = ReadOptions()
 
 
-def read_instance(source: str | Path, options: ReadOptions | None = None) -> Instance:
+def read_instance(
+    source: str | Path, options: ReadOptions | None = None, *, policy: Policy | None = None
+) -> Instance:
     """Read an instance in any format. Whatever is guessed or skipped gives an `InputWarning`.
 
     Args:
         source: A path, or the name of a bundled instance.
         options: What replaces the file's values, and how to read a table.
+        policy: In place of the instance's own.
 
     Returns:
         The instance. If it has no name of its own, it takes the file's stem.
 
     Raises:
-        InputError: The file cannot be read as an instance, or `options.strict` is set and it would warn.
+        InputError: The file cannot be read as an instance, the policy needs a `max_stock` that it lacks, or
+            `options.strict` is set and it would warn.
     """
     found = find_instance(source, options or _DEFAULTS)
     with reported(found.label, found.options):
-        return parse_instance(read_bytes(found.path), found.label, found.options)
+        return _read(found, policy)
 
 
-def read_with_notes(source: str | Path, options: ReadOptions) -> tuple[Instance, Notes]:
+def read_with_notes(
+    source: str | Path, options: ReadOptions, policy: Policy | None = None
+) -> tuple[Instance, Notes]:
     """As `read_instance`, with all that the reader has to say."""
     found = find_instance(source, options)
     with reported(found.label, found.options) as notes:
-        return parse_instance(read_bytes(found.path), found.label, found.options), notes
+        return _read(found, policy), notes
+
+
+def _read(found: Found, policy: Policy | None) -> Instance:
+    with located(found.label):
+        instance = parse_instance(read_bytes(found.path), found.label, found.options)
+        return instance.with_policy(policy or found.policy)
 
 
 def read_plan(path: str | Path, instance: Instance, options: ReadOptions | None = None) -> Plan:

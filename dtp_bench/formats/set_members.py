@@ -9,6 +9,7 @@ from dtp_bench.formats.files import read_bytes
 from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.options import ReadOptions
 from dtp_bench.formats.reading import parse_instance
+from dtp_bench.formats.sets.by_name import options_for
 from dtp_bench.formats.sets.catalogue import SETS, Member
 from dtp_bench.formats.sets.selection import by_checksum, is_sound
 from dtp_bench.model import Instance
@@ -32,13 +33,13 @@ class Recogniser:
         candidates = sorted(candidates, key=lambda member: member.name != instance.name)
         problem = _problem(instance)
         forms = by_checksum(read_bytes(file)) if file and file.is_file() else {}
-        for member in candidates:
-            if member.sha256 in forms:
-                return member, problem == _parsed(member, forms[member.sha256])
-        found = next((member for member in candidates if problem == self._problem_of(member)), None)
-        if found is None and file is not None:
-            return next((member for member in candidates if member.path == file), None), False
-        return found, found is not None
+        origin = next((member for member in candidates if member.sha256 in forms), None)
+        if origin and problem == _parsed(origin, forms[str(origin.sha256)]):
+            return origin, True
+        # Options can turn one member into another: DIMACS gave Archetti's instances more and smaller trucks.
+        if found := next((member for member in candidates if problem == self._problem_of(member)), None):
+            return found, True
+        return origin or next((member for member in candidates if member.path == file), None), False
 
     def _problem_of(self, member: Member) -> Instance | None:
         if member not in self._problems:
@@ -57,7 +58,7 @@ def _by_size() -> dict[tuple[int, int], list[Member]]:
 
 def _parsed(member: Member, data: bytes) -> Instance:
     with quietly():
-        return _problem(parse_instance(data, member.label, ReadOptions(rounding=member.rounding)))
+        return _problem(parse_instance(data, member.label, options_for(member, ReadOptions())))
 
 
 def _problem(instance: Instance) -> Instance:

@@ -14,8 +14,7 @@ from dtp_bench.model import Instance, Policy
 
 
 def summarise(source: str | Path, options: ReadOptions, policy: Policy | None = None) -> dict[str, Any]:
-    instance, notes = read_with_notes(source, options)
-    instance = instance.with_policy(policy)
+    instance, notes = read_with_notes(source, options, policy)
     on_globe = is_great_circle(instance)
     return {
         "instance": instance.name,

@@ -57,7 +57,14 @@ def write_instance(instance: Instance, path: str | Path) -> None:
         if _extension(path) != ".json":
             with quietly():
                 copy = parse_instance(data, path, ReadOptions())
-            _refuse_loss(instance.without_labels(), replace(copy.without_labels(), name=instance.name), path)
+            copy = replace(copy.without_labels(), name=instance.name)
+            # The policy comes last, since that loss alone can be accepted with a flag.
+            _refuse_loss(instance.without_labels().with_policy(copy.policy), copy, path)
+            if copy.policy != instance.policy:
+                raise InputError(
+                    f"a {_extension(path)} file would lose policy ({instance.policy!r} would be read back as "
+                    f"{copy.policy!r}); .json keeps everything, and --policy {copy.policy} writes the rest"
+                )
         write_atomically(path, data)
 
 
@@ -104,11 +111,12 @@ def convert(
         InputError: A file cannot be read or written, or the new format would lose something.
     """
     if instance is None:
-        write_instance(read_instance(source, options).with_policy(policy), target)
+        write_instance(read_instance(source, options, policy=policy), target)
         return
-    if not isinstance(instance, Instance):
-        instance = read_instance(instance, options)
-    instance = instance.with_policy(policy)
+    if isinstance(instance, Instance):
+        instance = instance.with_policy(policy)
+    else:
+        instance = read_instance(instance, options, policy=policy)
     write_plan(read_plan(source, instance, options), target, instance)
 
 

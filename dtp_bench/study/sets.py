@@ -48,7 +48,7 @@ def fetch(name: str, source: str | Path | None = None, *, progress: bool = False
     """Put a set's files into the user's cache, or the folder DTP_BENCH_CACHE. Those already there stay.
 
     Args:
-        name: 'dimacs' or 'cvrplib'. The other sets come with the package, and need nothing.
+        name: 'dimacs', 'archetti' or 'cvrplib'. The other sets come with the package, and need nothing.
         source: A folder, or a zip or tar archive, to take whichever of the files it has. None downloads
             them.
         progress: Whether to show a progress bar on standard error.

@@ -71,7 +71,7 @@ def audit(
     from dtp_bench.report import save_audit_figure
 
     with read_with_plan(schedule, options):
-        instance = read_instance(source, options).with_policy(policy or "free")
+        instance = read_instance(source, options, policy=policy or "free")
         auditor = Auditor(instance, forecast_error, Budget(time_limit, workers or 1), seed)
         found = auditor.as_driven(schedule, options)
     inputs = source, schedule, options.sites, options.distances, options.durations

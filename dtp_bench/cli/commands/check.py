@@ -36,7 +36,7 @@ def check(
     from dtp_bench.formats.reading import read_with_plan
 
     with read_with_plan(plan, options):
-        instance = read_instance(source, options).with_policy(policy)
+        instance = read_instance(source, options, policy=policy)
         require_plottable(plot, instance, source, plan)
         verdict = check_file(instance, plan, options)
     if as_json:

@@ -35,7 +35,7 @@ def convert(
         formats.convert(source, target, options, policy=policy)
     else:
         with read_with_plan(source, options):
-            problem = formats.read_instance(instance, options).with_policy(policy)
+            problem = formats.read_instance(instance, options, policy=policy)
             plan = formats.read_plan(source, problem, options)
         formats.write_plan(plan, target, problem)
     print_written(target, as_json)

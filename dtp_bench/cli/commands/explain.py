@@ -65,7 +65,7 @@ def explain(
     from dtp_bench.formats.reading import read_with_plan
 
     with read_with_plan(plan, options):
-        instance = read_instance(source, options).with_policy(policy)
+        instance = read_instance(source, options, policy=policy)
         given = read_plan(plan, instance, options) if plan else None
     inputs = source, plan, options.sites, options.distances, options.durations
     if out:

@@ -11,7 +11,7 @@ from dtp_bench.cli.output import errors, print_json, say
 
 
 def fetch(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="dimacs or cvrplib.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="dimacs, archetti or cvrplib.")],
     source: Annotated[
         Path | None,
         typer.Option(

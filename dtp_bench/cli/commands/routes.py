@@ -55,7 +55,7 @@ def routes(
     from dtp_bench.formats.reading import read_with_plan
 
     with read_with_plan(plan, options):
-        instance = read_instance(source, options).with_policy(policy)
+        instance = read_instance(source, options, policy=policy)
         given = read_plan(plan, instance, options) if plan else None
     search = partial(
         compare_routers,

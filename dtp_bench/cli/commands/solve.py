@@ -74,7 +74,7 @@ def solve(
     from dtp_bench.solvers.registry.spelling import parse_word
 
     params: Mapping[str, object] = parse_settings(settings)
-    instance = formats.read_instance(source, options).with_policy(policy)
+    instance = formats.read_instance(source, options, policy=policy)
     inputs = source, options.sites, options.distances, options.durations
     if out:
         require_writable(out, ("", *formats.PLAN_EXTENSIONS), *inputs)

@@ -31,7 +31,7 @@ def verify(
     from dtp_bench.formats import read_instance
     from dtp_bench.proof import verification
 
-    instance = read_instance(source, options).with_policy(policy)
+    instance = read_instance(source, options, policy=policy)
     found = verification.verify(instance, certificate, time_limit=time_limit)
     if as_json:
         print_json(found.to_json())

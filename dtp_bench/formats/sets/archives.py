@@ -1,4 +1,4 @@
-"""The files of one kind in a folder or an archive. Nothing is unpacked, so no name in it is ever a path."""
+"""The files of one kind in a folder or an archive. Nothing is unpacked, so no path in it is ever opened."""
 
 import gzip
 import lzma
@@ -6,7 +6,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import BinaryIO
 
 from dtp_bench.formats.files import FileError
@@ -22,7 +22,7 @@ _DAMAGE = (
     RuntimeError,
 )
 
-Files = Iterator[tuple[str, bytes]]  # each file's name, without its folder, and its content
+Files = Iterator[tuple[str, bytes]]  # each file's path, with forward slashes, and its content
 
 
 class NoArchive(FileError):
@@ -36,7 +36,7 @@ def files_in(source: Path, extension: str) -> Files:
         if source.is_dir() or source.suffix.lower() == extension:
             for path in sorted(source.rglob("*")) if source.is_dir() else [source]:
                 if path.is_file() and _is_wanted(path.name, path.stat().st_size, extension):
-                    yield path.name, path.read_bytes()
+                    yield path.as_posix(), path.read_bytes()
         else:
             with open(source, "rb") as archive:
                 yield from files_in_archive(archive, extension, source)
@@ -52,13 +52,13 @@ def files_in_archive(archive: BinaryIO, extension: str, place: str | Path) -> Fi
             with zipfile.ZipFile(archive) as zipped:
                 for entry in zipped.infolist():
                     if _is_wanted(entry.filename, entry.file_size, extension):
-                        yield PurePosixPath(entry.filename).name, zipped.read(entry)
+                        yield entry.filename, zipped.read(entry)
         else:
             with tarfile.open(fileobj=archive) as tarred:
                 for item in tarred:
                     wanted = item.isfile() and _is_wanted(item.name, item.size, extension)
                     if wanted and (file := tarred.extractfile(item)):
-                        yield PurePosixPath(item.name).name, file.read()
+                        yield item.name, file.read()
     except _DAMAGE:
         raise NoArchive(f"{place}: is no sound zip or tar archive") from None
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from dtp_bench.formats.files import FileError
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.sets.catalogue import PREFIX, shipped_folder
+from dtp_bench.formats.sets.catalogue import PREFIX, Member, shipped_folder
 from dtp_bench.formats.sets.selection import select_one
+from dtp_bench.model import Policy
 from dtp_bench.model.errors import suggest
 
 
@@ -18,6 +19,7 @@ class Found(NamedTuple):
     path: Path
     label: str | Path
     options: ReadOptions
+    policy: Policy | None = None  # in place of the file's
 
 
 def bundled_names() -> list[str]:
@@ -34,9 +36,7 @@ def find_instance(source: str | Path, options: ReadOptions) -> Found:
     """A file of that name comes before a bundled instance or a set."""
     if str(source).startswith(PREFIX) and not os.path.isfile(source):
         member = select_one(Path(source).as_posix())
-        return Found(
-            member.path, member.label, replace(options, rounding=options.rounding or member.rounding)
-        )
+        return Found(member.path, member.label, options_for(member, options), member.owner.policy)
     names = bundled_names()
     if str(source) in names and not os.path.isfile(source):
         return Found(shipped_folder() / f"{source}.json", source, options)
@@ -44,3 +44,10 @@ def find_instance(source: str | Path, options: ReadOptions) -> Found:
         hint = suggest(str(source), names) or f" (bundled: {', '.join(names)})"
         raise FileError(f"{source}: no such file or bundled instance{hint}")
     return Found(Path(source), source, options)
+
+
+def options_for(member: Member, given: ReadOptions) -> ReadOptions:
+    """Its set supplies what the file leaves open, unless the user does."""
+    return replace(
+        given, rounding=given.rounding or member.rounding, vehicles=given.vehicles or member.owner.vehicles
+    )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dtp_bench.formats.stated import Printed
-from dtp_bench.model import InputError, Rounding
+from dtp_bench.model import InputError, Policy, Rounding
 from dtp_bench.model.errors import suggest
 
 PREFIX = "set:"
@@ -29,6 +29,7 @@ class BenchmarkSet:
     """A set without a `commit` ships with the package.
 
     Its lower bounds may be too high by `tolerance` of their size, as the solvers behind them stop there.
+    `policy` and `vehicles` are those of its problem, where its files cannot state them.
     """
 
     name: str
@@ -37,6 +38,8 @@ class BenchmarkSet:
     instance_extension: str = ".json"
     plan_extension: str = ".json"
     tolerance: float = 0.0
+    policy: Policy | None = None
+    vehicles: int | None = None
 
     @property
     def folder(self) -> Path:
@@ -86,6 +89,14 @@ SETS = {
             instance_extension=".dat",
             plan_extension=".txt",
             tolerance=1e-4,
+        ),
+        BenchmarkSet(
+            "archetti",
+            "Archetti et al. (2007)",
+            commit="pdrzan/vmirp-benders/b62621df641b0280102504d46071083214616df0",
+            instance_extension=".dat",
+            policy="ou",
+            vehicles=1,
         ),
         BenchmarkSet(
             "cvrplib",

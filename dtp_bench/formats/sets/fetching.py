@@ -40,7 +40,7 @@ def fill_cache(owner: BenchmarkSet, source: Path | None, advance: Advance) -> No
 
 def _take(owner: BenchmarkSet, source: Path, advance: Advance) -> None:
     names, checksums = _keep(owner, files_in(source, owner.instance_extension), advance)
-    _report(source, [member for member in lacking(owner) if member.file_name in names], names)
+    _report(source, [member for member in lacking(owner) if _is_among(member, names)], names)
     if checksums.isdisjoint(member.sha256 for member in owner.members.values()):
         raise FileError(f"{source}: holds no file of the set {owner.name}")
 
@@ -89,9 +89,15 @@ def _keep(owner: BenchmarkSet, files: Files, advance: Advance) -> tuple[set[str]
     return names, checksums
 
 
+def _is_among(member: Member, names: set[str]) -> bool:
+    """By its name here, or by its whole path in the repository, where only folders may tell members apart."""
+    endings = f"/{member.file_name}", f"/{member.remote_path}"
+    return any(f"/{name}".endswith(endings) for name in names)
+
+
 def _report(place: str | Path, failed: list[Member], names_found: set[str]) -> None:
     if failed:
-        name = min(member.file_name for member in failed)
-        fault = "has the wrong checksum" if name in names_found else "is not served"
+        first = min(failed, key=lambda member: member.file_name)
+        fault = "has the wrong checksum" if _is_among(first, names_found) else "is not served"
         others = f", and {len(failed) - 1:,} more files failed" * (len(failed) > 1)
-        raise FileError(f"{place}: {name} {fault}{others}; only sound files were kept")
+        raise FileError(f"{place}: {first.file_name} {fault}{others}; only sound files were kept")

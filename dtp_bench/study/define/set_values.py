@@ -53,6 +53,8 @@ def notes_on_unused_values(instances: list[StudyInstance]) -> list[str]:
             why = f"they are for policy {' and '.join(member.values)}"
         elif member.rounding not in (None, instance.rounding):
             why = f"they are for --rounding {member.rounding}"
+        elif member.owner.vehicles not in (None, instance.classes["vehicles"]):
+            why = f"they are for --vehicles {member.owner.vehicles}"
         else:
             why = f"{' and '.join(instance.altered) or 'an option'} changed from what the instance file says"
         left_out.setdefault((member.owner.name, why), []).append(instance.name)
