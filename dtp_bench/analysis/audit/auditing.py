@@ -128,8 +128,8 @@ class Auditor:
             none = "there is no plan" if proof.status == "infeasible" else "no plan was found"
             remark = f"With a safety stock of {safety:g} and today’s closing stock, {none}: {proof.reason}."
             return replace(found, remarks=(*found.remarks, remark)), proof.status == "infeasible"
-        # Under `free`, more safety stock only rules plans out, so a lower rung's bound holds too.
-        earlier = [each.lower_bound or 0.0 for each in found.options if rung.policy == "free"]
+        # Unless the lots count from it, more safety stock only rules plans out: a lower rung's bound holds.
+        earlier = [each.lower_bound or 0.0 for each in found.options if rung.fills_up or not rung.fixes_lots]
         option = replace(self._audited(min(costs, key=costs.__getitem__)), safety_periods=safety)
         option = _bounded(option, max([proof.lower_bound or 0.0, *earlier]), rung)
         return replace(found, options=(*found.options, option)), False

@@ -36,6 +36,11 @@ def generate(
     """
     from dtp_bench import formats, model
 
+    if policy and model.POLICIES[policy].fills_up:
+        raise model.InputError(
+            f"{out}: policy {policy} fills every retailer up to its max_stock, and the paper's recipe gives "
+            "none; generate a .csv or .xlsx file without --policy, and add a column max_stock"
+        )
     instance = model.generate(
         retailers,
         periods,
