@@ -9,6 +9,8 @@ from gaps import ladder_runs
 from harness import REPORTS, Bench, draw_lines, fill, money, own_gap, published_costs, table
 
 import dtp_bench as dtp
+from dtp_bench.formats.sets.catalogue import SETS
+from dtp_bench.study.define.set_values import published
 
 SOLUTIONS = REPORTS / "dimacs" / "solutions"
 CLOSED = 1e-4  # the gap at which the published methods stop
@@ -19,19 +21,30 @@ def percent(share: float) -> str:
 
 
 def keep_records(runs: pd.DataFrame) -> None:
-    """A solution file for each plan that beats the published one and any that is kept, and a table of all."""
-    for run in runs.query("cost < upper_bound - 0.011").itertuples():
-        instance, kept = dtp.read_instance(f"set:dimacs/{run.instance}"), SOLUTIONS / f"{run.instance}.txt"
-        if not kept.exists() or run.cost < cost_of(kept):
+    """A solution file for each plan that beats the published one and any that is kept."""
+    for run in runs.itertuples():
+        kept = SOLUTIONS / f"{run.instance}.txt"
+        if is_record(run.instance, run.cost) and (not kept.exists() or run.cost < cost_of(kept)):
+            instance = dtp.read_instance(f"set:dimacs/{run.instance}")
             kept.parent.mkdir(exist_ok=True)
             plan = run.plan if isinstance(run.plan, dtp.Plan) else dtp.read_plan(run.plan, instance)
             dtp.write_plan(plan, kept, instance, seconds=run.seconds)
-    published, rows = published_costs("dimacs"), []
+
+
+def records(_: Bench) -> None:
+    """Solves nothing. A kept plan that the published values have caught up with is left out."""
+    known, rows = published_costs("dimacs"), []
     for kept in sorted(SOLUTIONS.glob("*.txt")):
-        cost, known = cost_of(kept), published[kept.stem]
-        link = f"[{kept.stem}](solutions/{kept.name})"
-        rows.append((link, money(cost), money(known), percent(1 - cost / known)))
+        if is_record(name := kept.stem, cost := cost_of(kept)):
+            link = f"[{name}](solutions/{kept.name})"
+            rows.append((link, money(cost), money(known[name]), percent(1 - cost / known[name])))
     fill("dimacs", records=table(["instance", "our plan", "published plan", "cheaper by"], rows))
+
+
+def is_record(name: str, cost: float) -> bool:
+    """Many published costs have six digits, so a plan must be cheaper by more than their rounding."""
+    known = published(SETS["dimacs"].members[name], "free")
+    return cost < known.upper - max(known.upper_slack, 0.011)
 
 
 def cost_of(solution: Path) -> float:
@@ -105,7 +118,7 @@ def classes(bench: Bench) -> None:
     draw_lines("dimacs", lines, ("Retailers", "Mean gap that exact leaves open"))
 
 
-PARTS = {"ladder": ladder, "classes": classes}
+PARTS = {"ladder": ladder, "classes": classes, "records": records}
 
 
 if __name__ == "__main__":
