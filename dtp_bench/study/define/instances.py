@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import fmean
 
 from dtp_bench.formats import ReadOptions
+from dtp_bench.formats.files import located
 from dtp_bench.formats.native import instance_from_json, instance_to_json
 from dtp_bench.formats.set_members import Recogniser
 from dtp_bench.formats.sets.catalogue import Member
@@ -76,8 +77,10 @@ def gather_instances(study: Study, home: Path, options: ReadOptions) -> list[Stu
     gathered, recogniser = dict[str, StudyInstance](), Recogniser()
     for instance, file, altered in read_sources(study, home, options):
         member, unchanged = recogniser.recognise(instance, file)
+        with located(file or instance.name):
+            instance = instance.with_policy(study.policy)
         each = StudyInstance(
-            **_content(instance.with_policy(study.policy)),
+            **_content(instance),
             name=instance.name,
             own_name=instance.name,
             file=file,
