@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pytest
 
-from dtp_bench import InputError, ReadOptions, check, check_file, list_sets, read_instance, read_plan
+from dtp_bench import InputError, ReadOptions, check, check_file, fetch, list_sets, read_instance, read_plan
 from dtp_bench.formats.set_members import Recogniser
 from dtp_bench.formats.sets.catalogue import SETS, shipped_folder
 from dtp_bench.model.fields import closes
@@ -55,6 +55,7 @@ def test_the_listing_counts_only_what_the_figures_prove():
         assert (sum(listed[name].optima.values()), listed[name].present) == (proven, listed[name].instances)
     claimed = sum(row["status"] == "optimal" for row in rows_of("dimacs"))
     assert 0 < listed["dimacs"].optima["free"] < claimed
+    assert (listed["archetti"].instances, listed["archetti"].optima) == (160, {"ou": 159})
     assert (listed["cvrplib"].optima, listed["cvrplib"].present) == ({"zio": 0}, 0)
 
 
@@ -91,3 +92,25 @@ def test_published_files_are_known_without_fetching_and_their_plans_fit_the_figu
         plan = read_plan(repaired if repaired.exists() else file.with_suffix(".sol"), instance)
         upper, _ = member.values[instance.policy]
         assert check(instance, plan).cost == pytest.approx(upper, abs=upper.slack + 1e-5), file
+
+
+@pytest.mark.parametrize("name", ["dimacs", "archetti"])
+def test_the_figures_are_those_of_the_reference_data(data, name):
+    with open(data / name / "best-known.csv", encoding="utf-8") as file:
+        theirs = {row["instance"]: row for row in csv.DictReader(file)}
+    ours = {row["instance"]: row for row in rows_of(name)}
+    assert ours.keys() == theirs.keys()
+    assert [name for name, row in theirs.items() if not row.items() <= ours[name].items()] == []
+
+
+def test_archetti_is_read_as_its_figures_need(data):
+    assert fetch("archetti", data / "archetti").present == 64
+    for row in rows_of("archetti"):
+        if (member := SETS["archetti"].members[row["instance"]]).path.exists():
+            instance = read_instance(member.label, ReadOptions(strict=True))
+            assert (instance.name, instance.policy, instance.vehicles) == (member.name, "ou", 1)
+            assert (instance.num_retailers, instance.num_periods) == member.size
+            opening = sum(
+                site.initial_stock * site.holding_cost for site in (instance.depot, *instance.retailers)
+            )
+            assert member.values["ou"].upper + opening == pytest.approx(float(row["published"]), abs=1e-6)

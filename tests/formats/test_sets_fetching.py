@@ -116,6 +116,22 @@ def test_one_request_brings_the_set_and_nothing_else(host, cache, tmp_path):
     assert {path.stat().st_mode for path in cache.iterdir()} == {ordinary.stat().st_mode}
 
 
+def test_namesakes_in_the_repository_are_told_apart_by_their_folders(host, cache):
+    members = catalogue.SETS["toy"].members
+    members.update({name: replace(each, remote_path=f"in/{name}/x.dat") for name, each in members.items()})
+    files = {f"{name[0]}/x.dat": data for name, data in FILES.items()}
+    for served, message in (
+        ({"a/x.dat": files["a/x.dat"]}, "b.dat is not served"),
+        (files | {"b/x.dat": b"changed"}, "b.dat has the wrong checksum"),
+    ):
+        host.files[ARCHIVE] = packed(served)
+        with pytest.raises(InputError, match=message):
+            fetch("toy")
+    host.files[ARCHIVE] = packed(files)
+    fetch("toy")
+    assert held(cache) == FILES
+
+
 def test_a_mirror_is_asked_only_for_what_its_archive_lacks(server, cache):
     server.files[ARCHIVE] = packed(FILES | {"b.dat": b"changed"})
     fetch("toy")

@@ -10,6 +10,7 @@ import pytest
 from dtp_bench import InputWarning, check_file, estimate_study, fetch, read_instance, write_instance
 from dtp_bench.formats.sets.catalogue import SETS, Values
 from dtp_bench.formats.stated import Printed
+from dtp_bench.study.define.reference import Published
 from dtp_bench.study.define.set_values import published
 from dtp_bench.study.judge.gaps import judge
 from dtp_bench.study.judge.new_bests import save_new_bests
@@ -112,3 +113,26 @@ def test_the_reports_studies_need_only_fetched_sets(bench, data):
     assert studies
     for study in studies:
         assert estimate_study(study, bench.out, strict=True).runs > 0
+
+
+def test_archetti_is_under_ou_by_name_and_needs_telling_by_path(bench, data):
+    fetch("archetti", shutil.copy(data / "archetti/instances/abs1n5_H3.dat", bench.home / "mine.dat"))
+
+    def jobs(source, settings=""):
+        return bench.jobs(f'instances = "{source}"\nsolvers = "ga"\n{settings}')
+
+    named, told = jobs("set:archetti/abs1n5_H3"), jobs("mine.dat", 'policy = "ou"\nvehicles = 1')
+    assert (named.warnings, named.notes, told.warnings) == ([], [], [])
+    assert named.reference["abs1n5_H3"][:2] == told.reference["mine"][:2] == (1912.34, 1912.34)
+    plain = jobs("mine.dat", "vehicles = 1")
+    assert plain.instances[0].policy == "free"
+    assert plain.reference.get("mine", Published()).lower is None
+    two = jobs("set:archetti/abs1n5_H3", "vehicles = 2")
+    assert (two.reference, "they are for --vehicles 1" in two.notes[0]) == ({}, True)
+
+
+def test_a_file_of_one_set_can_be_made_a_member_of_another(bench, data):
+    fetch("dimacs", data / "dimacs/instances/S_abs1n5_2_H3.dat")
+    shutil.copy(data / "archetti/instances/abs1n5_H3.dat", bench.home / "mine.dat")
+    jobs = bench.jobs('instances = "mine.dat"\nsolvers = "ga"\nvehicles = 2\ncapacity = 144')
+    assert jobs.reference["mine"].upper == 2027.75
