@@ -284,3 +284,9 @@ def test_a_schedule_in_another_unit(read, save):
 def test_scaled_bounds(save):
     with pytest.warns(InputWarning, match="'thousands' in 'ub .thousands.'"):
         read_reference(save("instance,policy,ub (thousands),lb (EUR)\na,zio,2,1"))
+
+
+@pytest.mark.parametrize("cell", ["5-", "5 −", "5- kg"])
+def test_a_minus_after_the_digits_is_not_dropped_as_a_unit(read, cell):
+    with pytest.raises(InputError, match=f"should be a number, found '{cell}'"):
+        read(table(demand=cell))

@@ -142,7 +142,8 @@ def split_amount(text: str, name: str) -> tuple[str | float, str]:
             seconds = sum(float(count or 0) * _SECONDS[part] for part, count in clock.groupdict().items())
             return seconds / _SECONDS["h"], "h"
     found = _AMOUNT.fullmatch(text[:200])
-    if not found:
+    # A minus after the digits, as ERP systems print it, is no unit.
+    if not found or re.match(r"[-−–](?!\w)", found[2] or ""):
         return text, ""
     currency = re.match(r"[^0-9\s+\-−.,'\\]*", found[1])
     return found[1], f"{currency[0] if currency else ''} {found[2] or ''}".strip()
