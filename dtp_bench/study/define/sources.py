@@ -70,7 +70,8 @@ def _sources(study: Study, home: Path) -> Iterator[_Source]:
 def _original(source: _Source, options: ReadOptions, policy: Policy | None) -> Sourced:
     instance, file = _read(source, options, {})
     overridden = () if isinstance(source, Instance) else _overridden(source, instance, options)
-    return Sourced(instance.with_policy(policy), file, overridden or _unlike_bundled(instance))
+    with located(file or instance.name):
+        return Sourced(instance.with_policy(policy), file, overridden or _unlike_bundled(instance))
 
 
 def _in_scenario(
