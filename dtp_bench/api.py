@@ -66,7 +66,7 @@ def compare(
             or functions. A name may end in parameters, as in 'ga[population=[10,20]]'.
         seeds: How many seeds, from 0, or which. A deterministic solver runs once.
         time_limit: Seconds for each run. None gives each solver a short default.
-        policy: 'zio' or 'free', in place of each instance's own.
+        policy: 'zio', 'ou' or 'free', in place of each instance's own.
         vary: Values for 'policy' or a reading option, as in {'capacity': [80, '1x', '2x']}. Each combination
             is a scenario. '2x' is twice the instance's own value.
         threads: Cores for each run.

@@ -142,12 +142,13 @@ class Instance:
 
     def _validate_policy(self, policy: Policy) -> None:
         if policy not in list(POLICIES):
-            raise InputError(f"policy: should be one of {', '.join(map(repr, POLICIES))}, found {policy!r}")
+            *others, last = map(repr, POLICIES)
+            raise InputError(f"policy: should be {', '.join(others)} or {last}, found {policy!r}")
         if POLICIES[policy].fills_up and (unlimited := [r for r in self.retailers if r.max_stock is None]):
-            others = f", nor have {len(unlimited) - 1:,} more" * (len(unlimited) > 1)
+            more = f", nor have {len(unlimited) - 1:,} more" * (len(unlimited) > 1)
             raise InputError(
                 f"policy: {policy} fills every retailer up to its max_stock, "
-                f"but '{unlimited[0].id}' has none{others}"
+                f"but '{unlimited[0].id}' has none{more}"
             )
 
     def with_policy(self, policy: Policy | None) -> "Instance":

@@ -1,4 +1,4 @@
-"""The delivery policies, by what each one asks of a stop. `lots.py` says what a stop may then bring."""
+"""The delivery policies, by what each one asks of a stop. `planning/lots.py` says what a stop may then bring."""
 
 from typing import Literal, NamedTuple
 

@@ -92,5 +92,5 @@ def test_a_default_limit_applies_only_without_a_given_one():
 
 
 def test_an_unknown_policy_is_bad_input():
-    with pytest.raises(InputError, match="policy: should be 'zio' or 'free', found 'lax'"):
+    with pytest.raises(InputError, match="policy: should be 'zio', 'ou' or 'free', found 'lax'"):
         instance_of([1]).with_policy("lax")

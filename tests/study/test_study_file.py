@@ -31,7 +31,7 @@ MINE = ONE + 'solvers = ["mine"]\n'
         (GA + "time_limt = 3", "did you mean 'time_limit'"),
         (GA + "time_limit = -1", "time_limit: should be greater than 0"),
         (GA + "seeds = 0", "seeds: should be from 1"),
-        (GA + 'policy = "lazy"', "policy: should be 'zio' or 'free'"),
+        (GA + 'policy = "lazy"', "policy: should be 'zio', 'ou' or 'free'"),
         (GA + "capacity = -5", "capacity: should be a finite number above 0"),
         (GA + "variants.ga.params = {generation = 5}", "did you mean 'generations'"),
         (GA + "generate = {retailers = 0, periods = 2}", "generate.retailers"),

@@ -4,6 +4,7 @@ import threading
 import weakref
 
 # Bytes in use, up to which one more may be kept. What is missed least gives way first.
+FOR_PROGRAMS = 500e6  # a node's program, for its children to start from
 FOR_INNER_TREES = 1000e6  # a list's tree, while it waits for nodes with lower bounds
 FOR_LISTS = 1500e6  # a shorter list of routes, for a node of its own
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from dtp_bench.model.conditioning import CAP_RATIO, typical_need
 from dtp_bench.model.fields import with_tolerance
+from dtp_bench.model.planning.conditioning import CAP_RATIO, typical_need
 from dtp_bench.proof.certificate import Certificate, Multipliers, Node, format_for
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.verification import rounded_down

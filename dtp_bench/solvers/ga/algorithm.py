@@ -9,7 +9,7 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock, InputError, Instance, Policy, generate
 from dtp_bench.model.fields import CONFIG, MAX_MAGNITUDE, Bools
-from dtp_bench.model.lots import Lots
+from dtp_bench.model.planning.lots import Lots
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.ga.chromosomes import draw_population

@@ -8,7 +8,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import inline_kernel, kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.model.lots import Lots
+from dtp_bench.model.planning.lots import Lots
 
 
 @inline_kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from dtp_bench.model.compiled import kernel
 from dtp_bench.model.fields import Bools, Floats, Ints
-from dtp_bench.model.lots import Lots
+from dtp_bench.model.planning.lots import Lots
 from dtp_bench.solvers.ga.chromosomes import is_feasible
 
 # Some instances allow hardly any change, so redrawing stops after this many draws for each one wanted.

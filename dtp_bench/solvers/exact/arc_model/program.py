@@ -14,7 +14,7 @@ from dtp_bench.solvers.exact.arc_model.rules import linking_rows, rows_on_all_le
 from dtp_bench.solvers.exact.shared.flows import Flows
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, NOTHING, Row, limits, rule_rows, usable_duals
-from dtp_bench.solvers.exact.tree.node_program import NodeProgram
+from dtp_bench.solvers.exact.tree.node_program import DEVEX, NodeProgram
 
 
 class Proof(NamedTuple):
@@ -29,6 +29,8 @@ class ArcModel(NodeProgram):
 
     A set's entries are written as its stops less its inner legs.
     """
+
+    edge_weights = DEVEX
 
     def __init__(self, network: Network, rough: bool) -> None:
         super().__init__(network, rough)

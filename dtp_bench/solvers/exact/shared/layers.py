@@ -11,7 +11,7 @@ import numpy as np
 
 from dtp_bench.model import Planning
 from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints
-from dtp_bench.model.lots import Portions
+from dtp_bench.model.planning.lots import Portions
 
 
 @dataclass(frozen=True)

@@ -18,13 +18,16 @@ from dtp_bench.solvers.exact.tree.branching import Branching, Decisions, branchi
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 
 _IDLE_ROUNDS = 3
-_DEVEX, _CHOSEN_WEIGHTS = 1, -1  # exact weights cost more than a probe's iterations, at each change of basis
+# The dual simplex method's edge weights. Exact ones cost more than a few iterations, at each change of basis.
+DEVEX, _CHOSEN_WEIGHTS = 1, -1
 _PROBE_ITERATIONS = 60
 _MOST_SHARP_ROWS = 1400
 _UNLIMITED = (-math.inf, math.inf)
 
 
 class NodeProgram(ABC):
+    edge_weights = _CHOSEN_WEIGHTS
+
     def __init__(self, network: Network, rough: bool) -> None:
         self.network = network
         self.program: LinearProgram | RoughProgram = (
@@ -37,7 +40,7 @@ class NodeProgram(ABC):
 
     def _simplex(self) -> LinearProgram:
         program = LinearProgram(self.network.cost_unit)
-        program.set_options(presolve="off")
+        program.set_options(presolve="off", simplex_dual_edge_weight_strategy=self.edge_weights)
         return program
 
     @property
@@ -66,9 +69,9 @@ class NodeProgram(ABC):
         """These rows by the program's columns."""
 
     def copy(self) -> Self:
-        """Rows carry limits and counters, so the copy has its own."""
-        twin, twins = copy.copy(self), {row: copy.copy(row) for row in self.rows}
-        twin.program, twin.rows = self.sharpen().copy(), list(twins.values())
+        """Cuts and decisions carry counters and limits, so the copy has its own."""
+        twin, twins = copy.copy(self), {row: copy.copy(row) for row in self.rows[self.num_rules :]}
+        twin.program, twin.rows = self.sharpen().copy(), [*self.rows[: self.num_rules], *twins.values()]
         twin._branching_rows = {branching: twins[row] for branching, row in self._branching_rows.items()}
         twin.rows_changed()
         return twin
@@ -135,7 +138,7 @@ class NodeProgram(ABC):
         self._ensure_rows([branching for branching, _ in branchings])
         program.solve(seconds)
         objective, basis = program.objective, program.basis
-        program.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
+        program.set_options(simplex_dual_edge_weight_strategy=DEVEX)
         for branching, value in branchings:
             row = self._branching_rows[branching]
             lower, upper, pair = row.lower, row.upper, []
@@ -147,7 +150,7 @@ class NodeProgram(ABC):
             self.set_limits(row, lower, upper)
             gains.append(pair)
         program.basis = basis
-        program.set_options(simplex_dual_edge_weight_strategy=_CHOSEN_WEIGHTS)
+        program.set_options(simplex_dual_edge_weight_strategy=self.edge_weights)
         self._drop_rows({row for key, row in self._branching_rows.items() if key not in self._decisions})
         return gains
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dtp_bench.model.checker import stock_levels
-from dtp_bench.model.conditioning import CAP_RATIO, cost_scale, typical_need, useful_capacity
 from dtp_bench.model.fields import Bools, Floats
 from dtp_bench.model.instance import Instance
-from dtp_bench.model.lots import Lots
 from dtp_bench.model.plan import Plan
+from dtp_bench.model.planning.conditioning import CAP_RATIO, cost_scale, typical_need, useful_capacity
+from dtp_bench.model.planning.lots import Lots
 from dtp_bench.model.roads import Roads, route_distance
 
 _LEAST_GROWTH = 30.0
