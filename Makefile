@@ -29,10 +29,21 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 # Compiling every library's bytecode would take longer than installing it.
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+
+# uv is several times as fast, but reads none of pip's settings. So pip installs if it has been given an
+# index to use in place of PyPI, or if uv fails.
+define install
+	{ ! $(BIN)/python -m pip config list | grep -Eq '\.(index-url|no-index)=' \
+		&& $(PIP_INSTALL) --only-binary :all: uv \
+		&& $(BIN)/uv pip install --quiet --python $(BIN)/python --editable "$(1)"; } \
+		|| $(PIP_INSTALL) --editable "$(1)"
+endef
+
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable .
+	$(call install,.)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
+	$(call install,.[dev])
 	touch $@ $(VENV)/.installed

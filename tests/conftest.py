@@ -20,6 +20,11 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000)  # by default the collector keeps looking through the libraries' objects
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core is left idle at the end."""
+    items.sort(key=lambda item: (item.path.name != "test_docs.py", item.path.parent.name != "study"))
+
+
 def pytest_collection_finish():
     gc.freeze()
 

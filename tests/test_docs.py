@@ -64,7 +64,7 @@ def session(tmp_path, monkeypatch):
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 @pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, session, capfd):
-    run = shell if page.name == "README.md" else shell_without_starts  # one page tries the installed command
+    run = shell if page.name == "commands.md" else shell_without_starts  # one tries the installed command
     for language, code in blocks_of(page):
         if language == "python":
             exec(dedent(code), session)
