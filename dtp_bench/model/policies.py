@@ -1,4 +1,4 @@
-"""The delivery policies, by what each one asks of a stop. `planning/lots.py` says what a stop may then bring."""
+"""The delivery policies, by what each one asks of a stop. `planning/lots.py` has the lots that follow."""
 
 from typing import Literal, NamedTuple
 

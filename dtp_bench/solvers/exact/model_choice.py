@@ -24,7 +24,9 @@ def choose_models(incumbent: Incumbent, layers: Layers, certify: bool) -> list[l
     stops = _stops_a_route(incumbent)
     long, very_long = _LONG_ROUTES_OF_LOTS if incumbent.planning.fixes_lots else _LONG_ROUTES_OF_ITEMS
     groups: list[list[Method]]
-    if stops >= very_long:
+    # A lone vehicle's load is one row of the arc model, so listing its routes gains little.
+    lone_vehicle = incumbent.instance.fills_up and incumbent.instance.vehicles == 1
+    if stops >= very_long or (lone_vehicle and not certify):
         groups = [["arcs"], ["routes"]]
     elif stops >= long and not certify:  # only the route model makes certificates
         groups = [["arcs", "routes"]]

@@ -116,7 +116,10 @@ class BranchAndCut:
 
     def _add_cuts(self, flows: Flows, values: Floats) -> int:
         model, margin, most = self.lp, 1e-6 if flows.integral else 0.01, 20 + flows.visits.size // 4
-        cuts = connectivity_cuts(flows, margin, most) + window_cuts(flows, self._rng, most // 2)
+        cuts = connectivity_cuts(flows, margin, most)
+        # Whole lots on a lone vehicle leave windows little to say, and looking takes a third of the time.
+        if model.network.routes_a_period > 1 or not model.network.planning.fixes_lots:
+            cuts += window_cuts(flows, self._rng, most // 2)
         return model.add_violated(cuts, values, margin, len(cuts)) or self._forbid_late_routes(flows)
 
     def _forbid_late_routes(self, flows: Flows) -> int:
