@@ -49,6 +49,8 @@ _PUBLIC = {
     "study.judge.loading": ["load_findings", "load_results"],
     "study.sets": ["SetSummary", "fetch", "list_sets"],
     "api": ["compare", "estimate_study", "run_study", "write_report"],
+    "tuning.outcome": ["Tuning"],
+    "tuning.tuner": ["tune"],
     "report": [
         "plot_calendar",
         "plot_convergence",

@@ -52,6 +52,8 @@ from dtp_bench.solvers import Proposal, Solver, TracePoint
 from dtp_bench.study.judge.findings import Findings
 from dtp_bench.study.judge.loading import load_findings, load_results
 from dtp_bench.study.sets import SetSummary, fetch, list_sets
+from dtp_bench.tuning.outcome import Tuning
+from dtp_bench.tuning.tuner import tune
 
 __version__: str
 __all__ = [
@@ -76,6 +78,7 @@ __all__ = [
     "Solver",
     "Stop",
     "TracePoint",
+    "Tuning",
     "Verdict",
     "Verification",
     "Violation",
@@ -109,6 +112,7 @@ __all__ = [
     "save_plan_figure",
     "solve",
     "summary_table",
+    "tune",
     "verify",
     "write_instance",
     "write_plan",

@@ -12,14 +12,14 @@ from dtp_bench.cli.commands.check import check
 from dtp_bench.cli.commands.compare import compare
 from dtp_bench.cli.commands.convert import convert
 from dtp_bench.cli.commands.explain import explain
-from dtp_bench.cli.commands.fetch import fetch
 from dtp_bench.cli.commands.generate import generate
 from dtp_bench.cli.commands.inspect import inspect
 from dtp_bench.cli.commands.report import report
 from dtp_bench.cli.commands.routes import routes
 from dtp_bench.cli.commands.run import run
-from dtp_bench.cli.commands.sets import sets
+from dtp_bench.cli.commands.sets import fetch, sets
 from dtp_bench.cli.commands.solve import solve
+from dtp_bench.cli.commands.tune import tune
 from dtp_bench.cli.commands.verify import verify
 from dtp_bench.cli.conduct import INTERRUPTED, Command, Group, conducted, diagnose
 from dtp_bench.cli.output import say, tolerate_any_terminal, warn
@@ -34,6 +34,7 @@ for command in (
     audit,
     verify,
     run,
+    tune,
     report,
     sets,
     fetch,

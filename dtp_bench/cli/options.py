@@ -114,12 +114,12 @@ def _read_flag(name: str) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def parse_settings(settings: Iterable[str] | None) -> dict[str, str]:
+def parse_settings(settings: Iterable[str] | None, flag: str = "--set") -> dict[str, str]:
     params = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
-            raise typer.BadParameter(f"should be KEY=VALUE, found '{setting}'", param_hint="--set")
+            raise typer.BadParameter(f"should be KEY=VALUE, found '{setting}'", param_hint=flag)
         params[key.strip()] = value
     return params
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from dtp_bench.model.fields import closes, contradicts
-from dtp_bench.report.gap_sentences import distances, gap_clause, mean_gaps, names
+from dtp_bench.report.gap_sentences import distances, gap_clause, grid_sentences, mean_gaps, names
 from dtp_bench.report.marks import marked
 from dtp_bench.report.remarks import new_best_sentences
 from dtp_bench.report.stats.overall import overall_table, solvable
@@ -24,7 +24,7 @@ def answer(findings: Findings, summary: pd.DataFrame) -> list[list[str]]:
             if len(unchecked):
                 lead = f"Unchecked costs aside, {lead[0].lower()}{lead[1:]}"
             twice = _proven_twice(findings.runs[findings.runs["policy"] == policy])
-            paragraphs += [[lead, *rest[:1], twice, _verified(checked)], rest[1:]]
+            paragraphs += [grid_sentences(checked), [lead, *rest[:1], twice, _verified(checked)], rest[1:]]
         paragraphs.append(_unchecked(unchecked))
     paragraphs += [new_best_sentences(findings.new_bests), _routers(findings.routes)]
     return [sentences for paragraph in paragraphs if (sentences := list(filter(None, paragraph)))]

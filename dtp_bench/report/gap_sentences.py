@@ -6,6 +6,7 @@ import pandas as pd
 
 from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
 from dtp_bench.report.document import Row
+from dtp_bench.report.stats.grids import rankings
 from dtp_bench.report.stats.overall import shared_instances
 from dtp_bench.report.words import count, listing, named, percent
 
@@ -43,6 +44,25 @@ def mean_gaps(rows: pd.DataFrame, overall: pd.DataFrame) -> list[str]:
         return [caveat, f"On the {shared} that the following all solved in every run, the {gaps}."]
     gaps = gap_clause(overall, "the optimum")
     return [gaps and f"The {gaps}.", caveat * (not lacking.empty)]
+
+
+def grid_sentences(rows: pd.DataFrame) -> list[str]:
+    """A grid is judged by means, since its cheapest plan is only the luckiest of many runs."""
+    sentences = []
+    for solver, table, _ in rankings(rows):
+        if (winners := table[table["rank"] == 1]).empty:
+            continue
+        best = f"{_HEDGES.get(winners['gap_kind'].iloc[0], '')}{percent(winners['mean_gap'].iloc[0])}"
+        have = "has" if len(winners) == 1 else "share"
+        sentences.append(
+            f"Of {len(table):,} settings of {named(solver)}, {names(winners['solver'])} {have} the lowest"
+            f" mean gap over seeds, {best}."
+        )
+    caveat = (
+        "The winner of a grid looks better than it is, since the same runs chose it and scored it;"
+        f" {named('dtp-bench tune')} scores it on unseen instances and seeds."
+    )
+    return sentences and [*sentences, caveat]
 
 
 def gap_clause(table: pd.DataFrame, optimum: str) -> str:

@@ -1,9 +1,11 @@
 """Doing what a study's folder still lacks."""
 
 import math
-from collections.abc import Sequence
-from contextlib import closing
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
 
 from dtp_bench.model import InputError
@@ -87,29 +89,53 @@ def estimate(job_list: JobList, store: Store, execution: Execution) -> Estimate:
 
 def carry_out(job_list: JobList, store: Store, execution: Execution) -> None:
     """The caller holds the store's lock."""
-    pool = execution.pool(job_list.study.threads)
+    for instance in job_list.instances:
+        store.write_instance(digest(instance.labelled_text), instance.labelled_text)
+    manifest = job_list.manifest()
+    store.write_manifest(manifest)
+    jobs: list[Job] = [*job_list.runs, *job_list.routes]
+    with completing(store, execution, job_list.study.threads) as complete:
+        # Longest first, so that no worker is left with a long job at the end.
+        complete(sorted(jobs, key=lambda job: -(job.needs.kill_after or 0)), "Solving")
+        if job_list.study.explain:
+            explain_best_plans(job_list, store, manifest, complete)
+
+
+class _Queue:
+    """An iterator that goes on when it is given more."""
+
+    def __init__(self) -> None:
+        self.jobs = deque[Job]()
+
+    def __iter__(self) -> "_Queue":
+        return self
+
+    def __next__(self) -> Job:
+        if not self.jobs:
+            raise StopIteration
+        return self.jobs.popleft()
+
+
+@contextmanager
+def completing(
+    store: Store, execution: Execution, threads: int
+) -> Iterator[Callable[[Sequence[Job], str], None]]:
+    """Yields the call that does and stores a round of jobs. The pool's processes last from round to round."""
+    queue = _Queue()
 
     def complete(jobs: Sequence[Job], title: str) -> None:
         if not (missing := _missing(jobs, store, execution)):
             return
-        bar = progress_bar(title, len(jobs) - len(missing), len(jobs), shown=execution.progress)
-        with bar as advance, closing(pool.complete(missing)) as finished:
-            for job, record in finished:
+        queue.jobs.extend(missing)
+        with progress_bar(title, len(jobs) - len(missing), len(jobs), shown=execution.progress) as advance:
+            for job, record in islice(finished, len(missing)):
                 if code := job.needs.code:
                     code.require_unchanged()
                 store.write(record)
                 advance()
 
-    for instance in job_list.instances:
-        store.write_instance(digest(instance.labelled_text), instance.labelled_text)
-    manifest = job_list.manifest()
-    store.write_manifest(manifest)
-    # Longest first, so that no worker is left with a long job at the end.
-    complete(
-        sorted([*job_list.runs, *job_list.routes], key=lambda job: -(job.needs.kill_after or 0)), "Solving"
-    )
-    if job_list.study.explain:
-        explain_best_plans(job_list, store, manifest, complete)
+    with closing(execution.pool(threads).complete(queue)) as finished:
+        yield complete
 
 
 def _missing(jobs: Sequence[_Job], store: Store, execution: Execution) -> list[_Job]:

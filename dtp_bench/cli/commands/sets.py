@@ -1,10 +1,13 @@
-"""The sets command."""
+"""The commands on benchmark sets: sets and fetch."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from dtp_bench.cli.options import Json
-from dtp_bench.cli.output import console, new_table, print_json, say
+from dtp_bench.cli.output import console, errors, new_table, print_json, say
 
 if TYPE_CHECKING:
     from dtp_bench.study.sets import SetSummary
@@ -19,7 +22,7 @@ def sets(as_json: Json = False) -> None:
 
     summaries = list_sets()
     if as_json:
-        print_json({"format": 1, "sets": list(map(as_document, summaries))})
+        print_json({"format": 1, "sets": list(map(_as_document, summaries))})
         return
     table = new_table("Set", "Instances", "Retailers", "Periods", "Known optima", "Here")
     table.add_column("Source")
@@ -35,5 +38,29 @@ def sets(as_json: Json = False) -> None:
             say(f"Get the files of {each.name} with: dtp-bench fetch {each.name}")
 
 
-def as_document(summary: "SetSummary") -> dict[str, Any]:
+def fetch(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="dimacs or cvrplib.")],
+    source: Annotated[
+        Path | None,
+        typer.Option(
+            "--from", metavar="FOLDER_OR_ARCHIVE", help="Take the files that are there, and download nothing."
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Put a benchmark set's files into your cache, or the folder DTP_BENCH_CACHE.
+
+    Example: dtp-bench fetch dimacs
+    """
+    from dtp_bench.study import sets
+
+    summary = sets.fetch(name, source, progress=errors.is_terminal)
+    if as_json:
+        print_json({"format": 1, **_as_document(summary)})
+    else:
+        count = f"{summary.present:,} of {summary.instances:,}"
+        say(f"{count} files are in {summary.folder}; use them as set:{summary.name}")
+
+
+def _as_document(summary: "SetSummary") -> dict[str, Any]:
     return asdict(summary) | {"folder": str(summary.folder)}

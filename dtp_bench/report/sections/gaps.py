@@ -1,4 +1,4 @@
-"""The gap figures: by solver, by size and by the parameters of a grid."""
+"""The gap figures: by solver, by size and by the parameters of a grid, whose settings are also ranked."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,19 +6,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from dtp_bench.report import words
-from dtp_bench.report.document import Block
+from dtp_bench.report import columns, words
+from dtp_bench.report.document import Block, tabulate
 from dtp_bench.report.plots.canvas import on_axes, picture
 from dtp_bench.report.plots.gaps import plot_gaps, plot_gaps_by_size
 from dtp_bench.report.plots.grids import plot_sweep
 from dtp_bench.report.plots.style import name_lines
 from dtp_bench.report.sections.context import Context, slugs
 from dtp_bench.report.stats.classes import size_classes
-from dtp_bench.report.stats.grids import sweeps
+from dtp_bench.report.stats.grids import rankings, sweeps
 
 
 def gaps(context: Context) -> Iterator[Block]:
     for policy, rows, runs in context.by_policy():
+        yield from _ranked(context, policy, rows)
         if np.isfinite(runs["gap"]).sum() < 2 or not np.isfinite(rows["gap"]).any():
             continue
         several = rows["instance"].nunique() > 1
@@ -35,6 +36,20 @@ def gaps(context: Context) -> Iterator[Block]:
             name = context.file_name("gaps-by-size", policy=policy)
             yield picture(name, f"Gap by instance size, policy {policy}", note, draw)
         yield from _by_parameter(context, policy, rows)
+
+
+def _ranked(context: Context, policy: str, rows: pd.DataFrame) -> Iterator[Block]:
+    layout = [columns.text("Setting", "solver"), columns.whole("Rank", "rank"), columns.whole("Runs", "runs")]
+    layout += [columns.failures(), columns.gap("Mean gap", "mean_gap")]
+    layout += [columns.number("Time (s)", "seconds", words.duration)]
+    found = {ranking.solver: ranking for ranking in rankings(rows)}
+    for solver, slug in slugs(found, "grid").items():
+        note = (
+            f"By the mean over seeds and {words.count(found[solver].instances, 'instance')}; a setting with a"
+            " failed run has no rank. The winner looks better than it is, since these runs also chose it."
+        )
+        name = context.file_name(f"grid-{slug}", policy=policy)
+        yield tabulate(name, f"Settings of {solver}, policy {policy}", found[solver].table, layout, note)
 
 
 def _by_parameter(context: Context, policy: str, rows: pd.DataFrame) -> Iterator[Block]:

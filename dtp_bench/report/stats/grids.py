@@ -1,4 +1,4 @@
-"""The variants that a grid of parameters made, along one parameter at a time."""
+"""The variants that a grid of parameters made: ranked, and along one parameter at a time."""
 
 import json
 from collections.abc import Iterator
@@ -6,7 +6,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dtp_bench.report.stats.overall import overall_table, shared_instances
+from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
+from dtp_bench.report.stats.overall import combined_kind, overall_table, shared_instances
+
+_RANKED = ["rank", "solver", "runs", "failed", "mean_gap", "gap_kind", "seconds"]
+
+
+class Ranking(NamedTuple):
+    """`table` has a row a variant, by mean gap over seeds and instances. One that failed has no `rank`."""
+
+    solver: str
+    table: pd.DataFrame
+    instances: int
 
 
 class Sweep(NamedTuple):
@@ -22,9 +33,26 @@ def as_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def _grids(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    for solver, rows in summary.dropna(subset=["base_solver", "grid"]).groupby("base_solver", sort=False):
+        yield str(solver), rows
+
+
+def rankings(summary: pd.DataFrame) -> Iterator[Ranking]:
+    """From one policy's summary rows. An instance is left out only if no variant has a gap on it."""
+    for solver, rows in _grids(summary):
+        rated = rows[rows["instance"].isin(rows["instance"][rows["gap"].notna()])]
+        if rated["solver"].nunique() < 2:
+            continue
+        table = overall_table(rated).sort_values(["mean_gap", "failed", "solver"], ignore_index=True)
+        table["gap_kind"] = combined_kind(rated["gap_kind"])
+        table["rank"] = (table["mean_gap"] / OPTIMALITY_TOLERANCE).round().rank(method="min")
+        yield Ranking(solver, table[_RANKED], rated["instance"].nunique())
+
+
 def sweeps(summary: pd.DataFrame) -> Iterator[Sweep]:
     """From one policy's summary rows. Gaps are means over the instances where the variants all have one."""
-    for solver, rows in summary.dropna(subset=["base_solver", "grid"]).groupby("base_solver", sort=False):
+    for solver, rows in _grids(summary):
         if not (shared := shared_instances(rows)):
             continue
         gaps = overall_table(rows).set_index("solver")
@@ -46,4 +74,4 @@ def sweeps(summary: pd.DataFrame) -> Iterator[Sweep]:
                 dtype=object,
             )
             if points["value"].map(as_text).nunique() > 1:
-                yield Sweep(str(solver), parameter, points, len(shared))
+                yield Sweep(solver, parameter, points, len(shared))

@@ -23,15 +23,16 @@ class Record:
         self._leader = (math.inf, math.inf)
         self.generation = self.improved_in = -1
         self._trace: list[TracePoint] = []
-        self._rows: list[tuple[float, float, float, float]] = []
-        self._stride = 1
+        self._rows: list[tuple[float, ...]] = []
+        self._stride, self._evaluations = 1, 0
 
     def add(self, generation: Generation, seconds: float) -> None:
         self.generation += 1
+        self._evaluations += len(generation.costs)
         first, mean = generation.ranking()[0], float(generation.costs.mean())
         breach, cost = float(generation.breaches[first]), float(generation.costs[first])
         self._lowest_mean = min(self._lowest_mean, mean)
-        self._note((self.generation, cost, mean, self._lowest_mean))
+        self._note((self.generation, cost, mean, self._lowest_mean, self._evaluations))
         if (breach, cost) >= self._leader:
             return
         self._leader, self.improved_in, member = (
@@ -49,7 +50,7 @@ class Record:
             report_plan(self._instance, cost, lambda: self._plan(member))
 
     def proposal(self) -> Proposal:
-        names = ("generation", "best_cost", "mean_cost", "lowest_mean_cost")
+        names = ("generation", "best_cost", "mean_cost", "lowest_mean_cost", "evaluations")
         history = dict(zip(names, map(list, zip(*self._rows, strict=True)), strict=True))
         if self._stride == 1:
             del history["generation"]
@@ -62,7 +63,7 @@ class Record:
     def _plan(self, member: Bools) -> Plan | None:
         return route_lots(self._instance, lot_sizes(self._instance.net_demand, member), self._links).plan
 
-    def _note(self, row: tuple[float, float, float, float]) -> None:
+    def _note(self, row: tuple[float, ...]) -> None:
         if self._thinned and len(self._rows) == _LONGEST_OPEN_HISTORY:
             self._rows, self._stride = self._rows[::2], 2 * self._stride
         if self.generation % self._stride == 0:

@@ -40,7 +40,9 @@ def is_list(value: object) -> bool:
 
 def combinations(params: Mapping[str, object], whole: Collection[str]) -> Iterator[tuple[Params, Params]]:
     """Each variant's parameters, and those among them that vary. The lists of `whole` are single values."""
-    axes = {key: _values(key, value) for key, value in params.items() if is_list(value) and key not in whole}
+    axes = {
+        key: listed_values(key, value) for key, value in params.items() if is_list(value) and key not in whole
+    }
     if (size := prod(map(len, axes.values()))) > _MOST_VARIANTS:
         raise InputError(f"the grid has {size:,} variants, above the limit of {_MOST_VARIANTS:,}")
     for values in product(*axes.values()):
@@ -48,7 +50,7 @@ def combinations(params: Mapping[str, object], whole: Collection[str]) -> Iterat
         yield {**params, **chosen}, {key: value for key, value in chosen.items() if len(axes[key]) > 1}
 
 
-def _values(key: str, values: Any) -> list[object]:
+def listed_values(key: str, values: Any) -> list[object]:
     if not 0 < len(values) <= _MOST_VARIANTS:
         raise InputError(f"{key}: should list 1 to {_MOST_VARIANTS:,} values, found {len(values):,}")
     plain = (value.item() if isinstance(value, np.generic) else value for value in values)

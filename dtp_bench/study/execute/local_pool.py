@@ -16,7 +16,10 @@ Finished = Generator[tuple[Job, Record], None, None]
 
 class Pool(Protocol):
     def complete(self, jobs: Iterable[Job]) -> Finished:
-        """Start the jobs in order and yield each as it ends. Closing the generator stops the rest."""
+        """Start the jobs in order and yield each as it ends. Closing the generator stops the rest.
+
+        After its last result it asks `jobs` once more, and goes on if that has been refilled.
+        """
 
 
 def execute(job: Job, sandboxes: Sandboxes, bundle: Bundle | None = None) -> Record:

@@ -17,6 +17,7 @@ from dtp_bench.study.execute.isolation.contract import Needs
 from dtp_bench.study.execute.isolation.meters import Stopwatch
 from dtp_bench.study.execute.isolation.sandbox import Sandboxes
 from dtp_bench.study.execute.solvers.adapter import Adapter
+from dtp_bench.study.execute.solvers.declared import Declared, declared_by
 from dtp_bench.study.execute.solvers.module_settings import Carried, loaded_modules, settings_at, snapshot
 from dtp_bench.study.records import digest
 
@@ -67,6 +68,9 @@ class Function(Adapter):
     def parameters(self, sandboxes: Sandboxes) -> Parameters:
         return self._ask(sandboxes, _parameters)
 
+    def declared(self, sandboxes: Sandboxes) -> dict[str, Declared]:
+        return self._ask(sandboxes, _declared)
+
     def with_params(self, params: Mapping[str, object], sandboxes: Sandboxes) -> "Function":
         """Finds out, before the study starts, that it can be called, and whether it takes a seed."""
         function = replace(self, params=dict(params))
@@ -109,6 +113,10 @@ def _fresh_snapshot(modules: list[str], function: Function) -> object:
 
 def _parameters(function: Function) -> Parameters:
     return parameters_of(_resolve(function.target, function.carried))
+
+
+def _declared(function: Function) -> dict[str, Declared]:
+    return declared_by(_resolve(function.target, function.carried))
 
 
 def _takes_seed(function: Function) -> bool:

@@ -18,6 +18,7 @@ from dtp_bench.study.execute.isolation.sandbox import Sandboxes
 from dtp_bench.study.execute.solvers.adapter import Adapter
 from dtp_bench.study.execute.solvers.builtin import Builtin
 from dtp_bench.study.execute.solvers.command import Command, placeholders
+from dtp_bench.study.execute.solvers.declared import Declared, of_builtin, of_router
 from dtp_bench.study.execute.solvers.function import Function
 from dtp_bench.study.execute.solvers.locating import named_code, pickled_code
 from dtp_bench.study.execute.solvers.plan_files import PlanFiles
@@ -57,6 +58,13 @@ class Kind:
 
     def takes_no_list(self, key: str) -> bool:
         return self.builtin or key.startswith("router.") or key in self._parameters.scalars
+
+    def declared(self) -> dict[str, Declared]:
+        """The types and defaults of a built-in solver's or a function's parameters, and of its router's."""
+        if not self.builtin:
+            return self._function.declared(self.sandboxes) | of_router(self.router)
+        solver, _, router = str(self.target).partition("+")
+        return of_builtin(solver) | of_router(router)
 
     def adapter(self, params: Mapping[str, object]) -> Adapter:
         if not self.router:

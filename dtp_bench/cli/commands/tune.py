@@ -1,0 +1,121 @@
+"""The tune command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dtp_bench.cli.commands.run import DEFAULT_OUT, Out, RetryFailed, Scheduler
+from dtp_bench.cli.options import (
+    Json,
+    PolicyFlag,
+    Seed,
+    Settings,
+    TimeLimit,
+    Workers,
+    parse_settings,
+    with_read_flags,
+)
+from dtp_bench.cli.output import console, new_table, print_json, say
+
+if TYPE_CHECKING:
+    from dtp_bench.formats import ReadOptions
+    from dtp_bench.tuning.outcome import Tuning
+
+
+@with_read_flags
+def tune(
+    solver: Annotated[str, typer.Argument(metavar="SOLVER", help="A built-in name or file.py:function.")],
+    train: Annotated[
+        list[str],
+        typer.Option(metavar="INSTANCE", help="To choose on: a file, pattern, set or name. May be repeated."),
+    ],
+    test: Annotated[
+        list[str],
+        typer.Option(metavar="INSTANCE", help="To measure on, and never to choose. May be repeated."),
+    ],
+    ranges: Annotated[
+        list[str],
+        typer.Option(
+            "--range",
+            metavar="KEY=LOW..HIGH",
+            help="A parameter to tune; KEY=A,B is a choice. May be repeated.",
+        ),
+    ],
+    trials: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Settings to draw, beside the default.")
+    ] = 30,
+    seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of a setting on each instance.")] = 3,
+    seed: Seed = 0,
+    settings: Settings = None,
+    time_limit: TimeLimit = None,
+    policy: PolicyFlag = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Published bounds to score against.")
+    ] = None,
+    out: Out = DEFAULT_OUT,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry_failed: RetryFailed = False,
+    as_json: Json = False,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Choose a solver's parameters, and test them on unseen instances.
+
+    Example: dtp-bench tune ga --train 'set:small/6x6-*' --test 'set:small/8x6-*' --range population=5..80
+    """
+    from dtp_bench.solvers.registry.spelling import parse_value
+    from dtp_bench.tuning import tuner
+
+    if len(by_key := parse_settings(ranges, "--range")) < len(ranges):
+        raise typer.BadParameter("a parameter has two ranges", param_hint="--range")
+    tuning = tuner.tune(
+        solver,
+        train,
+        test,
+        by_key,
+        trials=trials,
+        seeds=seeds,
+        seed=seed,
+        params={key: parse_value(value) for key, value in parse_settings(settings).items()},
+        time_limit=time_limit,
+        policy=policy,
+        reference=reference,
+        options=options,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        retry_failed=retry_failed,
+        progress=True,
+    )
+    if as_json:
+        print_json(tuning.to_json() | {"out": str(out)})
+    else:
+        _show(tuning)
+        say(f"\nReport on the test instances: {out / 'report.html'}")
+    if tuning.contradictions:
+        raise typer.Exit(1)
+
+
+def _show(tuning: "Tuning") -> None:
+    from dtp_bench.report import words
+    from dtp_bench.tuning.wording import headline, remarks
+
+    def shown(value: float | None, form: str) -> str:
+        return "-" if value is None else words.percent(value) if form == "%" else format(value, form)
+
+    for contradiction in tuning.contradictions:
+        say(f"CONTRADICTION: {contradiction}")
+    train, test = tuning.train, tuning.test
+    rows = [
+        ("default", train.default, test.default, test.default_effort),
+        ("tuned", train.tuned, test.tuned, test.tuned_effort),
+    ]
+    table = new_table("Setting", "Training gap", "Test gap", "Evaluations", "Seconds")
+    for label, trained, tested, effort in rows[:1] if tuning.is_default else rows:
+        spent = shown(effort.evaluations, ",.0f"), shown(effort.seconds, ",.3f")
+        table.add_row(label, shown(trained, "%"), shown(tested, "%"), *spent)
+    say(f"{headline(tuning)}\n")
+    console.print(table)
+    say("\n".join(["", *remarks(tuning)]))

@@ -1,0 +1,89 @@
+"""The values that a parameter may take in a trial."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from dtp_bench.model import InputError
+from dtp_bench.solvers.registry.spelling import parse_value, spell_word
+from dtp_bench.study.define.grids import is_list, listed_values
+from dtp_bench.study.execute.solvers.declared import Declared
+
+_NOT_NUMBERS = {"bool", "str", "Literal"}
+_LARGEST = 1e15  # the sampler holds whole numbers as floats
+
+
+@dataclass(frozen=True)
+class Choice:
+    values: list[object]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Both ends belong to it."""
+
+    low: float
+    high: float
+    whole: bool
+
+    @property
+    def values(self) -> list[object]:
+        """The ends."""
+        return [self.rounded(self.low), self.rounded(self.high)]
+
+    @property
+    def logarithmic(self) -> bool:
+        return self.low > 0 and self.high >= 10 * self.low
+
+    def rounded(self, value: float) -> float:
+        """Three digits, or more in a narrow range, so that a setting can be printed and typed exactly."""
+        if self.whole:
+            return int(value)
+        narrowness = max(abs(self.low), abs(self.high)) / (self.high - self.low)
+        digits = 3 + max(0, int(math.log10(narrowness)))
+        return float(min(max(float(f"{value:.{digits}g}"), self.low), self.high))
+
+
+Range = Choice | Interval
+
+
+def read_range(key: str, given: object, declared: Declared) -> Range:
+    """`given` is 'LOW..HIGH', 'A,B' or a list."""
+    try:
+        if isinstance(given, str) and ".." in given and not isinstance(parse_value(given), list):
+            return _interval(given, declared)
+        return _choice(parse_value(given) if isinstance(given, str) else given)
+    except InputError as error:
+        raise InputError(f"range {key}: {error}") from None
+
+
+def _choice(given: object) -> Choice:
+    if not is_list(given) or len(values := listed_values("a choice", given)) < 2:
+        raise InputError(f"should be LOW..HIGH, or two or more values as in A,B, found {given!r:.60}")
+    if len({spell_word("", {"": value}) for value in values}) < len(values):
+        raise InputError("two values are spelt alike, so their runs could not be told apart")
+    return Choice(values)
+
+
+def _interval(text: str, declared: Declared) -> Interval:
+    ends: list[Any] = [parse_value(end) for end in text.split("..")]
+    if len(ends) != 2 or "..." in text or any(type(end) not in (int, float) for end in ends):
+        raise InputError(f"should be LOW..HIGH with two numbers, found '{text}'")
+    if not -_LARGEST <= ends[0] < ends[1] <= _LARGEST:
+        raise InputError(f"LOW should be below HIGH, and both within ±{_LARGEST:g}, found '{text}'")
+    return Interval(ends[0], ends[1], _is_whole(ends, declared))
+
+
+def _is_whole(ends: Iterable[float], declared: Declared) -> bool:
+    """A default of 100 does not rule out fractions: without a type, the spelling of the ends decides."""
+    types = declared.types or {type(declared.default).__name__} - {"int"}
+    if "float" in types:
+        return False
+    if "int" in types:
+        if any(end != int(end) for end in ends):
+            raise InputError("the parameter is a whole number, so LOW and HIGH should be too")
+        return True
+    if types & _NOT_NUMBERS:
+        raise InputError("the parameter is not a number; list its values, as in A,B")
+    return all(isinstance(end, int) for end in ends)

@@ -1,0 +1,43 @@
+"""The training side and the test side, which share no instance and no seed."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from dtp_bench.formats import ReadOptions
+from dtp_bench.formats.native import instance_to_json
+from dtp_bench.model import InputError
+from dtp_bench.study.define.instances import StudyInstance
+from dtp_bench.study.define.spec import make_study
+from dtp_bench.study.execute.jobs.job_list import JobList, list_jobs
+from dtp_bench.study.records import digest
+
+
+def split(
+    settings: Mapping[str, object], train: list[object], test: list[object], options: ReadOptions
+) -> tuple[JobList, JobList]:
+    """The default setting's runs on each side."""
+    for side, instances in (("train", train), ("test", test)):
+        if not instances:
+            raise InputError(f"{side}: list at least one instance")
+    study = make_study({**settings, "instances": train})
+    training = list_jobs(study, Path(), options)
+    if len(training.solvers) > 1:
+        raise InputError("params: a list of values makes a grid; to choose among them, give them as a range")
+    unseen = [len(study.seeds) + seed for seed in study.seeds]
+    testing = list_jobs(make_study({**settings, "instances": test, "seeds": unseen}), Path(), options)
+
+    seen = {_content(instance): f"the training instance {instance.name}" for instance in training.instances}
+    for instance in testing.instances:
+        if twin := seen.get(content := _content(instance)):
+            raise InputError(f"test: {instance.name} has the same data as {twin}; leave one of them out")
+        # Twice among the test instances, it would pass for two independent pairs.
+        seen[content] = f"the test instance {instance.name}"
+    return training, testing
+
+
+def _content(instance: StudyInstance) -> str:
+    """Unlike a study's hash, it stays the same under other names, another policy or another order of rows."""
+    document = instance_to_json(replace(instance.parsed, name="any", policy="zio"))
+    retailers = sorted(digest(retailer | {"id": None}) for retailer in document["retailers"])
+    return digest(document | {"retailers": retailers})

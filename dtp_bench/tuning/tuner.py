@@ -1,0 +1,167 @@
+"""Search on the training instances, then measure the winner on the test instances."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dtp_bench.analysis.plan_checks import PlanError
+from dtp_bench.api import DEFAULT_FOLDER, SolverChoice, Source, _conduct, _listed
+from dtp_bench.formats import ReadOptions
+from dtp_bench.model import InputError, Policy
+from dtp_bench.report.words import count
+from dtp_bench.solvers.registry.spelling import parse_word
+from dtp_bench.study.conduct import Execution, carry_out, completing
+from dtp_bench.study.execute.isolation.sandbox import Sandboxes
+from dtp_bench.study.execute.jobs.job_list import JobList
+from dtp_bench.study.execute.solvers.kinds import Kind
+from dtp_bench.study.judge.loading import load_findings
+from dtp_bench.study.progress import notify, progress_bar
+from dtp_bench.study.store.folder import Store
+from dtp_bench.study.store.publishing import refuse_occupied
+from dtp_bench.tuning.outcome import Trial, Tuning, judged_trials, paired_test, side
+from dtp_bench.tuning.sampler import require_optuna, search
+from dtp_bench.tuning.split import split
+from dtp_bench.tuning.trials import Derive, Setting, Space, score, with_settings
+
+
+def tune(
+    solver: SolverChoice,
+    train: Source | Iterable[Source],
+    test: Source | Iterable[Source],
+    ranges: Mapping[str, str | Iterable[object]],
+    *,
+    trials: int = 30,
+    seeds: int = 3,
+    seed: int = 0,
+    params: Mapping[str, Any] | None = None,
+    derive: Derive | None = None,
+    time_limit: float | None = None,
+    policy: Policy | None = None,
+    reference: str | Path | None = None,
+    options: ReadOptions | None = None,
+    out: str | Path = DEFAULT_FOLDER,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: bool = False,
+) -> Tuning:
+    """Choose a solver's parameters on some instances, and hold them against the defaults on others.
+
+    Runs that `out` already holds are not repeated. It needs the extra `tune`.
+
+    Args:
+        solver: A built-in name, SOLVER+ROUTER, 'file.py:function', 'module:function' or a function.
+        train: The instances to choose on, as `compare` takes them.
+        test: The instances to measure on. None may have the data of a training instance.
+        ranges: For each parameter to tune, 'LOW..HIGH' or a list of values to choose from.
+        trials: How many settings to draw, beside the default.
+        seeds: Runs of a setting on each instance. Training counts its seeds from 0, and the test goes on
+            from there.
+        seed: For the drawing of settings.
+        params: Parameters of the default setting, which hold in every trial unless they have a range.
+        derive: Given a trial's parameters, returns those that follow from them, such as the generations
+            that keep the number of evaluations equal. It is not applied to the default.
+        time_limit: Seconds for each run. None gives the solver its own default.
+        policy: 'zio' or 'free', in place of each instance's own.
+        reference: A table of published bounds, which adds to the values that come with a set.
+        options: How to read the files.
+        out: Where runs are stored, and where results.csv and the report on the test instances go.
+        workers: Runs at a time on this machine. None for as many as there are cores for.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        retry_failed: Whether to repeat stored runs that failed. Later trials may then draw other settings.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        The tuned setting, its gaps and effort beside the default's, and every trial.
+
+    Raises:
+        InputError: An argument, a file or the solver is wrong, Optuna is missing, `out` cannot be used, or
+            no setting found a plan in every training run.
+    """
+    require_optuna()
+    for key, value, least in (("trials", trials, 1), ("seeds", seeds, 1), ("seed", seed, 0)):
+        if type(value) is not int or not least <= value < 2**31:
+            raise InputError(
+                f"{key}: should be a whole number from {least} to {2**31 - 1:,}, found {value!r}"
+            )
+    if not ranges:
+        raise InputError("ranges: give at least one, such as population=10..100")
+    execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
+    settings = {
+        "solvers": [solver],
+        "params": dict(params or {}),
+        "seeds": seeds,
+        "time_limit": time_limit,
+        "policy": policy,
+        "reference": None if reference is None else str(reference),
+    }
+    options, store = options or ReadOptions(), Store(out)
+    training, testing = split(settings, _listed(train), _listed(test), options)
+    name = training.solvers[0].name if callable(solver) else parse_word(solver)[0]
+
+    with closing(Sandboxes()) as sandboxes:
+        kind = Kind(
+            name, solver if callable(solver) else name, training.study, Path.cwd(), options, sandboxes
+        )
+        space = Space(name, kind, training.solvers[0], ranges, derive)
+        refuse_occupied(store)
+        with store.locked(notify):
+            store.require_writable_format()
+            tried = _try_settings(space, training, trials, seed, store, execution)
+            # Every run is stored by now. Judged as one study, all settings have the same yardsticks.
+            carry_out(with_settings(training, tried), store, Execution())
+            trained = load_findings(store.folder)
+
+    judged = judged_trials(trained, tried)
+    default, tuned = space.default, tried[_winner(judged)]
+    note = (
+        f"{tuned.solver and tuned.solver.name} was chosen from {count(len(tried), 'setting')} on"
+        f" {count(len(training.instances), 'training instance')}, which this report leaves out"
+    )
+    testing = replace(with_settings(testing, [default, tuned]), notes=[*testing.notes, note])
+    tested = _conduct(testing, store, execution)
+    return Tuning(
+        solver=name,
+        params=tuned.params,
+        is_default=tuned is default,
+        train=side(trained, default, tuned),
+        test=side(tested, default, tuned),
+        paired=None if tuned is default else paired_test(tested, default, tuned),
+        trials=judged,
+        contradictions=(*trained.contradictions, *tested.contradictions),
+        findings=tested,
+    )
+
+
+def _try_settings(
+    space: Space, training: JobList, trials: int, seed: int, store: Store, execution: Execution
+) -> list[Setting]:
+    """The default first, then each other setting once, in the order of the draws."""
+    scores: dict[Setting, float] = {}
+    with (
+        completing(store, replace(execution, progress=False), training.study.threads) as complete,
+        progress_bar("Tuning", 0, trials + 1, shown=execution.progress) as advance,
+    ):
+
+        def scored(setting: Setting) -> float:
+            if setting not in scores:
+                runs = with_settings(training, [setting]).runs
+                complete(runs, "")
+                scores[setting] = score(store.summary(run.id) for run in runs)
+            advance()
+            return scores[setting]
+
+        scored(space.default)
+        search(space.ranges, lambda drawn: scored(space.setting(drawn)), trials, seed)
+    return list(scores)
+
+
+def _winner(trials: tuple[Trial, ...]) -> int:
+    """The earliest of equals, so the default keeps a tie."""
+    if not (rated := [(trial.gap, index) for index, trial in enumerate(trials) if trial.gap is not None]):
+        raise PlanError(
+            f"no setting found a plan in every training run; the default failed {trials[0].failure}"
+        )
+    return min(rated)[1]
