@@ -1,6 +1,8 @@
-"""Remake the tables and figures of reports/paper. About 12 minutes of one core."""
+"""Remake the tables and figures of reports/paper. About 16 minutes of one core."""
 
 import shutil
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from dtp_bench.model import Planning
 from dtp_bench.solvers.common.lots import lot_sizes, route_lots
 from dtp_bench.solvers.exact.shared.layers import cut_layers
 from dtp_bench.solvers.exact.shared.round_trip_bound import round_trip_bound
+from dtp_bench.solvers.ga import GeneticAlgorithm
 
 PRINTED_COST = 187_260
 FIGURES = ("convergence", "routes")
@@ -29,6 +32,22 @@ SURVIVORS = {
     "best-long": "`best`, 3,200 generations",
     "every-period": "No GA: `every-period`",
 }
+TRAIN = ["set:small/10x6-*", "set:medium/15x6-*"]
+TEST = ["set:small/12x6-*", "set:medium/20x6-*"]
+EVALUATIONS = GeneticAlgorithm.population * (GeneticAlgorithm.generations + 1)
+RANGES = {
+    "population": [size for size in range(4, 141) if EVALUATIONS % size == 0],
+    "crossover_rate": "0..1",
+    "mutation_rate": "0.001..0.5",
+    "best_fitness": "12..1200",  # only its ratio to `worst_fitness` matters
+    "start_probability": "0.05..0.95",
+}
+TUNINGS = {
+    "Tuned, start as in the paper": {key: RANGES[key] for key in RANGES if key != "start_probability"},
+    "Tuned, start too": RANGES,
+    "Tuned, start and `survivors` too": RANGES | {"survivors": ["paper", "roulette", "elite", "best"]},
+}
+TUNED = {*RANGES, "generations", "survivors"}
 
 
 def table_3_costs(instance: dtp.Instance) -> list[float]:
@@ -53,8 +72,7 @@ def survivors_table(bench: Bench, optimum: float) -> str:
     return table(["`survivors`", *SETS], rows)
 
 
-def main() -> int:
-    bench = Bench(__doc__, needs_data=False)
+def example(bench: Bench) -> None:
     findings, instance = bench.study("paper/study"), dtp.read_instance("chang-20x8")
     runs, planning, recosted = findings.runs, Planning.of(instance), table_3_costs(instance)
     optimum = runs.query("solver == 'exact' and status == 'optimal'")["cost"].item()
@@ -94,7 +112,51 @@ def main() -> int:
     )
     for figure in FIGURES:
         shutil.copy(bench.arguments.out / f"paper/study/figures/{figure}.svg", REPORTS / "paper")
-    return int(bench.missed > 0)
+
+
+def equal_evaluations(params: dict[str, Any]) -> dict[str, int]:
+    return {"generations": EVALUATIONS // params["population"] - 1}
+
+
+def tuning(bench: Bench) -> None:
+    rows, settings = {}, []
+    for label, ranges in TUNINGS.items():
+        out, workers = bench.arguments.out / "paper/tuning", bench.arguments.workers
+        found = dtp.tune(
+            "ga", TRAIN, TEST, ranges, trials=50, seeds=2, derive=equal_evaluations, out=out, workers=workers
+        )
+        train, test, paired = found.train, found.test, found.paired
+        efforts = {effort.evaluations for effort in (test.default_effort, test.tuned_effort)}
+        bench.target(f"{label}: {EVALUATIONS:,} evaluations", efforts == {EVALUATIONS})
+        bench.target(f"{label}: gaps to proven optima", train.gap_kind == test.gap_kind == "optimum")
+        bench.target(f"{label}: no contradiction", not found.contradictions)
+        rows["As in the paper"] = [f"{train.default:.1%}", f"{test.default:.1%}", "", ""]
+        wins = f"{paired.wins} of {test.instances}"
+        rows[label] = [f"{train.tuned:.1%}", f"{test.tuned:.1%}", wins, f"{paired.p:.1g}"]
+        settings.append(found.params)
+    defaults = asdict(GeneticAlgorithm())
+    settings = [defaults | params for params in ({}, *settings)]
+    variants = {
+        label: {"solver": "ga", "params": params} for label, params in zip(rows, settings, strict=True)
+    }
+    runs = bench.compare("paper/tuned", "chang-20x8", [*variants, "exact"], variants=variants, seeds=30)
+    bench.target("the example's optimum is proven", runs["gap_kind"].eq("optimum").all())
+    gaps = runs.groupby("solver")["gap"].mean()
+    fill(
+        "paper",
+        tuning=table(
+            ["`ga`", "training gap", "test gap", "cheaper on", "p", "gap on the paper's example"],
+            [(label, *row, f"{gaps[label]:.1%}") for label, row in rows.items()],
+        ),
+        tuned=table(
+            ["parameter", *rows],
+            [(f"`{key}`", *(spelt(each[key]) for each in settings)) for key in defaults if key in TUNED],
+        ),
+    )
+
+
+def spelt(value: object) -> str:
+    return f"`{value}`" if isinstance(value, str) else f"{value:.3g}"
 
 
 def interval(row: dict[str, float], part: str) -> str:
@@ -102,4 +164,5 @@ def interval(row: dict[str, float], part: str) -> str:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    PARTS = {"example": example, "tuning": tuning}
+    raise SystemExit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))

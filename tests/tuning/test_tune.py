@@ -1,0 +1,188 @@
+"""Tuning from end to end. But for the test that kills it, runs take place in this process."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import dtp_bench as dtp
+from dtp_bench.study.conduct import Execution
+from dtp_bench.study.execute.isolation import worker
+from dtp_bench.study.execute.isolation.sandbox import Sandboxes
+from dtp_bench.tuning.wording import headline, remarks
+from tests.study.bench import wait_until
+
+pytest.importorskip("optuna")
+
+GA = "tune ga --train chang-5x3 --test chang-6x4 --set generations=3"
+OWN = '''
+import os
+from dtp_bench import solve as run
+
+def solve(instance, seed, mode: str = "plain", noise: float = 0.0):
+    """`risky` is the best where it works. With `noise`, no run can be repeated."""
+    if mode == "broken" or (mode == "risky" and seed == 1):
+        raise RuntimeError("out of luck")
+    generations, seed = {"plain": 0, "good": 3, "risky": 60}[mode], os.urandom(1)[0] if noise else seed
+    params = {"population": 4, "generations": generations, "survivors": "best"}
+    return run(instance, "ga", seed=seed, params=params).plan
+'''
+
+
+@pytest.fixture(autouse=True)
+def pools(monkeypatch, tmp_path):
+    """How many jobs each pool did. No process is started and no page is drawn, which take the time."""
+    done = []
+
+    class InProcess:
+        def complete(self, jobs):
+            done.append(0)
+            for job in jobs:
+                done[-1] += 1
+                yield job, job.record(worker.perform(job))
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Execution, "pool", lambda self, threads: InProcess())
+    monkeypatch.setattr(Sandboxes, "run", lambda self, task: worker.perform(task))
+    monkeypatch.setattr("dtp_bench.report.build_report", lambda *arguments: [])
+    return done
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    (tmp_path / f"{tmp_path.name}.py").write_text(OWN, encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    return f"{tmp_path.name}:solve"
+
+
+def stored(folder):
+    return {path.stem: path.read_bytes() for path in Path(folder).glob("dtp-store/jobs/*.jsonl")}
+
+
+def test_the_tuned_setting_is_measured_on_unseen_instances_and_seeds(pools):
+    tuning = dtp.tune(
+        "ga",
+        "set:small/6x6-uniform-*",
+        "set:small/8x6-*-s*",
+        {"population": [4, 8], "survivors": "elite,best"},
+        params={"generations": 1},
+        derive=lambda params: {"generations": 240 // params["population"] - 1},
+        trials=3,
+        seeds=2,
+    )
+    train, test, runs = tuning.train, tuning.test, tuning.findings.runs
+    assert (train.seeds, test.seeds, train.gap_kind, test.gap_kind) == ([0, 1], [2, 3], "optimum", "optimum")
+    assert train.tuned == min(trial.gap for trial in tuning.trials) < train.default == tuning.trials[0].gap
+    gaps = [
+        dtp.solve(tuning.findings.instance(run.instance), "ga", seed=run.seed, params=tuning.params).cost
+        / run.best_cost
+        - 1
+        for run in runs[runs["solver"] == "ga"].itertuples()
+    ]
+    assert test.tuned == pytest.approx(sum(gaps) / 12)
+    assert (tuning.paired.wins, tuning.paired.p, tuning.paired.better) == (6, 2 / 2**6, "tuned")
+    assert (test.default_effort.evaluations, test.tuned_effort.evaluations) == (40, 240)
+    assert "6.00 times the evaluations of a default run. Any gain may" in " ".join(remarks(tuning))
+    assert pools == [len(tuning.trials) * 3 * 2, 2 * 6 * 2]  # one pool serves every trial
+
+
+def test_both_settings_have_one_yardstick_and_few_pairs_prove_nothing(cli):
+    line = f"{GA} --range generations=100..200 --range survivors=elite,best --trials 2"
+    found = cli(f"{line} --json").json
+    runs = dtp.load_results("dtp-results")
+    gaps = runs.groupby("solver")["cost"].mean() / runs["cost"].min() - 1
+    assert [found["test"]["default"], found["test"]["tuned"]] == pytest.approx(gaps.tolist())
+    assert (found["format"], found["test"]["gap_kind"], found["paired"]["p"]) == (1, "best_known", None)
+    said = cli(line).out
+    assert "Gaps are to the best known plans" in said and "too few for the paired test" in said
+
+
+def test_a_setting_that_fails_once_or_is_refused_cannot_win(own):
+    tuning = dtp.tune(own, "chang-8x4", "chang-6x4", {"mode": "plain,good,risky"}, trials=8, seeds=2)
+    by_mode = {trial.params["mode"]: trial for trial in tuning.trials}
+    assert (len(tuning.trials), tuning.params, by_mode["risky"].gap) == (3, {"mode": "good"}, None)
+    assert "on chang-8x4 with seed 1: error, RuntimeError: out of luck" in remarks(tuning)[-1]
+
+    tuning = dtp.tune("ga", "chang-5x3", "chang-6x4", {"best_fitness": "1..5"}, trials=2, seeds=1)
+    assert tuning.is_default and tuning.paired is None and tuning.params == {"best_fitness": 50}
+    assert tuning.test.tuned == tuning.test.default and "The default of ga stays" in headline(tuning)
+    assert "2 settings failed" in remarks(tuning)[-1] and "below worst_fitness" in remarks(tuning)[-1]
+
+
+def test_a_failed_test_run_leaves_no_mean(own):
+    tuning = dtp.tune(own, "chang-8x4", "chang-6x4", {"mode": "good,risky"}, trials=6, seeds=1)
+    assert (tuning.params, tuning.test.tuned, tuning.paired.losses) == ({"mode": "risky"}, None, 1)
+    assert "The tuned setting failed in 1 test run" in remarks(tuning)[-1]
+
+
+def test_a_solver_that_never_works_is_a_failure(cli, own):
+    ran = cli(
+        f"tune {own} --train chang-5x3 --test chang-6x4 --set mode=broken --range noise=0..1 --trials 1"
+    )
+    assert ran.status == 1 and "no setting found a plan" in ran.err and "out of luck" in ran.err
+
+
+def test_more_trials_go_on_from_runs_that_could_not_be_repeated(own):
+    def tuned(trials):
+        return dtp.tune(own, "chang-6x4", "chang-5x3", {"noise": "0.1..0.9"}, trials=trials, seeds=1, out="o")
+
+    first, before = tuned(13), stored("o")  # the sampler draws its first ten blindly
+    assert tuned(13).to_json() == first.to_json() and stored("o") == before
+    more = tuned(15)
+    assert [trial.params for trial in more.trials[: len(first.trials)]] == [t.params for t in first.trials]
+    assert stored("o").items() > before.items()
+
+
+def test_a_killed_tuning_repeats_no_run(cli, pools):
+    line = f"{GA} --range mutation_rate=0.001..0.5 --seeds 2 --json"
+    command = [sys.executable, "-m", "dtp_bench", *line.split(), "--trials=100000", "--workers=1", "--out=k"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: len(stored("k")) >= 25)
+        finally:
+            process.kill()
+    before = stored("k")
+    trials = len(before) // 2 + 3  # a little beyond where it was killed
+    resumed = cli(f"{line} --trials {trials} --out k").json
+    assert stored("k").items() > before.items() and sum(pools) == len(stored("k")) - len(before)
+    assert json.dumps(resumed["trials"]) == json.dumps(
+        cli(f"{line} --trials {trials} --out w").json["trials"]
+    )
+    assert stored("k").keys() == stored("w").keys()
+
+
+def test_the_same_data_under_other_names_is_refused():
+    seen = dtp.read_instance("chang-5x3")
+    shops = tuple(replace(shop, id=f"shop {shop.id}") for shop in reversed(seen.retailers))
+    twin, ranges = replace(seen, name="fresh", retailers=shops, policy="free"), {"population": "4..9"}
+    with pytest.raises(dtp.InputError, match="fresh has the same data as the training instance chang-5x3"):
+        dtp.tune("ga", seen, ["chang-6x4", twin], ranges)
+    with pytest.raises(dtp.InputError, match="fresh has the same data as the test instance chang-5x3"):
+        dtp.tune("ga", "chang-6x4", [seen, twin], ranges)
+    namesake = dtp.generate(3, 2, name=seen.name)
+    assert dtp.tune("ga", seen, namesake, ranges, trials=1, seeds=1).test.instances == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--range populaton=4..9", "did you mean 'population'?"),
+        ("--range population=1..9", "range population: solver ga: population: "),
+        ("--range survivors=best,bset", "range survivors: "),
+        ("--range population", "--range: should be KEY=VALUE"),
+        ("--range stall=1..3 --range stall=4..9", "two ranges"),
+        ("--range stall=1..3 --set population=4,8", "give them as a range"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(cli, flags, cause):
+    ran = cli(f"{GA} {flags}")
+    assert ran.status == 2 and cause in ran.err and not Path("dtp-results").exists()
+
+
+def test_without_the_extra_it_names_the_install_command(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "optuna", None)
+    ran = cli(f"{GA} --range population=4..9")
+    assert ran.status == 2 and "pip install 'dtp-bench[tune]'" in ran.err
