@@ -39,7 +39,7 @@ def sets(as_json: Json = False) -> None:
 
 
 def fetch(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="dimacs or cvrplib.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="dimacs, archetti or cvrplib.")],
     source: Annotated[
         Path | None,
         typer.Option(
