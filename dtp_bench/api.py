@@ -103,15 +103,15 @@ def compare(
     )
     given = {name: {**quick.get(name, {}), **variant} for name, variant in (variants or {}).items()}
     settings = {
-        "instances": _listed(instances),
-        "solvers": [*_listed(solvers), *(plans or ())],
+        "instances": listed(instances),
+        "solvers": [*listed(solvers), *(plans or ())],
         "params": dict(params or {}),
         "plans": {name: str(path) for name, path in (plans or {}).items()},
-        "results": [str(path) for path in _listed(results or ())],
-        "seeds": _listed(seeds) if isinstance(seeds, Iterable) else seeds,
+        "results": [str(path) for path in listed(results or ())],
+        "seeds": listed(seeds) if isinstance(seeds, Iterable) else seeds,
         "time_limit": time_limit,
         "policy": policy,
-        "vary": {key: _listed(values) for key, values in (vary or {}).items()},
+        "vary": {key: listed(values) for key, values in (vary or {}).items()},
         "threads": threads,
         "variants": quick | given,
         "reference": None if reference is None else str(reference),
@@ -120,7 +120,7 @@ def compare(
         "certify": certify,
         "tables": dict(tables or {}),
     }
-    return _conduct(list_jobs(make_study(settings), Path(), options or ReadOptions()), Store(out), execution)
+    return conduct(list_jobs(make_study(settings), Path(), options or ReadOptions()), Store(out), execution)
 
 
 def run_study(
@@ -157,7 +157,7 @@ def run_study(
         InputError: The study, one of its files or one of its solvers is wrong, or `out` cannot be used.
     """
     execution = Execution(workers=workers, scheduler=scheduler, retry_failed=retry_failed, progress=progress)
-    return _conduct(_job_list(Path(study_file), time_limit, policy, strict, tables), Store(out), execution)
+    return conduct(_job_list(Path(study_file), time_limit, policy, strict, tables), Store(out), execution)
 
 
 def estimate_study(
@@ -213,7 +213,7 @@ def write_report(folder: str | Path, *, tables: Mapping[str, Any] | None = None)
         return _report(store, tables)
 
 
-def _listed(value: object) -> list[object]:
+def listed(value: object) -> list[object]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
@@ -231,7 +231,7 @@ def _job_list(
         return list_jobs(study, study_file.parent, replace(options, strict=True) if strict else options)
 
 
-def _conduct(job_list: JobList, store: Store, execution: Execution) -> Findings:
+def conduct(job_list: JobList, store: Store, execution: Execution) -> Findings:
     refuse_occupied(store)
     with store.locked(notify):
         store.require_writable_format()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dtp_bench.analysis.plan_checks import PlanError
-from dtp_bench.api import DEFAULT_FOLDER, SolverChoice, Source, _conduct, _listed
+from dtp_bench.api import DEFAULT_FOLDER, SolverChoice, Source, conduct, listed
 from dtp_bench.formats import ReadOptions
 from dtp_bench.model import InputError, Policy
 from dtp_bench.report.words import count
@@ -64,7 +64,7 @@ def tune(
         derive: Given a trial's parameters, returns those that follow from them, such as the generations
             that keep the number of evaluations equal. It is not applied to the default.
         time_limit: Seconds for each run. None gives the solver its own default.
-        policy: 'zio' or 'free', in place of each instance's own.
+        policy: In place of each instance's own.
         reference: A table of published bounds, which adds to the values that come with a set.
         options: How to read the files.
         out: Where runs are stored, and where results.csv and the report on the test instances go.
@@ -98,7 +98,7 @@ def tune(
         "reference": None if reference is None else str(reference),
     }
     options, store = options or ReadOptions(), Store(out)
-    training, testing = split(settings, _listed(train), _listed(test), options)
+    training, testing = split(settings, listed(train), listed(test), options)
     name = training.solvers[0].name if callable(solver) else parse_word(solver)[0]
 
     with closing(Sandboxes()) as sandboxes:
@@ -121,7 +121,7 @@ def tune(
         f" {count(len(training.instances), 'training instance')}, which this report leaves out"
     )
     testing = replace(with_settings(testing, [default, tuned]), notes=[*testing.notes, note])
-    tested = _conduct(testing, store, execution)
+    tested = conduct(testing, store, execution)
     return Tuning(
         solver=name,
         params=tuned.params,
