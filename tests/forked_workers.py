@@ -7,8 +7,8 @@ import gc
 import multiprocessing.forkserver
 import os
 from functools import cache
-from unittest import mock
 
+import pytest
 from loky import ProcessPoolExecutor
 
 from dtp_bench.study.execute.isolation import worker
@@ -25,7 +25,9 @@ PRELOADED = [
 def _server():
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(PRELOADED)
-    with mock.patch.dict(os.environ, worker.environment(1)):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in worker.environment(1).items():
+            patch.setenv(name, value)
         multiprocessing.forkserver.ensure_running()
     return context
 

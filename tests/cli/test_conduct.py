@@ -116,6 +116,13 @@ cli.main("{SOLVE} --json".split())
     assert ran.stderr.split() == [b"python", b"child", b"native"]
 
 
+def test_a_file_that_ones_own_solver_leaves_open_is_written(tmp_path):
+    log, script = tmp_path / "log", tmp_path / "mine.py"
+    script.write_text(f"log = open({str(log)!r}, 'w')\ndef solve(instance): log.write('called')")
+    python("-m", "dtp_bench", "solve", "chang-5x3", "--solver", script)
+    assert log.read_text() == "called"
+
+
 def test_a_terminal_without_unicode_gets_escapes(tmp_path):
     ran = python("-m", "dtp_bench", "convert", "chang-5x3", tmp_path / "서울.json", PYTHONIOENCODING="ascii")
     assert (ran.returncode, ran.stderr) == (0, b"")
