@@ -2,6 +2,7 @@
 
 ordinary  exact, CBC and HiGHS on 3,000 instances of 4 to 7 retailers
 tight     exact and memetic beside brute force, on 20,000 tiny instances with a tight depot
+ou        the two together under order-up-to, on 600 and 5,000 instances
 """
 
 import sys
@@ -17,7 +18,7 @@ sys.path.append(str(ROOT))
 
 from tests.ordinary import ordinary_instance
 from tests.solvers.agreement import beside_brute_force, beside_exact, fault
-from tests.tiny import tight_instance
+from tests.tiny import filling_up, order_up_to_instance, tight_instance
 
 # Beyond the seeds of the tests.
 ORDINARY_SEEDS, TIGHT_SEEDS = range(10_000, 13_000), range(10_000, 30_000)
@@ -43,6 +44,19 @@ def _tight(seed: int) -> dict[str, str]:
     return _verdicts(seed, *beside_brute_force(tight_instance(seed)))
 
 
+def _ordinary_under_ou(seed: int) -> dict[str, str]:
+    return _verdicts(seed, *beside_exact(filling_up(ordinary_instance(seed), seed), ("cbc", "highs")))
+
+
+def _tiny_under_ou(seed: int) -> dict[str, str]:
+    return _verdicts(seed, *beside_brute_force(order_up_to_instance(seed)))
+
+
+def _order_up_to(bench: Bench) -> None:
+    _tally(bench, _ordinary_under_ou, ORDINARY_SEEDS[:600])
+    _tally(bench, _tiny_under_ou, TIGHT_SEEDS[:5_000])
+
+
 def _tally(bench: Bench, judge: Callable[[int], dict[str, str]], seeds: range) -> None:
     with ProcessPoolExecutor(bench.arguments.workers) as pool:
         counts = Counter(
@@ -59,6 +73,7 @@ def _tally(bench: Bench, judge: Callable[[int], dict[str, str]], seeds: range) -
 PARTS = {
     "ordinary": lambda bench: _tally(bench, _ordinary, ORDINARY_SEEDS),
     "tight": lambda bench: _tally(bench, _tight, TIGHT_SEEDS),
+    "ou": _order_up_to,
 }
 
 if __name__ == "__main__":

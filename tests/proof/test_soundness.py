@@ -15,7 +15,7 @@ from dtp_bench.solvers.exact.route_model import capacity_cuts
 from dtp_bench.solvers.exact.route_model.pricing import labelling, pricer
 from dtp_bench.solvers.exact.tree import search
 from tests.brute_force import optimum_beside_huge_numbers
-from tests.tiny import tiny_instance, with_huge_numbers, with_planners_rules
+from tests.tiny import order_up_to_instance, tiny_instance, with_huge_numbers, with_planners_rules
 
 
 def certified(instance, **params):
@@ -25,8 +25,11 @@ def certified(instance, **params):
 
 @cache
 def tiny(seed, policy="zio"):
-    instance = tiny_instance(seed, policy, rules=seed % 2 == 1)
-    instance = with_planners_rules(instance, seed) if seed % 3 == 0 else instance
+    if policy == "ou":
+        instance = order_up_to_instance(seed)
+    else:
+        instance = tiny_instance(seed, policy, rules=seed % 2 == 1)
+        instance = with_planners_rules(instance, seed) if seed % 3 == 0 else instance
     instance = with_huge_numbers(instance, seed) if seed % 5 == 0 else instance
     return instance, optimum_beside_huge_numbers(instance), certified(instance)[1]
 
@@ -42,15 +45,17 @@ def with_a_tree():
     return [(instance, cert.cost, cert) for instance, _, cert in cases if len(cert.nodes) > 1]
 
 
+@pytest.mark.parametrize("policy", ["zio", "ou"])
 @pytest.mark.parametrize("seed", range(60))
-def test_an_honest_certificate_proves_the_brute_force_optimum(seed):
-    instance, best, certificate = tiny(seed)
+def test_an_honest_certificate_proves_the_brute_force_optimum(seed, policy):
+    instance, best, certificate = tiny(seed, policy)
     if best is None:
         assert certificate is None
         return
     found = verify_certificate(instance, certificate)
     assert (found.valid, found.optimal, found.reason) == (True, True, None)
     assert found.lower_bound <= best == pytest.approx(found.cost)
+    assert certificate.format == (2 if policy == "ou" else 1)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -117,6 +122,31 @@ def test_no_forgery_gets_above_the_optimum(seed):
         )
         assert not found.valid and not found.optimal
         assert found.lower_bound <= best
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_forgery_gets_above_the_optimum_under_ou(seed):
+    """Also by a price on any single row, such as one that takes an optional need for a required one."""
+    rng, (instance, best, certificate) = Random(seed), tiny(seed, "ou")
+    horizon, count = instance.num_periods, instance.num_retailers
+    for _ in range(12 if best is not None else 0):
+        need = rng.randint(1, count), rng.randint(1, horizon)
+        row = rng.choice([("need", *need), ("after", *need), ("capacity", 1, frozenset([need]))])
+        node = Node(bound=[(0, rng.choice([-1, 1]) * 2**45)])
+        lone = certificate.model_copy(update={"rows": [row], "nodes": [node], "lower_bound": 2 * best + 1})
+        for forgery in (lone, forged(certificate, rng, horizon, count)):
+            found = verify_certificate(instance, forgery)
+            assert not found.valid and found.lower_bound <= best
+
+
+def test_a_certificate_under_one_kind_of_lots_proves_nothing_under_the_other():
+    instance, best, certificate = next(case for seed in range(1, 5) if (case := tiny(seed, "ou"))[1])
+    other = instance.with_policy("zio")
+    assert (cheapest := optimum_beside_huge_numbers(other)) < best
+    found = verify_certificate(other, certificate)
+    assert "the certificate is for policy ou, and the instance has zio" in found.reason
+    assert found.lower_bound <= cheapest
+    assert verify_certificate(other, certificate.model_copy(update={"policy": "zio"})).lower_bound <= cheapest
 
 
 def test_a_dropped_leaf_is_noticed():

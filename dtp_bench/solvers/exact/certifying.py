@@ -60,7 +60,9 @@ def _lost_to_tolerance(log: NodeLog) -> float:
 class _Writer:
     def __init__(self, incumbent: Incumbent, reached: float) -> None:
         self._reached, self.exponent = reached, _BITS - math.frexp(reached)[1]
-        self._truckload = with_tolerance(incumbent.planning.capacity)
+        # As the verifier caps it, for that is the unit of its rows on the depot.
+        all_portions = float(incumbent.planning.lots.portions.sum())
+        self._truckload = with_tolerance(min(incumbent.instance.capacity, 2 * all_portions))
         layers = cut_layers(incumbent.planning)
         self._needs = list(zip(layers.owner.tolist(), (layers.period + 1).tolist(), strict=True))
         self.rows: dict[tuple[Any, ...], int] = {}
