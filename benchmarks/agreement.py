@@ -77,4 +77,4 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    sys.exit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))
+    sys.exit(Bench(__doc__, PARTS).run(PARTS))

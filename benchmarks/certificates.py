@@ -1,4 +1,4 @@
-"""Certificates: their sizes and times, and how many optima they prove. About 8 minutes of one core."""
+"""Certificates: their sizes and times, and how many optima they prove. About 15 minutes of one core."""
 
 import sys
 import time
@@ -19,7 +19,7 @@ SECONDS = 60
 
 def measured(source: str, seed: int = 0) -> dict[str, float]:
     instance, solver = dtp.read_instance(source), Exact(certify=True)
-    solver.warm_up("zio")
+    solver.warm_up(instance.policy)
     started = time.perf_counter()
     proposal = solver.solve(instance, dtp.Budget(SECONDS), seed)
     solved = time.perf_counter()
@@ -59,7 +59,22 @@ def of_set(name: str, bench: Bench) -> None:
         print(claim)
 
 
-PARTS = {"paper": paper, "small": partial(of_set, "small"), "medium": partial(of_set, "medium")}
+def archetti(bench: Bench) -> None:
+    """After `dtp-bench fetch archetti`: two instances of each kind, as far as certificates reach."""
+    kinds = ((5, 3), (5, 6), (10, 3), (10, 6), (15, 3), (20, 3))
+    cases = [(*kind, f"abs1n{kind[0]}_{stock}{kind[1]}") for kind in kinds for stock in "LH"]
+    with ProcessPoolExecutor(bench.arguments.workers) as pool:
+        runs = pd.DataFrame(pool.map(measured, [f"set:archetti/{name}" for *_, name in cases]))
+    runs.index = pd.MultiIndex.from_tuples(cases)
+    print(runs.round(3).to_string())
+    bench.target("the optima with five retailers are verified", runs.loc[5, "optimal"].all())
+
+
+PARTS = {
+    "paper": paper,
+    **{name: partial(of_set, name) for name in ("small", "medium")},
+    "archetti": archetti,
+}
 
 if __name__ == "__main__":
-    sys.exit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))
+    sys.exit(Bench(__doc__, PARTS).run(PARTS))

@@ -51,4 +51,4 @@ def ga(bench: Bench) -> None:
 PARTS = {"exact": exact, "memetic": memetic, "ga": ga}
 
 if __name__ == "__main__":
-    sys.exit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))
+    sys.exit(Bench(__doc__, PARTS).run(PARTS))

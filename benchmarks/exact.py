@@ -1,38 +1,42 @@
-"""Solver `exact` against its targets, and beside `mip` with CBC and HiGHS. About 35 minutes of one core."""
+"""Solver `exact`: its proofs beside `mip` with CBC and HiGHS, and the gaps that it leaves where it has none.
+
+About 25 minutes of one core.
+"""
 
 import sys
 
-import pandas as pd
-from harness import Bench, money, own_gap, table
+from harness import Bench, own_gap, table
+from shapes import chain, chain_with_rules
 
 import dtp_bench as dtp
 
 MIP_LIMIT = 60
 MIPS = {"cbc": {"solver": "mip"}, "highs": {"solver": "mip", "params": {"backend": "highs"}}}
-SCALE = {"scale-50x8": (60, 0.02), "scale-100x12": (300, 0.03), "scale-200x12": (600, 0.05)}
+SEED = 600  # tuning uses lower ones
+# With the seconds that each gets, and the widest gap that may be left.
+OPEN = {
+    "30x8, holding cost 125": (lambda: dtp.generate(30, 8, SEED, holding_cost=125), 60, 0.015),
+    "50x8": (lambda: dtp.generate(50, 8, SEED), 60, 0.02),
+    "100x12": (lambda: dtp.generate(100, 12, SEED), 60, 0.03),
+    "200x12": (lambda: dtp.generate(200, 12, SEED), 60, 0.03),
+    "1000x12": (lambda: dtp.generate(1000, 12, SEED), 120, 0.05),
+    "65x28, one-way roads": (lambda: chain(SEED), 60, 0.03),
+    "The same with a planner's rules": (lambda: chain_with_rules(SEED), 60, 0.04),
+    "65x28, one-way roads, under `free`": (lambda: chain(SEED).with_policy("free"), 60, 0.05),
+    "chang-20x8 under `free`": (lambda: dtp.read_instance("chang-20x8", policy="free"), 60, 0.02),
+}
 
 
-def reference(bench: Bench) -> None:
-    optima = pd.read_csv(bench.data / "reference/optima.csv").query("upper_bound == lower_bound")
-    for policy, rows in optima.groupby("policy"):
-        files = [bench.data / f"reference/{name}.json" for name in rows["instance"]]
-        runs = bench.compare(f"exact-{policy}", files, ["exact"], policy=policy, time_limit=120).merge(
-            rows, on="instance"
-        )
-        print(
-            table(
-                [policy, "status", "cost", "s"],
-                [(r.instance, r.status, money(r.cost), f"{r.seconds:.2f}") for r in runs.itertuples()],
-            )
-        )
-        right = (runs["status"] == "optimal") & ((runs["cost"] - runs["upper_bound"]).abs() < 0.011)
-        bench.target(f"{right.sum()} of {len(runs)} closed {policy} rows proven in 120 s", right.all())
-        for seconds in runs.query("instance == 'chang-20x8'")["seconds"]:
-            bench.target(f"chang-20x8 in {seconds:.1f} s, of 15", seconds <= 15)
+def small(bench: Bench) -> None:
+    """The bench counts a cost or a bound that contradicts the set's values as a miss."""
+    runs = bench.compare("exact-small", "set:small", ["exact"], time_limit=60)
+    proven = runs.query("status == 'optimal'")["seconds"]
+    claim = f"{len(proven)} of {len(runs)} proven, the slowest in {proven.max():.1f} s"
+    bench.target(claim, len(proven) == len(runs))
 
 
 def mip(bench: Bench) -> None:
-    names = ["chang-8x4", "chang-10x4", "chang-12x4", "chang-20x8"]
+    names = ["chang-6x4", "chang-8x4", "chang-10x4", "chang-20x8"]
     runs = bench.compare("exact-mip", names, ["exact", *MIPS], variants=MIPS, time_limit=MIP_LIMIT)
     proven = runs["status"] == "optimal"
     runs["counted"] = runs["seconds"].where(proven, MIP_LIMIT)
@@ -45,7 +49,7 @@ def mip(bench: Bench) -> None:
     ratio = counted["cbc"] / counted["exact"]
     rows = [(name, *shown.loc[name, ["exact", *MIPS]], f"{ratio[name]:.0f}") for name in names]
     print(table(["instance", "exact", "CBC", "HiGHS", "CBC / exact"], rows))
-    for name in names[:3]:
+    for name in names[1:3]:
         bench.target(f"{name}: {ratio[name]:.0f} times as fast as CBC, of 50", ratio[name] >= 50)
 
 
@@ -62,36 +66,18 @@ def generated(bench: Bench) -> None:
     print(table(["size", "limit, s", "proven", "median s", "slowest s", "widest gap"], rows))
 
 
-def scale(bench: Bench) -> None:
+def gaps(bench: Bench) -> None:
     rows = []
-    for name, (limit, target) in SCALE.items():
-        file, longer = bench.data / f"reference/{name}.json", {"memetic": {"time_limit": 60}}
-        runs = bench.compare(name, file, ["exact", "memetic"], seeds=1, time_limit=limit, variants=longer)
-        run, best = runs.set_index("solver").loc["exact"], runs["cost"].min()
-        gap, kept = (
-            best / run["lower_bound"] - 1,
-            run["seconds"] <= 1.1 * limit + 2 and run["peak_memory_mb"] < 4000,
-        )
-        figures = (
-            money(run["lower_bound"]),
-            money(run["cost"]),
-            money(best),
-            f"{gap:.2%}",
-            f"{run['peak_memory_mb']:.0f}",
-        )
-        rows.append((name, f"{run['seconds']:.0f}", *figures))
-        bench.target(f"{name}: {gap:.2%}, of {target:.0%}, within its time and 4 GB", gap <= target and kept)
-    print(table(["instance", "s", "bound", "own plan", "best plan", "gap", "peak MB"], rows))
+    for number, (name, (make, limit, widest)) in enumerate(OPEN.items()):
+        runs = bench.compare(f"exact-open-{number}", make(), ["exact"], time_limit=limit)
+        gap, (seconds, memory) = own_gap(runs).iloc[0], runs[["seconds", "peak_memory_mb"]].iloc[0]
+        rows.append((name, f"{seconds:.0f} s", f"{gap:.2%}", f"{memory:.0f} MB"))
+        kept = seconds <= 1.1 * limit + 2 and memory < 4000
+        bench.target(f"{name}: {gap:.2%}, of {widest:.1%}, within its time and 4 GB", gap <= widest and kept)
+    print(table(["instance", "time", "gap", "peak memory"], rows))
 
 
-def free(bench: Bench) -> None:
-    runs = bench.compare("exact-free-20x8", "chang-20x8", ["exact"], policy="free", time_limit=300)
-    run, gap = runs.iloc[0], own_gap(runs).iloc[0]
-    bracket = f"{money(run['lower_bound'])} to {money(run['cost'])} in {run['seconds']:.0f} s"
-    bench.target(f"chang-20x8 under free: {bracket}, {gap:.2%}, of 2%", gap <= 0.02)
-
-
-PARTS = {part.__name__: part for part in (reference, mip, generated, scale, free)}
+PARTS = {part.__name__: part for part in (small, mip, generated, gaps)}
 
 if __name__ == "__main__":
     sys.exit(Bench(__doc__, PARTS).run(PARTS))

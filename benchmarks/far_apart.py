@@ -46,7 +46,7 @@ def verdicts(seed: int) -> dict[str, bool]:
 
 
 def main() -> int:
-    bench, counts = Bench(__doc__, needs_data=False), Counter()
+    bench, counts = Bench(__doc__), Counter()
     with ProcessPoolExecutor(bench.arguments.workers) as pool:
         for seed, right in enumerate(pool.map(verdicts, range(SEEDS))):
             counts.update(right)

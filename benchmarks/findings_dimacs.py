@@ -122,4 +122,4 @@ PARTS = {"ladder": ladder, "classes": classes, "records": records}
 
 
 if __name__ == "__main__":
-    raise SystemExit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))
+    raise SystemExit(Bench(__doc__, PARTS).run(PARTS))

@@ -165,4 +165,4 @@ def interval(row: dict[str, float], part: str) -> str:
 
 if __name__ == "__main__":
     PARTS = {"example": example, "tuning": tuning}
-    raise SystemExit(Bench(__doc__, PARTS, needs_data=False).run(PARTS))
+    raise SystemExit(Bench(__doc__, PARTS).run(PARTS))

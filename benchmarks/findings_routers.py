@@ -37,7 +37,7 @@ def period_gaps() -> pd.DataFrame:
 
 
 def main() -> int:
-    bench = Bench(__doc__, needs_data=False)
+    bench = Bench(__doc__)
     findings, periods = bench.study("routers/study"), period_gaps()
     costs = findings.runs.pivot(index="instance", columns="solver", values="cost").rename(columns=ROUTER_OF)
     for name in costs.index:

@@ -14,7 +14,7 @@ def gap_table(runs: pd.DataFrame) -> str:
 
 
 def main() -> int:
-    bench = Bench(__doc__, needs_data=False)
+    bench = Bench(__doc__)
     findings = bench.study("sizes/study")
     rates = findings.runs["instance"].map(lambda name: int(findings.instance(name).retailers[0].holding_cost))
     by_solver = findings.runs.assign(rate=rates).groupby("solver")

@@ -74,7 +74,7 @@ NOISE = {"exact": 0.15, "memetic": 0.001}  # of a ratio's geometric mean, betwee
 class Beside(Bench):
     def __init__(self, description: str | None, parts: tuple[str, ...] = ()) -> None:
         other = (("other",), {"type": Path, "help": "the checkout to compare with"})
-        super().__init__(description, parts, needs_data=False, options=[other])
+        super().__init__(description, parts, options=[other])
 
     def both(
         self, part: str, instances: dict[str, dtp.Instance], solver: str, seconds: float, figure: str

@@ -23,17 +23,11 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#555555")  # told apart by colour-
 
 class Bench:
     def __init__(
-        self,
-        description: str | None,
-        parts: Iterable[str] = (),
-        needs_data: bool = True,
-        options: Iterable[Any] = (),
+        self, description: str | None, parts: Iterable[str] = (), options: Iterable[Any] = ()
     ) -> None:
         parser = argparse.ArgumentParser(
             description=description, formatter_class=argparse.RawTextHelpFormatter
         )
-        if needs_data:
-            parser.add_argument("data", type=Path, help="the reference data folder (see docs/performance.md)")
         if parts := list(parts):
             parser.add_argument("--only", nargs="+", choices=parts, default=parts)
         parser.add_argument("--workers", type=int, default=1, help="runs at a time, each on one core")
@@ -42,10 +36,6 @@ class Bench:
             parser.add_argument(*flags, **settings)
         self.arguments = parser.parse_args()
         self.missed = 0
-
-    @property
-    def data(self) -> Path:
-        return Path(self.arguments.data).resolve()
 
     def compare(self, folder: str, instances: Any, solvers: Sequence[str], **settings: Any) -> pd.DataFrame:
         out, workers = self.arguments.out / folder, self.arguments.workers

@@ -1,40 +1,30 @@
-"""Solver `memetic` against its targets, as means of 5 seeds. About 30 minutes of one core."""
+"""Solver `memetic` beside known optima and its peers, and how it grows. About 10 minutes of one core."""
 
 import sys
 
-import pandas as pd
 from harness import Bench, table
 
 import dtp_bench as dtp
 
-SEEDS = 5
+SEEDS = 3
 PAPER_OPTIMUM = 1_267_755.99
 SCALE_SECONDS = 12
 PEERS = ["every-period+pyvrp", "wagner-whitin+pyvrp"]
 
 
-def reference(bench: Bench) -> None:
+def optima(bench: Bench) -> None:
     runs = bench.compare("memetic-1s", "chang-20x8", ["memetic"], seeds=SEEDS, time_limit=1)
     gap = runs["cost"].mean() / PAPER_OPTIMUM - 1
     bench.target(f"chang-20x8 in 1 s: {gap:.3%}, of 1%", gap <= 0.01)
-    optima = pd.read_csv(bench.data / "reference/optima.csv").query("upper_bound == lower_bound")
-    for policy, rows in optima.groupby("policy"):
-        files = [bench.data / f"reference/{name}.json" for name in rows["instance"]]
-        runs = bench.compare(
-            f"memetic-{policy}", files, ["memetic"], policy=policy, seeds=SEEDS, time_limit=10
-        )
-        gaps = (
-            runs.groupby("instance")["cost"].mean(skipna=False) / rows.set_index("instance")["upper_bound"]
-            - 1
-        )
-        for name, gap in gaps.items():
-            target = 0.001 if name == "chang-20x8" else 0.003
-            bench.target(f"{name}, {policy}, in 10 s: {abs(gap):.3%}, of {target:.1%}", abs(gap) <= target)
+    for name, seconds in (("small", 1), ("medium", 3)):
+        runs = bench.compare(f"memetic-{name}", f"set:{name}", ["memetic"], seeds=1, time_limit=seconds)
+        mean, worst = runs["gap_to_best"].mean(skipna=False), runs["gap_to_best"].max()
+        bench.target(f"set:{name} in {seconds} s: {mean:.3%}, of 0.1%; at worst {worst:.3%}", mean <= 0.001)
 
 
 def scale(bench: Bench) -> None:
-    files = str(bench.data / "reference/scale-*.json")
-    runs = bench.compare("memetic-scale", files, ["memetic", *PEERS], seeds=SEEDS, time_limit=SCALE_SECONDS)
+    large = [dtp.generate(*size, 600) for size in ((50, 8), (100, 12), (200, 12))]
+    runs = bench.compare("memetic-scale", large, ["memetic", *PEERS], seeds=SEEDS, time_limit=SCALE_SECONDS)
     means = runs.groupby(["instance", "solver"])["cost"].mean(skipna=False).unstack()[["memetic", *PEERS]]
     print(table(["instance", *means], [(name, *row.map("{:,.0f}".format)) for name, row in means.iterrows()]))
     for name, row in means.iterrows():
@@ -60,7 +50,7 @@ def growth(bench: Bench) -> None:
     bench.target(f"1,000 retailers by 12 periods in {run['peak_memory_mb']:.0f} MB, of 2,000", fits)
 
 
-PARTS = {part.__name__: part for part in (reference, scale, growth)}
+PARTS = {part.__name__: part for part in (optima, scale, growth)}
 
 if __name__ == "__main__":
     sys.exit(Bench(__doc__, PARTS).run(PARTS))

@@ -58,6 +58,13 @@ def test_an_honest_certificate_proves_the_brute_force_optimum(seed, policy):
     assert certificate.format == (2 if policy == "ou" else 1)
 
 
+@pytest.mark.parametrize("seed", [1004, 1606])
+def test_a_large_price_on_the_depot_costs_the_bound_nothing(seed):
+    instance, _, certificate = tiny(seed, "ou")
+    assert any(row[0] == "depot" for row in certificate.rows)
+    assert verify_certificate(instance, certificate).optimal
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_under_free_the_round_trip_bound_is_certified(seed):
     instance, best, certificate = tiny(seed, "free")

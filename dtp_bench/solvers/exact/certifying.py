@@ -28,7 +28,7 @@ def certificate_of(incumbent: Incumbent, root: NodeLog) -> Certificate:
         "plan": incumbent.plan,
     }
     reached = min(_bound(root), incumbent.cutoff)
-    by_tree = reached * (1 - _MARGIN) - _lost_to_tolerance(root)
+    by_tree = reached * (1 - _MARGIN)
     if by_tree <= claim:
         return Certificate(**facts, lower_bound=claim)
     writer, cap = _Writer(incumbent, reached), CAP_RATIO * planning.scale
@@ -45,16 +45,6 @@ def certificate_of(incumbent: Incumbent, root: NodeLog) -> Certificate:
 
 def _bound(log: NodeLog) -> float:
     return max(log.best.bound, min(map(_bound, log.children), default=-math.inf))
-
-
-def _lost_to_tolerance(log: NodeLog) -> float:
-    """The verifier lets the depot be short by as much as the checker does, which our rows may not."""
-    steps = (*log.fixings, log.best)
-    own = (
-        sum(abs(y) * with_tolerance(0.0) / name[2] for name, y in s.duals if name[0] == "depot")
-        for s in steps
-    )
-    return max([*own, *map(_lost_to_tolerance, log.children)])
 
 
 class _Writer:

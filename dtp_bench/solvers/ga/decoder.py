@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtp_bench.model import InputError, Instance, Plan, Planning, route_duration
+from dtp_bench.model import InputError, Instance, Plan, Planning, generate, route_duration
 from dtp_bench.model.fields import Bools, Floats, exceeds, with_tolerance
 from dtp_bench.routing.links import rank_links
 from dtp_bench.routing.savings import join_routes
@@ -160,3 +160,10 @@ class Decoder:
             axes = "members by " * many + "retailers by periods"
             raise InputError(f"visits: should have the shape {wanted}, {axes}, found {array.shape}")
         return array if array.flags.carray else array.copy(order="C")
+
+
+def warm_up() -> None:
+    decoder = Decoder(generate(3, 2))
+    visits = decoder.repair(np.zeros((1, *decoder.shape), np.bool_))
+    decoder.costs(visits)
+    decoder.plan(visits[0])

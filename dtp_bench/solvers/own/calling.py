@@ -47,8 +47,14 @@ def from_text(solver: Any, params: Mapping[str, object]) -> dict[str, object]:
 
 
 def warm_up_own(solver: object) -> None:
-    """Call `warm_up` of the solver's module, and of the solver itself, if they have one."""
-    warm_up(sys.modules.get(getattr(solver, "__module__", "")))
+    """Call `warm_up` of the solver's module, and of the solver itself, if they have one.
+
+    A module that has imported our `Decoder` gets that compiled too.
+    """
+    warm_up(module := sys.modules.get(getattr(solver, "__module__", "")))
+    decoder = sys.modules.get("dtp_bench.solvers.ga.decoder")
+    if decoder and any(value is decoder.Decoder for value in getattr(module, "__dict__", {}).values()):
+        warm_up(decoder)
     if not isinstance(solver, type):
         warm_up(solver)
 
