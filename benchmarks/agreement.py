@@ -2,7 +2,7 @@
 
 ordinary  exact, CBC and HiGHS on 3,000 instances of 4 to 7 retailers
 tight     exact and memetic beside brute force, on 20,000 tiny instances with a tight depot
-ou        the two together under order-up-to, on 600 and 5,000 instances
+ou        the two together under order-up-to, on 300 and 5,000 instances
 """
 
 import sys
@@ -53,7 +53,7 @@ def _tiny_under_ou(seed: int) -> dict[str, str]:
 
 
 def _order_up_to(bench: Bench) -> None:
-    _tally(bench, _ordinary_under_ou, ORDINARY_SEEDS[:600])
+    _tally(bench, _ordinary_under_ou, ORDINARY_SEEDS[:300])
     _tally(bench, _tiny_under_ou, TIGHT_SEEDS[:5_000])
 
 

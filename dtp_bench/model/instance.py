@@ -307,7 +307,9 @@ class Instance:
         reserve[:, -1] = [max(retailer.final_stock - retailer.min_stock, 0.0) for retailer in self.retailers]
         net += reserve
         usable = np.array([retailer.initial_stock - retailer.min_stock for retailer in self.retailers])
-        dust = 1e-12 * (self.demand + reserve + np.abs(usable)[:, None])
+        # Differences of stocks carry the rounding of the stocks themselves: 10000.3 - 10000 is below 0.3.
+        stocks = np.array([r.initial_stock + r.min_stock + r.final_stock for r in self.retailers])
+        dust = 1e-12 * (self.demand + reserve) + (1e-12 * np.abs(usable) + 1e-15 * stocks)[:, None]
         for period in range(self.num_periods):
             used = np.minimum(usable, net[:, period])
             net[:, period] -= used

@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from dtp_bench.model import Instance
-from dtp_bench.model.fields import ROUNDING, Floats, Ints, exceeds, with_tolerance
+from dtp_bench.model.fields import Floats, Ints, exceeds, with_tolerance
 from dtp_bench.proof.certificate import Certificate, TooLargeError
 from dtp_bench.proof.policies import Fits, OrderUpTo, ZeroInventory
-from dtp_bench.proof.round_trip import SAFE_SIDE, depot_supply, just_in_time_cost, leg_costs
+from dtp_bench.proof.round_trip import SAFE_SIDE, just_in_time_cost, leg_costs, most_supply
 
 LARGEST = 2**60  # any three numbers below it can be added in 64 bits
 _MAX_LOTS = 100_000
@@ -63,10 +63,7 @@ class Lots:
 
     def supply(self, period: int) -> int:
         """The most load that can leave the depot up to this period."""
-        depot = self.instance.depot
-        handled = (depot.initial_stock or 0.0) + self.instance.production[: period + 1].sum()
-        rounding = 10 * ROUNDING * handled
-        return math.ceil(Fraction(depot_supply(self.instance)[period] + rounding) * self.per_load)
+        return math.ceil(Fraction(most_supply(self.instance)[period]) * self.per_load)
 
     def _own_trip(self, node: int) -> float:
         """The cost of one more trip there and back; infinite unless any plan could surely add it."""

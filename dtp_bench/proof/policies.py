@@ -11,7 +11,7 @@ import numpy as np
 
 from dtp_bench.model import Instance
 from dtp_bench.model.fields import exceeds
-from dtp_bench.proof.round_trip import SAFE_SIDE, least_stock
+from dtp_bench.proof.round_trip import SAFE_SIDE, least_stock, most_supply
 
 Lot = tuple[int, int, int, Fraction]  # its period, the first and the last of its needs, and its cost
 Fits = Callable[[int, int], bool]  # whether a truck can carry the needs from one period to another
@@ -60,6 +60,7 @@ class OrderUpTo:
         shape, self._instance = instance.demand.shape, instance
         self.need, self.is_need, self.required = np.zeros(shape), np.zeros(shape, bool), np.zeros(shape, bool)
         self._least = [list(accumulate(map(Fraction, needs))) for needs in instance.net_demand.tolist()]
+        self._supply = most_supply(instance).tolist()
         self._doubts, self._steps = list[Fraction](), list[list[tuple[int, Fraction, Fraction]]]()
         for row in range(instance.num_retailers):
             self._add_retailer(row)
@@ -74,10 +75,10 @@ class OrderUpTo:
             rooms.append(full - stock)
             stock -= Fraction(demand)
         doubt, total, steps = _DOUBT * (full + sum(map(Fraction, retailer.demand))), Fraction(), []
-        # To fill up is allowed only if no direct trip overflows the store later.
+        # To fill up is allowed only if the depot has had that much, and no direct trip overflows the store.
         most = list(accumulate(reversed(rooms), min))[::-1]
         for period in np.flatnonzero(instance.is_open[row]).tolist():
-            if rooms[period] <= most[period] + doubt:
+            if rooms[period] - doubt <= min(most[period], self._supply[period]):
                 steps.append((period, total, after := max(total, most[period])))
                 self.need[row, period] = max(float(after - total - doubt), 0.0)
                 self.is_need[row, period], self.required[row, period] = True, total + doubt < least[-1]
@@ -89,7 +90,8 @@ class OrderUpTo:
         """If each required need came in its own period, less what rounding could take off that."""
         horizon, steps = self._instance.num_periods, self._steps[row]
         held = sum((after - before) * (horizon - at) for at, before, after in steps if self.required[row, at])
-        return rate * (held - sum(self._least[row])) - abs(rate) * horizon * self._doubts[row]
+        rounding = horizon * self._doubts[row] if steps else 0
+        return rate * (held - sum(self._least[row])) - abs(rate) * rounding
 
     def lots(self, row: int, rate: Fraction, fits: Fits, own_trip: float) -> Iterator[Lot]:
         """To each period ever longer ones, until one is too large or the stock would not have lasted."""

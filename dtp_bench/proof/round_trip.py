@@ -31,6 +31,17 @@ def depot_supply(instance: Instance) -> Floats:
     return (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production - direct)
 
 
+def most_supply(instance: Instance) -> Floats:
+    """The same with more than its possible rounding added, or infinite."""
+    if not instance.depot.keeps_stock:
+        return np.full(instance.num_periods, np.inf)
+    return depot_supply(instance) + _rounding_at_depot(instance)
+
+
+def _rounding_at_depot(instance: Instance) -> Floats:
+    return 1e-12 * ((instance.depot.initial_stock or 0.0) + np.cumsum(instance.production))
+
+
 def just_in_time_cost(instance: Instance, depot_rate: float) -> Fraction:
     """Direct trips, and the stock that deliveries just in time leave, that at the depot at `depot_rate`."""
     legs, rates = leg_costs(instance), [retailer.holding_cost for retailer in instance.retailers]
@@ -60,8 +71,7 @@ def _spare(instance: Instance) -> Floats:
     """The depot's closing stock if every need is brought just in time, less its possible rounding."""
     if not instance.depot.keeps_stock:
         return np.zeros(instance.num_periods)
-    handled = (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production)
-    return depot_supply(instance) - np.cumsum(instance.net_demand.sum(axis=0)) - 1e-12 * handled
+    return depot_supply(instance) - np.cumsum(instance.net_demand.sum(axis=0)) - _rounding_at_depot(instance)
 
 
 def _dot(first: Floats, second: Floats) -> Fraction:

@@ -81,7 +81,7 @@ def _capacity_cut(lots: Lots, first: int, needs: frozenset[Need]) -> Row:
         lower=trucks * rest,
         parts=rest,
         weights={lot: min(load, rest) for lot, load in brought.items() if lots.period[lot] < first},
-        marks={lot: 1 for lot in brought if lots.period[lot] >= first},
+        marks={lot: 1 for lot, load in brought.items() if load and lots.period[lot] >= first},
     )
 
 

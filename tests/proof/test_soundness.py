@@ -7,8 +7,10 @@ from random import Random
 import numpy as np
 import pytest
 
-from dtp_bench import BoundError, Budget, check, generate, solve
+from dtp_bench import BoundError, Budget, Retailer, check, generate, solve
 from dtp_bench.proof.certificate import Node, unpack
+from dtp_bench.proof.lots import Lots
+from dtp_bench.proof.rows import derive
 from dtp_bench.proof.verification import verify_certificate
 from dtp_bench.solvers.exact import Exact
 from dtp_bench.solvers.exact.route_model import capacity_cuts
@@ -218,3 +220,13 @@ def test_every_false_claim_of_a_faulty_search_is_rejected(plant, size, capacity,
             found = verify_certificate(instance, certificate)
             assert not found.valid and found.lower_bound <= best < check(instance, proposal.plan).cost
     assert false_claims
+
+
+def test_an_empty_lot_counts_for_no_truck():
+    """`exact` prices it so, and its certificates would otherwise fall short where stores start full."""
+    full = Retailer(id="a", x=3, y=4, holding_cost=1, demand=[0, 5, 5], max_stock=5, initial_stock=5)
+    instance = replace(generate(1, 3), retailers=[full], policy="ou")
+    lots = Lots(instance, certified(instance)[1])
+    row = derive(lots, ("capacity", 1, frozenset({(1, 1), (1, 2), (1, 3)})))
+    assert 0 < len(row.marks) < len(lots.load)
+    assert sorted(row.marks) == np.flatnonzero(lots.load).tolist()

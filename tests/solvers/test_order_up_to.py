@@ -34,6 +34,11 @@ def tank(capacity=100, **fields):
     )
 
 
+def two_tanks(depot):
+    one = tank(demand=[10, 10], max_stock=50)
+    return replace(one, depot=depot, retailers=[*one.retailers, replace(one.retailers[0], id="b")])
+
+
 def stops(*lots):
     return Plan([Period([] if lot is None else [[Stop("a", lot)]]) for lot in lots])
 
@@ -95,10 +100,14 @@ def test_a_stop_brings_more_than_will_ever_be_used():
         ),
         (
             tank(demand=[10, 100.5], max_stock=101),
-            "it needs a stop by then, but under ou that would fill it up",
+            "it needs a stop by then, but under ou to fill it up would leave no room",
         ),
         (
             replace(tank(demand=[10, 10], max_stock=50), depot=Depot(x=0, y=0, initial_stock=40)),
+            "period 1, retailer a: it needs a stop by then, but under ou to fill it up would take",
+        ),
+        (
+            two_tanks(Depot(x=0, y=0, initial_stock=90)),
             "period 1: no routes with the depot's stock meet the demand",
         ),
     ],
@@ -108,6 +117,21 @@ def test_why_there_is_no_plan_though_there_is_one_under_free(instance, reason):
     assert result.status == "infeasible"
     assert reason in result.reason
     assert "With --policy free there is a plan" in result.reason
+
+
+@pytest.mark.parametrize("policy", ["zio", "ou", "free"])
+@pytest.mark.parametrize(("least", "initial", "demand"), [(1e4, 10000.3, 0.3), (2e4, 20000.1, 0.1)])
+def test_rounding_in_a_large_stock_is_no_need(policy, least, initial, demand):
+    instance = tank(demand=[demand], min_stock=least, initial_stock=initial, max_stock=least + 500)
+    result = solve(instance, "exact", policy=policy)
+    assert (result.status, result.plan, result.reason) == ("optimal", stops(None), None)
+
+
+@pytest.mark.parametrize("size", [100, 999_999_999])
+def test_a_store_that_the_depot_could_never_fill_does_not_weaken_the_proof(size, tmp_path):
+    instance = tank(capacity=size, demand=[0], max_stock=size)
+    instance = replace(instance, depot=Depot(x=0, y=0, initial_stock=10, holding_cost=9))
+    assert solve(instance, "exact", certificate=tmp_path / "proof").verified_bound == pytest.approx(90)
 
 
 def test_the_seeds_have_plans_and_cover_the_corners():

@@ -77,7 +77,7 @@ class Planning:
             vehicles=instance.vehicles,
             roads=roads,
             fixes_lots=instance.fixes_lots,
-            lots=Lots.of(instance, room, most),
+            lots=Lots.of(instance, room, most, supply),
             travel=np.minimum(travel, longest, out=travel),
             need=need,
             least=np.cumsum(need, axis=1),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.fields import QUANTITY_TOLERANCE, ROUNDING, Bools, Floats, Ints
+from dtp_bench.model.fields import QUANTITY_TOLERANCE, ROUNDING, Bools, Floats, Ints, with_tolerance
 from dtp_bench.model.instance import Instance
 
 
@@ -37,7 +37,7 @@ class Lots(NamedTuple):
     may_end: Bools  # after a stop in this period, whether no other is needed
 
     @staticmethod
-    def of(instance: Instance, room: Floats, most: Floats) -> "Lots":
+    def of(instance: Instance, room: Floats, most: Floats, supply: Floats) -> "Lots":
         """`room` is the running total of deliveries that leaves the store full in each period, and `most`
         the least of that from then on. An instance under `free` gets the lots of `zio`."""
         sites = instance.retailers
@@ -48,8 +48,9 @@ class Lots(NamedTuple):
         # No plan that the checker passes in silence may be lost to rounding.
         slack = QUANTITY_TOLERANCE / 2 + 4 * dust
         if instance.fills_up:
-            # A store that is filled up must still have room for the direct trips to come.
-            return _filling_up(instance, instance.is_open & (room <= most + slack), most, slack, dust)
+            # To fill a store up, the depot must have had that much, and later direct trips must still fit.
+            can_fill = room <= np.minimum(most, with_tolerance(supply)) + slack
+            return _filling_up(instance, instance.is_open & can_fill, most, slack, dust)
         return _from_zero_stock(instance, most, slack)
 
     def sizes(self, visits: Bools) -> Floats:

@@ -63,10 +63,10 @@ def _by_lot(instance: Instance, planning: Planning) -> Iterator[str]:
                 f"{place(row, later[0])}: under ou a stop must bring {lots.portions[row, later[0]]:.10g} or "
                 f"more to fill it up, above capacity {capacity:.10g}"
             )
-        yield (
-            f"{place(row, short)}: it needs a stop by then, but under ou that would fill it up and leave "
-            "no room for a later direct trip"
-        )
+        obstacle = "leave no room for a later direct trip"
+        if (planning.most[row] > planning.supply)[after : short + 1].any():
+            obstacle = "take more than the depot has had"
+        yield f"{place(row, short)}: it needs a stop by then, but under ou to fill it up would {obstacle}"
 
 
 def _place(instance: Instance, row: int, period: int) -> str:
