@@ -27,7 +27,7 @@ def test_bounds_remember_their_precision(save, text):
     ("old", "new", "message"),
     [
         ("Policy", "Rule", "row 1, column B .*there is no 'policy' column.*Rule=policy"),
-        ("FREE", "ml", "row 3, column B .*zio or free"),
+        ("FREE", "ml", "row 3, column B .*zio or ou or free"),
         ("FREE", "zio", "row 3, column A .*already has other bounds"),
         ("784", "784*", "row 3, column C .*should be a number"),
         ("50693.40", "51182", "row 2, column D .*above the upper bound"),

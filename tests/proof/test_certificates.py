@@ -80,7 +80,7 @@ HEAD = {"format": 1, "policy": "zio", "lower_bound": 1.0, "cost": None, "plan": 
         (gzip.compress(json.dumps(HEAD).encode())[:-12], "damaged"),
         (gzip.compress(b"[" * 100_000), "nested too deeply"),
         (gzip.compress(b" " * 200_001), "larger than the limit"),
-        (HEAD | {"format": 2}, "newer"),
+        (HEAD | {"format": 3}, "newer"),
         (HEAD | {"lower_bound": float("nan")}, "lower_bound"),
         (HEAD | {"nodes": [{"bound": [[0, 2**70]]}]}, "nodes"),
         (HEAD | {"nodes": [{"bound": [[-1, 1]]}]}, "nodes"),

@@ -232,7 +232,7 @@ def stops_of(instance):
 
 
 def test_a_decision_on_a_leg_that_is_not_held_counts_it(as_if_large):
-    model = ArcModel(stops_of(generate(4, 2).with_policy("free")), zio=False, rough=False)
+    model = ArcModel(stops_of(generate(4, 2).with_policy("free")), rough=False)
     model.decide({Branching(range(1), 1, 2): (1, np.inf)})
     assert model.program.solve()
     assert model.flows(model.program.values).adjacency[0, 1, 2] == pytest.approx(1)
