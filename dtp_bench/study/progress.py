@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+_FIRST_USE = "(solvers compile once, on first use)"  # shown until a job ends
+
 
 def notify(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
@@ -20,7 +22,7 @@ def progress_bar(title: str, done: int, total: int, *, shown: bool) -> Iterator[
         return
     if done:
         notify(f"{done:,} of {total:,} jobs are already stored")
-    columns = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    columns = (title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), "{task.fields[hint]}")
     with Progress(*columns, console=Console(stderr=True), refresh_per_second=2, redirect_stdout=False) as bar:
-        task = bar.add_task(title, total=total, completed=done)
-        yield lambda: bar.advance(task)
+        task = bar.add_task(title, total=total, completed=done, hint="" if done == total else _FIRST_USE)
+        yield lambda: bar.update(task, advance=1, hint="")
