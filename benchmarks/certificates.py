@@ -60,7 +60,7 @@ def of_set(name: str, bench: Bench) -> None:
 
 
 def archetti(bench: Bench) -> None:
-    """After `dtp-bench fetch archetti`: two instances of each kind, as far as certificates reach."""
+    """After `dtp-bench fetch archetti`: an instance of each kind, as far as certificates reach."""
     kinds = ((5, 3), (5, 6), (10, 3), (10, 6), (15, 3), (20, 3))
     cases = [(*kind, f"abs1n{kind[0]}_{stock}{kind[1]}") for kind in kinds for stock in "LH"]
     with ProcessPoolExecutor(bench.arguments.workers) as pool:

@@ -43,9 +43,8 @@ def growth(bench: Bench) -> None:
     bench.target(
         f"ten times the retailers take {ratio:.1f} times as long an iteration, of at most 15", ratio <= 15
     )
-    run = bench.compare("memetic-1000", dtp.generate(1000, 12, 0), ["memetic"], seeds=1, time_limit=20).iloc[
-        0
-    ]
+    largest = dtp.generate(1000, 12, 0)
+    run = bench.compare("memetic-1000", largest, ["memetic"], seeds=1, time_limit=20).iloc[0]
     fits = run["status"] == "feasible" and run["peak_memory_mb"] < 2000
     bench.target(f"1,000 retailers by 12 periods in {run['peak_memory_mb']:.0f} MB, of 2,000", fits)
 
