@@ -1,4 +1,4 @@
-"""Remake the tables of reports/policies, after `dtp-bench fetch archetti`. About 25 minutes of one core."""
+"""Remake the tables of reports/policies, after `dtp-bench fetch archetti`. About 12 minutes of one core."""
 
 import pandas as pd
 from harness import Bench, fill, published_costs, table
@@ -10,7 +10,7 @@ LIMITS = {"exact": {"time_limit": 60}, "memetic": {"time_limit": 5}}
 
 
 def solvers(bench: Bench) -> str:
-    runs = bench.compare("policies-ou", INSTANCES, [*LIMITS, "ga", "every-period"], seeds=1, variants=LIMITS)
+    runs = bench.compare("policies-ou", INSTANCES, [*LIMITS, "ga"], seeds=1, variants=LIMITS)
     runs = runs.join(published_costs("archetti"), on="instance")
     runs["excess"] = (runs["cost"] / runs["upper_bound"] - 1).clip(lower=0)
     runs["matched"] = (runs["cost"] - runs["upper_bound"]).abs() < 0.0051
@@ -29,7 +29,6 @@ def solvers(bench: Bench) -> str:
             *(f"{figure:.2f} s" for figure in own["seconds"].agg(["median", "max"])),
         )
         for name, own in by_solver
-        if own["cost"].count()
     ]
     return table(
         ["solver", "optimum", "proven", "plans", "mean gap", "worst", "median time", "longest"], rows
@@ -53,7 +52,12 @@ def policies(bench: Bench) -> str:
     rows = [(f"The optimum under `{policy}`", *above_free(optima[policy])) for policy in ("zio", "ou")]
     rows += [(f"The paper's GA under `{policy}`", *above_free(by_ga[policy])) for policy in ("zio", "ou")]
     cheaper = (optima["ou"] < optima["zio"] - 0.005).sum()
-    counted = f"\nThe optimum under `ou` is below that under `zio` on {cheaper} of the {len(optima)}.\n"
+    totals = exact.groupby("policy")[["transport_cost", "cost"]].sum()
+    transport, extra = totals.loc["ou"] - totals.loc["free"]
+    counted = (
+        f"\nThe optimum under `ou` is below that under `zio` on {cheaper} of the {len(optima)}. "
+        f"Transport is {transport / extra:.0%} of what `ou` adds to the `free` optima.\n"
+    )
     return table(["plan", "L3", "H3", "L6", "H6", "all"], rows) + counted
 
 
