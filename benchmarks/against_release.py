@@ -21,7 +21,7 @@ def timings() -> dict[str, float]:
 
     paper, large = dtp.read_instance("chang-20x8"), dtp.generate(100, 8, 0)
     work = {
-        "exact, chang-20x8": ([paper], "exact", {}),
+        "exact, chang-20x8": ([paper] * 12, "exact", {}),  # one seed's time is largely luck
         "exact, five of 12x6": ([dtp.generate(12, 6, seed) for seed in range(5)], "exact", {}),
         "exact, free": ([dtp.generate(8, 4, seed).with_policy("free") for seed in range(4)], "exact", {}),
         "memetic, zio": ([paper, large], "memetic", {"iterations": 300}),
@@ -31,7 +31,10 @@ def timings() -> dict[str, float]:
     seconds = {}
     for name, (instances, solver, params) in work.items():
         dtp.solve(dtp.generate(6, 3).with_policy(instances[0].policy), solver, time_limit=0.2)
-        calls = (partial(dtp.solve, instance, solver, params=params) for instance in instances)
+        calls = (
+            partial(dtp.solve, instance, solver, params=params, seed=seed)
+            for seed, instance in enumerate(instances)
+        )
         repeats = 1 if solver == "exact" else 6  # short runs are the noisier
         seconds[name] = sum(min(Timer(call, timer=time.process_time).repeat(repeats, 1)) for call in calls)
     return seconds
