@@ -1,4 +1,4 @@
-"""Do the exact methods agree? About an hour of one core.
+"""Do the exact methods agree? About 75 minutes of one core.
 
 ordinary  exact, CBC and HiGHS on 3,000 instances of 4 to 7 retailers
 tight     exact and memetic beside brute force, on 20,000 tiny instances with a tight depot
