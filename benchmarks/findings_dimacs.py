@@ -96,7 +96,7 @@ def classes(bench: Bench) -> None:
             f"{r.time_limit:.0f}",
             money(r.cost),
             money(r.upper_bound),
-            f"{round(r.excess, 4) + 0:.2%}",
+            percent(r.excess),
         )
         for r in memetic.itertuples()
     ]
@@ -108,8 +108,8 @@ def classes(bench: Bench) -> None:
             ["retailers × periods", "limit, s", "proven", "median s", "mean gap", "widest gap", *beside],
             proofs,
         ),
-        means=f"The mean is {means[False]:.2%} above the published plans up to 50 retailers, "
-        f"and {means[True]:.2%} at 100 and 200.\n",
+        means=f"The mean is {percent(means[False])} above the published plans up to 50 retailers, "
+        f"and {percent(means[True])} at 100 and 200.\n",
         memetic=table(["instance", "limit, s", "cost", "published", "above it"], plans),
         contradictions=f"Of {len(exact) + len(memetic)} runs, {bench.missed} contradict a published bound.\n",
     )
