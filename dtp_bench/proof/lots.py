@@ -31,31 +31,14 @@ class Lots:
 
         policy = OrderUpTo(instance) if instance.fills_up else ZeroInventory(instance)
         self.is_need, self.required = policy.is_need, policy.required
-        # No route carries more than all needs, whatever the truck could.
-        capacity = with_tolerance(min(instance.capacity, 2 * float(policy.need.sum())))
-        shift = 40 - math.frexp(capacity)[1]
-        self.per_load, self.capacity = Fraction(2) ** shift, int(math.ldexp(capacity, shift))
-        self.need = _whole(np.minimum(policy.need, 2 * capacity), shift)
+        self.need, self.capacity, self.per_load = _loads(instance, policy.need)
 
+        rates = [min(site.holding_cost, certificate.holding_cap) for site in instance.retailers]
         depot_rate = min(instance.depot.holding_cost, certificate.holding_cap)
-        constant, lots = just_in_time_cost(instance, depot_rate), []
-        for row, retailer in enumerate(instance.retailers):
-            rate = Fraction(min(retailer.holding_cost, certificate.holding_cap)) - Fraction(depot_rate)
-            constant += policy.surplus_cost(row, rate)
-            fits = _loads_within(self.need[row], self.capacity)
-            for period, first, last, cost in policy.lots(row, rate, fits, self._own_trip(row + 1)):
-                load, whole_cost = (
-                    int(self.need[row, first : last + 1].sum()),
-                    math.floor(cost * self.per_money),
-                )
-                lots.append((period, row + 1, first, last, load, whole_cost))
-                if len(lots) > _MAX_LOTS or abs(whole_cost) >= LARGEST:
-                    raise TooLargeError("the instance has too many lots, or one that is too dear")
-        self.constant, columns = (
-            math.floor(constant * self.per_money),
-            np.array(lots, np.int64).reshape(-1, 6).T,
-        )
-        self.period, self.node, self.first, self.last, self.load, self.cost = columns
+        dearer_by = [Fraction(rate) - Fraction(depot_rate) for rate in rates]
+        surplus = sum(policy.surplus_cost(row, rate) for row, rate in enumerate(dearer_by))
+        self.constant = math.floor((just_in_time_cost(instance, depot_rate) + surplus) * self.per_money)
+        self.period, self.node, self.first, self.last, self.load, self.cost = self._list(policy, dearer_by).T
 
     def bringing(self, node: int, period: int) -> Ints:
         """The lots that bring this need."""
@@ -65,6 +48,19 @@ class Lots:
         """The most load that can leave the depot up to this period."""
         return math.ceil(Fraction(most_supply(self.instance)[period]) * self.per_load)
 
+    def _list(self, policy: OrderUpTo | ZeroInventory, dearer_by: list[Fraction]) -> Ints:
+        """A row for each lot. `dearer_by` has each retailer's holding rate less the depot's."""
+        lots = []
+        for row, rate in enumerate(dearer_by):
+            node, needs = row + 1, self.need[row]
+            fits = _loads_within(needs, self.capacity)
+            for period, first, last, cost in policy.lots(row, rate, fits, self._own_trip(node)):
+                whole_cost = math.floor(cost * self.per_money)
+                lots.append((period, node, first, last, int(needs[first : last + 1].sum()), whole_cost))
+                if len(lots) > _MAX_LOTS or abs(whole_cost) >= LARGEST:
+                    raise TooLargeError("the instance has too many lots, or one that is too dear")
+        return np.array(lots, np.int64).reshape(-1, 6)
+
     def _own_trip(self, node: int) -> float:
         """The cost of one more trip there and back; infinite unless any plan could surely add it."""
         instance, driving = self.instance, self.instance.duration_matrix
@@ -72,6 +68,15 @@ class Lots:
         if instance.vehicles is not None or exceeds(takes, instance.max_duration or math.inf):
             return math.inf
         return float(self._legs[0, node] + self._legs[node, 0])
+
+
+def _loads(instance: Instance, need: Floats) -> tuple[Ints, int, Fraction]:
+    """The needs and the capacity in whole units of load, and how many of those one of the instance's is."""
+    # No route carries more than all needs, whatever the truck could.
+    capacity = with_tolerance(min(instance.capacity, 2 * float(need.sum())))
+    shift = 40 - math.frexp(capacity)[1]
+    needs = _whole(np.minimum(need, 2 * capacity), shift)
+    return needs, int(math.ldexp(capacity, shift)), Fraction(2) ** shift
 
 
 def _loads_within(needs: Ints, capacity: int) -> Fits:

@@ -45,33 +45,16 @@ class Planning:
     @staticmethod
     def of(instance: Instance, scale: float | None = None) -> "Planning":
         """An infinite `scale` caps no cost."""
-        depot, roads, need = instance.depot, instance.roads, instance.net_demand.copy()
-        unserved_stock = stock_levels(instance, np.zeros(need.shape))
-        ceilings = np.array([np.inf if r.max_stock is None else r.max_stock for r in instance.retailers])
-        room = ceilings[:, None] - unserved_stock - instance.demand
+        roads, need = instance.roads, instance.net_demand.copy()
+        room, supply = _room(instance), _supply(instance)
         most = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1].copy()
-        supply = np.full(instance.num_periods, np.inf)
-        if depot.keeps_stock:
-            direct_loads = instance.capacity * instance.direct_trips.sum(axis=0)
-            supply = (depot.initial_stock or 0.0) + np.cumsum(instance.production - direct_loads)
 
         scale = scale or cost_scale(instance, most, supply)
         travel, longest = roads.cost_per_length * roads.lengths, CAP_RATIO * scale
-        true_rates = np.array(
-            [depot.holding_cost, *(retailer.holding_cost for retailer in instance.retailers)]
-        )
+        true_rates = np.array([site.holding_cost for site in (instance.depot, *instance.retailers)])
         all_rates = np.minimum(true_rates, longest / typical_need(need))
         depot_rate, rates = all_rates[0], all_rates[1:]
         capped = bool(travel.max() > longest or (all_rates < true_rates).any())
-
-        fixed_cost = instance.cost_per_distance * instance.direct_distance + rates @ unserved_stock.sum(
-            axis=1
-        )
-        fixed_cost += instance.cost_per_route * instance.direct_trips.sum()
-        # The stock that every plan holds is charged in full.
-        fixed_cost += (true_rates[1:] - rates) @ np.maximum(stock_levels(instance, need), 0).sum(axis=1)
-        if depot.keeps_stock:
-            fixed_cost += depot_rate * supply.sum()
         return Planning(
             capacity=useful_capacity(instance, rates < depot_rate, most, supply),
             vehicles=instance.vehicles,
@@ -84,7 +67,7 @@ class Planning:
             most=most,
             supply=supply,
             unit_cost=np.outer(rates - depot_rate, np.arange(instance.num_periods, 0, -1.0)),
-            fixed_cost=float(fixed_cost),
+            fixed_cost=_fixed_cost(instance, depot_rate, rates, supply),
             scale=scale,
             capped=capped,
         )
@@ -100,3 +83,35 @@ class Planning:
     def capped_cost(self, instance: Instance, plan: Plan) -> float:
         driving = (route_distance(self.travel, r) for routes in plan.node_routes(instance) for r in routes)
         return self.fixed_cost + float(np.vdot(self.unit_cost, plan.quantities(instance))) + sum(driving)
+
+
+def _unserved_stock(instance: Instance) -> Floats:
+    return stock_levels(instance, np.zeros(instance.net_demand.shape))
+
+
+def _room(instance: Instance) -> Floats:
+    """The running total of planned deliveries that leaves each store full in each period."""
+    ceilings = np.array([np.inf if r.max_stock is None else r.max_stock for r in instance.retailers])
+    return ceilings[:, None] - _unserved_stock(instance) - instance.demand
+
+
+def _supply(instance: Instance) -> Floats:
+    """What the depot has had by each period, less the loads of direct trips."""
+    if not instance.depot.keeps_stock:
+        return np.full(instance.num_periods, np.inf)
+    direct_loads = instance.capacity * instance.direct_trips.sum(axis=0)
+    return (instance.depot.initial_stock or 0.0) + np.cumsum(instance.production - direct_loads)
+
+
+def _fixed_cost(instance: Instance, depot_rate: float, rates: Floats, supply: Floats) -> float:
+    """Direct trips, and holding as if no route were driven, at these capped rates."""
+    cost = instance.cost_per_distance * instance.direct_distance + rates @ _unserved_stock(instance).sum(
+        axis=1
+    )
+    cost += instance.cost_per_route * instance.direct_trips.sum()
+    # The stock that every plan holds is charged in full.
+    above_cap = np.array([retailer.holding_cost for retailer in instance.retailers]) - rates
+    cost += above_cap @ np.maximum(stock_levels(instance, instance.net_demand), 0).sum(axis=1)
+    if instance.depot.keeps_stock:
+        cost += depot_rate * supply.sum()
+    return float(cost)
