@@ -26,18 +26,18 @@ class Printed(float):
 
 @dataclass(frozen=True)
 class StatedPlan:
-    """`audit` compares the file's own figures with the checker's verdict on a valid plan.
+    """`misstatements` compares the file's own figures with the checker's verdict on a valid plan.
 
     `trucks` names the truck of each route, period by period. It is empty if the file does not.
     """
 
     plan: Plan
-    audit: Callable[[Verdict], Iterable[Violation]] = lambda _: ()
+    misstatements: Callable[[Verdict], Iterable[Violation]] = lambda _: ()
     trucks: Sequence[Sequence[str]] = ()
 
     def verdict(self, instance: Instance) -> Verdict:
         verdict = check(instance, self.plan)
-        misstated = tuple(self.audit(verdict)) if verdict.valid else ()
+        misstated = tuple(self.misstatements(verdict)) if verdict.valid else ()
         return Verdict(misstated, cost_as_driven=verdict.cost) if misstated else verdict
 
 

@@ -33,7 +33,7 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
         elif re.match(r"\d|route\b", line.text, re.IGNORECASE):
             raise line.expected("'Route #N: customers'")
     plan = Plan((Period(tuple(route for route in routes if route)),))
-    return StatedPlan(plan, partial(_audit, costs, instance))
+    return StatedPlan(plan, partial(_misstatements, costs, instance))
 
 
 def plan_text(plan: Plan, instance: Instance) -> str:
@@ -61,7 +61,7 @@ def _stop(instance: Instance, node: int) -> Stop:
     return Stop(retailer_at(instance, node), float(instance.net_demand[node - 1, 0]) if known else 0.0)
 
 
-def _audit(costs: list[Printed], instance: Instance, verdict: Verdict) -> Iterator[Violation]:
+def _misstatements(costs: list[Printed], instance: Instance, verdict: Verdict) -> Iterator[Violation]:
     actual = verdict.cost or 0.0
     for stated in costs:
         # A cost printed to many digits may have been summed from legs rounded to as many.

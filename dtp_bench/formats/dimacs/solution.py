@@ -57,7 +57,7 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
     lines.take(".*", "the processor's name")
     lines.take(rf"\s*{NUMBER}\s*", "the time in seconds")
     lines.finish()
-    return StatedPlan(Plan(tuple(periods)), partial(_audit, stated))
+    return StatedPlan(Plan(tuple(periods)), partial(_misstatements, stated))
 
 
 def plan_text(plan: Plan, instance: Instance, seconds: float) -> str:
@@ -105,7 +105,7 @@ def _total(parts: list[str]) -> str:
     return f"{transport + at_depot + at_retailers:.2f}"
 
 
-def _audit(stated: list[str], verdict: Verdict) -> Iterator[Violation]:
+def _misstatements(stated: list[str], verdict: Verdict) -> Iterator[Violation]:
     """The total may be the sum of the stated parts, or the true one."""
     actual = [f"{cost:.2f}" for cost in _costs(verdict)]
     allowed = [{cost} for cost in actual]

@@ -31,7 +31,9 @@ def note_unknown(
     for column, obstacle in obstacles.items():
         heading, guess = " ".join(table.header.text(column).split()), guesses.get(column, IGNORE)
         guess = (
-            "date" if guess == "period" and holds_dates(table, column) else _IN_THE_MANUAL.get(guess, guess)
+            "date"
+            if guess == "period" and begins_with_dates(table, column)
+            else _IN_THE_MANUAL.get(guess, guess)
         )
         table.skip_column(column)
         current_notes().unknown.append(Unknown(place, column_name(column, heading), heading, guess, obstacle))
@@ -73,10 +75,10 @@ def foreign_table(sheet: Sheet) -> Table | None:
     if header is None or len(header.filled) < 3:
         return None
     table = Table(sheet, sheet.explained(header))
-    return table if any(holds_numbers(table, column) for column in header.filled) else None
+    return table if any(begins_with_numbers(table, column) for column in header.filled) else None
 
 
-def holds_dates(table: Table, column: int) -> bool:
+def begins_with_dates(table: Table, column: int) -> bool:
     return any(map(begins_with_date, _sample(table, column)))
 
 
@@ -84,7 +86,7 @@ def _sample(table: Table, column: int) -> list[str]:
     return [row.text(column) for row in table.sheet.top if row.number > table.header.number]
 
 
-def holds_numbers(table: Table, column: int) -> bool:
+def begins_with_numbers(table: Table, column: int) -> bool:
     return any(map(is_number, _sample(table, column)))
 
 
@@ -98,7 +100,7 @@ def _guesses(
             name
             for name in _suggested(table, column, vocabularies)
             if name not in (*table.columns, *guesses.values())
-            and (name not in _NUMERIC or holds_numbers(table, column))
+            and (name not in _NUMERIC or begins_with_numbers(table, column))
         ]
         if free:
             guesses[column] = next((name for name in free if name in lacking), free[0])
@@ -107,7 +109,7 @@ def _guesses(
         (name for name in lacking if name not in found), key=lambda name: name not in _NUMERIC
     ):
         spare = [column for column in columns if column not in guesses]
-        fitting = [column for column in spare if holds_numbers(table, column) == (name in _NUMERIC)]
+        fitting = [column for column in spare if begins_with_numbers(table, column) == (name in _NUMERIC)]
         if name in _NUMERIC:  # numbers that identify come before those that count
             fitting.reverse()
         if candidates := fitting or ([] if name in _NUMERIC else spare):
@@ -120,7 +122,7 @@ def _suggested(table: Table, column: int, vocabularies: Sequence[Vocabulary]) ->
     words = re.findall(r"[^\W\d_]+", without_units(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading)))
     fields = [name for known in vocabularies for name in known.fields]
     found = [known.nearest(heading) for known in vocabularies]
-    found += ["period"] * ("period" in fields and holds_dates(table, column))
+    found += ["period"] * ("period" in fields and begins_with_dates(table, column))
     found += [known.field(word) for word in words for known in vocabularies]
     found += [name for name in ("service_time",) if name in fields and units_in(name, heading).terms]
     return list(filter(None, found))

@@ -79,7 +79,7 @@ def _due(instance: Instance, period: int, retailer: str) -> float:
     return float(instance.direct_trips[instance.node_of[retailer] - 1, period - 1] * instance.capacity)
 
 
-def audit(direct: Direct, instance: Instance, _: Verdict) -> Iterator[Violation]:
+def misstated_direct_trips(direct: Direct, instance: Instance, _: Verdict) -> Iterator[Violation]:
     names = {retailer.id: retailer.name for retailer in instance.retailers}
     labels = dict(enumerate(instance.period_labels or (), start=1))
     for (period, retailer), stated in direct.items():

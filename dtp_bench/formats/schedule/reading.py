@@ -12,7 +12,7 @@ from dtp_bench.formats.headings.names import Roster, loosely
 from dtp_bench.formats.headings.roles import mentions_depot, names_depot
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.periods.labels import identity
-from dtp_bench.formats.schedule.direct import Direct, Drop, audit, take_full_trucks
+from dtp_bench.formats.schedule.direct import Direct, Drop, misstated_direct_trips, take_full_trucks
 from dtp_bench.formats.schedule.finding import ROUTE_FIELDS, load_schedule
 from dtp_bench.formats.schedule.periods import periods_of
 from dtp_bench.formats.schedule.trucks import doubt_near_names
@@ -44,7 +44,7 @@ def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     plan = Plan(tuple(Period(tuple(map(joined_stops, period))) for period in periods))
     if "kind" not in table.columns:  # so we did not write it
         doubt_demand(instance, plan, only_if_lumpy=True)
-    return StatedPlan(plan, partial(audit, direct, instance), reader.trucks(periods))
+    return StatedPlan(plan, partial(misstated_direct_trips, direct, instance), reader.trucks(periods))
 
 
 def joined_stops(route: Sequence[Drop | Stop]) -> tuple[Stop, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from dtp_bench.formats.grid.sheet import UNCOMPUTED
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.grid.unknown_columns import holds_dates, note_unknown
+from dtp_bench.formats.grid.unknown_columns import begins_with_dates, note_unknown
 from dtp_bench.formats.headings.aside import is_aside, is_hidden
 from dtp_bench.formats.headings.exports import PRODUCT, UNIT, is_of_an_order
 from dtp_bench.formats.headings.matching import key
@@ -52,7 +52,7 @@ def _obstacle(table: Table, column: int, may_skip_numbers: bool) -> str:
             return "give --order-lines for an export"
         return "numbers under an unknown heading may be a rule, or a period to be headed as in 'week 1'"
     is_undated = "demand" in table.columns and "period" not in table.columns
-    if is_undated and holds_dates(table, column) and repeats_an_id(table):
+    if is_undated and begins_with_dates(table, column) and repeats_an_id(table):
         return "there is no 'period' column"
     return ""
 

@@ -7,7 +7,12 @@ from dtp_bench.formats.grid.body import body_rows
 from dtp_bench.formats.grid.numbers import is_number
 from dtp_bench.formats.grid.sheet import Row, Sheet, column_name
 from dtp_bench.formats.grid.table import Table
-from dtp_bench.formats.grid.unknown_columns import foreign_table, holds_numbers, note_lacking, note_unknown
+from dtp_bench.formats.grid.unknown_columns import (
+    begins_with_numbers,
+    foreign_table,
+    note_lacking,
+    note_unknown,
+)
 from dtp_bench.formats.headings.aside import is_aside
 from dtp_bench.formats.headings.matching import folded, key
 from dtp_bench.formats.headings.names import Roster, loosely
@@ -90,7 +95,7 @@ def _note_lacking_pairs(sheet: Sheet) -> None:
     table = None if find_header(sheet) else Table.find(sheet, PAIRS, PAIR_FALLBACKS) or foreign_table(sheet)
     if table is None:
         return
-    worded = [c for c in table.header.filled if not holds_numbers(table, c)]
+    worded = [c for c in table.header.filled if not begins_with_numbers(table, c)]
     if len(worded) > 1 or len(table.header.filled) == 3 < len(sheet.top) - 1:
         amount = [] if "duration" in table.columns else ["distance"]
         note_lacking(table, (PAIRS, PAIR_FALLBACKS), "from", "to", *amount)
