@@ -1,7 +1,7 @@
 """`exact` and `memetic` on a fixed workload, beside another checkout such as the last release.
 
 Give a copy with one mechanism turned off to see what that mechanism buys. It needs `dtp-bench fetch dimacs`,
-and about 25 minutes of one core.
+and about 40 minutes of one core.
 """
 
 import sys
@@ -67,7 +67,7 @@ OPEN_DIMACS = (
     "2n30_2_L6",
     "2n50_3_H6",
 )
-EXACT_SECONDS, MEMETIC_SECONDS = 15, 3
+EXACT_SECONDS, MEMETIC_SECONDS, LONG_SECONDS = 15, 3, 45
 NOISE = {"exact": 0.15, "memetic": 0.001}  # of a ratio's geometric mean, between two runs of one checkout
 
 
@@ -125,6 +125,17 @@ def memetic(bench: Beside) -> None:
     bench.both("memetic", _hard_instances() | mixed, "memetic", MEMETIC_SECONDS, "cost")
 
 
+def long_runs(bench: Beside) -> None:
+    """Some mechanisms pay only once a large instance has had time for many generations."""
+    names = ("100_4_H", "200_2_H", "200_3_L", "200_4_L", "200_5_L")
+    instances = {f"L_abs1n{name}": dtp.read_instance(f"set:dimacs/L_abs1n{name}") for name in names}
+    for seed in (FIRST_SEED, FIRST_SEED + 1):
+        instances[f"30x8, holding cost 125, seed {seed}"] = SHAPES["30x8, holding cost 125"](seed)
+        instances[f"50x8, seed {seed}"] = dtp.generate(50, 8, seed)
+    instances["65x28, one-way roads"] = chain(FIRST_SEED)
+    bench.both("long-runs", instances, "memetic", LONG_SECONDS, "cost")
+
+
 def largest(bench: Beside) -> None:
     run = Run(HERE, dtp.generate(1000, 12, FIRST_SEED), "exact", 120)
     (found,) = results([run], bench.arguments.out / "gaps" / "largest", 1).itertuples()
@@ -159,7 +170,7 @@ def workers(bench: Beside) -> None:
     bench.target(f"two workers are {mean:.2f} times as fast: {ratios.round(2)}", mean > 1)
 
 
-PARTS = {part.__name__: part for part in (proofs, gaps, memetic, largest, workers)}
+PARTS = {part.__name__: part for part in (proofs, gaps, memetic, long_runs, largest, workers)}
 
 if __name__ == "__main__":
     sys.exit(Beside(__doc__, tuple(PARTS)).run(PARTS))

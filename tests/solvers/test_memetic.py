@@ -6,6 +6,7 @@ import pytest
 from dtp_bench import generate, read_instance, solve
 from dtp_bench.model import Plan, Planning, check
 from dtp_bench.solvers.memetic.crossover import graft
+from dtp_bench.solvers.memetic.population import Individual, Population
 from dtp_bench.solvers.memetic.problem import make_problem
 from dtp_bench.solvers.memetic.schedule import clone, empty_schedule, node_routes
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
@@ -73,6 +74,29 @@ def test_a_child_has_each_parents_stops_where_it_inherits_them():
     mother, father = map(node_routes, parents)
     assert mother[1:3] != father[1:3]
     assert list(map(sorted, child)) == list(map(sorted, [mother[0], *father[1:3], mother[3]]))
+
+
+def visiting(nodes, cost):
+    """A plan for 40 retailers in one period, with a route to each of these."""
+    schedule = empty_schedule(Planning.of(generate(40, 1)))
+    schedule.visits["route"][0, nodes] = range(len(nodes))
+    return Individual(schedule, cost)
+
+
+def test_a_plan_unlike_the_others_outlives_a_cheaper_one_that_is_like_them():
+    population = Population(7)
+    for cost in range(1, 8):
+        population.add(visiting([cost], cost))
+    population.add(visiting(range(20, 40), 8))
+    assert [member.cost for member in population.members] == [1, 2, 3, 4, 5, 6, 8]
+
+
+@pytest.mark.parametrize("costs", [(1, 2), (2, 1)])
+def test_of_two_plans_with_the_same_routes_the_cheaper_stays(costs):
+    population = Population(5)
+    for cost in costs:
+        population.add(visiting([3, 4], cost))
+    assert [member.cost for member in population.members] == [1]
 
 
 @POLICIES

@@ -30,11 +30,8 @@ def note_unknown(
     place = table.sheet.place(table.header)
     for column, obstacle in obstacles.items():
         heading, guess = " ".join(table.header.text(column).split()), guesses.get(column, IGNORE)
-        guess = (
-            "date"
-            if guess == "period" and begins_with_dates(table, column)
-            else _IN_THE_MANUAL.get(guess, guess)
-        )
+        is_dated = guess == "period" and begins_with_dates(table, column)
+        guess = "date" if is_dated else _IN_THE_MANUAL.get(guess, guess)
         table.skip_column(column)
         current_notes().unknown.append(Unknown(place, column_name(column, heading), heading, guess, obstacle))
 

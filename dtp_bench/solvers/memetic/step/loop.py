@@ -14,6 +14,7 @@ from dtp_bench.solvers.memetic.schedule import (
     OVERLOAD,
     SIGNATURE,
     TRAVEL,
+    UNVISITED,
     Schedule,
     clone,
     copy_changes,
@@ -40,6 +41,7 @@ class Moves(NamedTuple):
     leg: float  # the cost of a typical leg between two stops
     max_removed: float = 7.0
     window_shortness: float = 2.5
+    route_share: float = 0.05
     bias_share: float = 0.3
     release_share: float = 0.5
     search_margin: float = 1.0
@@ -78,9 +80,13 @@ def _ruin_and_recreate(
     """Returns how many of `work.nodes` moved, and in which periods: none on failure."""
     trial, bias, (periods, nodes) = work.trial, work.planner.choices.bias, work.trial.visits.shape
     period, centre = divmod(work.cells[ruin.below(len(work.cells))], nodes)
-    count = ruin.choose_nearby(problem, centre, 1 + ruin.below(int(moves.max_removed)), work.nodes)
     window = ruin.choose_window(periods, period, moves.window_shortness)
     biased = np.random.random() < moves.bias_share
+    if np.random.random() < moves.route_share and trial.visits[period, centre].route != UNVISITED:
+        count, biased = ruin.choose_route(trial, period, centre, work.nodes), True
+        window = (max(0, min(window[0], period - 1)), min(periods, max(window[1], period + 2)))
+    else:
+        count = ruin.choose_nearby(problem, centre, 1 + ruin.below(int(moves.max_removed)), work.nodes)
     ruin.put_in_order(problem, work.nodes[:count], work.keys)
     # At a tight depot, retailers that kept their claims or took all they could would never trade stock.
     releasing = depot_is_tight(problem, trial) and np.random.random() < moves.release_share
