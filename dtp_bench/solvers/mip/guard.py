@@ -14,8 +14,6 @@ import tempfile
 import threading
 from contextlib import ExitStack, suppress
 
-import psutil
-
 LOG = "output.log"
 _NOT_STARTED = 127
 
@@ -32,7 +30,6 @@ def main() -> None:
         if not request:
             return
         log = undo.enter_context(open(os.path.join(folder, LOG), "wb"))
-        undo.callback(_kill_children)
         environment = os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), os.curdir)
         try:
             # A session of its own: a terminal's Ctrl-C must not end it before the caller knows why.
@@ -51,6 +48,7 @@ def main() -> None:
             _tell(_NOT_STARTED)
             sys.stdin.read()
             return
+        undo.callback(_kill_if_running, program)
         threading.Thread(target=lambda: _tell(program.wait()), daemon=True).start()
         for _ in sys.stdin:
             with suppress(ValueError):  # Windows has no such signal
@@ -62,7 +60,11 @@ def _tell(news: object) -> None:
         os.write(1, json.dumps(news).encode() + b"\n")
 
 
-def _kill_children() -> None:
+def _kill_if_running(program: subprocess.Popen[bytes]) -> None:
+    if program.returncode is not None:
+        return
+    import psutil  # most programs end by themselves, and sooner than this is loaded
+
     children = psutil.Process().children(recursive=True)
     for child in children:
         with suppress(psutil.Error):
