@@ -184,13 +184,28 @@ def _holding_alone(instance, stock, layouts, node):
     horizon = instance.num_periods
     own = slice((node - 1) * horizon, node * horizon)
     applies = stock.rows[:, own].any(axis=1)
-    least = np.empty((2,) * horizon)
-    for stops in np.ndindex(least.shape):
-        sizes = [(0, instance.capacity * stop) for stop in stops]
-        answer = linprog(stock.rates[own], stock.rows[applies, own], stock.limits[applies], bounds=sizes)
-        least[stops] = answer.fun if answer.success and (stops <= stock.open[node - 1]).all() else np.inf
+    least = np.full((2,) * horizon, np.inf)
+    for stops in np.ndindex(*(1 + stock.open[node - 1])):
+        sizes = instance.capacity * np.array(stops)
+        least[stops] = _cheapest_alone(
+            stock.rates[own], stock.rows[applies, own], stock.limits[applies], sizes
+        )
     visited = [int(node in set().union(*routes)) for _, routes in layouts]
     return least[np.ix_(*[visited] * horizon)]
+
+
+def _cheapest_alone(rates, rows, limits, sizes):
+    """Each row limits a running total, and the rates share a sign: so all comes early, or all late."""
+    period, is_ceiling = np.abs(rows).sum(axis=1).astype(int) - 1, rows[:, 0] > 0
+    floors, ceilings = np.zeros(len(sizes)), np.full(len(sizes), np.inf)
+    np.maximum.at(floors, period[~is_ceiling], -limits[~is_ceiling])
+    np.minimum.at(ceilings, period[is_ceiling], limits[is_ceiling])
+    ceilings, room = np.minimum.accumulate(ceilings[::-1])[::-1], np.cumsum(sizes)
+    earliest = room + np.minimum.accumulate(np.minimum(ceilings - room, 0))
+    if (earliest < floors - _TOLERANCE).any():
+        return np.inf
+    latest = np.maximum.accumulate(room + np.maximum.accumulate((floors - room)[::-1])[::-1])
+    return min(rates @ np.diff(totals, prepend=0) for totals in (earliest, latest))
 
 
 def _best_free(instance, stock, layouts):

@@ -3,13 +3,16 @@ import json
 import multiprocessing.util
 import os
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+import typer
 from hypothesis import HealthCheck, settings
 
 from dtp_bench.cli import main
+from dtp_bench.report.plots import canvas, style
 from tests import forked_workers
 
 settings.register_profile(
@@ -18,6 +21,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 gc.set_threshold(50_000)  # by default the collector keeps looking through the libraries' objects
+typer.main.get_command = cache(typer.main.get_command)  # building it takes longer than most commands
 
 
 def pytest_collection_modifyitems(items):
@@ -35,6 +39,13 @@ def _forked_workers(request, monkeypatch):
     if sys.platform == "linux" and not request.node.get_closest_marker("fresh_workers"):
         multiprocessing.util.get_temp_dir()  # for the server's socket, before a test moves the folder
         monkeypatch.setattr("loky.ProcessPoolExecutor", forked_workers.executor)
+
+
+@pytest.fixture(autouse=True)
+def _outline_fonts(request, monkeypatch):
+    """Cutting a TrueType font down to a PDF's letters takes as long as drawing the figure."""
+    if not request.node.get_closest_marker("truetype_fonts"):
+        monkeypatch.setattr(canvas, "settings", lambda: style.settings() | {"pdf.fonttype": 3})
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,18 +7,21 @@ import gc
 import multiprocessing.forkserver
 import os
 from functools import cache
+from pathlib import Path
 
 import pytest
 from loky import ProcessPoolExecutor
 
+from dtp_bench.solvers import make_solver
 from dtp_bench.study.execute.isolation import worker
 
 PRELOADED = [
-    "loky",
-    "numba.np.arraymath",
+    __name__,
     "dtp_bench.study.execute.jobs.job_list",
     *(f"dtp_bench.solvers.{name}" for name in ("exact", "ga", "mip")),
 ]
+
+make_solver("ga").warm_up("zio")  # the first kernel that a process loads takes longer than all the others
 
 
 @cache
@@ -26,6 +29,7 @@ def _server():
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(PRELOADED)
     with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(Path(__file__).parents[1]), prepend=os.pathsep)
         for name, value in worker.environment(1).items():
             patch.setenv(name, value)
         multiprocessing.forkserver.ensure_running()

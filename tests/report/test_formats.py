@@ -17,6 +17,8 @@ from dtp_bench.report.plots.style import cjk_fonts
 from dtp_bench.report.writers import latex, latex_text
 from tests.report.made_up import AWKWARD, findings_of, run, seeds
 
+pytestmark = pytest.mark.truetype_fonts
+
 TABLES = {"comparison", "failures", "routers", "periods", "losses", "seeds", "primal-integral"}
 TABLES |= {"resources", "settings"}
 FIGURES = {"gaps", "periods", "losses", "routes", "calendar", "convergence", "progress"}

@@ -82,6 +82,7 @@ def test_names_stay_text_on_a_users_own_axes(ax):
     assert {text.get_text() for text in ax.get_legend().get_texts()} == set(AWKWARD[:5])
 
 
+@pytest.mark.truetype_fonts
 @pytest.mark.parametrize(
     ("instance", "name", "start"),
     [

@@ -36,6 +36,7 @@ class Priced:
         self.instance, planning = instance, Planning.of(instance)
         build = network_of_lots if policy == "zio" else network_of_stops
         self.network = network = build(planning, cut_layers(planning))
+        self.owner, self.load = network.owner.tolist(), network.load.tolist()  # quicker, one at a time
         self.rows = rule_rows(network)
         duals = list(rng.uniform(2_000, 24_000, len(self.rows)))
         for sign in (1, 1, 1, -1):  # the last is a decision that limits the entries into a cluster
@@ -58,8 +59,8 @@ class Priced:
         self.cuts = [
             (
                 row.counts,
-                dict(zip(row.marked, np.broadcast_to(row.marks, len(row.marked)), strict=True)),
-                dual,
+                dict(np.column_stack(np.broadcast_arrays(row.marked, row.marks)).tolist()),
+                float(dual),
             )
             for row, dual in zip(self.rows, duals, strict=True)
             if row.counts and dual
@@ -72,16 +73,13 @@ class Priced:
             self.instance.max_duration is None or self.total(self.instance.duration_matrix, route) <= 70
         ):
             yield route
+        served, load = {self.owner[site] for site in route}, sum(self.load[site] for site in route)
         for site in range(network.depots[period] + 1, network.depots[period + 1]):
-            longer = (*route, site)
-            if (
-                network.owner[site] not in network.owner[list(route)]
-                and network.load[list(longer)].sum() <= 70
-            ):
-                yield from self.routes(period, longer)
+            if self.owner[site] not in served and load + self.load[site] <= 70:
+                yield from self.routes(period, (*route, site))
 
     def total(self, legs, route):
-        return sum(legs[leg] for leg in pairwise((0, *self.network.owner[list(route)], 0)))
+        return sum(legs[leg] for leg in pairwise((0, *(self.owner[site] for site in route), 0)))
 
     def reduced_cost(self, route, room=70.0):
         network = self.network
