@@ -10,10 +10,10 @@ unexport PYTHONDONTWRITEBYTECODE
 report: compile
 	$(BIN)/dtp-bench compare chang-20x8 chang-6x4 --out dtp-results
 
-# Many tests wait, so three share two cores well.
+# Many tests wait, so three share two cores well. Idle BLAS threads would spin, at the cost of the others.
 test: $(VENV)/.installed-dev
 	$(MAKE) --no-print-directory -j 2 lint compile
-	$(BIN)/pytest -n 3 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
 
 # Each process would otherwise compile the same kernels.
 compile: $(VENV)/.installed

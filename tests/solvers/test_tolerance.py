@@ -40,7 +40,7 @@ def test_check_says_so(cli, name):
 def test_explain_does_not_blame_the_bound(name):
     instance, plan = case(name)
     with pytest.raises(InputError, match="only within the tolerance"):
-        explain(instance, plan=plan)
+        explain(instance, plan=plan, time_limit=2)
 
 
 def test_a_run_says_so():

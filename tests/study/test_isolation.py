@@ -103,7 +103,8 @@ def test_failing_commands(bench):
     assert not (bench.home / "shell-was-here").exists()
 
 
-def test_clocks_are_fair(bench):
+def test_clocks_are_fair(bench, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     bench.write(
         "timed.py",
         """
