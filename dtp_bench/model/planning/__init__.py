@@ -51,7 +51,7 @@ class Planning:
 
         scale = scale or cost_scale(instance, most, supply)
         travel, longest = roads.cost_per_length * roads.lengths, CAP_RATIO * scale
-        true_rates = np.array([site.holding_cost for site in (instance.depot, *instance.retailers)])
+        true_rates = np.array([instance.depot.holding_cost, *(r.holding_cost for r in instance.retailers)])
         all_rates = np.minimum(true_rates, longest / typical_need(need))
         depot_rate, rates = all_rates[0], all_rates[1:]
         capped = bool(travel.max() > longest or (all_rates < true_rates).any())
