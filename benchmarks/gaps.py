@@ -1,7 +1,7 @@
 """`exact` and `memetic` on a fixed workload, beside another checkout such as the last release.
 
 Give a copy with one mechanism turned off to see what that mechanism buys. It needs `dtp-bench fetch dimacs`,
-and about 40 minutes of one core.
+and about 45 minutes of one core.
 """
 
 import sys
@@ -136,6 +136,12 @@ def long_runs(bench: Beside) -> None:
     bench.both("long-runs", instances, "memetic", LONG_SECONDS, "cost")
 
 
+def long_proof(bench: Beside) -> None:
+    """A tree of hundreds of nodes in the route model, which none of the short proofs has."""
+    instance = dtp.read_instance("chang-20x8", policy="free")
+    bench.both("long-proof", {"chang-20x8, `free`": instance}, "exact", 300, "seconds")
+
+
 def largest(bench: Beside) -> None:
     run = Run(HERE, dtp.generate(1000, 12, FIRST_SEED), "exact", 120)
     (found,) = results([run], bench.arguments.out / "gaps" / "largest", 1).itertuples()
@@ -170,7 +176,7 @@ def workers(bench: Beside) -> None:
     bench.target(f"two workers are {mean:.2f} times as fast: {ratios.round(2)}", mean > 1)
 
 
-PARTS = {part.__name__: part for part in (proofs, gaps, memetic, long_runs, largest, workers)}
+PARTS = {part.__name__: part for part in (proofs, long_proof, gaps, memetic, long_runs, largest, workers)}
 
 if __name__ == "__main__":
     sys.exit(Beside(__doc__, tuple(PARTS)).run(PARTS))

@@ -11,7 +11,8 @@ from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.memetic.search import Search, SearchParams
 
 _FIRST_SHARE = 0.1  # of the time limit, at most
-_LATER_SHARE = 0.25  # of the time so far
+# Of the time so far: while runs find better plans, and once they have ceased to. That speeds a long proof.
+_LATER_SHARE, _FRUITLESS_SHARE = 0.25, 0.1
 _STEPS_A_SECOND = 25_000  # a slow machine's, to tell whether a number of iterations is safe to ask for
 
 
@@ -23,6 +24,7 @@ class PrimalHeuristic:
         self._search = Search(incumbent.instance, incumbent.planning, SearchParams(guided=True), seed)
         self.failure: str | None = None  # after which it is not run again
         self._spent, self._running = 0.0, threading.Lock()
+        self._improved_at = 0.0  # the seconds by which a run last gave a better plan
         self._clock = Clock(0.0)  # of the last run
         self._beside: Future[None] | None = None
         self._guide: Callable[[], FractionalPlan | None] = lambda: None
@@ -39,7 +41,9 @@ class PrimalHeuristic:
     def search_if_due(self, guide: Callable[[], FractionalPlan | None]) -> None:
         """Each run is half as long as all before it. It goes to an idle core if there is one."""
         incumbent, clock, seconds = self._incumbent, self._incumbent.clock, max(self._spent / 2, 0.05)
-        self._guide, share = guide, _LATER_SHARE * incumbent.workers.count
+        fruitless = clock.elapsed > 10 + 4 * self._improved_at
+        share = (_FRUITLESS_SHARE if fruitless else _LATER_SHARE) * incumbent.workers.count
+        self._guide = guide
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining
         if due and not self.failure and self._running.acquire(blocking=False):
             self._await_run()
@@ -79,6 +83,8 @@ class PrimalHeuristic:
         if plan:
             steps = [] if incumbent.planning.capped else self._search.trace
             incumbent.offer(plan, [point._replace(seconds=started + point.seconds) for point in steps])
+            if incumbent.plan is plan:
+                self._improved_at = incumbent.clock.elapsed
         took = incumbent.clock.elapsed - started
         self._spent += took
         return took

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from dtp_bench.model.fields import Floats
-from dtp_bench.solvers.common import memory
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.exact.arc_model.connectivity_cuts import connectivity_cuts
 from dtp_bench.solvers.exact.arc_model.program import ArcModel, Proof
@@ -35,9 +34,6 @@ class BranchAndCut:
         self._with_leg = np.full(len(self.lp.legs.cost), -np.inf)  # the least that a plan that uses it costs
 
     def solve(self, node: Node) -> Flows | None:
-        if isinstance(node.inherited, ArcModel):
-            self.lp = node.inherited.copy()
-            self.lp.decide(node.decisions)
         model, incumbent, objectives = self.lp, self.incumbent, list[float]()
         rounds, share = (10, 0.01) if node.depth == 0 else (2, 0.05)
         while not incumbent.clock.expired:
@@ -81,10 +77,6 @@ class BranchAndCut:
     def candidates(self, node: Node, flows: Flows) -> list[Candidate]:
         if self.lp.program.solve(self.incumbent.clock.remaining):
             self.lp.rule_out(self._with_leg >= self.incumbent.cutoff)
-        # Children that start from their parent's cuts and basis halve the time to a proof.
-        if self.incumbent.memory.used < memory.FOR_PROGRAMS:
-            node.inherited = self.lp.copy()
-            self.incumbent.memory.claim(node.inherited, self.lp.size)
         return count_candidates(flows) + cluster_candidates(flows) + leg_candidates(flows)
 
     def copy(self) -> Self:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 from queue import SimpleQueue
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, cast
 
 from dtp_bench.solvers.common import memory
 from dtp_bench.solvers.common.fractional_plan import FractionalPlan
@@ -46,6 +46,7 @@ class Node:
     decisions: Decisions = field(default_factory=dict)
     depth: int = 0
     inherited: object = None  # what the relaxation hands down to the children
+    start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
     inner: Inner | None = None
     announce: Callable[[float], None] = _unheard
     log: NodeLog | None = None  # only a search for a certificate has one
@@ -188,6 +189,8 @@ class Tree(Generic[Program]):
         """Whether the node is to be taken up again."""
         if node.inner:
             return self._dig(node, node.inner, pause)
+        if node.start:
+            relaxation.lp, node.start = cast(Program, node.start.copy()), None
         relaxation.lp.decide(node.decisions)
         flows = relaxation.solve(node)
         if node.bound >= self.incumbent.cutoff or self.incumbent.clock.expired or node.inner:
@@ -204,9 +207,10 @@ class Tree(Generic[Program]):
         lower, upper = node.decisions.get(branching, (-math.inf, math.inf))
         if node.log:
             node.log.branch = branching.name, math.floor(value)
+        start = self._keep(relaxation.lp)
         for child in ((lower, math.floor(value)), (math.ceil(value), upper)):
             decisions, log = node.decisions | {branching: child}, node.log and node.log.add_child()
-            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, log=log))
+            self._push(Node(node.bound, decisions, node.depth + 1, node.inherited, start, log=log))
         self.in_root = False
         return False
 
@@ -224,6 +228,16 @@ class Tree(Generic[Program]):
             self._abandon(node)
             return False
         return node.bound < self.incumbent.cutoff
+
+    def _keep(self, lp: NodeProgram) -> NodeProgram | None:
+        """Children that start from their parent's program can halve the time of a long proof.
+
+        Once memory has run out, a node starts from whatever program its worker has.
+        """
+        if self.incumbent.memory.used >= memory.FOR_PROGRAMS:
+            return None
+        self.incumbent.memory.claim(start := lp.copy(), lp.size)
+        return start
 
     def _abandon(self, node: Node) -> None:
         with self._lock:
