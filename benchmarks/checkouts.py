@@ -23,17 +23,21 @@ class Run(NamedTuple):
     solver: str
     time_limit: float
     threads: int = 1
+    seed: int = 0
 
     def stem(self, out: Path) -> Path:
         side = "ours" if self.checkout == HERE else "other"
-        settings = f"{self.instance.policy}-{self.solver}-{self.time_limit:g}s-{self.threads}-{side}"
+        settings = (
+            f"{self.instance.policy}-{self.solver}-{self.time_limit:g}s-{self.threads}-{self.seed}-{side}"
+        )
         return out / f"{self.instance.name}-{settings}"
 
     def result(self, out: Path) -> dict[str, Any]:
         stem, stored = self.stem(out), Path(f"{self.stem(out)}.result.json")
         if not stored.exists():
             dtp.write_instance(self.instance, f"{stem}.json")
-            arguments = [sys.executable, __file__, stem, self.solver, str(self.time_limit), str(self.threads)]
+            settings = self.solver, self.time_limit, self.threads, self.seed
+            arguments = [sys.executable, __file__, stem, *map(str, settings)]
             environment = os.environ | {"PYTHONPATH": str(self.checkout.resolve())}
             stored.write_bytes(subprocess.check_output(arguments, env=environment))
         facts = {"instance": self.instance.name, "ours": self.checkout == HERE, "threads": self.threads}
@@ -49,9 +53,9 @@ def results(runs: Iterable[Run], out: Path, at_a_time: int) -> pd.DataFrame:
     )
 
 
-def _solve(stem: str, solver: str, time_limit: str, threads: str) -> None:
+def _solve(stem: str, solver: str, time_limit: str, threads: str, seed: str) -> None:
     instance = dtp.read_instance(f"{stem}.json")
-    result = dtp.solve(instance, solver, time_limit=float(time_limit), threads=int(threads))
+    result = dtp.solve(instance, solver, time_limit=float(time_limit), threads=int(threads), seed=int(seed))
     if result.plan is not None:
         dtp.write_plan(result.plan, f"{stem}.plan.json", instance)
     facts = {key: getattr(result, key) for key in ("status", "cost", "lower_bound", "seconds", "trace")}

@@ -1,7 +1,7 @@
 """`exact` and `memetic` on a fixed workload, beside another checkout such as the last release.
 
 Give a copy with one mechanism turned off to see what that mechanism buys. It needs `dtp-bench fetch dimacs`,
-and about 45 minutes of one core.
+and about an hour of one core.
 """
 
 import sys
@@ -77,23 +77,26 @@ class Beside(Bench):
         super().__init__(description, parts, options=[other])
 
     def both(
-        self, part: str, instances: dict[str, dtp.Instance], solver: str, seconds: float, figure: str
+        self,
+        part: str,
+        instances: dict[str, dtp.Instance],
+        solver: str,
+        seconds: float,
+        figure: str,
+        seeds: int = 1,
     ) -> None:
-        """Print the figure for each instance on both sides, and hold the ratios' mean against the noise."""
+        """Print each instance's median on both sides, and hold the runs' mean ratio against the noise."""
         planned = [
-            Run(checkout, each, solver, seconds)
-            for each, checkout in product(instances.values(), (HERE, self.arguments.other))
-        ]
-        values = results(planned, self.arguments.out / "gaps" / part, self.arguments.workers)[
-            figure
-        ].to_numpy()
-        ours, theirs = values[::2], values[1::2]
-        shown = {"gap": "{:.2%}", "seconds": "{:.1f} s", "cost": "{:,.0f}"}[figure].format
-        print(
-            table(
-                [figure, "here", "other"], zip(instances, map(shown, ours), map(shown, theirs), strict=True)
+            Run(checkout, each, solver, seconds, seed=seed)
+            for each, seed, checkout in product(
+                instances.values(), range(seeds), (HERE, self.arguments.other)
             )
-        )
+        ]
+        found = results(planned, self.arguments.out / "gaps" / part, self.arguments.workers)
+        ours, theirs = found[figure].to_numpy().reshape(len(instances), seeds, 2).transpose(2, 0, 1)
+        shown = {"gap": "{:.2%}", "seconds": "{:.1f} s", "cost": "{:,.0f}"}[figure].format
+        medians = (map(shown, np.median(side, axis=1)) for side in (ours, theirs))
+        print(table([figure, "here", "other"], zip(instances, *medians, strict=True)))
         floor = 0.0005 * (figure == "gap")  # so that a proof is not infinitely better than a narrow gap
         ratio = np.exp(np.log((ours + floor) / (theirs + floor)).mean())
         self.target(f"{solver}'s {figure}: {ratio:.4f} times the other's", ratio <= 1 + NOISE[solver])
@@ -112,7 +115,9 @@ def _hard_instances() -> dict[str, dtp.Instance]:
 
 
 def proofs(bench: Beside) -> None:
-    bench.both("proofs", {name: dtp.read_instance(name) for name in PROVABLE}, "exact", 60, "seconds")
+    """One seed would not do, as a short proof's time can double from one to the next."""
+    instances = {name: dtp.read_instance(name) for name in PROVABLE}
+    bench.both("proofs", instances, "exact", 60, "seconds", seeds=4)
 
 
 def gaps(bench: Beside) -> None:
@@ -139,7 +144,7 @@ def long_runs(bench: Beside) -> None:
 def long_proof(bench: Beside) -> None:
     """A tree of hundreds of nodes in the route model, which none of the short proofs has."""
     instance = dtp.read_instance("chang-20x8", policy="free")
-    bench.both("long-proof", {"chang-20x8, `free`": instance}, "exact", 300, "seconds")
+    bench.both("long-proof", {"chang-20x8, `free`": instance}, "exact", 300, "seconds", seeds=3)
 
 
 def largest(bench: Beside) -> None:

@@ -13,6 +13,8 @@ from dtp_bench.solvers.memetic.search import Search, SearchParams
 _FIRST_SHARE = 0.1  # of the time limit, at most
 # Of the time so far: while runs find better plans, and once they have ceased to. That speeds a long proof.
 _LATER_SHARE, _FRUITLESS_SHARE = 0.25, 0.1
+# They have ceased to once the search has run so many times as long as at their last one, and so much more.
+_PATIENCE_FACTOR, _PATIENCE_SECONDS = 4, 10.0
 _STEPS_A_SECOND = 25_000  # a slow machine's, to tell whether a number of iterations is safe to ask for
 
 
@@ -41,7 +43,7 @@ class PrimalHeuristic:
     def search_if_due(self, guide: Callable[[], FractionalPlan | None]) -> None:
         """Each run is half as long as all before it. It goes to an idle core if there is one."""
         incumbent, clock, seconds = self._incumbent, self._incumbent.clock, max(self._spent / 2, 0.05)
-        fruitless = clock.elapsed > 10 + 4 * self._improved_at
+        fruitless = clock.elapsed > _PATIENCE_FACTOR * self._improved_at + _PATIENCE_SECONDS
         share = (_FRUITLESS_SHARE if fruitless else _LATER_SHARE) * incumbent.workers.count
         self._guide = guide
         due = self._spent + seconds < share * (clock.elapsed + seconds) and seconds < 2 * clock.remaining

@@ -1,4 +1,4 @@
-"""Running the models in turns, with most of the time going to the one with the higher bound."""
+"""Running the models in turns, with more of the time going to the one with the narrower gap."""
 
 import math
 import threading
@@ -22,7 +22,7 @@ from dtp_bench.solvers.exact.tree.search import Node, Relaxation, Tree
 
 _NAMES = {"routes": "branch-price-and-cut", "arcs": "arc-flow branch-and-cut"}
 _ROOT_SECONDS = 2.0  # or as many as have passed, before a root with a rival is interrupted
-_SHARE_BEHIND = 0.2  # of the time, for the model with the lower bound
+_WIDEST_RATIO = 3  # of two gaps, so that a model far behind or with no bound yet has a tenth of the time
 
 
 class Contender:
@@ -60,6 +60,10 @@ class Contender:
         self.spent, self._started = self.spent + now - self._started, now
 
     @property
+    def gap(self) -> float:
+        return max(self._incumbent.cutoff - self.bound, 0.0)
+
+    @property
     def too_large(self) -> bool:
         """It gave its root's bound, and could not branch."""
         return bool(self.bound and self._tree and self._tree.too_large)
@@ -94,10 +98,12 @@ def race(contenders: list[Contender], incumbent: Incumbent) -> None:
 
 
 def _next_of(contenders: list[Contender]) -> Contender:
-    behind = min(contenders, key=lambda contender: contender.spent)
-    if behind.spent <= _SHARE_BEHIND * sum(contender.spent for contender in contenders):
-        return behind
-    return max(contenders, key=lambda contender: contender.bound)
+    """Level models share the time, and one whose gap is twice as wide has a quarter as much as the other.
+
+    Fixed shares make short proofs a fifth slower, as the arc model often starts just behind and ends first.
+    """
+    widest = _WIDEST_RATIO * min(contender.gap for contender in contenders)
+    return min(contenders, key=lambda contender: contender.spent * min(contender.gap, widest) ** 2)
 
 
 @contextmanager

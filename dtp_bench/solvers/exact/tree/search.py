@@ -45,7 +45,7 @@ class Node:
     bound: float
     decisions: Decisions = field(default_factory=dict)
     depth: int = 0
-    inherited: object = None  # what the relaxation hands down to the children
+    inherited: object = None  # what the relaxation hands down to the children, such as a list of routes
     start: NodeProgram | None = None  # the parent's program, with the cuts and columns that suit this node
     inner: Inner | None = None
     announce: Callable[[float], None] = _unheard

@@ -31,7 +31,7 @@ def choose_nearby(problem: Problem, centre: int, size: int, chosen: Ints) -> int
 
 @lean_helper
 def choose_route(schedule: Schedule, period: int, member: int, chosen: Ints) -> int:
-    """A few retailers at a time cannot close a long route. Without this, 200 retailers cost 0.1% more."""
+    """All the stops of a route. Without this ruin, plans for 100 and 200 retailers cost 0.1% more."""
     node, count = schedule.routes[period, schedule.visits[period, member].route].first, 0
     while node:
         chosen[count], count, node = node, count + 1, schedule.visits[period, node].next
