@@ -39,6 +39,9 @@ PolicyFlag = Annotated[
     Literal["zio", "ou", "free"] | None,
     typer.Option("--policy", metavar="zio|ou|free", help="Delivery policy, in place of the instance's own."),
 ]
+ReferenceFlag = Annotated[
+    Path | None, typer.Option("--reference", metavar="CSV", help="Published bounds to score against.")
+]
 Workers = Annotated[int | None, typer.Option("--workers", min=1, metavar="N", help="Cores to use.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Random seed.")]
 Plot = Annotated[

@@ -17,7 +17,7 @@ from dtp_bench.formats.dimacs import solution as dimacs_solution
 from dtp_bench.formats.files import MAX_FILE_BYTES, located, write_atomically
 from dtp_bench.formats.notes import quietly
 from dtp_bench.formats.options import ReadOptions
-from dtp_bench.formats.reading import parse_instance, parse_plan, read_instance, read_plan
+from dtp_bench.formats.reading import parse_instance, parse_plan, read_instance, read_plan, read_with_plan
 from dtp_bench.formats.schedule.reading import joined_stops
 from dtp_bench.formats.schedule.writing import schedule_rows
 from dtp_bench.formats.tables.template import instance_csv, instance_workbook
@@ -113,11 +113,13 @@ def convert(
     if instance is None:
         write_instance(read_instance(source, options, policy=policy), target)
         return
-    if isinstance(instance, Instance):
-        instance = instance.with_policy(policy)
-    else:
-        instance = read_instance(instance, options, policy=policy)
-    write_plan(read_plan(source, instance, options), target, instance)
+    with read_with_plan(source, options or ReadOptions()):
+        if isinstance(instance, Instance):
+            instance = instance.with_policy(policy)
+        else:
+            instance = read_instance(instance, options, policy=policy)
+        plan = read_plan(source, instance, options)
+    write_plan(plan, target, instance)
 
 
 def _extension(path: str | Path) -> str:

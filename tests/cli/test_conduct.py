@@ -60,6 +60,15 @@ def test_an_impossible_output_is_refused_before_solving(cli, out, message):
     assert message in ran.err
 
 
+def test_a_converted_plan_does_not_replace_its_instance(cli):
+    write_instance(generate(2, 2), "mine.json")
+    cli("solve mine.json --solver every-period --out plan.csv")
+    before = Path("mine.json").read_bytes()
+    ran = cli("convert plan.csv mine.json --instance mine.json")
+    assert (ran.status, Path("mine.json").read_bytes()) == (2, before)
+    assert "instance itself" in ran.err
+
+
 @pytest.mark.parametrize(
     ("error", "expected"),
     [

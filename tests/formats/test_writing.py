@@ -4,7 +4,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dtp_bench.formats import check_file, convert, read_instance, read_plan, write_instance, write_plan
+from dtp_bench.formats import (
+    ReadOptions,
+    check_file,
+    convert,
+    read_instance,
+    read_plan,
+    write_instance,
+    write_plan,
+)
 from dtp_bench.model import Depot, InputError, Plan, check
 from tests.formats.samples import DIMACS, EXPECTED, VRP, renamed
 
@@ -95,6 +103,14 @@ def test_a_schedule_marks_direct_trips(tmp_path):
     write_plan(every_period(EXPECTED), tmp_path / "plan.json", EXPECTED)
     convert(tmp_path / "plan.json", tmp_path / "plan.csv", instance=EXPECTED)
     assert (tmp_path / "plan.csv").read_text(encoding="utf-8-sig") == SCHEDULE
+
+
+def test_converting_a_plan_takes_a_column_that_only_the_plan_has(save, tmp_path):
+    write_instance(EXPECTED, tmp_path / "tiny.csv")
+    schedule = save(SCHEDULE.replace("quantity", "Zork"))
+    options = ReadOptions(column=["Zork=quantity"], strict=True)
+    convert(schedule, tmp_path / "plan.json", options, instance=tmp_path / "tiny.csv")
+    assert read_plan(tmp_path / "plan.json", EXPECTED) == every_period(EXPECTED)
 
 
 def test_a_schedule_may_be_sorted_or_leave_direct_trips_out(save):

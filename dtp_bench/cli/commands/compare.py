@@ -16,7 +16,15 @@ from dtp_bench.cli.commands.run import (
     conclude,
     table_settings,
 )
-from dtp_bench.cli.options import Json, PolicyFlag, TimeLimit, Workers, parse_settings, with_read_flags
+from dtp_bench.cli.options import (
+    Json,
+    PolicyFlag,
+    ReferenceFlag,
+    TimeLimit,
+    Workers,
+    parse_settings,
+    with_read_flags,
+)
 from dtp_bench.cli.output import say
 
 if TYPE_CHECKING:
@@ -70,9 +78,7 @@ def compare(
             help="A scenario for each value of policy or a reading option. 2x is twice the instance's.",
         ),
     ] = None,
-    reference: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Published bounds to score against.")
-    ] = None,
+    reference: ReferenceFlag = None,
     routes: Annotated[bool, typer.Option(help="Also compare routers period by period.")] = True,
     explain: Annotated[
         bool, typer.Option("--explain", help="Split each solver's excess cost into its causes.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dtp_bench.cli.options import Json, PolicyFlag, with_read_flags
+from dtp_bench.cli.options import Json, PolicyFlag, require_writable, with_read_flags
 from dtp_bench.cli.output import print_written
 
 if TYPE_CHECKING:
@@ -29,13 +29,8 @@ def convert(
     Example: dtp-bench convert chang-6x4 mine.xlsx
     """
     from dtp_bench import formats
-    from dtp_bench.formats.reading import read_with_plan
 
-    if instance is None:
-        formats.convert(source, target, options, policy=policy)
-    else:
-        with read_with_plan(source, options):
-            problem = formats.read_instance(instance, options, policy=policy)
-            plan = formats.read_plan(source, problem, options)
-        formats.write_plan(plan, target, problem)
+    if instance is not None:  # a plan would take the place of what it is a plan for
+        require_writable(target, None, instance, options.sites, options.distances, options.durations)
+    formats.convert(source, target, options, instance=instance, policy=policy)
     print_written(target, as_json)

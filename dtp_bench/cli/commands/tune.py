@@ -1,6 +1,5 @@
 """The tune command."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,6 +8,7 @@ from dtp_bench.cli.commands.run import DEFAULT_OUT, Out, RetryFailed, Scheduler
 from dtp_bench.cli.options import (
     Json,
     PolicyFlag,
+    ReferenceFlag,
     Seed,
     Settings,
     TimeLimit,
@@ -50,9 +50,7 @@ def tune(
     settings: Settings = None,
     time_limit: TimeLimit = None,
     policy: PolicyFlag = None,
-    reference: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Published bounds to score against.")
-    ] = None,
+    reference: ReferenceFlag = None,
     out: Out = DEFAULT_OUT,
     workers: Workers = None,
     scheduler: Scheduler = None,
