@@ -57,7 +57,7 @@ def ladder(bench: Bench) -> None:
     rows = [
         (
             *(r.instance, money(r.upper_bound), money(r.cost), money(r.lower_bound)),
-            f"proven in {r.seconds:.0f} s" if r.proven else percent(r.under),
+            f"proven in {max(r.seconds, 1):.0f} s" if r.proven else percent(r.under),
             percent(r.published),
         )
         for r in runs.itertuples()
