@@ -100,7 +100,7 @@ def race(contenders: list[Contender], incumbent: Incumbent) -> None:
 def _next_of(contenders: list[Contender]) -> Contender:
     """Level models share the time, and one whose gap is twice as wide has a quarter as much as the other.
 
-    Fixed shares make short proofs a fifth slower, as the arc model often starts just behind and ends first.
+    The arc model often starts just behind and ends first, so fixed shares make proofs about a tenth slower.
     """
     widest = _WIDEST_RATIO * min(contender.gap for contender in contenders)
     return min(contenders, key=lambda contender: contender.spent * min(contender.gap, widest) ** 2)
