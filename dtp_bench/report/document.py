@@ -1,7 +1,7 @@
 """A report's content, apart from any file format. All text here is plain; each writer escapes it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -108,6 +108,14 @@ def tabulate(name: str, title: str, data: pd.DataFrame, columns: Iterable[Column
     rows = list(zip(*(cells for _, cells in filled), strict=True))
     note = " ".join(filter(None, [note, *sign_key([*rows, [Cell(column.group) for column, _ in filled]])]))
     return Table(name=name, title=title, columns=[c for c, _ in filled], rows=rows, data=data, note=note)
+
+
+def ever_fewer(names: Sequence[str], spare: Iterable[Sequence[str]]) -> Iterator[Sequence[str]]:
+    """All the columns' names, and then those that are left after each step of `spare` that drops any."""
+    yield names
+    for step in spare:
+        if len(fewer := [name for name in names if name not in step]) < len(names):
+            yield (names := fewer)
 
 
 def abridged(versions: Iterable[Table]) -> Table:

@@ -48,13 +48,8 @@ def draw_sensitivity(figure: Figure, table: pd.DataFrame, key: str, looks: style
         style.finish(ax, x=title, grid="x")
     for label, (_, is_heading) in zip(cost.get_yticklabels(), labels, strict=True):
         label.set_fontweight("bold" if is_heading else "normal")
-    handles = [handle for _, handle in entries]
-    legend = figure.legend(
-        handles, ["-"] * len(handles), loc="outside upper center", ncols=columns, frameon=False
-    )
-    # Set afterwards, since matplotlib hides labels that start with an underscore.
-    for text, (name, _) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(words.shorten(name, style.NAME_LENGTH))
+    named = [(words.shorten(name, style.NAME_LENGTH), handle) for name, handle in entries]
+    style.place_legend(figure, named, loc="outside upper center", ncols=columns)
 
 
 def _costs(ax: Axes, table: pd.DataFrame) -> list[tuple[str, Any]]:

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dtp_bench.report.words import shorten
 
-INK, MUTED, FAINT, ALARM = "#1f2933", "#5f6b76", "#e3e7ea", "#a3271b"
+INK, MUTED, FAINT = "#1f2933", "#5f6b76", "#e3e7ea"
 NAME_LENGTH = 28
 # Okabe and Ito's palette. Markers and dashes repeat what colour says.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#1f2933", "#cc79a7", "#e69f00", "#56b4e9")
@@ -93,18 +94,15 @@ def name_lines(name: str) -> str:
 
 def legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
     """Beside the axes, where it can cover nothing."""
-    handles = [handle for _, handle in entries]
-    box = ax.legend(
-        handles,
-        ["-"] * len(handles),
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        frameon=False,
-        handlelength=3,
-    )
+    named = [(name_lines(name), handle) for name, handle in entries]
+    place_legend(ax, named, loc="upper left", bbox_to_anchor=(1.01, 1), handlelength=3)
+
+
+def place_legend(on: Axes | Figure, entries: Sequence[tuple[str, Artist]], **placement: Any) -> None:
+    box = on.legend([handle for _, handle in entries], ["-"] * len(entries), frameon=False, **placement)
     # Set afterwards, since matplotlib hides labels that start with an underscore.
     for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-        text.set_text(name_lines(name))
+        text.set_text(name)
 
 
 def label_rows(ax: Axes, names: Sequence[str]) -> None:

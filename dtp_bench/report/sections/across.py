@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from dtp_bench.report import columns, words
-from dtp_bench.report.document import Cell, Column, Row, Table, abridged, tabulate
+from dtp_bench.report.document import Cell, Column, Row, Table, abridged, ever_fewer, tabulate
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.stats.classes import ALL, class_table
 
@@ -86,14 +86,11 @@ def _offered(rows: pd.DataFrame) -> dict[str, Column]:
     }
 
 
-def _usual(rows: pd.DataFrame) -> list[list[str]]:
+def _usual(rows: pd.DataFrame) -> list[Sequence[str]]:
     """All the columns that tell something, and then ever fewer."""
     gaps = ["bound", "gap_to_best", "gap_to_bound"] if rows["gap_kind"].eq("bound").any() else ["gap"]
-    choices = [["best_known", *["best"] * bool((rows["runs"] > 1).any()), "mean", *gaps, "time"]]
-    for spare in _SPARE:
-        if (fewer := [key for key in choices[-1] if key not in spare]) != choices[-1]:
-            choices.append(fewer)
-    return choices
+    telling = ["best_known", *["best"] * bool((rows["runs"] > 1).any()), "mean", *gaps, "time"]
+    return list(ever_fewer(telling, _SPARE))
 
 
 def _meaning(rows: pd.DataFrame, chosen: Sequence[str]) -> str:

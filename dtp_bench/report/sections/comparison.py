@@ -1,11 +1,11 @@
 """The main tables, the new best plans and the failed runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from dtp_bench.report import columns, words
-from dtp_bench.report.document import Block, Cell, Column, Table, abridged, tabulate
+from dtp_bench.report.document import Block, Cell, Column, Table, abridged, ever_fewer, tabulate
 from dtp_bench.report.sections.across import solvers_across
 from dtp_bench.report.sections.context import Context
 from dtp_bench.report.stats.overall import overall_table, shared_instances
@@ -55,14 +55,10 @@ def _overall(name: str, policy: str, rows: pd.DataFrame) -> Table:
         )
     layout.append(columns.number("Time (s)", "seconds", words.duration))
     title = f"Solvers over all instances, policy {policy}"
-    return abridged(tabulate(name, title, table, kept, note) for kept in _ever_fewer(layout, _SPARE_OVERALL))
-
-
-def _ever_fewer(layout: list[Column], spare: Sequence[Sequence[str]]) -> Iterator[list[Column]]:
-    yield layout
-    for titles in spare:
-        layout = [column for column in layout if column.title not in titles]
-        yield layout
+    return abridged(
+        tabulate(name, title, table, [column for column in layout if column.title in kept], note)
+        for kept in ever_fewer([column.title for column in layout], _SPARE_OVERALL)
+    )
 
 
 def _by_instance(context: Context) -> Table:
