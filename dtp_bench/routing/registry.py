@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from pydantic import ValidationError
@@ -38,15 +38,17 @@ def router_entry(name: str) -> RouterEntry:
     return ROUTERS[name]
 
 
+def router_class(name: str) -> Any:
+    return resolve_name(f"dtp_bench.routing.{router_entry(name).target}")
+
+
 def make_router(name: str, params: Params | None = None) -> Router:
     """Build a router. Parameter values may be text, as on the command line."""
-    return configure(f"router {name}", f"dtp_bench.routing.{router_entry(name).target}", params)
+    return configure(f"router {name}", router_class(name), params)
 
 
-def configure(label: str, target: str, params: Params | None) -> Any:
-    """Import the pydantic dataclass 'module:Class' and build it, or say which parameter is wrong."""
-    module, _, attribute = target.partition(":")
-    algorithm = getattr(import_module(module), attribute)
+def configure(label: str, algorithm: Any, params: Params | None) -> Any:
+    """Build the pydantic dataclass, or say which parameter is wrong."""
     try:
         return algorithm(**(params or {}))
     except ValidationError as error:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pkgutil import resolve_name
+from typing import Any
 
 from dtp_bench.model import InputError
 from dtp_bench.model.errors import suggest
@@ -10,7 +11,16 @@ from dtp_bench.routing.registry import configure, make_router, router_entry, spl
 from dtp_bench.solvers.base import Solver
 from dtp_bench.solvers.rerouted import Rerouted
 
-__all__ = ["SOLVERS", "Entry", "entry", "is_builtin", "make_solver", "parameter_names", "warm_up"]
+__all__ = [
+    "SOLVERS",
+    "Entry",
+    "entry",
+    "is_builtin",
+    "make_solver",
+    "parameter_names",
+    "solver_class",
+    "warm_up",
+]
 
 
 @dataclass(frozen=True)
@@ -47,9 +57,13 @@ def is_builtin(name: str) -> bool:
     return name.partition("+")[0] in SOLVERS
 
 
+def solver_class(name: str) -> Any:
+    return resolve_name(f"dtp_bench.solvers.{entry(name).target}")
+
+
 def parameter_names(name: str) -> frozenset[str]:
     """Those of the solver, without its router's."""
-    return frozenset(field.name for field in fields(resolve_name(f"dtp_bench.solvers.{entry(name).target}")))
+    return frozenset(field.name for field in fields(solver_class(name)))
 
 
 def make_solver(name: str, params: Mapping[str, object] | None = None) -> Solver:
@@ -57,9 +71,9 @@ def make_solver(name: str, params: Mapping[str, object] | None = None) -> Solver
 
     For SOLVER+ROUTER, keys that start with 'router.' go to the router.
     """
-    target = f"dtp_bench.solvers.{entry(name).target}"
+    algorithm = solver_class(name)
     solver, _, router = name.partition("+")
     if not router:
-        return configure(f"solver {solver}", target, params)
+        return configure(f"solver {solver}", algorithm, params)
     own, routers = split_params(params, "router")
-    return Rerouted(configure(f"solver {solver}", target, own), make_router(router, routers))
+    return Rerouted(configure(f"solver {solver}", algorithm, own), make_router(router, routers))

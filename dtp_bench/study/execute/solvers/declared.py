@@ -2,12 +2,11 @@
 
 import inspect
 import re
-from pkgutil import resolve_name
 from types import UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
-from dtp_bench.routing.registry import router_entry
-from dtp_bench.solvers import entry
+from dtp_bench.routing.registry import router_class
+from dtp_bench.solvers.registry import solver_class
 
 _PLAIN = (int, float, bool, str, type(None))
 
@@ -30,11 +29,11 @@ def declared_by(solver: Any) -> dict[str, Declared]:
 
 
 def of_builtin(solver: str) -> dict[str, Declared]:
-    return declared_by(resolve_name(f"dtp_bench.solvers.{entry(solver).target}"))
+    return declared_by(solver_class(solver))
 
 
 def of_router(router: str | None) -> dict[str, Declared]:
-    found = declared_by(resolve_name(f"dtp_bench.routing.{router_entry(router).target}")) if router else {}
+    found = declared_by(router_class(router)) if router else {}
     return {f"router.{key}": declared for key, declared in found.items()}
 
 
