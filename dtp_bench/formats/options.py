@@ -18,6 +18,7 @@ from dtp_bench.model.fields import MAX_MAGNITUDE
 
 Calendar = Literal["days", "weeks", "as-listed"]
 
+PATH_OPTIONS = ("sites", "distances", "durations")
 # The options that may have a unit, each with an example.
 _AMOUNTS = {rule.key: rule.flag.example for rule in RULES if rule.flag and rule.kind == "amount"}
 _CHOICES = {
@@ -113,6 +114,11 @@ class ReadOptions:
                 "a".encode(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(f"encoding: '{self.encoding}' is not a known text encoding") from None
+
+
+def files_beside(options: ReadOptions) -> list[str | Path | None]:
+    """The tables that are read with an instance's own file, in the order of `PATH_OPTIONS`."""
+    return [getattr(options, key) for key in PATH_OPTIONS]
 
 
 def rule_values(options: ReadOptions) -> dict[str, Any]:

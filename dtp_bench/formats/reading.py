@@ -15,7 +15,7 @@ from dtp_bench.formats.finishing.doubts import doubt_shapes
 from dtp_bench.formats.finishing.overrides import with_closed_periods, with_rules
 from dtp_bench.formats.grid.opening import open_sheets, sheets_of, text_of
 from dtp_bench.formats.notes import Notes, doubt
-from dtp_bench.formats.options import ReadOptions
+from dtp_bench.formats.options import ReadOptions, files_beside
 from dtp_bench.formats.periods.dates import gap_among
 from dtp_bench.formats.reporting import read_together, reported
 from dtp_bench.formats.schedule import reading as schedule
@@ -150,8 +150,7 @@ def parse_instance(data: bytes, source: str | Path, options: ReadOptions) -> Ins
         if instance := _from_text(text, name, options):
             instance = _with_options(instance, options)
         else:
-            beside = (options.sites, options.distances, options.durations)
-            others = (open_sheets(path, options) if path else [] for path in beside)
+            others = (open_sheets(path, options) if path else [] for path in files_beside(options))
             instance = build_instance(
                 sort_sheets(sheets_of(data, text, source, options), *others), name, options
             )

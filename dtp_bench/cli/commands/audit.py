@@ -66,6 +66,7 @@ def audit(
     from dtp_bench.analysis.audit.auditing import Auditor
     from dtp_bench.cli.watch import watched
     from dtp_bench.formats import PLAN_EXTENSIONS, read_instance
+    from dtp_bench.formats.options import files_beside
     from dtp_bench.formats.reading import read_with_plan
     from dtp_bench.model import Budget
     from dtp_bench.report import save_audit_figure
@@ -74,7 +75,7 @@ def audit(
         instance = read_instance(source, options, policy=policy or "free")
         auditor = Auditor(instance, forecast_error, Budget(time_limit, workers or 1), seed)
         found = auditor.as_driven(schedule, options)
-    inputs = source, schedule, options.sites, options.distances, options.durations
+    inputs = source, schedule, *files_beside(options)
     if out:
         require_writable(out, ("", *PLAN_EXTENSIONS), *inputs)
     require_plottable(plot, instance, *inputs)

@@ -29,8 +29,9 @@ def convert(
     Example: dtp-bench convert chang-6x4 mine.xlsx
     """
     from dtp_bench import formats
+    from dtp_bench.formats.options import files_beside
 
     if instance is not None:  # a plan would take the place of what it is a plan for
-        require_writable(target, None, instance, options.sites, options.distances, options.durations)
+        require_writable(target, None, instance, *files_beside(options))
     formats.convert(source, target, options, instance=instance, policy=policy)
     print_written(target, as_json)

@@ -62,12 +62,13 @@ def explain(
     from dtp_bench.analysis.explain import explain as explain_plan
     from dtp_bench.cli.watch import watched
     from dtp_bench.formats import PLAN_EXTENSIONS, read_instance, read_plan
+    from dtp_bench.formats.options import files_beside
     from dtp_bench.formats.reading import read_with_plan
 
     with read_with_plan(plan, options):
         instance = read_instance(source, options, policy=policy)
         given = read_plan(plan, instance, options) if plan else None
-    inputs = source, plan, options.sites, options.distances, options.durations
+    inputs = source, plan, *files_beside(options)
     if out:
         require_writable(out, ("", *PLAN_EXTENSIONS), *inputs)
     require_plottable(plot, instance, *inputs)

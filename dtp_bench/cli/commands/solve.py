@@ -70,12 +70,13 @@ def solve(
     from dtp_bench.analysis.certificates import certifying
     from dtp_bench.cli.watch import watched
     from dtp_bench.formats.files import write_atomically
+    from dtp_bench.formats.options import files_beside
     from dtp_bench.model.progress import begin_step
     from dtp_bench.solvers.registry.spelling import parse_word
 
     params: Mapping[str, object] = parse_settings(settings)
     instance = formats.read_instance(source, options, policy=policy)
-    inputs = source, options.sites, options.distances, options.durations
+    inputs = source, *files_beside(options)
     if out:
         require_writable(out, ("", *formats.PLAN_EXTENSIONS), *inputs)
     if certificate:

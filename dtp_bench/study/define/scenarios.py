@@ -12,10 +12,10 @@ from typing import Any, get_args
 import numpy as np
 
 from dtp_bench.formats import ReadOptions
+from dtp_bench.formats.options import PATH_OPTIONS
 from dtp_bench.formats.rules.groups import FLAG_RULES
 from dtp_bench.model import InputError, Instance, Policy
 from dtp_bench.model.errors import suggest
-from dtp_bench.study.define.spec import READ_PATHS
 
 _MOST_SCENARIOS = 200  # each plan is checked in all of them
 _NOT_ABOUT_THE_PROBLEM = ("encoding", "decimal", "column", "strict")
@@ -101,7 +101,7 @@ def _one(key: str, value: Any, home: Path) -> Scenario:
         return _multiple(key, Decimal(match[1]))
     if text == "none" and key in _LIFTED:
         return Scenario({key: text}, fixed={key: _LIFTED[key]})
-    value = home / text if key in READ_PATHS else text if value is None else value
+    value = home / text if key in PATH_OPTIONS else text if value is None else value
     if isinstance(value, bool) and key in FLAG_RULES:
         raise InputError(f"{key}: cannot be {text}")
     return Scenario({key: text}, options={key: getattr(ReadOptions(**{key: value}), key)})

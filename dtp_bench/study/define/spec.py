@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.files import located, read_text
+from dtp_bench.formats.options import PATH_OPTIONS
 from dtp_bench.model import InputError, Instance, Policy
 from dtp_bench.model.errors import describe
 
@@ -109,7 +110,6 @@ class Study(_Table):
 
 
 _READ_KEYS = [option.name for option in fields(ReadOptions)]
-READ_PATHS = ("sites", "distances", "durations")
 _DEEPEST = 20
 _KEYS = [*Study.model_fields, *Variant.model_fields, *Grid.model_fields, *Tables.model_fields, *_READ_KEYS]
 
@@ -157,8 +157,8 @@ def read_study(path: Path) -> tuple[Study, ReadOptions]:
             raise InputError("not valid TOML: a number has too many digits") from None
         _refuse_deep(settings)
         reading = {key: settings.pop(key) for key in _READ_KEYS if key in settings}
-        for key in ("encoding", *READ_PATHS):
+        for key in ("encoding", *PATH_OPTIONS):
             if not isinstance(reading.get(key, ""), str):
                 raise InputError(f"{key}: should be text, found {reading[key]!r}")
-        reading |= {key: path.parent / reading[key] for key in READ_PATHS if key in reading}
+        reading |= {key: path.parent / reading[key] for key in PATH_OPTIONS if key in reading}
         return make_study(settings), ReadOptions(**reading)
