@@ -24,6 +24,7 @@ from dtp_bench.model.fields import (
     Rounding,
     difference,
 )
+from dtp_bench.model.fleet import TRUCK, Fleet
 from dtp_bench.model.policies import POLICIES, Policy
 from dtp_bench.model.roads import NO_DURATIONS, Roads, with_route_cost, with_service
 from dtp_bench.model.rules import rules_of
@@ -270,9 +271,28 @@ class Instance:
         return _read_only(np.array([0.0, *(retailer.service_time for retailer in self.retailers)]))
 
     @cached_property
+    def fleet(self) -> Fleet:
+        """The types of truck, with rates by the unit of distance. Not part of the public interface."""
+        count = min(self.vehicles, MAX_MAGNITUDE) if self.vehicles else np.inf
+        truck = (
+            self.capacity,
+            self.max_duration or np.inf,
+            self.cost_per_distance,
+            self.cost_per_route,
+            count,
+        )
+        return Fleet(np.array([truck], TRUCK), np.ones((1, self.num_retailers + 1), np.bool_))
+
+    @cached_property
     def roads(self) -> Roads:
         """The legs as the built-in solvers read them. Not part of the public interface."""
-        lengths, price = with_route_cost(self.distance_matrix, self.cost_per_distance, self.cost_per_route)
+        rates = self.fleet.trucks["rate"]
+        if self.fleet.has_one_price:
+            charge = float(self.fleet.trucks["charge"][0])
+            lengths, price = with_route_cost(self.distance_matrix, float(rates[0]), charge)
+        else:
+            lengths = self.distance_matrix
+            price = float(rates[rates > 0].min()) if rates.any() else 1.0
         durations = NO_DURATIONS
         limit = np.inf
         if self.max_duration is not None:

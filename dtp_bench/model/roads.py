@@ -23,6 +23,7 @@ class Roads:
     """A route costs `cost_per_length` times the sum of its `lengths`, and takes the sum of its `durations`.
 
     Each surcharge is split between the way there and the way back, so a symmetric matrix stays symmetric.
+    Where types of truck differ in price, the lengths are plain distances, and the `Fleet` has the rest.
     """
 
     lengths: Floats

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from dtp_bench.model.checker import stock_levels
-from dtp_bench.model.fields import ROUNDING, Bools, Floats, difference
+from dtp_bench.model.fields import ROUNDING, Bools, Floats, Ints, difference
+from dtp_bench.model.fleet import Fleet
 from dtp_bench.model.instance import Instance, demand_and_reserve
 from dtp_bench.model.plan import Plan
 from dtp_bench.model.planning.conditioning import capped_costs, cost_scale, least_deliveries, useful_capacity
@@ -21,7 +22,7 @@ _LEAST_GROWTH = 30.0
 class Planning:
     """With planned deliveries q (K×T) and their running totals Q over time, a plan keeps the stock
     rules exactly when `least <= Q <= most` and `Q.sum(axis=0) <= supply`, and it costs
-    `fixed_cost + (unit_cost * q).sum()` plus `travel` along its routes.
+    `fixed_cost + (unit_cost * q).sum()` plus what the `fleet` charges for the `travel` along its routes.
 
     Where sales may be lost, the `losses` count toward Q in `least` and `most`, at a cost of their own.
 
@@ -31,12 +32,11 @@ class Planning:
     than it really does, so bounds hold, and a plan that pays no capped cost is costed exactly.
     """
 
-    capacity: float
-    vehicles: int | None
+    fleet: Fleet
     roads: Roads
     fixes_lots: bool
     lots: Lots  # under `free` those of `zio`, for the solvers that know no others
-    travel: Floats  # cost, with that of the route on the depot's legs; depot first
+    travel: Floats  # the cost of each leg at a rate of 1; depot first
     need: Floats
     least: Floats  # running total of need
     most: Floats  # never falls over time; inf without max_stock
@@ -57,9 +57,9 @@ class Planning:
         scale = scale or cost_scale(instance, most, supply)
         costs = capped_costs(instance, scale)
         periods_held = np.arange(instance.num_periods, 0, -1.0)
+        useful = useful_capacity(instance, costs.rates < costs.depot_rate, most, supply)
         return Planning(
-            capacity=useful_capacity(instance, costs.rates < costs.depot_rate, most, supply),
-            vehicles=instance.vehicles,
+            fleet=costs.fleet.changed(capacity=np.minimum(costs.fleet.trucks["capacity"], useful)),
             roads=instance.roads,
             fixes_lots=instance.fixes_lots,
             lots=Lots.of(instance, room, most, supply),
@@ -74,6 +74,15 @@ class Planning:
             scale=scale,
             capped=costs.any_capped,
         )
+
+    @cached_property
+    def capacity(self) -> float:
+        """Of the largest truck. What holds for a fleet of such trucks alone holds for the real one."""
+        return self.fleet.largest
+
+    @cached_property
+    def vehicles(self) -> int | None:
+        return self.fleet.most_routes
 
     @property
     def is_open(self) -> Bools:
@@ -103,10 +112,26 @@ class Planning:
         """For when the optimum under these caps pays a capped cost, and so is not the true one."""
         return Planning.of(instance, max(self.next_scale, lower_bound))
 
+    def trucks_for(self, routes: list[list[int]], quantities: Floats) -> Ints:
+        """The cheapest types for one period of a valid plan. `quantities` are by retailer."""
+        if not self.fleet.mixed:
+            return np.zeros(len(routes), np.int64)
+        loads = np.array([sum(quantities[node - 1] for node in route) for route in routes])
+        # The capacity may have been cut to what is useful, and a valid plan may bring more.
+        trucks = self.fleet.assign(
+            self.fleet.route_costs(self.travel, routes, np.minimum(loads, self.capacity))
+        )
+        assert trucks is not None
+        return trucks
+
     def capped_cost(self, instance: Instance, plan: Plan) -> float:
-        routes = [route for period in plan.node_routes(instance) for route in period]
-        driving = sum(route_distance(self.travel, route) for route in routes)
+        """Of a valid plan, on the trucks that are cheapest under these caps."""
         quantities = plan.quantities(instance)
+        driving = 0.0
+        for period, routes in enumerate(plan.node_routes(instance)):
+            trucks = self.fleet.trucks[self.trucks_for(routes, quantities[:, period])]
+            for route, truck in zip(routes, trucks, strict=True):
+                driving += float(truck["rate"] * route_distance(self.travel, route) + truck["charge"])
         holding = float(np.vdot(self.unit_cost, quantities))
         stockouts = float(np.vdot(self.losses.unit_cost, self.lost(quantities)))
         return self.fixed_cost + holding + stockouts + driving

@@ -8,18 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from dtp_bench.model.fields import Bools, Floats, with_tolerance
+from dtp_bench.model.fleet import Fleet
 from dtp_bench.model.instance import Instance
 
 # A leg, or the loss or a period's holding of a typical need, is charged at most this many times the scale.
 CAP_RATIO = 1e3
 
 
-def typical_need(need: Floats) -> float:
-    return float(np.median(need[need > 0])) if need.any() else 1.0
+def typical(amounts: Floats) -> float:
+    """The median of those that are positive."""
+    return float(np.median(amounts[amounts > 0])) if amounts.any() else 1.0
 
 
 class CappedCosts(NamedTuple):
     travel: Floats
+    fleet: Fleet
     rates: Floats  # of holding, at each retailer
     depot_rate: float
     prices: Floats  # of a lost unit
@@ -30,12 +33,26 @@ def capped_costs(instance: Instance, scale: float) -> CappedCosts:
     cap = CAP_RATIO * scale
     travel = instance.roads.cost_per_length * instance.roads.lengths
     true_rates = np.array([instance.depot.holding_cost, *(r.holding_cost for r in instance.retailers)])
-    unit_cap = cap / typical_need(instance.net_demand)
+    unit_cap = cap / typical(instance.net_demand)
     rates = np.minimum(true_rates, unit_cap)
     prices = np.minimum(instance.stockout_costs, unit_cap)
     any_capped = bool(travel.max() > cap or max(true_rates.max(), instance.stockout_costs.max()) > unit_cap)
     np.minimum(travel, cap, out=travel)
-    return CappedCosts(travel, rates[1:], rates[0], prices, any_capped)
+    true_fleet = instance.fleet.on(instance.roads)
+    fleet = _with_capped_prices(true_fleet, travel, cap)
+    any_capped = any_capped or not np.array_equal(fleet.trucks, true_fleet.trucks)
+    return CappedCosts(travel, fleet, rates[1:], rates[0], prices, any_capped)
+
+
+def _with_capped_prices(fleet: Fleet, travel: Floats, cap: float) -> Fleet:
+    """No type is charged more than the cap for a route, or for a typical leg."""
+    if not fleet.mixed:
+        return fleet
+    highest_rate = max(1.0, cap / typical(travel))
+    trucks = fleet.trucks
+    return fleet.changed(
+        rate=np.minimum(trucks["rate"], highest_rate), charge=np.minimum(trucks["charge"], cap)
+    )
 
 
 def least_deliveries(instance: Instance) -> Floats:
@@ -48,14 +65,15 @@ def cost_scale(instance: Instance, most: Floats, supply: Floats) -> float:
     roads = instance.roads
     need = instance.net_demand
     rates = np.array([retailer.holding_cost for retailer in instance.retailers])
-    fleet_load = (instance.vehicles or np.inf) * instance.capacity
+    fleet = instance.fleet.on(roads)
     delivered = least_deliveries(instance)
     never_served = np.where(instance.may_lose, instance.stockout_costs * need.sum(axis=1), np.inf)
-    served_or_not = np.minimum(roads.cost_per_length * roads.round_trips[1:], never_served)
+    cheapest_trips = fleet.trip_costs(roads.cost_per_length * roads.round_trips).min(axis=0)
+    served_or_not = np.minimum(cheapest_trips[1:], never_served)
     unavoidable = [
         served_or_not[need.any(axis=1)].max(initial=0.0),
-        (rates * (delivered.max(axis=1) - instance.capacity)).max(),
-        rates.min() * max(delivered.sum(axis=0).max() - fleet_load, 0.0),
+        (rates * (delivered.max(axis=1) - fleet.largest_at)).max(),
+        rates.min() * max(delivered.sum(axis=0).max() - fleet.most_load, 0.0),
     ]
     if instance.may_lose.any():
         unavoidable.append(_cost_of_shortage(instance, most, supply))
@@ -71,7 +89,8 @@ def cost_scale(instance: Instance, most: Floats, supply: Floats) -> float:
     if largest > 0:
         return largest
     by_the_unit = np.concatenate([rates, [instance.depot.holding_cost], instance.stockout_costs])
-    costs = np.append(roads.cost_per_length * roads.lengths, by_the_unit * typical_need(need))
+    legs = roads.cost_per_length * roads.lengths
+    costs = np.concatenate([legs.ravel(), fleet.trucks["charge"], by_the_unit * typical(need)])
     return float(costs[costs > 0].min()) if costs.any() else 1.0
 
 
@@ -79,8 +98,9 @@ def _cost_of_shortage(instance: Instance, most: Floats, supply: Floats) -> float
     """Of what must be lost because one retailer's stops, the fleet or the depot cannot bring it in time."""
     due = np.cumsum(instance.net_demand, axis=1)
     prices = instance.stockout_costs
-    alone = _least_lost(due, most, np.where(instance.is_open, instance.capacity, 0.0))
-    fleet_load = instance.capacity * (instance.vehicles or instance.num_retailers)
+    fleet = instance.fleet
+    alone = _least_lost(due, most, np.where(instance.is_open, fleet.largest_at[:, None], 0.0))
+    fleet_load = fleet.most_load if fleet.most_routes else fleet.largest * instance.num_retailers
     fleet_loads = np.where(instance.is_open.any(axis=0), fleet_load, 0.0)
     by_fleet = _least_lost(due.sum(axis=0), most.sum(axis=0), fleet_loads)
     by_depot = (due.sum(axis=0) - with_tolerance(supply)).max()
@@ -100,7 +120,7 @@ def _least_lost(due: Floats, most: Floats, loads: Floats) -> Floats:
 
 
 def useful_capacity(instance: Instance, cheaper_than_depot: Bools, most: Floats, supply: Floats) -> float:
-    """The capacity, or less if even that would leave room on a truck that brings all that is worth sending.
+    """One that leaves room even on a truck that brings all that is worth sending.
 
     More than the need has to be sent under `ou`. Under `free` it pays only where stock is cheaper than at
     the depot.
@@ -109,4 +129,4 @@ def useful_capacity(instance: Instance, cheaper_than_depot: Bools, most: Floats,
     worth_filling = instance.fills_up if instance.fixes_lots else cheaper_than_depot
     wanted = np.where(worth_filling, most[:, -1], needed)
     useful = max(min(float(wanted.sum()), float(supply[-1])), float(needed.sum()))
-    return min(instance.capacity, 2 * useful or 1.0)
+    return 2 * useful or 1.0

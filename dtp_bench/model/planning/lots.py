@@ -93,7 +93,7 @@ def _from_zero_stock(instance: Instance, most: Floats, slack: Floats) -> Lots:
     need = instance.net_demand.copy()
     periods = instance.num_periods
     least = np.cumsum(need, axis=1)
-    ceilings = np.minimum(least - need + instance.capacity, most) + slack
+    ceilings = np.minimum(least - need + instance.fleet.largest_at[:, None], most) + slack
     runs_out = np.maximum(_count_within(least, ceilings), np.arange(1, periods + 1))
     runs_out = np.column_stack([(least <= 0).sum(axis=1), np.where(instance.is_open, runs_out, -1)])
     return Lots(
@@ -111,7 +111,8 @@ def _filling_up(instance: Instance, is_open: Bools, most: Floats, slack: Floats,
     periods = instance.num_periods
     totals = np.maximum.accumulate(np.pad(np.where(is_open, most, 0.0), ((0, 0), (1, 0))), axis=1)
     runs_out = _count_within(least, np.where(totals > 0, totals + slack, totals))
-    deadline = np.minimum(runs_out, _count_within(totals[:, 1:], totals + instance.capacity + slack) - 1)
+    with_a_truckload = totals + instance.fleet.largest_at[:, None] + slack
+    deadline = np.minimum(runs_out, _count_within(totals[:, 1:], with_a_truckload) - 1)
     # In column p + 1, the last open period up to p.
     last_open = np.pad(np.where(is_open, np.arange(periods), -1), ((0, 0), (1, 0)), constant_values=-1)
     next_by = np.take_along_axis(np.maximum.accumulate(last_open, axis=1), deadline + 1, axis=1)

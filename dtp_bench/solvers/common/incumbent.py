@@ -43,7 +43,9 @@ class Incumbent:
         self.planning = planning
         self._target = math.inf  # the least cost of any plan so far, as `planning` counts it
         self._cutoff = math.inf  # never rises, since the search has discarded what lay above it
-        legs = planning.need.size * (planning.travel.max() + planning.travel[0].max())
+        trucks = planning.fleet.trucks
+        longest_legs = planning.travel.max() + planning.travel[0].max()
+        legs = planning.need.size * (trucks["rate"] * longest_legs + trucks["charge"]).max()
         holding = planning.capacity * np.maximum(planning.unit_cost, 0).sum()
         stockouts = np.vdot(planning.losses.unit_cost, planning.losses.most)
         # No plan costs this much, so a bound that reaches it proves that there is none.

@@ -11,9 +11,15 @@ from dtp_bench.solvers.common.linear import LinearProgram
 
 
 def cheapest_quantities(
-    planning: Planning, routes: Sequence[Sequence[Sequence[int]]], seconds: float = np.inf
+    planning: Planning,
+    routes: Sequence[Sequence[Sequence[int]]],
+    trucks: Ints | None = None,
+    seconds: float = np.inf,
 ) -> Floats | None:
-    """Retailers by periods, or None if none are found in time. Whole data give whole quantities."""
+    """Retailers by periods, or None if none are found in time. Whole data give whole quantities.
+
+    `trucks` is periods by nodes: the type that makes each stop. A fleet of one type needs none.
+    """
     if planning.losses.possible:
         cost_unit = _unit_beside_prices(planning)
     else:
@@ -27,7 +33,8 @@ def cheapest_quantities(
     _add_stock_rules(program, planning, quantity)
     for period, period_routes in enumerate(routes):
         for route in period_routes:
-            program.add_rows(quantity[np.array(route) - 1, period], 1.0, upper=planning.capacity)
+            truck = planning.fleet.trucks[0 if trucks is None else trucks[period, route[0]]]
+            program.add_rows(quantity[np.array(route) - 1, period], 1.0, upper=truck["capacity"])
     if not program.solve(seconds):
         return None
     found = program.values[quantity]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dtp_bench.model.fields import with_tolerance
-from dtp_bench.model.planning.conditioning import CAP_RATIO, typical_need
+from dtp_bench.model.planning.conditioning import CAP_RATIO, typical
 from dtp_bench.proof.certificate import Certificate, Multipliers, Node, format_for
 from dtp_bench.proof.round_trip import round_trip_bound
 from dtp_bench.proof.verification import rounded_down
@@ -40,7 +40,7 @@ def certificate_of(incumbent: Incumbent, root: NodeLog) -> Certificate:
         lower_bound=by_tree,
         exponent=writer.exponent,
         leg_cap=cap,
-        holding_cap=cap / typical_need(planning.need),
+        holding_cap=cap / typical(planning.need),
         nodes=list(writer.nodes(root)),
         rows=[writer.spelt_out(name) for name in writer.rows],
     )

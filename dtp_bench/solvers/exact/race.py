@@ -31,7 +31,7 @@ _LONG_ROUTES_OF_ITEMS = (4.5, 24.0)
 # Beyond these a model would not fit in 4 GB, or not yield a bound in any useful time.
 _MAX_LAYERS = 15_000
 _MAX_ITEMS = 400_000
-_MAX_LOTS_A_PERIOD = 5_000
+_MAX_LOTS_A_SUBPROBLEM = 5_000
 _MAX_LEGS = {"routes": 13_000_000, "arcs": 600_000}
 
 _NAMES = {"routes": "branch-price-and-cut", "arcs": "arc-flow branch-and-cut"}
@@ -65,13 +65,14 @@ def _stops_a_route(incumbent: Incumbent) -> float:
 
 def _fits(method: Method, incumbent: Incumbent, layers: Layers) -> bool:
     instance = incumbent.instance
-    legs = instance.num_periods * (instance.num_retailers + 1) ** 2
+    types = incumbent.planning.fleet.num_types
+    legs = types * instance.num_periods * (instance.num_retailers + 1) ** 2
     if len(layers) > _MAX_LAYERS or legs > _MAX_LEGS[method]:
         return False
     if method == "routes" and instance.fixes_lots:
-        lots_by_period = np.diff(network_of_lots(incumbent.planning, layers).depots)
-        return bool(lots_by_period.max() <= _MAX_LOTS_A_PERIOD)
-    items = int((layers.latest - layers.earliest + 1).sum())
+        lots = np.diff(network_of_lots(incumbent.planning, layers).depots)
+        return bool(lots.max() <= _MAX_LOTS_A_SUBPROBLEM)
+    items = types * int((layers.latest - layers.earliest + 1).sum())
     return items <= _MAX_ITEMS
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from dtp_bench.model import Instance, Planning
 from dtp_bench.model.compiled import lean_inline
 from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints
+from dtp_bench.model.fleet import Fleet
 from dtp_bench.solvers.memetic.shortage import make_columns
 
 _NUM_NEIGHBOURS = 48
@@ -19,7 +20,8 @@ class Problem(NamedTuple):
     least: Floats  # with less by then it runs out
     most: Floats  # with more by then it passes its max_stock, then or later
     unit_cost: Floats  # what a unit that is delivered in each period adds to holding costs
-    capacity: float
+    fleet: Fleet
+    capacity: float  # of the largest truck
     fixes_lots: bool
     fills_up: bool
     totals: Floats  # of the portions of lots, before each period and at the end
@@ -30,7 +32,6 @@ class Problem(NamedTuple):
     is_open: Bools
     timed: bool
     durations: Floats
-    max_duration: float
     load_a_time: float  # overtime counts as overload at this rate
     has_prices: bool  # whether any retailer may lose sales
     uncertain: bool  # whether demand is a forecast, and shortages are expected ones
@@ -54,7 +55,8 @@ def make_problem(instance: Instance, planning: Planning, deviations: Floats | No
         least=by_node(planning.least),
         most=by_node(planning.most),
         unit_cost=by_node(planning.unit_cost),
-        capacity=float(planning.capacity),
+        fleet=planning.fleet.changed(max_duration=roads.max_duration + QUANTITY_TOLERANCE / 2),
+        capacity=planning.capacity,
         fixes_lots=planning.fixes_lots,
         fills_up=lots.fills_up,
         totals=np.pad(np.cumsum(lots.portions, axis=1), ((1, 0), (1, 0))),
@@ -65,7 +67,6 @@ def make_problem(instance: Instance, planning: Planning, deviations: Floats | No
         is_open=by_node(planning.is_open),
         timed=roads.timed,
         durations=roads.durations,
-        max_duration=roads.max_duration + QUANTITY_TOLERANCE / 2,
         load_a_time=planning.capacity / roads.max_duration,
         has_prices=bool(instance.may_lose.any()),
         uncertain=deviations is not None,

@@ -4,7 +4,7 @@ Routes may be overloaded or take too long, at a price. Stock rules always hold, 
 is filled up cannot make do with less, so under `ou` a shortage at the depot counts as overload.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,9 @@ _VISIT = np.dtype(
     ],
     align=True,
 )
-_ROUTE = np.dtype([("load", "f8"), ("first", "i2"), ("last", "i2"), ("touched", "?")], align=True)
+_ROUTE = np.dtype(
+    [("load", "f8"), ("first", "i2"), ("last", "i2"), ("truck", "i2"), ("touched", "?")], align=True
+)
 
 
 class Schedule(NamedTuple):
@@ -70,10 +72,10 @@ def clone(schedule: Schedule) -> Schedule:
 
 def penalised(schedule: Schedule, penalty: float) -> float:
     """Rounding dust is no overload."""
-    travel, holding, overload, _ = schedule.totals.tolist()
-    if overload <= EPSILON:
-        overload = 0.0
-    return float(travel + holding + penalty * overload)
+    travel, holding, excess, _ = schedule.totals.tolist()
+    if excess <= EPSILON:
+        excess = 0.0
+    return float(travel + holding + penalty * excess)
 
 
 def stops_of(schedule: Schedule, routes: Bools) -> Bools:
@@ -85,10 +87,16 @@ def stops_of(schedule: Schedule, routes: Bools) -> Bools:
 
 def overloaded_cells(problem: Problem, schedule: Schedule) -> Ints:
     """The stops of routes that are too heavy or late, as period * nodes + node."""
-    wrong = schedule.routes["load"] > problem.capacity + EPSILON
+    trucks = problem.fleet.trucks[schedule.routes["truck"]]
+    wrong = schedule.routes["load"] > trucks["capacity"] + EPSILON
     if problem.timed:
-        wrong |= schedule.took > problem.max_duration
+        wrong |= schedule.took > trucks["max_duration"]
     return np.flatnonzero(stops_of(schedule, wrong))
+
+
+def trucks_at_stops(schedule: Schedule) -> Ints:
+    """Periods by nodes: the type that makes each stop."""
+    return np.take_along_axis(schedule.routes["truck"], schedule.visits["route"], axis=1).astype(np.int64)
 
 
 def as_plan(instance: Instance, schedule: Schedule) -> Plan:
@@ -187,12 +195,24 @@ def penalised_cost(schedule: Schedule, penalty: float) -> float:
     return schedule.totals[TRAVEL] + schedule.totals[HOLDING] + penalty * schedule.totals[OVERLOAD]
 
 
+@lean_inline
+def truck_of(problem: Problem, schedule: Schedule, period: int, route: int) -> Any:
+    """The fleet's record of what this route may carry, how long it may take and what it costs."""
+    return problem.fleet.trucks[schedule.routes[period, route].truck]
+
+
+@lean_helper
+def overload(truck: Any, load: float) -> float:
+    return float(max(0.0, load - truck.capacity))
+
+
 @lean_helper
 def _carry(problem: Problem, schedule: Schedule, period: int, node: int, amount: float) -> None:
     """Add to the load of this stop's route."""
     vehicle = schedule.visits[period, node].route
     route = schedule.routes[period, vehicle]
-    before = max(0.0, route.load - problem.capacity)
+    truck = problem.fleet.trucks[route.truck]
+    before = overload(truck, route.load)
     route.load += amount
     if not route.touched:
         route.touched = True
@@ -200,21 +220,22 @@ def _carry(problem: Problem, schedule: Schedule, period: int, node: int, amount:
         schedule.journal[2 * entry + 1] = period
         schedule.journal[2 * entry + 2] = vehicle
         schedule.journal[0] = entry + 1
-    schedule.totals[OVERLOAD] += max(0.0, route.load - problem.capacity) - before
+    schedule.totals[OVERLOAD] += overload(truck, route.load) - before
     schedule.totals[HOLDING] += problem.unit_cost[node, period] * amount
 
 
 @lean_helper
-def overtime(problem: Problem, duration: float) -> float:
+def overtime(problem: Problem, truck: Any, duration: float) -> float:
     """As overload. The step keeps even the least overtime from passing for rounding."""
-    late = duration - problem.max_duration
+    late = duration - truck.max_duration
     return problem.load_a_time * late + 100 * EPSILON if late > 0 else 0.0
 
 
 @lean_helper
 def added_overtime(problem: Problem, schedule: Schedule, period: int, route: int, delay: float) -> float:
     took = schedule.took[period, route]
-    return overtime(problem, took + delay) - overtime(problem, took)
+    truck = truck_of(problem, schedule, period, route)
+    return overtime(problem, truck, took + delay) - overtime(problem, truck, took)
 
 
 @lean_helper
@@ -329,12 +350,12 @@ def recount_overload(problem: Problem, schedule: Schedule) -> None:
             while node:
                 route.load += schedule.visits[period, node].quantity
                 node = schedule.visits[period, node].next
-            schedule.totals[OVERLOAD] += max(0.0, route.load - problem.capacity)
+            schedule.totals[OVERLOAD] += overload(problem.fleet.trucks[route.truck], route.load)
         for index in range(schedule.took.shape[1]):
             first = wide(schedule.routes[period, index].first)
             took = problem.durations[0, first] + time_from(problem, schedule, period, first)
             schedule.took[period, index] = took
-            schedule.totals[OVERLOAD] += overtime(problem, took)
+            schedule.totals[OVERLOAD] += overtime(problem, truck_of(problem, schedule, period, index), took)
 
 
 @lean_helper

@@ -18,7 +18,15 @@ from dtp_bench.solvers.memetic.breeding import Breeder, BreedingParams
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.population import Population
 from dtp_bench.solvers.memetic.problem import make_problem
-from dtp_bench.solvers.memetic.schedule import EPSILON, OVERLOAD, Schedule, as_plan, clone, penalised
+from dtp_bench.solvers.memetic.schedule import (
+    EPSILON,
+    OVERLOAD,
+    Schedule,
+    as_plan,
+    clone,
+    penalised,
+    trucks_at_stops,
+)
 
 _MIN_STEPS_AN_ITERATION = 20
 
@@ -92,7 +100,7 @@ class Search:
         if planning.fixes_lots or self.problem.uncertain:
             return plan
         routes = plan.node_routes(self.instance)
-        better = cheapest_quantities(planning, routes, seconds)
+        better = cheapest_quantities(planning, routes, trucks_at_stops(self.best), seconds)
         if better is None:
             return plan
         quantities = plan.quantities(self.instance)

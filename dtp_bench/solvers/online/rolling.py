@@ -68,7 +68,9 @@ class Rolling:
         if reason := too_large(ahead):
             return Proposal(declined="unsupported", reason=reason)
         # `Planning` cuts the capacity to what the forecast could use, which would leave out safety stock.
-        planning = replace(Planning.of(ahead), capacity=ahead.capacity)
+        planning = Planning.of(ahead)
+        capacities = ahead.fleet.on(ahead.roads).trucks["capacity"]
+        planning = replace(planning, fleet=planning.fleet.changed(capacity=capacities))
         if reason := evident_infeasibility(ahead, planning):
             return Proposal(reason=reason)
         past = past_of(state)

@@ -27,7 +27,7 @@ def connectivity_cuts(flows: Flows, margin: float, most: int) -> list[Row]:
     nodes = len(network.planning.travel)
     found = []
     for period, visits in enumerate(flows.visits):
-        trucks = flows.quantities[period] / network.linear_capacity
+        trucks = flows.quantities[period] / network.capacities[0]
         sets = np.zeros((2, nodes, nodes), np.bool_)  # by kind and by the retailer that it grew from
         violation = np.zeros((2, nodes))
         _grow_all(flows.adjacency[period], visits, trucks, sets, violation, np.zeros(nodes), np.zeros(nodes))
@@ -45,7 +45,7 @@ def _row(flows: Flows, cut: _Cut) -> Row:
     if cut.kind == _OVERLOAD:
         items = np.arange(network.first_items[depot], network.first_items[network.depots[cut.period + 1]])
         features = items[cut.members[network.owner[items]]]
-        weights = -network.load[features] / network.linear_capacity
+        weights = -network.load[features] / network.capacities[0]
     else:
         features = marked[[flows.usage[marked].argmax()]]
         weights = -np.ones(1)

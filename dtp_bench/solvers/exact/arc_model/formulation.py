@@ -89,7 +89,7 @@ def linking_rows(network: Network) -> list[Row]:
         items = range(network.first_items[site], network.first_items[site + 1])
         if not network.owner[site]:
             loaded = np.flatnonzero((network.period == network.period[site]) & (network.load > 0))
-            weights = np.append(1.0, -network.load[loaded] / network.linear_capacity)
+            weights = np.append(1.0, -network.load[loaded] / network.capacities[0])
             rows.append(Row(lower=0.0, features=np.append(site, loaded), weights=weights))
         elif planning.fixes_lots and not items:
             rows.append(Row(upper=0.0, features=np.array([site])))

@@ -32,7 +32,7 @@ from dtp_bench.solvers.exact.tree.branching import (
 from dtp_bench.solvers.exact.tree.rough_program import RoughProgram
 from dtp_bench.solvers.exact.tree.search import Node
 
-# An enumeration's room in one period. It grows with the time spent, so that failures cost a small share.
+# An enumeration's room in one subproblem. It grows with the time spent, so that failures cost a small share.
 _FEWEST_PATHS = 2**17
 _MOST_PATHS = 2**22
 _PATHS_A_SECOND = 60_000
@@ -42,7 +42,7 @@ _NARROWER = 0.75  # than the gap of an enumeration that failed
 _LEAST_PART = 0.1
 _LEAST_GROWTH = 1.3
 _LARGE_MASTER = 100  # rows, from which the root is rough: the simplex method may not bound 65x28 in 10 s
-# Labels a period, beyond which pricing is made no harder.
+# Labels a subproblem, beyond which pricing is made no harder.
 _MAX_LABELS_FOR_SUBSET_ROWS = 25_000
 _MAX_LABELS_FOR_MEMORY = 150_000
 
@@ -96,12 +96,12 @@ class BranchAndPrice(RouteRelaxation):
         if not network.has_items:
             cuts = capacity_cuts(network, support, ENTRIES, self.rng)
             added += master.add_violated(cuts, values, margin=0.05, most=most)
-        if self._pricer.labels_a_period < _MAX_LABELS_FOR_SUBSET_ROWS:
+        if self._pricer.labels_a_subproblem < _MAX_LABELS_FOR_SUBSET_ROWS:
             cuts = subset_row_cuts(network, support, 2 * most)
             added += master.add_violated(cuts, values, margin=0.05, most=2 * most)
         # Growing the memory where cycles appear proves some instances twice as fast as a fixed one does.
         memory = self._pricer.neighbourhoods
-        if self._pricer.labels_a_period < _MAX_LABELS_FOR_MEMORY and memory.forbid_cycles(*support):
+        if self._pricer.labels_a_subproblem < _MAX_LABELS_FOR_MEMORY and memory.forbid_cycles(*support):
             master.drop_columns(np.array(memory.forbidden(master.columns), np.int64))
             added += 1
         return added

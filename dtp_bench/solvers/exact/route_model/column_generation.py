@@ -16,7 +16,7 @@ from dtp_bench.solvers.exact.shared.rows import Row, limits, usable_duals
 from dtp_bench.solvers.exact.tree.search import Node
 
 _ROUGH_PATIENCE = 12  # rounds without a better guess at the bound
-_MANY_RELOADED = 10  # columns a period, from which a round does without labelling
+_MANY_RELOADED = 10  # columns a subproblem, from which a round does without labelling
 _MAX_ARTIFICIAL_COST = 1e13  # in cost units
 
 
@@ -105,7 +105,7 @@ class ColumnGeneration:
         prices = Prices(master.network, master.table, duals)
         value += prices.least_by_losses
         reloaded = self._reload(prices, own_duals)
-        if reloaded >= _MANY_RELOADED * master.network.num_periods and not must_prove:
+        if reloaded >= _MANY_RELOADED * master.network.num_subproblems and not must_prove:
             return reloaded
         added = 0
         for exact in (False, True):

@@ -65,7 +65,7 @@ def legs(network: Network, columns: Columns) -> tuple[Ints, Ints, Ints]:
     column = columns.column_of_entries()[is_site]
     origin = columns.features[is_site]
     target = np.roll(origin, -1)
-    home = network.depots[network.period[origin]]
+    home = network.depots[network.subproblem[origin]]
     return column, origin, np.where(network.owner[target] == 0, home, target)
 
 
@@ -73,6 +73,7 @@ def make_columns(network: Network, starts: Ints, features: Ints, shares: Floats)
     columns = Columns(starts, features, shares, np.zeros(len(starts) - 1))
     column, origin, target = legs(network, columns)
     travel = network.planning.travel[network.owner[origin], network.owner[target]]
+    travel *= network.trucks["rate"][network.subproblem[origin]]
     holding = np.bincount(columns.column_of_entries(), network.cost[features] * shares, columns.size)
     return columns._replace(cost=(holding + np.bincount(column, travel, columns.size)).astype(float))
 

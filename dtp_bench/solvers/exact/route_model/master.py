@@ -101,7 +101,7 @@ class Master(NodeProgram):
         return self.columns.take(used), weights[used]
 
     def distinct_routes(self) -> Columns:
-        """The columns' stops, each route once, sorted by period."""
+        """The columns' stops, each route once, sorted by subproblem."""
         routes = without_items(self.network, self.columns)
         _, distinct = np.unique(_keys(routes), return_index=True)
         depots = routes.features[routes.starts[distinct]]
@@ -134,10 +134,11 @@ def _single_trips(network: Network) -> list[_Entries]:
     for feature in np.flatnonzero(on_deadline if network.has_items else network.load).tolist():
         if not network.planning.roads.in_time([network.owner[feature]]):
             continue
-        depot = int(network.depots[network.period[feature]])
-        route = [(depot, 1.0), (int(network.site[feature]), 1.0)]
+        subproblem = network.subproblem[feature]
+        route = [(int(network.depots[subproblem]), 1.0), (int(network.site[feature]), 1.0)]
         if network.has_items:
-            route.append((feature, min(1.0, network.planning.capacity / network.load[feature])))
+            capacity = network.trucks["capacity"][subproblem]
+            route.append((feature, min(1.0, capacity / network.load[feature])))
         routes.append(route)
     return routes
 
@@ -151,11 +152,13 @@ def _plan_routes(network: Network, incumbent: Incumbent) -> list[_Entries]:
     lost_before = np.pad(np.cumsum(lost, axis=1), ((0, 0), (1, 0)))
     totals = np.cumsum(quantities, axis=1) + lost_before
     for period, period_routes in enumerate(incumbent.plan.node_routes(incumbent.instance)):
-        for route in period_routes:
-            sites = [(int(network.depots[period]), 1.0)]
+        trucks = network.planning.trucks_for(period_routes, quantities[:, period])
+        for route, truck in zip(period_routes, trucks, strict=True):
+            sites = [(int(network.depots[period * network.num_types + truck]), 1.0)]
             items = []
             for node in route:
                 choices = network.sites_of(range(period, period + 1), [node])
+                choices = choices[network.truck[choices] == truck]
                 quantity = quantities[node - 1, period]
                 total = totals[node - 1, period]
                 if network.has_items:

@@ -49,8 +49,11 @@ def _members_of_features(network: Network) -> sparse.csr_array:
     """Features by what a cut takes three of: layers, or stops."""
     if not network.has_items:
         return network.covers
-    stops = np.flatnonzero(network.owner[: network.num_sites])
-    return sparse.csr_array((np.ones(len(stops)), (stops, stops)), (len(network.site), network.num_sites))
+    nodes = len(network.planning.travel)
+    sites = np.flatnonzero(network.owner[: network.num_sites])
+    stops = network.period[sites] * nodes + network.owner[sites]
+    shape = len(network.site), network.num_periods * nodes
+    return sparse.csr_array((np.ones(len(sites)), (sites, stops)), shape)
 
 
 def _violated_triples(

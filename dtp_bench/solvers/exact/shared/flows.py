@@ -44,6 +44,18 @@ class Flows:
         return self._by_stop(slice(self.network.num_sites), self.usage)
 
     @cached_property
+    def visits_by_truck(self) -> Floats:
+        """Periods by types by nodes."""
+        network = self.network
+        if not network.planning.fleet.mixed:
+            return self.visits[:, None]
+        sites = slice(network.num_sites)
+        each = [
+            self._by_stop(sites, self.usage * (network.truck == truck)) for truck in range(network.num_types)
+        ]
+        return np.stack(each, axis=1)
+
+    @cached_property
     def quantities(self) -> Floats:
         """Periods by nodes."""
         return self._by_stop(slice(self.network.losses.start), self.usage * self.network.load)
@@ -76,7 +88,7 @@ class Flows:
 
     @cached_property
     def integral(self) -> bool:
-        return bool((fractionality(np.append(self.visits, self.legs.weight)) <= INTEGRALITY).all())
+        return bool((fractionality(np.append(self.visits_by_truck, self.legs.weight)) <= INTEGRALITY).all())
 
     def routes(self) -> list[list[list[int]]]:
         """Of integral flows. Stops on a cycle that misses the depot are left out."""

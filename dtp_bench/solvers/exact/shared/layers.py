@@ -97,11 +97,12 @@ def constant_cost(planning: Planning, layers: Layers) -> float:
 
 def layer_prices(planning: Planning, layers: Layers) -> Floats:
     """The least that each layer adds to the constant cost."""
-    round_trip = shortest_round_trips(planning.travel)
+    fleet = planning.fleet
+    trips = fleet.trip_costs(shortest_round_trips(planning.travel))
+    haul = (trips / with_tolerance(fleet.trucks["capacity"])[:, None]).min(axis=0)
     rows = layers.owner - 1
     holding = np.minimum(planning.unit_cost[rows, layers.earliest], planning.unit_cost[rows, layers.latest])
-    share = round_trip[layers.owner] / with_tolerance(planning.capacity)
-    prices = layers.size * (share + holding - layers.base_cost)
+    prices = layers.size * (haul[layers.owner] + holding - layers.base_cost)
     prices[layers.losable] = np.minimum(prices[layers.losable], layers.cost_if_lost)
     return np.where(layers.required, prices, np.minimum(prices, 0.0))
 

@@ -1,5 +1,6 @@
 """What routes are made of: a network of lots, whose sites fix their layers, or of stops, with items."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
 from dtp_bench.model import Planning
-from dtp_bench.model.fields import Bools, Floats, Ints, with_tolerance
+from dtp_bench.model.fields import Bools, Floats, Ints, exceeds, with_tolerance
 from dtp_bench.solvers.exact.shared.layers import Layers, constant_cost
 
 _BEFORE_THE_START = -1
@@ -17,7 +18,7 @@ _BEFORE_THE_START = -1
 
 @dataclass(frozen=True)
 class Network:
-    """Features are sites first, by period with the depot leading, then items, by site, then `losses`.
+    """Features are sites first, by subproblem with the depot leading, then items, by site, then `losses`.
 
     A loss covers its layer as an item does, but is on no route and has no load. Its site is `num_sites`,
     which is none. Its period lies before the first, since to a cut it is an amount that came earlier.
@@ -26,7 +27,7 @@ class Network:
     planning: Planning
     layers: Layers
     site: Ints  # of each feature
-    period: Ints
+    subproblem: Ints  # its period times the number of types, plus its type
     owner: Ints
     covers: sparse.csr_array  # features by layers
     num_sites: int
@@ -40,10 +41,31 @@ class Network:
     def num_periods(self) -> int:
         return len(self.planning.supply)
 
+    @property
+    def num_types(self) -> int:
+        return self.planning.fleet.num_types
+
+    @property
+    def num_subproblems(self) -> int:
+        return self.num_periods * self.num_types
+
+    @cached_property
+    def period(self) -> Ints:
+        return self.subproblem // self.num_types
+
+    @cached_property
+    def truck(self) -> Ints:
+        return self.subproblem % self.num_types
+
+    @cached_property
+    def trucks(self) -> np.ndarray:
+        """The fleet's record for each subproblem."""
+        return np.tile(self.planning.fleet.trucks, self.num_periods)
+
     @cached_property
     def depots(self) -> Ints:
-        """Each period's first site, and at the end the number of sites."""
-        return np.searchsorted(self.period[: self.num_sites], np.arange(self.num_periods + 1))
+        """Each subproblem's first site, and at the end the number of sites."""
+        return np.searchsorted(self.subproblem[: self.num_sites], np.arange(self.num_subproblems + 1))
 
     @cached_property
     def first_items(self) -> Ints:
@@ -71,10 +93,11 @@ class Network:
 
     @cached_property
     def cost(self) -> Floats:
-        """Of holding or of the loss, beyond the constant."""
+        """Of holding, of the loss, or at a depot of the truck, beyond the constant."""
         spent = self.load * self.planning.unit_cost[self.owner - 1, self.period]
         cost = np.asarray(spent - self.covers @ (self.layers.size * self.layers.base_cost))
         cost[self.losses] = self.layers.cost_if_lost
+        cost[self.depots[:-1]] = self.trucks["charge"]
         return cost
 
     @cached_property
@@ -119,17 +142,18 @@ class Network:
         """By site."""
         owner = self.owner[: self.num_sites]
         period = self.period[: self.num_sites]
-        return np.asarray((owner == 0) | self.planning.is_open[owner - 1, period])
+        may_stop = self.planning.fleet.may_stop[self.truck[: self.num_sites], owner]
+        return np.asarray((owner == 0) | (self.planning.is_open[owner - 1, period] & may_stop))
 
     @cached_property
     def safe_capacity(self) -> float:
-        """With the checker's tolerance, so that no bound excludes a load that the checker allows."""
+        """The largest truck's, with the checker's tolerance, so that no bound excludes a valid load."""
         return with_tolerance(self.planning.capacity)
 
     @cached_property
     def _round_amounts(self) -> bool:
         supply = self.planning.supply
-        amounts = np.concatenate([[self.planning.capacity], self.layers.size, supply[np.isfinite(supply)]])
+        amounts = np.concatenate([self.trucks["capacity"], self.layers.size, supply[np.isfinite(supply)]])
         return bool((np.abs(amounts - amounts.round(4)) < 1e-9).all())
 
     def linear_limit(self, limit: float) -> float:
@@ -141,8 +165,10 @@ class Network:
         return with_tolerance(limit)
 
     @cached_property
-    def linear_capacity(self) -> float:
-        return self.linear_limit(self.planning.capacity)
+    def capacities(self) -> Floats:
+        """The most that a route of each subproblem may carry."""
+        limit = self.linear_limit if self.has_items else with_tolerance
+        return np.array([limit(capacity) for capacity in self.trucks["capacity"].tolist()])
 
     @cached_property
     def typical_route(self) -> float:
@@ -165,7 +191,7 @@ class Network:
         """Some optimal plan has no more routes than this."""
         travel = self.planning.travel
         most = self.routes_a_period * self.num_periods
-        if self.verifiable or self.planning.roads.timed:
+        if self.verifiable or self.planning.roads.timed or self.planning.fleet.mixed:
             return most
         # If two routes can always be joined at no cost, at most one route a period is half empty.
         by_depot = travel[:, :1] + travel[:1]
@@ -174,8 +200,8 @@ class Network:
         return most
 
     def sites_of(self, periods: range, owners: Ints | list[int]) -> Ints:
-        first = self.depots[periods.start]
-        end = self.depots[periods.stop]
+        first = self.depots[periods.start * self.num_types]
+        end = self.depots[periods.stop * self.num_types]
         wanted = np.zeros(len(self.planning.travel), np.bool_)
         wanted[owners] = True
         return first + np.flatnonzero(wanted[self.owner[first:end]])
@@ -189,11 +215,14 @@ def _covers(first: Ints, end: Ints, num_layers: int) -> sparse.csr_array:
 
 def network_of_stops(planning: Planning, layers: Layers) -> Network:
     nodes = len(planning.travel)
-    periods = np.arange(len(planning.supply))
-    in_window = (layers.earliest <= periods[:, None]) & (periods[:, None] <= layers.latest)
-    period, layer = np.nonzero(in_window & planning.is_open[layers.owner - 1].T)
-    sites = np.arange(nodes * len(periods))
-    on_routes = np.append(sites, period * nodes + layers.owner[layer])
+    fleet = planning.fleet
+    subproblems = np.arange(len(planning.supply) * fleet.num_types)
+    periods, trucks = np.divmod(subproblems[:, None], fleet.num_types)
+    in_window = (layers.earliest <= periods) & (periods <= layers.latest)
+    may_stop = planning.is_open[layers.owner - 1, periods] & fleet.may_stop[trucks, layers.owner]
+    subproblem, layer = np.nonzero(in_window & may_stop)
+    sites = np.arange(nodes * len(subproblems))
+    on_routes = np.append(sites, subproblem * nodes + layers.owner[layer])
     losable = layers.losable
     covered = np.append(layer, losable)
     none = np.zeros_like(sites)
@@ -201,7 +230,7 @@ def network_of_stops(planning: Planning, layers: Layers) -> Network:
         planning,
         layers,
         site=np.append(on_routes, np.full_like(losable, len(sites))),
-        period=np.append(on_routes // nodes, np.full_like(losable, _BEFORE_THE_START)),
+        subproblem=np.append(on_routes // nodes, np.full_like(losable, _BEFORE_THE_START)),
         owner=np.append(on_routes % nodes, layers.owner[losable]),
         covers=_covers(np.append(none, covered), np.append(none, covered + 1), len(layers)),
         num_sites=len(sites),
@@ -209,34 +238,45 @@ def network_of_stops(planning: Planning, layers: Layers) -> Network:
 
 
 def network_of_lots(planning: Planning, layers: Layers) -> Network:
-    """A lot is a run of the layers that may arrive in its period, from the one nearest to that period."""
-    lots = []  # each is a period, a node, and the first and the end of its layers
+    fleet = planning.fleet
+    sites = []  # each is a subproblem, a node, and the first and the end of its layers
     for period in range(len(planning.supply)):
-        lots.append((period, 0, 0, 0))  # the depot
-        in_window = (layers.earliest <= period) & (period <= layers.latest)
-        due = np.flatnonzero(in_window & planning.is_open[layers.owner - 1, period])
-        if not len(due):
-            continue
-        next_retailer = np.flatnonzero(np.diff(layers.owner[due])) + 1
-        for run in np.split(due, next_retailer):
-            owner = int(layers.owner[run[0]])
-            first = int(run[0])
-            end = int(run[-1]) + 1
-            if planning.lots.fills_up:
-                lots += [(period, owner, start, end) for start in reversed(range(first, end))]
-            else:
-                end = _end_of_longest_lot(planning, layers, period, range(first, end))
-                lots += [(period, owner, first, last + 1) for last in range(first, end)]
-    periods, owners, firsts, ends = np.array(lots).T.copy()
+        lots = list(_lots_in(planning, layers, period))
+        for truck, capacity in enumerate(fleet.trucks["capacity"].tolist()):
+            subproblem = period * fleet.num_types + truck
+            sites.append((subproblem, 0, 0, 0))  # the depot
+            for owner, first, end in lots:
+                too_heavy = fleet.mixed and exceeds(layers.size[first:end].sum(), capacity)
+                if fleet.may_stop[truck, owner] and not too_heavy:
+                    sites.append((subproblem, owner, first, end))
+    subproblems, owners, firsts, ends = np.array(sites).T.copy()
     covers = _covers(firsts, ends, len(layers))
-    return Network(planning, layers, np.arange(len(lots)), periods, owners, covers, len(lots))
+    return Network(planning, layers, np.arange(len(sites)), subproblems, owners, covers, len(sites))
+
+
+def _lots_in(planning: Planning, layers: Layers, period: int) -> Iterator[tuple[int, int, int]]:
+    """A lot is a run of the layers that may arrive in its period, from the one nearest to that period."""
+    in_window = (layers.earliest <= period) & (period <= layers.latest)
+    due = np.flatnonzero(in_window & planning.is_open[layers.owner - 1, period])
+    if not len(due):
+        return
+    next_retailer = np.flatnonzero(np.diff(layers.owner[due])) + 1
+    for run in np.split(due, next_retailer):
+        owner = int(layers.owner[run[0]])
+        first = int(run[0])
+        end = int(run[-1]) + 1
+        if planning.lots.fills_up:
+            yield from ((owner, start, end) for start in reversed(range(first, end)))
+        else:
+            end = _end_of_longest_lot(planning, layers, period, range(first, end))
+            yield from ((owner, first, last + 1) for last in range(first, end))
 
 
 def _end_of_longest_lot(planning: Planning, layers: Layers, period: int, needs: range) -> int:
-    """With an unlimited fleet, a lot under `zio` is in no optimal plan if holding its tail costs more than
-    a trip of its own would, provided that such a trip is in time."""
+    """With any number of trucks of one type, a lot under `zio` is in no optimal plan if holding its tail
+    costs more than a trip of its own would, provided that such a trip is in time."""
     owner = layers.owner[needs.start]
-    if planning.vehicles is not None or not planning.roads.in_time([owner]):
+    if planning.vehicles is not None or planning.fleet.mixed or not planning.roads.in_time([owner]):
         return needs.stop
     trip = planning.travel[0, owner] + planning.travel[owner, 0]
     tail_savings = np.zeros(0)

@@ -145,10 +145,12 @@ def rule_rows(network: Network) -> list[Row]:
     rows = _layer_rows(network)
     if planning.fixes_lots:
         rows += _in_order_rows(network)
-    for period, depot in enumerate(network.depots[:-1]):
-        if planning.vehicles is not None:
-            name = ("routes", period + 1, period + 1)
-            rows.append(Row(upper=planning.vehicles, features=np.array([depot]), name=name))
+    for period in range(network.num_periods):
+        depots = network.sites_of(range(period, period + 1), [0])
+        for depot, count in zip(depots, planning.fleet.trucks["count"].tolist(), strict=True):
+            if count < math.inf:
+                name = ("routes", period + 1, period + 1)
+                rows.append(Row(upper=count, features=np.array([depot]), name=name))
         if supply_row := _supply_row(network, period):
             rows.append(supply_row)
     return rows
@@ -190,7 +192,6 @@ def _in_order_rows(network: Network) -> list[Row]:
 
 def one_stop_rows(network: Network) -> list[Row]:
     """For a network of stops. Two lots in one period would share a layer, so lots need no such rows."""
-    return [
-        Row(upper=1.0, features=np.array([site]))
-        for site in np.flatnonzero(network.owner[: network.num_sites])
-    ]
+    sites = np.arange(network.num_sites).reshape(network.num_periods, network.num_types, -1)
+    by_stop = sites[:, :, 1:].transpose(0, 2, 1).reshape(-1, network.num_types)
+    return [Row(upper=1.0, features=features) for features in by_stop]

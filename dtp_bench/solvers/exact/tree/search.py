@@ -110,7 +110,8 @@ def offer_flows(incumbent: Incumbent, flows: Flows) -> None:
     if incumbent.planning.fixes_lots:
         incumbent.offer_routes(routes, incumbent.planning.lots.sizes(flows.visits.T[1:] > 0.5))
     else:
-        quantities = cheapest_quantities(incumbent.planning, routes, incumbent.clock.remaining)
+        trucks = flows.visits_by_truck.argmax(axis=1)
+        quantities = cheapest_quantities(incumbent.planning, routes, trucks, incumbent.clock.remaining)
         incumbent.offer_routes(routes, tidy(flows.quantities.T[1:]) if quantities is None else quantities)
 
 

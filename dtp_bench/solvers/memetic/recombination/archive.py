@@ -144,8 +144,9 @@ def collect(problem: Problem, schedule: Schedule, archive: Archive) -> None:
         period, index = touched_route(schedule.journal, entry)
         visits = schedule.visits[period]
         route = schedule.routes[period, index]
-        late = problem.timed and schedule.took[period, index] > problem.max_duration
-        if not route.first or route.load > problem.capacity + EPSILON or late:
+        truck = problem.fleet.trucks[route.truck]
+        late = problem.timed and schedule.took[period, index] > truck.max_duration
+        if not route.first or route.load > truck.capacity + EPSILON or late:
             continue
         count = 0
         node = wide(route.first)

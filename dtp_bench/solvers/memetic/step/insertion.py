@@ -7,7 +7,7 @@ import numpy as np
 from dtp_bench.model.compiled import lean_helper, lean_inline, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour, truck_of
 
 NO_STOP = -1
 BEATEN = -1
@@ -98,7 +98,7 @@ def find_positions(
         if problem.timed:
             at_start += penalty * _lateness(problem, schedule, period, route, depot, node, first)
             at_end += penalty * _lateness(problem, schedule, period, route, last, node, depot)
-        room = max(0.0, problem.capacity - routes[route].load)
+        room = max(0.0, truck_of(problem, schedule, period, route).capacity - routes[route].load)
         after = last if at_end < at_start else depot
         count = _offer(found, count, min(at_start, at_end), room, route, after)
         if not problem.fleet_limited:
@@ -117,7 +117,7 @@ def find_positions(
         if problem.timed:
             before += penalty * _lateness(problem, schedule, period, route, earlier, node, neighbour)
             behind += penalty * _lateness(problem, schedule, period, route, neighbour, node, later)
-        room = max(0.0, problem.capacity - routes[route].load)
+        room = max(0.0, truck_of(problem, schedule, period, route).capacity - routes[route].load)
         after = earlier if before < behind else neighbour
         count = _offer(found, count, min(before, behind), room, route, after)
         seen += 1

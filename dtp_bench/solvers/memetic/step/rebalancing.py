@@ -18,6 +18,7 @@ from dtp_bench.solvers.memetic.schedule import (
     Schedule,
     set_quantity,
     touched_route,
+    truck_of,
     update_surplus,
 )
 
@@ -162,7 +163,9 @@ def _list_arcs(problem: Problem, schedule: Schedule, network: Network, penalty: 
             if vertex != _OUTSIDE and not network.listed[vertex]:
                 network.listed[vertex] = True
                 period, route = divmod(vertex - 1, schedule.routes.shape[1])
-                room = problem.capacity - schedule.routes[period, route].load
+                room = (
+                    truck_of(problem, schedule, period, route).capacity - schedule.routes[period, route].load
+                )
                 _list_load_changes(arcs, count, vertex, room, penalty)
                 count += 2
     return count

@@ -16,6 +16,7 @@ from dtp_bench.solvers.memetic.schedule import (
     link,
     set_quantity,
     set_surplus,
+    truck_of,
     unlink,
     update_surplus,
 )
@@ -102,7 +103,9 @@ def _list_choices(
         if choices.required[period]:
             others = schedule.routes[period, visit.route].load - visit.quantity
             positions[0].cost = 0.0
-            positions[0].amount = max(0.0, problem.capacity - others)
+            positions[0].amount = max(
+                0.0, truck_of(problem, schedule, period, wide(visit.route)).capacity - others
+            )
             choices.counts[period] = 1
         elif window.start <= period < window.end and problem.is_open[node, period]:
             choices.counts[period] = find_positions(problem, schedule, period, node, penalty, positions)

@@ -4,6 +4,8 @@ Each move brings a stop `u` together with a neighbour `v`. It is made, and retur
 `tolerance`. Overload and overtime count at `penalty`.
 """
 
+from typing import Any
+
 from dtp_bench.model.compiled import lean_helper, lean_inline, merged_helper, wide
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import (
@@ -15,9 +17,11 @@ from dtp_bench.solvers.memetic.schedule import (
     detour,
     link,
     next_stop,
+    overload,
     overtime,
     stop_at,
     time_from,
+    truck_of,
     unlink,
 )
 
@@ -72,7 +76,8 @@ def _relocate(
     if route_v != visit_u.route:
         load_u = schedule.routes[period, visit_u.route].load
         load_v = schedule.routes[period, route_v].load
-        change += penalty * _overload_change(problem.capacity, load_u, load_v, visit_u.quantity)
+        truck = truck_of(problem, schedule, period, route_v)
+        change += penalty * _overload_change(truck, load_u, load_v, visit_u.quantity)
     for origin, target in ((before_v, v), (v, after_v)):
         if origin == u or target == u:
             continue
@@ -137,7 +142,8 @@ def _swap(
     load_u = schedule.routes[period, route_u].load
     load_v = schedule.routes[period, route_v].load
     moved = schedule.visits[period, u].quantity - schedule.visits[period, v].quantity
-    if change + penalty * _overload_change(problem.capacity, load_u, load_v, moved) < -tolerance:
+    truck = truck_of(problem, schedule, period, route_v)
+    if change + penalty * _overload_change(truck, load_u, load_v, moved) < -tolerance:
         _move(problem, schedule, period, u, route_v, before_v)
         _move(problem, schedule, period, v, route_u, before_u)
         return True
@@ -150,15 +156,17 @@ def _two_opt_star(
 ) -> bool:
     """Two routes exchange tails, so that v follows u. With `flip`, v's route is reversed first."""
     travel = problem.travel
-    capacity = problem.capacity
     route_u, _, after_u = stop_at(schedule, period, u)
     route_v, before_v, after_v = stop_at(schedule, period, v)
     load_u = schedule.routes[period, route_u].load
     load_v = schedule.routes[period, route_v].load
-    most_relief = penalty * (max(0.0, load_u - capacity) + max(0.0, load_v - capacity))
+    truck = truck_of(problem, schedule, period, route_v)
+    most_relief = penalty * (overload(truck, load_u) + overload(truck, load_v))
     if problem.timed:
         took = schedule.took[period]
-        most_relief += penalty * (overtime(problem, took[route_u]) + overtime(problem, took[route_v]))
+        most_relief += penalty * (
+            overtime(problem, truck, took[route_u]) + overtime(problem, truck, took[route_v])
+        )
     for flip in (False, True):
         if flip and not problem.symmetric:
             break
@@ -170,7 +178,7 @@ def _two_opt_star(
         moved = _load_from(schedule, period, after_u) - taken
         if problem.timed:
             change += penalty * _tails_lateness(problem, schedule, period, u, v, flip)
-        if change + penalty * _overload_change(capacity, load_u, load_v, moved) < -tolerance:
+        if change + penalty * _overload_change(truck, load_u, load_v, moved) < -tolerance:
             if flip:
                 ends = schedule.routes[period, route_v]
                 _reverse(problem, schedule, period, wide(ends.first), wide(ends.last))
@@ -199,10 +207,10 @@ def _move(problem: Problem, schedule: Schedule, period: int, node: int, route: i
 
 
 @lean_helper
-def _overload_change(capacity: float, giver: float, taker: float, amount: float) -> float:
+def _overload_change(truck: Any, giver: float, taker: float, amount: float) -> float:
     """When `amount` goes from a route with load `giver` to one with load `taker`."""
-    before = max(0.0, giver - capacity) + max(0.0, taker - capacity)
-    return max(0.0, giver - amount - capacity) + max(0.0, taker + amount - capacity) - before
+    before = overload(truck, giver) + overload(truck, taker)
+    return overload(truck, giver - amount) + overload(truck, taker + amount) - before
 
 
 @lean_helper

@@ -54,36 +54,36 @@ class _Store(NamedTuple):
 def enumerate_routes(
     pricer: LabelPricer, prices: Prices, gap: float, most_paths: int, most_routes: int
 ) -> Columns | None:
-    """None if that takes over `most_paths` in one period, or is on course for over `most_routes` in all."""
+    """None if a subproblem takes over `most_paths`, or if it is on course for over `most_routes` in all."""
     network = pricer.network
     room = min(most_paths, _FIRST_ROOM)
     listed: list[int] = []
     failed = False
 
-    def enumerate_period(period: int) -> Columns:
+    def enumerate_subproblem(subproblem: int) -> Columns:
         nonlocal room, failed
         if failed:
             return NO_COLUMNS
-        graph = prices.graph(period)
+        graph = prices.graph(subproblem)
         given = room
         search = pricer.search_for_all(graph, gap)
-        while (columns := _enumerate_period(network, period, graph, search, given)) is None:
+        while (columns := _enumerate_subproblem(network, subproblem, graph, search, given)) is None:
             if failed or given >= most_paths or pricer.halt[0]:
                 failed = True
                 return NO_COLUMNS
             given = min(most_paths, 8 * given)
             room = given
         listed.append(columns.size)
-        if sum(listed) > most_routes * min(1.0, (len(listed) + 1) / network.num_periods):
+        if sum(listed) > most_routes * min(1.0, (len(listed) + 1) / network.num_subproblems):
             failed = True
         return columns
 
-    found = pricer.workers.map(enumerate_period, range(network.num_periods))
-    return None if failed or len(listed) < network.num_periods else join(found)
+    found = pricer.workers.map(enumerate_subproblem, range(network.num_subproblems))
+    return None if failed or len(listed) < network.num_subproblems else join(found)
 
 
-def _enumerate_period(
-    network: Network, period: int, graph: Graph, search: Search, room: int
+def _enumerate_subproblem(
+    network: Network, subproblem: int, graph: Graph, search: Search, room: int
 ) -> Columns | None:
     slots = 2 * 2 ** (room - 1).bit_length()  # a power of two, so that a mask can wrap an index
     store = _Store(
@@ -96,10 +96,10 @@ def _enumerate_period(
     )
     if not _extend_all(graph, search, network.planning.travel, store):
         return None
-    return _listed_routes(network, period, store)
+    return _listed_routes(network, subproblem, store)
 
 
-def _listed_routes(network: Network, period: int, store: _Store) -> Columns:
+def _listed_routes(network: Network, subproblem: int, store: _Store) -> Columns:
     """All are written together, each from its last stop backwards."""
     ends = store.closed_slots[store.closed_slots > 0]
     starts = np.append(0, np.cumsum(store.paths["stops"][ends] + 1, dtype=np.int64))
@@ -110,7 +110,7 @@ def _listed_routes(network: Network, period: int, store: _Store) -> Columns:
         ends = store.paths["parent"][ends]
         places = places[ends > 0] - 1
         ends = ends[ends > 0]
-    return make_columns(network, starts, sites + network.depots[period], np.ones(len(sites)))
+    return make_columns(network, starts, sites + network.depots[subproblem], np.ones(len(sites)))
 
 
 @lean_helper

@@ -1,4 +1,4 @@
-"""One period's sites with reduced costs: a route's reduced cost is a path's cost in this graph."""
+"""One subproblem's sites with reduced costs: a route's reduced cost is a path's cost in this graph."""
 
 import math
 from functools import cached_property
@@ -8,7 +8,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from dtp_bench.model.compiled import inline_kernel, lean_inline, lean_kernel, wide
-from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.model.fields import Bools, Floats, Ints, with_tolerance
+from dtp_bench.model.roads import Roads
 from dtp_bench.solvers.exact.route_model.columns import Columns
 from dtp_bench.solvers.exact.route_model.pricing.loading import Ranking, rank_items, with_best_items
 from dtp_bench.solvers.exact.shared.network import Network
@@ -56,6 +57,7 @@ class Graph(NamedTuple):
     touches: Cuts  # the first site earns it
     haul: Floats  # by site: a guess at what a unit of room is worth on a route that goes there
     capacity: float
+    rate: float  # of the truck, which `legs` have paid
     bucket: float  # the load that completion bounds round to
     divisible: bool
     symmetric: bool
@@ -67,7 +69,7 @@ class Prices:
 
     def __init__(self, network: Network, table: RowTable, duals: Floats) -> None:
         self.network = network
-        self._bucket = _bucket(network)
+        self._light_load = _light_load(network)
         features = np.repeat(np.arange(len(network.site)), np.diff(table.starts))
         self._features = network.cost - np.bincount(
             features, table.weights * duals[table.rows], len(network.site)
@@ -94,13 +96,13 @@ class Prices:
             return routes
         return with_best_items(self.network, self.ranking, routes)
 
-    def graph(self, period: int, merged: bool = False) -> Graph:
+    def graph(self, subproblem: int, merged: bool = False) -> Graph:
         """If `merged`, a retailer's lots that the priced cuts treat alike are the options of one site."""
         network = self.network
-        first, end = network.depots[period : period + 2].tolist()
+        first, end = network.depots[subproblem : subproblem + 2].tolist()
         if network.has_items:
             sites = np.arange(first, end)
-            options = self._items(period, sites)
+            options = self._items(subproblem, sites)
         else:
             sites, options = self._lots(first, end, merged)
         owner = network.owner[sites]
@@ -109,19 +111,25 @@ class Prices:
             own_cost[1:] = 0.0  # the options have it
         cuts = self._cuts
         present = cuts.marks[first:end].any(axis=0)
-        capacity = network.linear_capacity if network.has_items else network.safe_capacity
+        truck = network.trucks[subproblem]
+        capacity = float(network.capacities[subproblem])
+        rate = float(truck["rate"])
+        legs = network.legs[owner].take(owner, axis=1)
+        if rate != 1:
+            legs[legs < np.inf] *= rate
         graph = Graph(
-            legs=network.legs[owner].take(owner, axis=1),
+            legs=legs,
             owner=owner,
             options=options,
             pairs=_blank_cuts(len(sites), present & (cuts.counts == PAIRS)),
             touches=_blank_cuts(len(sites), present & (cuts.counts == TOUCHES)),
-            haul=np.maximum(network.round_trips[owner] + self._features[first], 0.0) / capacity,
+            haul=np.maximum(rate * network.round_trips[owner] + self._features[first], 0.0) / capacity,
             capacity=capacity,
-            bucket=self._bucket,
+            rate=rate,
+            bucket=_bucket(self._light_load, float(truck["capacity"])),
             divisible=network.has_items,
             symmetric=network.symmetric,
-            timing=_timing(network, owner),
+            timing=_timing(network.planning.roads, owner, float(truck["max_duration"])),
         )
         _charge(
             cuts,
@@ -153,9 +161,9 @@ class Prices:
         cost[1:] = self._features[first + 1 : end]
         return first + starts[:-1], Options(starts, load, cost, lots)
 
-    def _items(self, period: int, sites: Ints) -> Options:
+    def _items(self, subproblem: int, sites: Ints) -> Options:
         ranking = self.ranking
-        ranks = np.arange(ranking.starts[period], ranking.starts[period + 1])
+        ranks = np.arange(ranking.starts[subproblem], ranking.starts[subproblem + 1])
         ranks = ranks[np.argsort(ranking.site[ranks], kind="stable")]
         feature = np.sort(np.append(sites, ranking.site[ranks]))
         starts = np.searchsorted(feature, np.append(sites, sites[-1] + 1))
@@ -164,20 +172,21 @@ class Prices:
         return options
 
 
-def _timing(network: Network, owner: Ints) -> Timing:
-    roads = network.planning.roads
+def _timing(roads: Roads, owner: Ints, limit: float) -> Timing:
     if not roads.timed:
         return _UNTIMED
     durations = roads.durations[owner[:, None], owner]
-    return Timing(durations, roads.quickest.take(owner, axis=1), roads.longest_allowed)
+    return Timing(durations, roads.quickest.take(owner, axis=1), with_tolerance(limit))
 
 
-def _bucket(network: Network) -> float:
-    """Few needs should be lighter."""
-    capacity = network.planning.capacity
+def _light_load(network: Network) -> float:
+    """Few needs are lighter than twice this."""
     sizes = network.layers.size
-    light = np.partition(sizes, len(sizes) // 10)[len(sizes) // 10] / 2 if len(sizes) else 0.0
-    return float(np.clip(light, capacity / _MOST_BUCKETS, capacity / _FEWEST_BUCKETS))
+    return float(np.partition(sizes, len(sizes) // 10)[len(sizes) // 10] / 2) if len(sizes) else 0.0
+
+
+def _bucket(light_load: float, capacity: float) -> float:
+    return min(max(light_load, capacity / _MOST_BUCKETS), capacity / _FEWEST_BUCKETS)
 
 
 class _PricedCuts(NamedTuple):

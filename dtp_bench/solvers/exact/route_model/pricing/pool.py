@@ -14,12 +14,12 @@ from dtp_bench.solvers.exact.route_model.pricing.pricer import Priced
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import LoadTable, rounded_load
 
-_COLUMNS_A_PERIOD = 25
+_COLUMNS_A_SUBPROBLEM = 25
 _MANY_ROUTES = 20_000  # from which a scan is worth sharing among workers
 
 
 class RoutePool:
-    """Some of `routes`, which are sorted by period."""
+    """Some of `routes`, which are sorted by subproblem."""
 
     def __init__(self, network: Network, routes: Columns, members: np.ndarray, workers: Workers) -> None:
         self.network = network
@@ -27,7 +27,7 @@ class RoutePool:
         self.members = members
         self.workers = workers
         depots = routes.features[routes.starts[members]]
-        self._periods = np.searchsorted(depots, network.depots)
+        self._starts = np.searchsorted(depots, network.depots)
 
     @staticmethod
     def of(network: Network, routes: Columns, workers: Workers) -> "RoutePool":
@@ -41,18 +41,20 @@ class RoutePool:
         network = self.network
         reduced = np.zeros(len(self.members))
 
-        def inspect(period: int) -> None:
-            part = slice(self._periods[period], self._periods[period + 1])
+        def inspect(subproblem: int) -> None:
+            part = slice(self._starts[subproblem], self._starts[subproblem + 1])
             members = self.members[part]
-            _inspect(prices.graph(period), self.routes, members, network.depots[period], reduced[part])
+            _inspect(
+                prices.graph(subproblem), self.routes, members, network.depots[subproblem], reduced[part]
+            )
             if network.has_items:
                 scratch = np.zeros(network.num_sites)
-                _add_best_items(prices.ranking, period, self.routes, members, scratch, reduced[part])
+                _add_best_items(prices.ranking, subproblem, self.routes, members, scratch, reduced[part])
                 cuts = prices.load_cuts
                 scratch = np.zeros(len(cuts.rows))
                 _add_load_cuts(cuts, prices.duals[cuts.rows], self.routes, members, scratch, reduced[part])
 
-        self.workers.map(inspect, range(network.num_periods), worth_sharing=len(self) > _MANY_ROUTES)
+        self.workers.map(inspect, range(network.num_subproblems), worth_sharing=len(self) > _MANY_ROUTES)
         return reduced
 
     def within(self, prices: Prices, gap: float) -> "RoutePool":
@@ -62,13 +64,13 @@ class RoutePool:
 
     def price(self, prices: Prices, exact: bool) -> Priced:
         reduced = self.reduced_costs(prices)
-        least = np.zeros(self.network.num_periods)
+        least = np.zeros(self.network.num_subproblems)
         chosen = []
-        for period, (first, end) in enumerate(pairwise(self._periods)):
+        for subproblem, (first, end) in enumerate(pairwise(self._starts)):
             negative = first + np.flatnonzero(reduced[first:end] < 0)
-            cheapest = negative[np.argsort(reduced[negative])[:_COLUMNS_A_PERIOD]]
+            cheapest = negative[np.argsort(reduced[negative])[:_COLUMNS_A_SUBPROBLEM]]
             chosen.append(cheapest)
-            least[period] = reduced[cheapest].min(initial=0.0)
+            least[subproblem] = reduced[cheapest].min(initial=0.0)
         routes = prices.loaded(self.routes.take(self.members[np.concatenate(chosen)]))
         return Priced(routes, np.repeat(least[:, None], self.network.routes_a_period, axis=1), True)
 
@@ -102,16 +104,16 @@ def _inspect(graph: Graph, routes: Columns, members: np.ndarray, depot: int, red
 
 @lean_kernel
 def _add_best_items(
-    ranking: Ranking, period: int, routes: Columns, members: np.ndarray, visits: Floats, reduced: Floats
+    ranking: Ranking, subproblem: int, routes: Columns, members: np.ndarray, visits: Floats, reduced: Floats
 ) -> None:
     """`visits` is scratch, by site."""
     for index in range(len(members)):
         stops = _stops(routes, members[index])
         for site in stops:
             visits[site] = 1.0
-        room = ranking.capacity
+        room = ranking.capacities[subproblem]
         cost = 0.0
-        for rank in range(ranking.starts[period], ranking.starts[period + 1]):
+        for rank in range(ranking.starts[subproblem], ranking.starts[subproblem + 1]):
             share = visits[ranking.site[rank]]
             if share * ranking.load[rank] > room:
                 cost += ranking.reduced_cost[rank] * room / ranking.load[rank]

@@ -23,7 +23,7 @@ _FEW_RETAILERS = 10  # up to which a path can afford to remember all
 # The successors that a quick search tries from each site.
 _QUICK_SUCCESSORS_OF_LOTS = 10
 _QUICK_SUCCESSORS_OF_STOPS = 20
-# Labels in one period. The room grows whenever it runs out.
+# Labels in one subproblem. The room grows whenever it runs out.
 _FIRST_ROOM = 2**14
 _LAST_ROOM = 2**22
 _CHEAP_LABELS = 1500  # below which an exact search is tried in place of the quick one
@@ -31,12 +31,12 @@ _CHEAP_LABELS = 1500  # below which an exact search is tried in place of the qui
 
 class Priced(NamedTuple):
     columns: Columns
-    # Periods by routes: at most the reduced cost of a plan's cheapest route, its next, and so on.
+    # Subproblems by routes: at most the reduced cost of a plan's cheapest route, its next, and so on.
     least: Floats
     proven: bool  # otherwise `least` is a guess
 
 
-class _PricedPeriod(NamedTuple):
+class _PricedSubproblem(NamedTuple):
     routes: Columns
     least: Floats
     labels: int  # made by an exact search: negative if it did not finish, and 0 without one
@@ -56,32 +56,34 @@ class LabelPricer:
         self.network = network
         self.halt = halt
         self.workers = workers
-        self.labels_a_period = float(np.diff(network.depots).max() ** 2)  # in the last exact pricing
+        self.labels_a_subproblem = float(np.diff(network.depots).max() ** 2)  # in the last exact pricing
         self._room = _FIRST_ROOM
         retailers = len(network.planning.need)
         self.neighbourhoods = Neighbourhoods(network, retailers if retailers <= _FEW_RETAILERS else _NG_SIZE)
 
     def price(self, prices: Prices, exact: bool) -> Priced:
         network = self.network
-        cheap = self.labels_a_period < _CHEAP_LABELS
-        periods = self.workers.map(
-            lambda period: self._price_period(prices, period, exact, cheap),
-            range(network.num_periods),
+        cheap = self.labels_a_subproblem < _CHEAP_LABELS
+        subproblems = self.workers.map(
+            lambda subproblem: self._price_subproblem(prices, subproblem, exact, cheap),
+            range(network.num_subproblems),
             worth_sharing=not cheap,
         )
-        counts = [period.labels for period in periods]
+        counts = [subproblem.labels for subproblem in subproblems]
         proven = min(counts) > 0 and not self.halt[0]
         if exact or cheap:
-            self.labels_a_period = float(np.abs(counts).mean())
-        routes = join([period.routes for period in periods])
+            self.labels_a_subproblem = float(np.abs(counts).mean())
+        routes = join([subproblem.routes for subproblem in subproblems])
         columns = prices.loaded(make_columns(network, routes.starts, routes.features, routes.shares))
-        return Priced(columns, np.array([period.least for period in periods]), proven)
+        return Priced(columns, np.array([subproblem.least for subproblem in subproblems]), proven)
 
-    def _price_period(self, prices: Prices, period: int, exact: bool, cheap: bool) -> _PricedPeriod:
+    def _price_subproblem(
+        self, prices: Prices, subproblem: int, exact: bool, cheap: bool
+    ) -> _PricedSubproblem:
         network = self.network
         if self.halt[0]:
-            return _PricedPeriod(NO_COLUMNS, np.zeros(network.routes_a_period), 0)
-        graph = prices.graph(period, merged=True)
+            return _PricedSubproblem(NO_COLUMNS, np.zeros(network.routes_a_period), 0)
+        graph = prices.graph(subproblem, merged=True)
         found = None
         count = 0
         if exact or cheap:
@@ -91,13 +93,13 @@ class LabelPricer:
             found, _ = self._best_routes(graph, exact=False, room=_LAST_ROOM)
             count = -abs(count)
         if found is None:
-            return _PricedPeriod(NO_COLUMNS, np.zeros(network.routes_a_period), count)
+            return _PricedSubproblem(NO_COLUMNS, np.zeros(network.routes_a_period), count)
         # Each route is joined at one of its retailers, and a period has one stop at each.
         least = np.zeros(len(network.planning.travel))
         np.minimum.at(least, graph.owner, found.best["cost"][:, 0])
         least = np.full_like(least, least.min()) if network.verifiable else np.sort(least)
         routes = close_routes(graph, found.halves, found.best, most=20 + len(network.planning.need) // 2)
-        return _PricedPeriod(routes, least[: network.routes_a_period], count)
+        return _PricedSubproblem(routes, least[: network.routes_a_period], count)
 
     def _best_routes(self, graph: Graph, exact: bool, room: int) -> tuple[_Joined | None, int]:
         """None if time or room ran out. With the number of labels made."""
@@ -160,8 +162,8 @@ def _successors(graph: Graph, travel: Floats, width: int | None) -> Ints:
     options = graph.options
     if width is None or width >= sites - 1:
         return np.tile(np.arange(1, sites), (sites, 1))
-    out = travel[0, graph.owner]
-    back = travel[graph.owner, 0]
+    out = graph.rate * travel[0, graph.owner]
+    back = graph.rate * travel[graph.owner, 0]
     haul = np.repeat(out + back, np.diff(options.starts)) * options.load / graph.capacity
     best_option = np.minimum.reduceat(options.cost + haul, options.starts[:-1])
     own_cost = (graph.legs[0] + graph.legs[:, 0] - out - back) / 2

@@ -11,7 +11,7 @@ from dtp_bench.model.fields import Floats, Ints
 from dtp_bench.solvers.exact.route_model.columns import Columns, join, make_columns
 from dtp_bench.solvers.exact.shared.network import Network
 
-_MOST_SETS = 2**18  # over all periods, as for 15 retailers in 8
+_MOST_SETS = 2**18  # over all subproblems, as for 15 retailers in 8 periods
 
 
 class _Tours(NamedTuple):
@@ -25,7 +25,7 @@ def all_routes(network: Network) -> Columns | None:
     """Without items. None if there are too many, or if a set is in time only in an order that is longer."""
     planning = network.planning
     roads = planning.roads
-    if network.num_periods * 2 ** len(planning.need) > _MOST_SETS:
+    if network.num_subproblems * 2 ** len(planning.need) > _MOST_SETS:
         return None
     nodes = _shortest_tours(planning.travel).nodes[1:]
     if roads.timed:
@@ -34,11 +34,11 @@ def all_routes(network: Network) -> Columns | None:
         if (is_late & (quickest <= roads.longest_allowed)).any():
             return None
         nodes = nodes[~is_late]
-    return join([_routes_in(network, period, nodes) for period in range(network.num_periods)])
+    return join([_routes_in(network, each, nodes) for each in range(network.num_subproblems)])
 
 
-def _routes_in(network: Network, period: int, nodes: Ints) -> Columns:
-    sites = network.depots[period] + nodes
+def _routes_in(network: Network, subproblem: int, nodes: Ints) -> Columns:
+    sites = network.depots[subproblem] + nodes
     sites = sites[network.is_open[sites].all(axis=1)]
     on_route = network.owner[sites] > 0
     on_route[:, 0] = True
