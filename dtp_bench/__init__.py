@@ -21,6 +21,7 @@ _PUBLIC = {
         "Policy",
         "Retailer",
         "Stop",
+        "Truck",
         "Verdict",
         "Violation",
         "check",

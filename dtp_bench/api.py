@@ -130,7 +130,7 @@ def compare(
         "labels": dict(labels or {}),
     }
     study = make_study(settings)
-    job_list = _checked_jobs(study, Path(), options or ReadOptions(), add_online=solvers is _SOLVERS)
+    job_list = _checked_jobs(study, Path(), options or ReadOptions(), by_default=solvers is _SOLVERS)
     return conduct(job_list, Store(out), execution)
 
 
@@ -272,9 +272,9 @@ def _job_list(
         return _checked_jobs(study, study_file.parent, replace(options, strict=True) if strict else options)
 
 
-def _checked_jobs(study: Study, home: Path, options: ReadOptions, *, add_online: bool = False) -> JobList:
+def _checked_jobs(study: Study, home: Path, options: ReadOptions, *, by_default: bool = False) -> JobList:
     """A wrong label is refused before anything runs."""
-    job_list = list_jobs(study, home, options, add_online=add_online)
+    job_list = list_jobs(study, home, options, by_default=by_default)
     names = [solver.name for solver in job_list.solvers] + [row["solver"] for row in job_list.results]
     checked_labels(study.labels, [*names, *job_list.routers])
     return job_list

@@ -1,19 +1,20 @@
 """The optimum of a tiny instance by enumeration, sharing no code with any solver.
 
-A period's layout is a set of routes, each driven in its best order. Under `zio` and `ou` every schedule
-is tried. Under `free` every sequence of layouts is listed and a small LP picks its quantities; the
+A period's layout is a set of routes, each with a truck and in its best order. Under `zio` and `ou` every
+schedule is tried. Under `free` every sequence of layouts is listed and a small LP picks its quantities; the
 LP's duals rule out the sequences that cannot be feasible or cheaper.
 """
 
 from dataclasses import replace
 from functools import cache, reduce
 from itertools import combinations, pairwise, permutations, product
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from dtp_bench.model import Instance, Plan, check
+from dtp_bench.model import Instance, Plan, Truck, check
 
 _TOLERANCE = 1e-7
 
@@ -56,7 +57,7 @@ def best_plan(instance: Instance) -> Plan | None:
         return None
     cost, routes, quantities = found
     delivered = quantities[: instance.demand.size].reshape(instance.demand.shape)
-    plan = Plan.from_routes(instance, routes, delivered)
+    plan = Plan.from_routes(instance, [[route.nodes for route in each] for each in routes], delivered)
     verdict = check(instance, plan)
     assert verdict.valid, verdict.violations
     assert verdict.cost == pytest.approx(cost + stock.base_cost, abs=1e-6, rel=1e-12)
@@ -73,7 +74,7 @@ class _Stock:
         retailers, depot = instance.retailers, instance.depot
         count, horizon = instance.demand.shape
         trucks = np.zeros((count, horizon))
-        if instance.vehicles is None:
+        if instance.vehicles is None and not instance.trucks:
             trucks = np.where(instance.demand > instance.capacity, instance.demand // instance.capacity, 0)
         self.open = np.array(
             [
@@ -138,24 +139,53 @@ def _in_time(instance, route):
     return instance.max_duration is None or legs + service <= instance.max_duration + _TOLERANCE
 
 
-def _layouts(instance):
-    """Every way to put some retailers on routes, as (travel cost, routes), cheapest first."""
+class _Route(NamedTuple):
+    cost: float
+    nodes: tuple[int, ...]
+    truck: Truck
 
-    def travel(route):
+
+def _layouts(instance):
+    """Every way to put some retailers on routes with trucks, as (travel cost, routes), cheapest first."""
+    trucks = instance.trucks or [Truck(name="any", capacity=instance.capacity, count=instance.vehicles)]
+
+    def length(route):
         legs = pairwise((0, *route, 0))
-        cost = instance.cost_per_route + instance.cost_per_distance * sum(
-            instance.distance_matrix[leg] for leg in legs
+        return sum(instance.distance_matrix[leg] for leg in legs) if _in_time(instance, route) else np.inf
+
+    @cache
+    def choices(group):
+        order = min(permutations(group), key=length)
+        found = []
+        for truck in trucks:
+            admitted = all(
+                truck.name in (instance.retailers[node - 1].trucks or [truck.name]) for node in group
+            )
+            charge = instance.cost_per_route if truck.cost_per_route is None else truck.cost_per_route
+            rate = instance.cost_per_distance if truck.cost_per_distance is None else truck.cost_per_distance
+            if admitted and length(order) < np.inf:
+                found.append(_Route(charge + rate * length(order), order, truck))
+        return found
+
+    def within_counts(routes):
+        return all(
+            sum(route.truck is truck for route in routes) <= (truck.count or np.inf) for truck in trucks
         )
-        return cost if _in_time(instance, route) else np.inf
 
     groupings = [[]]
     for node in range(1, instance.num_retailers + 1):
         alone = [[*groups, (node,)] for groups in groupings]
         joined = [[*g[:i], (*g[i], node), *g[i + 1 :]] for g in groupings for i in range(len(g))]
         groupings += alone + joined
-    allowed = [groups for groups in groupings if len(groups) <= (instance.vehicles or len(groups))]
-    ordered = [[min(permutations(group), key=travel) for group in groups] for groups in allowed]
-    return sorted((cost, routes) for routes in ordered if (cost := sum(map(travel, routes))) < np.inf)
+    layouts = [
+        routes for groups in groupings for routes in product(*map(choices, groups)) if within_counts(routes)
+    ]
+    costed = [(sum(route.cost for route in routes), routes) for routes in layouts]
+    return sorted(costed, key=lambda layout: layout[0])
+
+
+def _served(routes):
+    return {node for route in routes for node in route.nodes}
 
 
 def _zio_rows(missing):
@@ -186,8 +216,10 @@ def _best_lots(instance, stock, layouts):
     def cheapest(lots):
         served = {node for node, lot in enumerate(lots, start=1) if lot is not None}
         for travel, routes in layouts:
-            loads = (sum(lots[node - 1] or 0 for node in route) for route in routes)
-            if set().union(*routes) == served and max(loads, default=0) <= instance.capacity + _TOLERANCE:
+            if _served(routes) != served:
+                continue
+            spare = [route.truck.capacity - sum(lots[node - 1] for node in route.nodes) for route in routes]
+            if min(spare, default=0) >= -_TOLERANCE:
                 return travel, routes
         return np.inf, None
 
@@ -217,7 +249,7 @@ def _holding_alone(instance, stock, layouts, node):
         least[stops] = _cheapest_alone(
             stock.rates[own], stock.rows[applies][:, own], stock.limits[applies], sizes
         )
-    visited = [int(node in set().union(*routes)) for _, routes in layouts]
+    visited = [int(node in _served(routes)) for _, routes in layouts]
     return least[np.ix_(*[visited] * horizon)]
 
 
@@ -244,8 +276,12 @@ def _best_free(instance, stock, layouts):
     nodes = range(1, count + 1)
     groups = [set(group) for size in nodes for group in combinations(nodes, size)]
     # A group of retailers gets at most a truckload for each route that touches it.
-    touching = [[sum(not group.isdisjoint(r) for r in routes) for group in groups] for _, routes in layouts]
-    room = instance.capacity * np.array(touching)
+    room = np.array(
+        [
+            [sum(r.truck.capacity for r in routes if not group.isdisjoint(r.nodes)) for group in groups]
+            for _, routes in layouts
+        ]
+    )
     load_rows = np.kron([[node in group for node in nodes] for group in groups], np.eye(horizon))
     load_rows = np.pad(load_rows, ((0, 0), (0, len(stock.rates) - count * horizon)))
     rows = np.vstack([stock.rows, load_rows])

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 PUBLIC = """
 Audit BoundError Budget Decoder Depot Explanation Findings InputError InputWarning Instance Period Plan
 Policy Proposal ReadOptions Result Retailer RouterComparison SetSummary Simulation Solver Stop TracePoint
-Tuning Verdict Verification Violation audit best_quantities bundled_names check check_file compare
+Truck Tuning Verdict Verification Violation audit best_quantities bundled_names check check_file compare
 compare_routers convert estimate_study explain fetch generate list_sets load_findings load_results online
 plot_calendar plot_convergence plot_gaps plot_gaps_by_size plot_losses plot_profile plot_progress
 plot_routers plot_routes read_instance read_plan route run_study save_audit_figure save_plan_figure solve

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from random import Random
 
-from dtp_bench.model import Depot, Instance, Policy, Retailer, route_duration, stock_levels
+from dtp_bench.model import Depot, Instance, Policy, Retailer, Truck, route_duration, stock_levels
 
 
 def tiny_instance(seed: int, policy: Policy, rules: bool = False) -> Instance:
@@ -104,6 +104,65 @@ def order_up_to_instance(seed: int) -> Instance:
     instance = tiny_instance(seed, "free", rules=seed % 3 > 0)
     instance = with_planners_rules(instance, seed) if seed % 2 else instance
     return filling_up(with_final_stock(instance, seed) if seed % 5 == 4 else instance, seed)
+
+
+def with_types(instance: Instance, seed: int) -> Instance:
+    """Two or three types of truck around the instance's own, with counts and barred sites by chance.
+
+    The last may be dominated, equal to the first, or smaller and dearer. Some instances have no plan.
+    """
+    rng = Random(f"trucks {seed}")
+    size = max(instance.capacity, instance.demand.max())
+    trip = instance.cost_per_distance * float(instance.distance_matrix[0].mean())
+
+    def truck(name, share, rates):
+        rate = rng.choice([None, *rates])
+        return Truck(
+            name=name,
+            capacity=round(share * size, 1),
+            count=rng.choice([None, None, 1, 1, 2]),
+            cost_per_route=rng.choice([None, 0, round(share * trip, 2), round(3 * share * trip, 2)]),
+            cost_per_distance=None if rate is None else rate * instance.cost_per_distance,
+        )
+
+    large = truck("rigid", rng.choice([1, 1.5, 2.5]), [1, 1.3, 2])
+    small = truck("van", rng.choice([0.4, 0.7, 1]), [0.5, 0.8, 0.8])
+    dearer = {"cost_per_route": 4 * trip, "cost_per_distance": 2 * instance.cost_per_distance}
+    third = rng.choice(
+        [
+            None,
+            None,
+            replace(large, name="twin"),
+            replace(large, name="dominated", capacity=0.9 * large.capacity, **dearer),
+            replace(small, name="courier", count=None, **dearer),
+            Truck(name="hired", capacity=2 * size, cost_per_route=5 * trip, cost_per_distance=0),
+        ]
+    )
+    trucks = [large, small, third] if third else [large, small]
+    rng.shuffle(trucks)
+    names = [each.name for each in trucks]
+    chance = rng.choice([0, 0, 0.3, 0.5])
+    retailers = [
+        replace(retailer, trucks=rng.sample(names, len(names) - 1)) if rng.random() < chance else retailer
+        for retailer in instance.retailers
+    ]
+    return replace(instance, trucks=trucks, vehicles=None, retailers=retailers)
+
+
+def mixed_fleet_instance(seed: int) -> Instance:
+    """Under each policy and with lost sales in turn. Under `free` it is cut to what brute force can take."""
+    if seed % 4 == 0:
+        instance = order_up_to_instance(seed // 4)
+    elif seed % 4 == 1:
+        instance = lost_sales_instance(seed // 4)
+    else:
+        instance = tiny_instance(seed, "zio" if seed % 4 == 2 else "free", rules=seed % 3 > 0)
+        instance = with_planners_rules(instance, seed) if seed % 5 < 2 else instance
+    if instance.policy == "free" and instance.demand.size > 9:
+        matrices = {key: getattr(instance, key) for key in ("distances", "durations")}
+        smaller = {key: [row[:-1] for row in matrix[:-1]] for key, matrix in matrices.items() if matrix}
+        instance = replace(instance, retailers=instance.retailers[:-1], **smaller)
+    return with_types(instance, seed)
 
 
 def lost_sales_instance(seed: int) -> Instance:

@@ -19,6 +19,7 @@ from dtp_bench.routing.registry import split_params, warm_up
 from dtp_bench.solvers.own.loading import Target, name_of
 from dtp_bench.solvers.own.solver import make_any_router
 from dtp_bench.solvers.registry.spelling import parse_word
+from dtp_bench.solvers.rerouted import period_length
 
 DEFAULT_ROUTERS = ("savings", "sweep", "ortools", "cpsat")
 PLAN_ROW = "plan"
@@ -35,7 +36,7 @@ class RouterComparison:
         rows: A dict for each period and router, with `instance`, `period`, `router`, `distance`, `vehicles`,
             `cost`, `lower_bound`, `gap`, `gap_kind`, `seconds` and `reason`. Unknown values are None, and
             direct trips are included. `lower_bound` is on the distance. Where routes have a fixed cost
-            there is none, and `gap` is on `cost`.
+            or trucks have types there is none, and `gap` is on `cost`.
         best_known: The best known cost of a benchmark instance of one period, where it serves as a yardstick.
     """
 
@@ -144,6 +145,8 @@ def side_by_side(
         period = list[Row]()
         if plan is not None and show_plan:
             own = _row(instance, index, deliveries, _own_routes(deliveries, plan.periods[index]), None)
+            if instance.trucks:  # on the types that it names
+                own["length"] = period_length(instance, plan.periods[index])
             period.append({**place, "router": PLAN_ROW, **own})
         for name, router in routers.items():
             begin_step(f"period {index + 1} of {instance.num_periods}, {name}", instance)
@@ -194,7 +197,7 @@ def _deliveries(instance: Instance, plan: Plan | None, index: int) -> Deliveries
     demand = instance.demand[:, index]
     remainder = demand - instance.direct_trips[:, index] * instance.capacity
     # One that may lose sales gets no direct trips, so a truckload is all that it can be brought.
-    remainder = np.where(instance.may_lose, np.minimum(remainder, instance.capacity), remainder)
+    remainder = np.where(instance.may_lose, np.minimum(remainder, instance.fleet.largest_at), remainder)
     return Deliveries.of_quantities(instance, np.where(remainder > 1e-12 * demand, remainder, 0.0))
 
 
@@ -229,10 +232,15 @@ def _report(instance: Instance, rows: list[Row]) -> None:
             report_bound(instance, price * row["lower_bound"])
 
 
+def is_judged_by_cost(instance: Instance) -> bool:
+    """Otherwise the cheapest routes are the shortest."""
+    return bool(instance.cost_per_route or instance.trucks)
+
+
 def _published(instance: Instance, row: Row) -> Row:
     length = row.pop("length")
     row["cost"] = None if length is None else instance.roads.cost_per_length * length
-    return row | {"lower_bound": None} if instance.cost_per_route else row
+    return row | {"lower_bound": None} if is_judged_by_cost(instance) else row
 
 
 def _add_gaps(rows: list[Row], known: float | None) -> None:

@@ -12,6 +12,7 @@ from dtp_bench.analysis.result import Result
 from dtp_bench.formats.files import require_writable, write_atomically, write_or_rescue
 from dtp_bench.model import BoundError, Budget, InputError, InputWarning, Instance, Policy, check
 from dtp_bench.model.fields import closes, contradicts
+from dtp_bench.model.fleet.assignment import with_trucks
 from dtp_bench.model.verdict import first_of
 from dtp_bench.routing import Router
 from dtp_bench.routing.registry import split_params
@@ -53,7 +54,7 @@ def score(
         seconds=seconds,
         rounding=instance.rounding,
         method=proposal.method,
-        plan=proposal.plan,
+        plan=proposal.plan and with_trucks(instance, proposal.plan),
         trace=tuple(proposal.trace) if trusted else (),
         history=proposal.history,
         warm_start=proposal.warm_start,

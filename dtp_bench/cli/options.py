@@ -56,6 +56,7 @@ _KINDS: dict[Kind, tuple[Any, str]] = {
     "amount": (str, "AMOUNT"),
     "count": (int, "N"),
     "periods": (list[str], "LIST"),
+    "trucks": (Path, "FILE"),
     "matrix": (Path, "FILE"),
 }
 

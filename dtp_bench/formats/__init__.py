@@ -11,6 +11,7 @@ A table goes from bytes to an `Instance` in these steps:
 3. `tables.totals` and `tables.order_lines` screen the rows. `tables.sites` and `tables.demand` read them.
 4. `tables.roads` finds the depot, the distances and the driving times.
 5. `tables.amounts` puts the flags in place of the parameters, and brings all into the same units.
+   `tables.trucks` reads any types of truck in those units.
 6. `tables.instance`, which runs steps 3 to 5, builds the model.
 7. `finishing` applies the remaining options and names odd shapes, as it does for every format.
 

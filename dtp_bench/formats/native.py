@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dtp_bench.formats.cells import plain_number
 from dtp_bench.formats.rules.declared import RULES
-from dtp_bench.model import POLICIES, Depot, InputError, Instance, Period, Plan, Retailer, Stop
+from dtp_bench.model import POLICIES, Depot, InputError, Instance, Period, Plan, Retailer, Stop, Truck
 from dtp_bench.model.errors import describe
 from dtp_bench.model.fields import MAX_PERIODS, MAX_RETAILERS
 
@@ -17,10 +17,10 @@ INSTANCE_FORMAT = max(rule.since for rule in RULES)
 PLAN_FORMAT = 1
 _LABELS_SINCE = 2  # the format that added what is only for display
 _HISTORY_SINCE = 4
-_WHOLE_NUMBERS = {rule.key for rule in RULES if rule.kind in ("count", "periods")}
+_WHOLE_NUMBERS = {rule.key for rule in RULES if rule.kind in ("count", "periods")} | {"count"}
 
 _Model = TypeVar("_Model", Instance, Plan)
-_PARTS = {Instance: (Instance, Depot, Retailer), Plan: (Plan, Period, Stop)}
+_PARTS = {Instance: (Instance, Depot, Retailer, Truck), Plan: (Plan, Period, Stop)}
 
 
 def parse_json(text: str) -> Any:
@@ -55,6 +55,12 @@ def instance_from_json(document: object, name: str | None = None) -> Instance:
     body = _with_whole_counts(body)
     if isinstance(body.get("retailers"), list):
         body["retailers"] = [_retailer(entry, index) for index, entry in enumerate(body["retailers"])]
+    if body.get("trucks") and isinstance(body["trucks"], list):
+        if body.get("capacity") is not None:
+            raise InputError("capacity: with trucks, each type has its own; leave capacity out")
+        body["trucks"] = [
+            _with_whole_counts(each) if isinstance(each, dict) else each for each in body["trucks"]
+        ]
     return _build(Instance, {"name": name, **body} if name else body)
 
 
@@ -86,7 +92,10 @@ def format_of(instance: Instance) -> int:
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """Optional keys at their defaults are left out."""
-    return {"format": format_of(instance), "name": instance.name, **_plain(instance)}
+    document = {"format": format_of(instance), "name": instance.name, **_plain(instance)}
+    if instance.trucks:
+        del document["capacity"]
+    return document
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:

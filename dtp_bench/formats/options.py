@@ -18,7 +18,7 @@ from dtp_bench.model.fields import MAX_MAGNITUDE
 
 Calendar = Literal["days", "weeks", "as-listed"]
 
-PATH_OPTIONS = ("sites", "distances", "durations")
+PATH_OPTIONS = ("sites", "distances", "durations", "trucks")
 # The options that may have a unit, each with an example.
 _AMOUNTS = {rule.key: rule.flag.example for rule in RULES if rule.flag and rule.kind == "amount"}
 _CHOICES = {
@@ -43,6 +43,7 @@ class ReadOptions:
             is a kilometre.
         holding_cost: Every retailer's cost of holding one unit for one period.
         vehicles: The most routes in a period.
+        trucks: A file with a table of truck types, in place of `capacity` and `vehicles`.
         rounding: 'nearest' to round each distance to a whole number, or 'none'.
         cost_per_route: The fixed cost of each route and each direct trip.
         closed_periods: Periods with no routes: numbers from 1, ranges, dates, labels or weekdays, as a
@@ -69,13 +70,14 @@ class ReadOptions:
 
     Raises:
         InputError: A value is out of range, a unit or a meaning is unknown, or both `speed` and `durations`
-            or both `stockout_cost` and `stockout_ratio` are given.
+            or both `stockout_cost` and `stockout_ratio` are given, or `trucks` beside what it replaces.
     """
 
     capacity: float | str | None = None
     cost_per_distance: float | str | None = None
     holding_cost: float | str | None = None
     vehicles: int | None = None
+    trucks: str | Path | None = None
     rounding: Rounding | None = None
     cost_per_route: float | str | None = None
     closed_periods: str | int | date | Sequence[str | int | date] | None = None
@@ -107,6 +109,8 @@ class ReadOptions:
         _require_history(self.history)
         if self.speed and self.durations:
             raise InputError("speed: give either a speed or a file of durations, not both")
+        if self.trucks:
+            refuse_beside_trucks(self)
         if self.stockout_cost is not None and self.stockout_ratio is not None:
             raise InputError("stockout_cost: give either a price or a stockout_ratio, not both")
         if isinstance(self.closed_periods, Iterable) and not isinstance(self.closed_periods, str):
@@ -134,6 +138,11 @@ def files_beside(options: ReadOptions) -> list[str | Path | None]:
     return [getattr(options, key) for key in PATH_OPTIONS]
 
 
+def refuse_beside_trucks(options: ReadOptions) -> None:
+    for name in _given(options, ("capacity", "vehicles")):
+        raise InputError(f"--{name}: with types of truck, each has its own; change it among the trucks")
+
+
 def gives_prices(options: ReadOptions) -> bool:
     return options.stockout_cost is not None or options.stockout_ratio is not None
 
@@ -150,8 +159,8 @@ def policy_with_prices(stated: object, wanted: Policy | None) -> Policy:
 
 
 def rule_values(options: ReadOptions) -> dict[str, Any]:
-    """Those that are given, apart from periods and matrices, which need the instance to be understood."""
-    plain = (key for key, rule in FLAG_RULES.items() if rule.kind not in ("periods", "matrix"))
+    """Those that are given, apart from periods and tables, which need the instance to be understood."""
+    plain = (key for key, rule in FLAG_RULES.items() if rule.kind not in ("periods", "matrix", "trucks"))
     return _given(options, plain)
 
 

@@ -32,6 +32,7 @@ from dtp_bench.formats.tables.finding.sheets import given_matrix, sort_sheets
 from dtp_bench.formats.tables.instance import DemandSeries, build_instance, demand_series
 from dtp_bench.formats.tables.matrices.reading import read_matrix
 from dtp_bench.formats.tables.reference import Reference, parse_reference, parse_roundings
+from dtp_bench.formats.tables.trucks import given_trucks
 from dtp_bench.model import POLICIES, InputError, Instance, Plan, Policy, Verdict
 from dtp_bench.model.fields import Floats
 
@@ -160,7 +161,7 @@ def _parse_forecast(data: bytes, source: str | Path, options: ReadOptions) -> De
     text = text_of(data, options)
     if forecast := _from_text(text, Path(source).stem, options, None):
         return series_of(forecast)
-    return demand_series(sort_sheets(sheets_of(data, text, source, options), [], [], []), options)
+    return demand_series(sort_sheets(sheets_of(data, text, source, options), [], [], [], []), options)
 
 
 def read_with_plan(plan: str | Path | None, options: ReadOptions) -> AbstractContextManager[None]:
@@ -249,9 +250,10 @@ def _with_options(instance: Instance, options: ReadOptions) -> Instance:
         gap = gap_among(instance.period_labels or ())
         if gap:
             doubt(f"{gap}, but --calendar fills in only tables; convert this file to .xlsx first")
+    trucks = given_trucks(open_sheets(options.trucks, options)) if options.trucks else None
     if not options.durations:
-        return with_rules(instance, options, None)
+        return with_rules(instance, options, None, trucks)
     sheet = given_matrix(open_sheets(options.durations, options), "durations")
     names = {retailer.id: retailer.name for retailer in instance.retailers}
     matrix = read_matrix(sheet, "duration", [instance.depot.name] if instance.depot.name else [], names)
-    return with_rules(instance, options, matrix)
+    return with_rules(instance, options, matrix, trucks)

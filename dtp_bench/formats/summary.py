@@ -10,7 +10,7 @@ from dtp_bench.formats.rules.declared import RULES
 from dtp_bench.formats.rules.groups import INSTANCE_RULES
 from dtp_bench.formats.rules.rule import Rule
 from dtp_bench.formats.tables.places import is_great_circle
-from dtp_bench.model import Instance, Policy
+from dtp_bench.model import Instance, Policy, Truck
 
 
 def summarise(source: str | Path, options: ReadOptions, policy: Policy | None = None) -> dict[str, Any]:
@@ -67,14 +67,24 @@ def _name(rule: Rule) -> str:
 
 def _shown(rule: Rule, values: list[Any], instance: Instance) -> Any:
     if rule.owner == "retailer":
-        spread = {} if rule.kind == "periods" else _spread(values)
+        spread = {} if rule.kind in ("periods", "trucks") else _spread(values)
         return spread if rule.is_required(instance.retailers[0]) else spread | {"retailers": len(values)}
     (value,) = values
     if rule.kind == "matrix":
         return "a matrix"
+    if rule.kind == "trucks":
+        return [_type_in_words(truck) for truck in value]
     if rule.kind == "periods":
         return list(value)
     return _spread(value) if isinstance(value, tuple) else value
+
+
+def _type_in_words(truck: Truck) -> str:
+    amounts = {
+        key: getattr(truck, key) for key in ("capacity", "count", "cost_per_route", "cost_per_distance")
+    }
+    stated = "; ".join(f"{key} {value:.10g}" for key, value in amounts.items() if value is not None)
+    return f"{truck.name} ({stated})"
 
 
 def _spread(values: Sequence[float]) -> dict[str, float]:

@@ -28,6 +28,8 @@ from dtp_bench.formats.schedule.reading import joined_stops
 from dtp_bench.formats.schedule.writing import schedule_rows
 from dtp_bench.formats.tables.template import instance_csv, instance_workbook
 from dtp_bench.model import InputError, Instance, Period, Plan, Policy
+from dtp_bench.model.fleet.assignment import with_trucks
+from dtp_bench.model.plan import without_empty_routes
 
 _Writer = TypeVar("_Writer")
 
@@ -73,7 +75,8 @@ def write_plan(plan: Plan, path: str | Path, instance: Instance, *, seconds: flo
     Args:
         plan: The plan. The formats that state a cost, .txt and .sol, take only a valid one.
         path: The file, ending in .json, .csv, .xlsx, .txt or .sol. It is replaced whole or not at all.
-        instance: The problem, which gives a schedule its dates, names and direct trips.
+        instance: The problem, which gives a schedule its dates, names and direct trips, and each route
+            its type of truck.
         seconds: The running time, which only a DIMACS solution records.
 
     Raises:
@@ -81,7 +84,7 @@ def write_plan(plan: Plan, path: str | Path, instance: Instance, *, seconds: flo
             from it.
     """
     claim_output(path, "the plan", instance)
-    plan = native.with_whole_quantities(plan)
+    plan = with_trucks(instance, native.with_whole_quantities(plan))
     with located(path):
         data = _encoded(_writer(_PLAN_WRITERS, path, "a plan")(plan, instance, seconds))
         if _extension(path) in (".csv", ".xlsx"):
@@ -159,8 +162,10 @@ def _read_instance_back(instance: Instance, data: bytes, path: str | Path) -> No
 def _read_schedule_back(plan: Plan, data: bytes, path: str | Path, instance: Instance) -> None:
     """A schedule has no empty routes, and two stops in a row at one retailer are one."""
     driven = []
-    for period in plan.periods:
-        driven.append(Period(tuple(joined_stops(route) for route in period.routes if route)))
+    for period in map(without_empty_routes, plan.periods):
+        driven.append(
+            Period(tuple(map(joined_stops, period.routes)), period.trucks if instance.trucks else ())
+        )
     with quietly():
         copy = parse_plan(data, path, instance, ReadOptions()).plan
     _refuse_loss(Plan(tuple(driven)), copy, path)

@@ -4,6 +4,7 @@ from dtp_bench.model.budget import Budget, Clock
 from dtp_bench.model.checker import check, route_duration, stock_levels
 from dtp_bench.model.errors import BoundError, InputError, InputWarning
 from dtp_bench.model.fields import Rounding
+from dtp_bench.model.fleet import Truck
 from dtp_bench.model.generator import generate
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan, Stop
@@ -29,6 +30,7 @@ __all__ = [
     "Retailer",
     "Rounding",
     "Stop",
+    "Truck",
     "Verdict",
     "Violation",
     "check",

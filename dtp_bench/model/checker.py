@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from dtp_bench.model.fields import ROUNDING, Floats, difference, exceeds
+from dtp_bench.model.fleet.assignment import transport_costs, truck_violations
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
 from dtp_bench.model.roads import route_distance
@@ -121,6 +122,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         return [
             *misfits,
             *_route_violations(instance, plan, over),
+            *truck_violations(instance, plan, over),
             *_closed_violations(instance, plan),
             *_duration_violations(instance, plan, over),
             *_stock_violations(instance, stock, over),
@@ -158,9 +160,11 @@ def _costs(instance: Instance, plan: Plan, stock: Stock, depot_stock: Floats) ->
     rates = np.array([retailer.holding_cost for retailer in instance.retailers])
     at_depot = instance.depot.holding_cost * float(np.maximum(depot_stock, 0).sum())
     at_retailers = float(rates @ np.maximum(stock.closing, 0).sum(axis=1))
-    trips = len(routes) + float(instance.direct_trips.sum())
-    driving = instance.cost_per_distance * distance
-    charges = instance.cost_per_route * trips
+    if instance.trucks:
+        driving, charges = np.sum([transport_costs(instance, each) for each in plan.periods], axis=0).tolist()
+    else:
+        driving = instance.cost_per_distance * distance
+        charges = instance.cost_per_route * (len(routes) + float(instance.direct_trips.sum()))
     return Costs(distance, driving, charges, at_retailers + at_depot, at_depot, _stockouts(instance, stock))
 
 
@@ -215,11 +219,18 @@ def _fit(instance: Instance, plan: Plan) -> tuple[list[Violation], Plan]:
         violations.append(Violation("periods", message))
     if not violations:
         return violations, plan
-    periods = [
-        Period(tuple(tuple(stop for stop in route if stop.retailer in known) for route in period.routes))
-        for period in plan.periods[:horizon]
-    ]
-    return violations, Plan((*periods, *[Period(())] * (horizon - len(periods))))
+    return violations, cut_to(instance, plan)
+
+
+def cut_to(instance: Instance, plan: Plan) -> Plan:
+    """The plan with just the instance's periods, and only the stops at its retailers."""
+    periods = []
+    for period in plan.periods[: instance.num_periods]:
+        routes = (
+            tuple(stop for stop in route if stop.retailer in instance.node_of) for route in period.routes
+        )
+        periods.append(replace(period, routes=tuple(routes)))
+    return Plan((*periods, *[Period(())] * (instance.num_periods - len(periods))))
 
 
 def _depot_stock(instance: Instance, quantities: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
-from dtp_bench.model.errors import InputError
+from dtp_bench.model.errors import InputError, suggest
 from dtp_bench.model.fields import (
     CONFIG,
     MAX_MAGNITUDE,
@@ -24,7 +24,7 @@ from dtp_bench.model.fields import (
     Rounding,
     difference,
 )
-from dtp_bench.model.fleet import TRUCK, Fleet
+from dtp_bench.model.fleet import RECORD, Fleet, Truck
 from dtp_bench.model.policies import POLICIES, Policy
 from dtp_bench.model.roads import NO_DURATIONS, Roads, with_route_cost, with_service
 from dtp_bench.model.rules import rules_of
@@ -44,13 +44,23 @@ def _without_diagonal(rows: Matrix) -> Floats:
     return matrix
 
 
+def _own_or(own: float | None, usual: float) -> float:
+    return usual if own is None else own
+
+
+def _refuse_repeats(complaint: str, names: list[str]) -> None:
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"{complaint} '{name}'")
+
+
 @dataclass(frozen=True, kw_only=True, config=CONFIG)
 class Instance:
     """A delivery problem. In arrays, retailers keep their order; in matrices the depot comes first.
 
     Attributes:
         name: Its name in results.
-        capacity: The most that a truck carries.
+        capacity: The most that a truck carries. With `trucks` it is set to the largest of theirs.
         cost_per_distance: The cost of driving one unit of distance.
         depot: Where routes start and end.
         retailers: The places with demand. Their `demand` sets the number of periods.
@@ -67,13 +77,14 @@ class Instance:
         period_labels: A date or a name for each period. They change no result.
         geographic: Whether `x` and `y` are longitude and latitude. They then serve only for maps, and
             `distances` is needed.
+        trucks: The types of truck, in place of `capacity` and `vehicles`. There are then no direct trips.
 
     Raises:
         pydantic.ValidationError: A value is out of range, or the sizes do not fit together.
     """
 
     name: Name = "instance"
-    capacity: Annotated[Amount, Field(gt=0)]
+    capacity: Annotated[Amount, Field(gt=0)] = 0.0  # required, unless there are trucks
     cost_per_distance: Amount
     depot: Depot = Depot()
     retailers: tuple[Retailer, ...]
@@ -88,15 +99,32 @@ class Instance:
     speed: Annotated[Amount, Field(ge=1 / MAX_MAGNITUDE)] | None = None
     period_labels: tuple[Name, ...] | None = None
     geographic: Annotated[bool, Field(strict=True)] = False
+    trucks: tuple[Truck, ...] = ()
 
     def __post_init__(self) -> None:
+        self._settle_fleet()
         self._validate_sizes()
         self._validate_calendar()
         self._validate_geography()
         self._validate_policy(self.policy)
-        repeated, count = Counter(retailer.id for retailer in self.retailers).most_common(1)[0]
-        if count > 1:
-            raise InputError(f"retailers: duplicate id '{repeated}'")
+        _refuse_repeats("retailers: duplicate id", [retailer.id for retailer in self.retailers])
+
+    def _settle_fleet(self) -> None:
+        if self.trucks:
+            object.__setattr__(self, "capacity", max(truck.capacity for truck in self.trucks))
+        if not self.capacity:
+            raise InputError("capacity: this key is required")
+        if self.trucks and self.vehicles is not None:
+            raise InputError("vehicles: with trucks, each type has its own count; leave vehicles out")
+        if len(self.trucks) > MAX_RETAILERS:
+            raise InputError(f"trucks: found {len(self.trucks):,} types, need at most {MAX_RETAILERS:,}")
+        names = [name for truck in self.trucks for name in dict.fromkeys((truck.name, *truck.units))]
+        _refuse_repeats("trucks: duplicate name", names)
+        for index, retailer in enumerate(self.retailers):
+            for name in retailer.trucks or ():
+                if name not in self.type_of:
+                    cause = f"'{name}' is no type in trucks{suggest(name, self.type_of)}"
+                    raise InputError(f"retailers[{index}].trucks: {cause}")
 
     def _validate_sizes(self) -> None:
         if not 1 <= self.num_retailers <= MAX_RETAILERS:
@@ -181,9 +209,11 @@ class Instance:
         """This instance without what is only for display.
 
         Returns:
-            The same problem with no period labels, no names of sites and no `geographic` mark.
+            The same problem with no period labels, no names of sites or of single trucks,
+            and no `geographic` mark.
         """
-        if not (self.period_labels or self.geographic or any(site.name for site in self._sites)):
+        has_names = any(site.name for site in self._sites) or any(truck.units for truck in self.trucks)
+        if not (self.period_labels or self.geographic or has_names):
             return self
         return replace(
             self,
@@ -191,6 +221,7 @@ class Instance:
             retailers=tuple(replace(retailer, name=None) for retailer in self.retailers),
             period_labels=None,
             geographic=False,
+            trucks=tuple(replace(truck, units=()) for truck in self.trucks),
         )
 
     def period_name(self, number: int) -> str:
@@ -271,17 +302,26 @@ class Instance:
         return _read_only(np.array([0.0, *(retailer.service_time for retailer in self.retailers)]))
 
     @cached_property
+    def type_of(self) -> dict[str, int]:
+        """Each type's place in `trucks`, by its name. Not part of the public interface."""
+        return {truck.name: index for index, truck in enumerate(self.trucks)}
+
+    @cached_property
     def fleet(self) -> Fleet:
         """The types of truck, with rates by the unit of distance. Not part of the public interface."""
-        count = min(self.vehicles, MAX_MAGNITUDE) if self.vehicles else np.inf
-        truck = (
-            self.capacity,
-            self.max_duration or np.inf,
-            self.cost_per_distance,
-            self.cost_per_route,
-            count,
-        )
-        return Fleet(np.array([truck], TRUCK), np.ones((1, self.num_retailers + 1), np.bool_))
+        trucks = self.trucks or (Truck(name="truck", capacity=self.capacity, count=self.vehicles),)
+        records = np.zeros(len(trucks), RECORD)
+        for record, truck in zip(records, trucks, strict=True):
+            record["capacity"] = truck.capacity
+            record["max_duration"] = self.max_duration or np.inf
+            record["rate"] = _own_or(truck.cost_per_distance, self.cost_per_distance)
+            record["charge"] = _own_or(truck.cost_per_route, self.cost_per_route)
+            record["count"] = min(truck.count, MAX_MAGNITUDE) if truck.count else np.inf
+        may_stop = np.ones((len(trucks), self.num_retailers + 1), np.bool_)
+        for node, retailer in enumerate(self.retailers, start=1):
+            if retailer.trucks is not None:
+                may_stop[:, node] = [truck.name in retailer.trucks for truck in trucks]
+        return Fleet(records, may_stop)
 
     @cached_property
     def roads(self) -> Roads:
@@ -347,7 +387,7 @@ class Instance:
     @cached_property
     def direct_trips(self) -> Floats:
         """Full trucks that go out and back for demand above capacity, retailers by periods."""
-        if self.may_lose.all():
+        if self.trucks or self.may_lose.all():
             return _read_only(np.zeros(self.demand.shape))
         oversize = (self.demand > self.capacity) & self.is_open & (self.vehicles is None)
         oversize[self.may_lose] = False

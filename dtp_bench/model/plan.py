@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from pydantic.dataclasses import dataclass
 
+from dtp_bench.model.errors import InputError
 from dtp_bench.model.fields import CONFIG, Amount, Floats, Name
 from dtp_bench.model.instance import Instance
 
@@ -31,9 +32,30 @@ class Period:
 
     Attributes:
         routes: Each route's stops in driving order, without the depot at either end.
+        trucks: Empty, or for each route the name of its type of truck. A route with None, or with no entry
+            at all, gets the cheapest truck that is left. Only an instance with `trucks` heeds them.
+
+    Raises:
+        pydantic.ValidationError: `trucks` has neither an entry for each route nor none.
     """
 
     routes: tuple[tuple[Stop, ...], ...]
+    trucks: tuple[Name | None, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.trucks and len(self.trucks) != len(self.routes):
+            raise InputError(f"trucks: found {len(self.trucks)} names for {len(self.routes)} routes")
+
+    def truck_of(self, position: int) -> str | None:
+        """The type that is named for a route.
+
+        Args:
+            position: The route's place in `routes`, from 0.
+
+        Returns:
+            The name, or None if there is none.
+        """
+        return self.trucks[position] if self.trucks else None
 
 
 @dataclass(frozen=True, config=CONFIG)
@@ -102,3 +124,14 @@ class Plan:
                 for stop in route:
                     delivered[instance.node_of[stop.retailer] - 1, index] += stop.quantity
         return delivered
+
+
+def named_period(routes: Iterable[tuple[Stop, ...]], trucks: Iterable[str | None]) -> Period:
+    """`trucks` has an entry for each route, and is left out if none is a name."""
+    names = tuple(trucks)
+    return Period(tuple(routes), names if any(names) else ())
+
+
+def without_empty_routes(period: Period) -> Period:
+    kept = [position for position, route in enumerate(period.routes) if route]
+    return named_period((period.routes[position] for position in kept), map(period.truck_of, kept))

@@ -33,6 +33,7 @@ CORE_RULES = frozenset(
 )
 
 LOST_SALES = "retailer.stockout_cost"
+TRUCK_TYPES = frozenset({"trucks", "retailer.trucks"})
 
 
 class Scope(NamedTuple):

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 from pydantic.dataclasses import dataclass
 
 from dtp_bench.model.errors import InputError
@@ -67,6 +67,7 @@ class Retailer:
         stockout_cost: The price of each unit of demand that it cannot serve, and of `final_stock` that is
             missing. It needs policy 'free'. With None, all demand must be served.
         history: Its demand before period 1, oldest first. Only online solvers read it.
+        trucks: The names of the types of truck that may stop there, or None for all.
 
     Raises:
         pydantic.ValidationError: A value is out of range, or a stock level lies above `max_stock`.
@@ -86,6 +87,7 @@ class Retailer:
     name: Name | None = None
     stockout_cost: Amount | None = None
     history: tuple[Amount, ...] = ()
+    trucks: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
 
     def __post_init__(self) -> None:
         for name in ("initial_stock", "min_stock", "final_stock"):

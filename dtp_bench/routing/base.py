@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from dtp_bench.model import Budget
+from dtp_bench.model.fields import with_tolerance
+from dtp_bench.model.fleet.assignment import fleet_in_words
 from dtp_bench.model.rules import Scope
 from dtp_bench.routing.deliveries import Deliveries, Routes
 
@@ -28,9 +30,9 @@ def without_search(deliveries: Deliveries, scope: Scope) -> Routing | None:
     """The answer if a rule is out of scope, the loads plainly do not fit, or there is only one routing."""
     if reason := scope.objection(deliveries.rules):
         return Routing(reason=reason)
-    heaviest = int(deliveries.loads.argmax())
-    if deliveries.loads[heaviest] > deliveries.max_load:
-        stop = deliveries.stops[heaviest - 1]
+    excess = deliveries.loads[1:] - with_tolerance(deliveries.fleet.largest_at)
+    if (excess > 0).any():
+        stop = deliveries.stops[int(excess.argmax())]
         return Routing(reason=f"the {stop.quantity:.10g} for retailer {stop.retailer} is above capacity")
     if deliveries.min_routes > deliveries.max_routes:
         needed = deliveries.min_routes
@@ -57,7 +59,9 @@ def best_of(deliveries: Deliveries, *candidates: Routes | None) -> Routing:
 def limits_of(deliveries: Deliveries) -> str:
     """The rules that can leave loads without any routes, in words."""
     limits = []
-    if deliveries.vehicles:
+    if any(truck.count for truck in deliveries.instance.trucks):
+        limits.append(f"for a fleet of {fleet_in_words(deliveries.instance)}")
+    elif deliveries.vehicles:
         limits.append(f"for a fleet of {deliveries.vehicles} vehicles")
     if deliveries.roads.timed:
         limits.append("within max_duration")

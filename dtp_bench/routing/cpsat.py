@@ -84,15 +84,16 @@ class _Circuits:
     also among stops without a load; CP-SAT derives rounded capacity cuts from the load relations."""
 
     def __init__(self, problem: Scaled, min_routes: int, max_routes: int) -> None:
+        (truck,) = problem.trucks
         self.model = model = cp_model.CpModel()
         self.loads = loads = problem.loads.tolist()
         self.links = {
             (origin, target): model.new_bool_var("")
             for origin, target in permutations(range(len(loads)), 2)
-            if loads[origin] + loads[target] <= problem.capacity
+            if loads[origin] + loads[target] <= truck.capacity
         }
         self.carried = {
-            node: model.new_int_var(loads[node], problem.capacity, "") for node in range(1, len(loads))
+            node: model.new_int_var(loads[node], truck.capacity, "") for node in range(1, len(loads))
         }
         model.add_multiple_circuit([(*link, used) for link, used in self.links.items()])
         for (origin, target), used in self.links.items():
@@ -102,7 +103,7 @@ class _Circuits:
             self._limit_durations(problem.durations.tolist(), problem.max_duration)
         departures = sum(self.links[0, node] for node in self.carried)
         model.add_linear_constraint(departures, min_routes, max_routes)
-        lengths = [int(problem.distances[link]) for link in self.links]
+        lengths = [int(truck.distances[link]) for link in self.links]
         model.minimize(cp_model.LinearExpr.weighted_sum(list(self.links.values()), lengths))
 
     def _limit_durations(self, durations: list[list[int]], limit: int) -> None:

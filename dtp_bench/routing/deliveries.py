@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from dtp_bench.model import Depot, Instance, Period, Retailer, Stop, route_distance
-from dtp_bench.model.fields import Floats, Matrix, with_tolerance
+from dtp_bench.model.fields import Floats, Ints, Matrix, with_tolerance
+from dtp_bench.model.fleet import Fleet
 from dtp_bench.model.roads import Roads
 
 Routes = list[list[int]]
@@ -23,8 +25,7 @@ class Deliveries:
     loads: Floats
     roads: Roads
     coordinates: Floats | None
-    max_load: float
-    vehicles: int | None
+    fleet: Fleet  # with its costs in lengths
     instance: Instance  # the whole one
 
     @staticmethod
@@ -33,13 +34,18 @@ class Deliveries:
         ordered = tuple(sorted(stops, key=lambda stop: instance.node_of[stop.retailer]))
         nodes = [0, *(instance.node_of[stop.retailer] for stop in ordered)]
         loads = np.array([0.0, *(stop.quantity for stop in ordered)])
+        fleet = instance.fleet.on(instance.roads)
+        useful = 2 * float(loads.sum()) or 1.0
+        fleet = Fleet(fleet.trucks, fleet.may_stop[:, nodes]).changed(
+            capacity=np.minimum(fleet.trucks["capacity"], useful),
+            charge=fleet.trucks["charge"] / (instance.roads.cost_per_length or 1.0),
+        )
         return Deliveries(
             stops=ordered,
             loads=loads,
             roads=instance.roads.among(nodes),
             coordinates=None if instance.coordinates is None else instance.coordinates[nodes],
-            max_load=with_tolerance(min(instance.capacity, 2 * float(loads.sum()) or 1.0)),
-            vehicles=instance.vehicles,
+            fleet=fleet,
             instance=instance,
         )
 
@@ -57,6 +63,14 @@ class Deliveries:
     def rules(self) -> frozenset[str]:
         return self.instance.rules
 
+    @cached_property
+    def max_load(self) -> float:
+        return with_tolerance(self.fleet.largest)
+
+    @cached_property
+    def vehicles(self) -> int | None:
+        return self.fleet.most_routes
+
     @property
     def num_stops(self) -> int:
         return len(self.stops)
@@ -69,20 +83,33 @@ class Deliveries:
     def max_routes(self) -> int:
         return min(self.vehicles or self.num_stops, self.num_stops)
 
-    def ample_fleet(self, known: Routes | None) -> int:
-        """Vehicles to give a local search: room beyond the `known` routes, as idle ones slow it down."""
-        return self.max_routes if known is None else min(self.max_routes, len(known) * 5 // 4 + 3)
+    def ample_fleet(self, known: Routes | None) -> list[int]:
+        """By type, for a local search: a few more than the `known` routes, as idle trucks slow it down."""
+        most = np.minimum(self.fleet.trucks["count"], self.num_stops)
+        if known is not None:
+            alone = np.ceil(self.loads.sum() / with_tolerance(self.fleet.trucks["capacity"]))
+            most = np.minimum(most, np.maximum(len(known), alone) * 5 // 4 + 3)
+        return list(map(int, most))
+
+    def trucks_for(self, routes: Routes) -> Ints | None:
+        """The cheapest types that can drive these routes, or None if there are none."""
+        loads = np.array([self.loads[route].sum() for route in routes])
+        return self.fleet.assign(self.fleet.route_costs(self.roads.lengths, routes, loads))
 
     def length(self, routes: Routes) -> float:
-        """What routers minimise: the distance, with any fixed cost of a route as extra distance."""
-        return float(sum(route_distance(self.roads.lengths, route) for route in routes))
+        """What routers minimise: the distance, with a truck's own costs as extra distance."""
+        lengths = [route_distance(self.roads.lengths, route) for route in routes]
+        types = self.trucks_for(routes) if self.fleet.mixed else None
+        if types is None:
+            return float(sum(lengths))
+        trucks = self.fleet.trucks[types]
+        return float(trucks["rate"] @ lengths + trucks["charge"].sum())
 
     def allows(self, routes: Routes) -> bool:
         """Whether the routes make every stop once, within capacity, fleet and duration."""
         return (
             sorted(node for route in routes for node in route) == list(range(1, self.num_stops + 1))
-            and len(routes) <= self.max_routes
-            and all(self.loads[route].sum() <= self.max_load for route in routes)
+            and self.trucks_for(routes) is not None
             and all(map(self.roads.in_time, routes))
         )
 
@@ -95,6 +122,7 @@ class Deliveries:
         """One period with the same nodes, whose demand is the loads and whose only cost is transport."""
         whole = self.instance
         nodes = [0, *(whole.node_of[stop.retailer] for stop in self.stops)]
+        largest_at = whole.fleet.largest_at.tolist()
 
         def among_stops(matrix: Matrix | None) -> Matrix | None:
             if matrix is None:
@@ -104,7 +132,7 @@ class Deliveries:
         def retailer(node: int, stop: Stop) -> Retailer:
             site = whole.retailers[node - 1]
             # With no demand it would get no stop, and with a hair too much a direct trip.
-            demand = min(max(stop.quantity, _CRUMB), whole.capacity)
+            demand = min(max(stop.quantity, _CRUMB), largest_at[node - 1])
             return Retailer(
                 id=site.id,
                 name=site.name,
@@ -113,9 +141,10 @@ class Deliveries:
                 holding_cost=0.0,
                 demand=(demand,),
                 service_time=site.service_time,
+                trucks=site.trucks,
             )
 
-        has_costs = whole.cost_per_distance or whole.cost_per_route
+        has_costs = whole.cost_per_distance or whole.cost_per_route or whole.trucks
         return replace(
             whole,
             cost_per_distance=whole.cost_per_distance if has_costs else 1.0,

@@ -3,13 +3,14 @@
 from datetime import timedelta
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock
-from dtp_bench.model.fields import CONFIG
+from dtp_bench.model.fields import CONFIG, Ints
 from dtp_bench.model.progress import stop_requested
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.routing.base import Routing, best_of, without_search
 from dtp_bench.routing.deliveries import Deliveries, Routes
 from dtp_bench.routing.savings import compile_savings, savings_start
@@ -24,7 +25,7 @@ _DIGITS = 7
 class OrTools:
     """A `cold` start builds the first routes by the library's cheapest-arc rule."""
 
-    scope: ClassVar = Scope("ortools", CORE_RULES | {LOST_SALES})
+    scope: ClassVar = Scope("ortools", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
     start: Literal["savings", "cold"] = "savings"
 
@@ -37,25 +38,43 @@ class OrTools:
         if clock.expired:
             return best_of(deliveries, start)
         search = _Search(Scaled.of(deliveries, savings, _DIGITS), deliveries.ample_fleet(savings))
-        return best_of(deliveries, start, search.run(start, clock))
+        first = start and search.by_vehicle(start, deliveries.trucks_for(start))
+        return best_of(deliveries, start, search.run(first, clock))
 
     def warm_up(self) -> None:
         compile_savings()
 
 
 class _Search:
-    def __init__(self, problem: Scaled, num_vehicles: int) -> None:
-        self.manager = pywrapcp.RoutingIndexManager(len(problem.loads), num_vehicles, 0)
+    def __init__(self, problem: Scaled, counts: list[int]) -> None:
+        self._types = np.repeat(np.arange(len(counts)), counts).tolist()  # of each vehicle
+        self.manager = pywrapcp.RoutingIndexManager(len(problem.loads), len(self._types), 0)
         self.model = model = pywrapcp.RoutingModel(self.manager)
         # Matrices, because a Python callback would be run for every link the search looks at.
-        model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(problem.distances.tolist()))
+        costs = [model.RegisterTransitMatrix(truck.distances.tolist()) for truck in problem.trucks]
+        for vehicle, index in enumerate(self._types):
+            model.SetArcCostEvaluatorOfVehicle(costs[index], vehicle)
+            model.SetFixedCostOfVehicle(problem.trucks[index].charge, vehicle)
+            for node in problem.trucks[index].barred:
+                model.VehicleVar(self.manager.NodeToIndex(node)).RemoveValue(vehicle)
         loads = model.RegisterUnaryTransitVector(problem.loads.tolist())
-        model.AddDimension(loads, 0, problem.capacity, True, "load")
+        capacities = [problem.trucks[index].capacity for index in self._types]
+        model.AddDimensionWithVehicleCapacity(loads, 0, capacities, True, "load")
         if problem.durations is not None:
             durations = model.RegisterTransitMatrix(problem.durations.tolist())
             model.AddDimension(durations, 0, problem.max_duration, True, "time")
         # This also lets another thread run now and then, which the library would not.
         model.AddAtSolutionCallback(lambda: stop_requested() and model.CancelSearch())
+
+    def by_vehicle(self, routes: Routes, types: Ints | None) -> Routes | None:
+        if types is None:
+            return None
+        placed: Routes = [[] for _ in self._types]
+        idle = {index: self._types.index(index) for index in types.tolist()}
+        for route, index in zip(routes, types.tolist(), strict=True):
+            placed[idle[index]] = route
+            idle[index] += 1
+        return placed
 
     def run(self, start: Routes | None, clock: Clock) -> Routes | None:
         if start is None:

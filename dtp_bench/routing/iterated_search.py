@@ -11,7 +11,7 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Clock, InputError
 from dtp_bench.model.fields import CONFIG
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.routing.base import Routing, best_of, without_search
 from dtp_bench.routing.deliveries import Deliveries, Routes
 from dtp_bench.routing.savings import compile_savings, savings_start
@@ -19,13 +19,14 @@ from dtp_bench.routing.scaling import Scaled
 
 DEFAULT_TIME_LIMIT = 1.0
 _DIGITS = 5  # more would put distances out of reach of PyVRP's overload penalties
+_BARRED = 2**40  # a distance far above any penalty, and below PyVRP's limit
 
 
 @dataclass(frozen=True, config=CONFIG)
 class PyVrp:
     """Starts from savings. A run that ends on `iterations` repeats exactly for a seed."""
 
-    scope: ClassVar = Scope("pyvrp", CORE_RULES | {LOST_SALES})
+    scope: ClassVar = Scope("pyvrp", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
     iterations: Annotated[int, Field(ge=1)] | None = None
 
@@ -41,21 +42,22 @@ class PyVrp:
         if clock.expired:
             return best_of(deliveries, start)
         data = _problem_data(Scaled.of(deliveries, start, _DIGITS), deliveries.ample_fleet(start))
-        return best_of(deliveries, start, self._search(data, start, clock, seed))
+        return best_of(
+            deliveries, start, self._search(data, _first_solution(data, deliveries, start), clock, seed)
+        )
 
     def warm_up(self) -> None:
         import_module("pyvrp")
         compile_savings()
 
-    def _search(self, data: Any, start: Routes | None, clock: Clock, seed: int) -> Routes:
-        from pyvrp import Solution, solve
+    def _search(self, data: Any, first: Any, clock: Clock, seed: int) -> Routes:
+        from pyvrp import solve
         from pyvrp.exceptions import PenaltyBoundWarning
         from pyvrp.stop import MaxIterations, MultipleCriteria
 
         criteria: list[Any] = [lambda best_cost: clock.expired]
         if self.iterations:
             criteria.append(MaxIterations(self.iterations))
-        first = Solution(data, [[node - 1 for node in route] for route in start]) if start else None
         with warnings.catch_warnings():
             # It warns when it cannot fit the fleet, which the answer says anyway.
             warnings.simplefilter("ignore", PenaltyBoundWarning)
@@ -63,19 +65,40 @@ class PyVrp:
         return [[visit.idx + 1 for visit in route if visit.is_client()] for route in result.best.routes()]
 
 
-def _problem_data(problem: Scaled, num_vehicles: int) -> Any:
+def _first_solution(data: Any, deliveries: Deliveries, start: Routes | None) -> Any:
+    from pyvrp import Route, Solution
+
+    types = deliveries.trucks_for(start) if start else None
+    if start is None or types is None:
+        return None
+    clients = [[node - 1 for node in route] for route in start]
+    return Solution(data, [Route(data, *each) for each in zip(clients, types.tolist(), strict=True)])
+
+
+def _problem_data(problem: Scaled, counts: list[int]) -> Any:
+    """Each type has a profile of its own, in which the way to a barred site is prohibitive."""
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType
 
     loads = problem.loads.tolist()
-    distances: Any = problem.distances  # PyVRP's stubs misstate the array type
-    durations: Any = np.zeros_like(distances) if problem.durations is None else problem.durations
+    distances: Any = [truck.distances.copy() for truck in problem.trucks]  # PyVRP's stubs misstate the type
+    for matrix, truck in zip(distances, problem.trucks, strict=True):
+        matrix[:, truck.barred] = _BARRED
+        np.fill_diagonal(matrix, 0)
+    durations: Any = np.zeros_like(distances[0]) if problem.durations is None else problem.durations
     return ProblemData(
         locations=[Location(0, 0) for _ in loads],
         clients=[Client(node, delivery=[loads[node]]) for node in range(1, len(loads))],
         depots=[Depot(0)],
         vehicle_types=[
-            VehicleType(num_vehicles, capacity=[problem.capacity], shift_duration=problem.max_duration)
+            VehicleType(
+                counts[index],
+                capacity=[truck.capacity],
+                fixed_cost=truck.charge,
+                shift_duration=problem.max_duration,
+                profile=index,
+            )
+            for index, truck in enumerate(problem.trucks)
         ],
-        distance_matrices=[distances],
-        duration_matrices=[durations],
+        distance_matrices=distances,
+        duration_matrices=[durations] * len(distances),
     )

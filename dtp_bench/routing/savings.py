@@ -7,7 +7,7 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget
 from dtp_bench.model.compiled import kernel
-from dtp_bench.model.fields import CONFIG, Floats, Ints
+from dtp_bench.model.fields import CONFIG, Floats, Ints, with_tolerance
 from dtp_bench.model.roads import NO_DURATIONS, Roads
 from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
 from dtp_bench.routing.base import Routing, best_of, without_search
@@ -32,10 +32,15 @@ def compile_savings() -> None:
 
 
 def savings_start(deliveries: Deliveries) -> Routes | None:
-    """Savings routes, repacked if they outnumber the fleet or take too long."""
+    """Savings routes, repacked if they outnumber the fleet or take too long.
+
+    In a mixed fleet they are the best of those for each size of truck, and may well be none.
+    """
     links = rank_links(deliveries.roads)
     stops = list(range(1, deliveries.num_stops + 1))
-    return fit_fleet(deliveries, join_routes(links, deliveries.loads, stops, deliveries.max_load))
+    sizes = with_tolerance(np.unique(deliveries.fleet.trucks["capacity"])).tolist()
+    found = [fit_fleet(deliveries, join_routes(links, deliveries.loads, stops, size)) for size in sizes]
+    return deliveries.shortest(*found) if deliveries.fleet.mixed else found[0]
 
 
 def join_routes(links: Links, loads: Floats, stops: list[int], max_load: float) -> Routes:

@@ -6,10 +6,11 @@ a bound on the copy holds for the original. Routes found on the copy must be che
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.fields import Floats, Ints
+from dtp_bench.model.fields import Floats, Ints, with_tolerance
 from dtp_bench.routing.deliveries import Deliveries, Routes
 
 # 0.29 × 100 is 28.999999999999996. This much is floating-point noise, not a fraction to round away.
@@ -19,11 +20,17 @@ _NOISE = 1e-14
 _LONGEST_LINK = 1e4
 
 
+class ScaledTruck(NamedTuple):
+    distances: Ints  # at its rate
+    charge: int
+    capacity: int
+    barred: list[int]  # nodes
+
+
 @dataclass(frozen=True)
 class Scaled:
-    distances: Ints
+    trucks: list[ScaledTruck]  # by type
     loads: Ints
-    capacity: int
     units_per_distance: float
     durations: Ints | None
     max_duration: int
@@ -38,16 +45,28 @@ class Scaled:
         roads = deliveries.roads
         sample = sample or [[node] for node in range(1, deliveries.num_stops + 1)]
         typical_link = deliveries.length(sample) / deliveries.num_stops or 1.0
-        typical_link = min(typical_link, max(least, float(roads.round_trips.max())) or typical_link)
-        distances = np.minimum(deliveries.roads.lengths, _LONGEST_LINK * typical_link)
-        per_distance = _factor(distances, typical_link, digits)
+        fleet = deliveries.fleet
+        farthest = float(fleet.trip_costs(roads.round_trips).min(axis=0).max())
+        typical_link = min(typical_link, max(least, farthest) or typical_link)
+        longest_link = _LONGEST_LINK * typical_link
+        distances = np.minimum(fleet.trucks["rate"][:, None, None] * roads.lengths, longest_link)
+        charges = np.minimum(fleet.trucks["charge"], longest_link)
+        per_distance = _factor(np.append(distances, charges), typical_link, digits)
         per_load = _factor(deliveries.loads, deliveries.max_load, digits)
         longest = roads.longest_allowed if roads.timed else 1.0
         per_time = _factor(roads.durations, longest, digits)
+        trucks = [
+            ScaledTruck(
+                distances=_round_down(distances[index] * per_distance),
+                charge=math.floor(charges[index] * per_distance * (1 + _NOISE)),
+                capacity=math.floor(with_tolerance(truck["capacity"]) * per_load * (1 + 4 * _NOISE)),
+                barred=np.flatnonzero(~fleet.may_stop[index]).tolist(),
+            )
+            for index, truck in enumerate(fleet.trucks)
+        ]
         return Scaled(
-            distances=_round_down(distances * per_distance),
+            trucks=trucks,
             loads=_round_down(deliveries.loads * per_load),
-            capacity=math.floor(deliveries.max_load * per_load * (1 + 4 * _NOISE)),
             units_per_distance=per_distance,
             durations=_round_down(roads.durations * per_time) if roads.timed else None,
             max_duration=math.floor(longest * per_time * (1 + 4 * _NOISE)),

@@ -37,7 +37,7 @@ def explain_best_plans(
     rows, best_known = judged_runs(store, manifest)
     for row in rows:
         planned[row["instance"]].append(row)
-    instances = [instance for instance in job_list.instances if _cheapest(planned[instance.name])]
+    instances = [each for each in job_list.instances if _cheapest(planned[each.name]) and not each.has_trucks]
     published = {
         instance.name: _published(job_list, instance, best_known[instance.name]) for instance in instances
     }

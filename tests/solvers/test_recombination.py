@@ -115,7 +115,7 @@ def test_variations_are_the_feasible_routes_one_lot_away():
     keep_routes(
         problem,
         archive,
-        FractionalPlan(one, np.ones(1), np.array([0, 2]), np.array([1, 2]), need[:2, 1].copy()),
+        FractionalPlan(one, 0 * one, np.ones(1), np.array([0, 2]), np.array([1, 2]), need[:2, 1].copy()),
     )
     candidates = list_candidates(problem, archive, is_free, is_free)
     priced = Priced(0.0, np.zeros(1), np.zeros(is_free.sum()), np.zeros(0))

@@ -21,6 +21,7 @@ from dtp_bench.analysis.audit.replay import (
     refills_of,
     replay,
     replay_count,
+    with_quantities,
 )
 from dtp_bench.analysis.audit.trucks import heaviest_loads, second_trips
 from dtp_bench.analysis.audit.wording import units
@@ -33,11 +34,12 @@ from dtp_bench.formats.reading import read_driven_schedule, read_forecast
 from dtp_bench.model import Budget, InputError, Instance, Plan, Policy, check
 from dtp_bench.model.checker import driven_costs
 from dtp_bench.model.fields import Floats, exceeds
+from dtp_bench.model.fleet.assignment import with_trucks
 from dtp_bench.model.progress import begin_step, stop_requested
-from dtp_bench.model.rules import CORE_RULES, Scope
+from dtp_bench.model.rules import CORE_RULES, TRUCK_TYPES, Scope
 from dtp_bench.model.verdict import first_of
 
-SCOPE = Scope("audit", CORE_RULES)
+SCOPE = Scope("audit", CORE_RULES | TRUCK_TYPES)
 SOLVE_SECONDS = 6.0
 _LEAST_FORECAST_ERROR = 0.2
 # Of a solve. `exact` settles a small problem at once, and `memetic` finds better plans for a large one.
@@ -130,7 +132,7 @@ class Auditor:
         verdict = stated.verdict(instance)
         if misfits := [each for each in verdict.violations if each.rule in ("unknown_retailer", "periods")]:
             raise PlanError(f"the schedule cannot be costed: {first_of(misfits)}")
-        today = self._audited(stated.plan)
+        today = self._audited(with_trucks(instance, stated.plan))
         # What it loses even if the forecast comes true, as by a missed drop, must not lower the bar.
         anyway = replay(self._forecast, refills_of(instance, stated.plan), self._forecast.demand.T[..., None])
         remarks = list(second_trips(instance, stated))
@@ -174,7 +176,7 @@ class Auditor:
         plan = found.today.plan
         driven = drive_through(forecast, refills_of(self.instance, plan))
         today = driven.closing[:, 0]
-        if check(forecast, Plan.from_routes(forecast, plan.node_routes(forecast), driven.quantities)).valid:
+        if check(forecast, with_quantities(forecast, plan, driven.quantities)).valid:
             return found, today
         closing = self._allowed(today)
         cut = float((today - closing).sum())

@@ -96,7 +96,7 @@ def _topped_up(instance: Instance) -> tuple[Floats, Floats]:
     """What each retailer sells and keeps by period, if a full truck tops it up whenever it is open."""
     ceilings = np.array([np.inf if r.max_stock is None else r.max_stock for r in instance.retailers])
     floors = np.array([r.min_stock for r in instance.retailers])
-    arriving = instance.capacity * (instance.is_open + instance.direct_trips)
+    arriving = instance.fleet.largest_at[:, None] * (instance.is_open + instance.direct_trips)
     stock = np.array([r.initial_stock for r in instance.retailers])
     sold = np.zeros(instance.demand.shape)
     left = np.zeros(instance.demand.shape)

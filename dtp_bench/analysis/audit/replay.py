@@ -1,11 +1,14 @@
 """Driving a plan through demand that it was not made for. Dates and routes stay, and each stop refills."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dtp_bench.model import Instance, Plan, stock_levels
 from dtp_bench.model.fields import QUANTITY_TOLERANCE, Floats
+from dtp_bench.model.fleet.assignment import assign_trucks, with_trucks
+from dtp_bench.model.plan import without_empty_routes
 from dtp_bench.solvers.common.quantities import tidy
 
 # Enough to tell one unit lost in 10,000 from two. A large instance has more demands in each replay.
@@ -18,7 +21,7 @@ class Refill(NamedTuple):
 
     rows: list[int]
     levels: Floats
-    room: float  # the capacity, or the load of a truck that did carry more
+    room: float  # its truck's capacity, or its load if it did carry more
 
 
 Refills = list[list[Refill]]  # by period
@@ -48,12 +51,12 @@ def refills_of(instance: Instance, plan: Plan) -> Refills:
     stock[:, 1:] += lost_so_far(instance, plan)[:, :-1]
     refills: Refills = [[] for _ in plan.periods]
     for index, period in enumerate(plan.periods):
-        for route in filter(None, period.routes):
-            rows = [instance.node_of[stop.retailer] - 1 for stop in route]
-            loads = [stop.quantity for stop in route]
-            np.add.at(stock[:, index], rows, loads)
+        for route in assign_trucks(instance, period).routes:
+            rows = [node - 1 for node in route.nodes]
+            np.add.at(stock[:, index], rows, [stop.quantity for stop in period.routes[route.position]])
             rows = list(dict.fromkeys(rows))
-            refills[index].append(Refill(rows, stock[rows, index], max(instance.capacity, sum(loads))))
+            capacity = float(instance.fleet.trucks["capacity"][route.truck])
+            refills[index].append(Refill(rows, stock[rows, index], max(capacity, route.load)))
     return refills
 
 
@@ -98,7 +101,14 @@ def drive_through(instance: Instance, refills: Refills, *, whole: bool = False) 
 def driven_plan(instance: Instance, forecast: Instance, plan: Plan) -> Plan:
     """What a plan for `forecast` comes to on the sales of `instance`."""
     driven = drive_through(instance, refills_of(forecast, plan), whole=_counts_whole_units(instance))
-    return Plan.from_routes(instance, plan.node_routes(instance), tidy(driven.quantities))
+    return with_quantities(instance, with_trucks(forecast, plan), tidy(driven.quantities))
+
+
+def with_quantities(instance: Instance, plan: Plan, quantities: Floats) -> Plan:
+    """The same routes, on the trucks that they have."""
+    periods = Plan.from_routes(instance, plan.node_routes(instance), quantities).periods
+    trucks = (without_empty_routes(period).trucks for period in plan.periods)
+    return Plan(tuple(replace(each, trucks=names) for each, names in zip(periods, trucks, strict=True)))
 
 
 def _counts_whole_units(instance: Instance) -> bool:

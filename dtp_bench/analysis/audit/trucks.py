@@ -1,7 +1,8 @@
-"""Where today's trucks differ from the model's, which are all alike and drive one route a period."""
+"""Where today's trucks differ from the model's, which drive one route a period."""
 
 from collections.abc import Iterator
 
+from dtp_bench.formats.headings.matching import loosely
 from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.model import Instance
 
@@ -16,16 +17,23 @@ def heaviest_loads(schedule: StatedPlan) -> dict[str, float]:
 
 def second_trips(instance: Instance, schedule: StatedPlan) -> Iterator[str]:
     """Without names, more routes than vehicles are the sign."""
-    if instance.vehicles is None:
+    limit = instance.fleet.most_routes
+    if limit is None and not instance.trucks:
         return
+    types = set(map(loosely, instance.type_of)).difference(
+        loosely(truck.name) for truck in instance.trucks if truck.count == 1
+    )
     if schedule.trucks:
-        busy = [len(set(trucks)) < len(trucks) for trucks in schedule.trucks]
+        single = [[name for name in trucks if loosely(name) not in types] for trucks in schedule.trucks]
+        busy = [len(set(trucks)) < len(trucks) for trucks in single]
     else:
-        busy = [len(routes) > instance.vehicles for routes in schedule.plan.node_routes(instance)]
+        busy = [len(routes) > (limit or len(routes)) for routes in schedule.plan.node_routes(instance)]
     if any(busy):
         more = f" and {sum(busy) - 1:,} more" if sum(busy) > 1 else ""
+        rule = "A type’s `count`" if instance.trucks else "`vehicles`"
+        most = "that" if instance.trucks else limit
         yield (
             f"Today’s trucks {'make' if schedule.trucks else 'may make'} second trips, in "
-            f"{instance.period_name(busy.index(True) + 1)}{more}. `vehicles` limits routes, not trucks, so "
-            f"no option drives more than {instance.vehicles} in a period; raise it to allow second trips."
+            f"{instance.period_name(busy.index(True) + 1)}{more}. {rule} limits routes, not trucks, so "
+            f"no option drives more than {most} in a period; raise it to allow second trips."
         )

@@ -4,6 +4,7 @@ A cost is that of a schedule, and is exact. A saving moves by a point or so with
 """
 
 import math
+from collections import Counter
 from itertools import pairwise
 
 from dtp_bench.analysis.audit.ladder import stores_without_room
@@ -11,6 +12,7 @@ from dtp_bench.analysis.audit.outcome import AS_SAFE, Audit, AuditedPlan
 from dtp_bench.formats.periods.dates import dates_of
 from dtp_bench.formats.periods.labels import weekdays_of, weeks_of
 from dtp_bench.model.fields import closes, exceeds
+from dtp_bench.model.fleet.assignment import assign_trucks
 from dtp_bench.model.verdict import first_of
 
 OPTION_HEADINGS = ("Safety stock", "Cost", "Saving", "Unmet demand", "Stores out", "Lost", "As safe")
@@ -146,6 +148,31 @@ def _as_driven(audit: Audit) -> list[str]:
 
 
 def caveats(audit: Audit) -> list[str]:
+    sentences = [_on_types(audit) if audit.instance.trucks else _on_capacity(audit), *audit.remarks]
+    if audit.better and audit.better.breaches:
+        sentences.insert(0, f"The better plan breaks rules too: {first_of(audit.better.breaches)}.")
+    elif audit.breaches and audit.better:
+        sentences.insert(0, "The better plan keeps rules that today’s schedule did not.")
+    return sentences
+
+
+def _on_types(audit: Audit) -> str:
+    def routes_by_type(one: AuditedPlan) -> str:
+        periods = (assign_trucks(audit.instance, period) for period in one.plan.periods)
+        routes = Counter(route.truck for period in periods for route in period.routes)
+        return ", ".join(
+            f"{truck.name} {routes[index]:,}" for index, truck in enumerate(audit.instance.trucks)
+        )
+
+    sentence = (
+        f"Each route is costed and replayed with its own truck. Routes today: {routes_by_type(audit.today)}."
+    )
+    if audit.better:
+        sentence += f" In the better plan: {routes_by_type(audit.better)}."
+    return sentence
+
+
+def _on_capacity(audit: Audit) -> str:
     loads = audit.heaviest_loads
     capacity = f"Every truck is assumed to carry {audit.instance.capacity:,.10g}."
     if loads:
@@ -158,12 +185,7 @@ def caveats(audit: Audit) -> list[str]:
         capacity += f" The heaviest load today is {_heaviest_load(audit.today):,.10g}."
     if audit.better:
         capacity += f" The better plan loads up to {_heaviest_load(audit.better):,.10g}."
-    sentences = [capacity, *audit.remarks]
-    if audit.better and audit.better.breaches:
-        sentences.insert(0, f"The better plan breaks rules too: {first_of(audit.better.breaches)}.")
-    elif audit.breaches and audit.better:
-        sentences.insert(0, "The better plan keeps rules that today’s schedule did not.")
-    return sentences
+    return capacity
 
 
 def _heaviest_load(one: AuditedPlan) -> float:

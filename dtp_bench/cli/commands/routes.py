@@ -86,10 +86,11 @@ def routes(
 
 
 def _show(comparison: "RouterComparison", instance: "Instance") -> None:
+    from dtp_bench.analysis.routers import is_judged_by_cost
     from dtp_bench.report.words import GAP_MEANINGS, gap
 
     rows = comparison.rows
-    heading, key = ("Cost", "cost") if instance.cost_per_route else ("Bound", "lower_bound")
+    heading, key = ("Cost", "cost") if is_judged_by_cost(instance) else ("Bound", "lower_bound")
     labels = instance.period_labels or range(1, instance.num_periods + 1)
     table = new_table("Period", "Router", "Distance", "Vehicles", heading, "Gap", "Seconds")
     for row in rows:

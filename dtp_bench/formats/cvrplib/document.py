@@ -22,13 +22,20 @@ _NODE_FIELDS = {
     "DEMAND_SECTION": ("node", "demand"),
     "SERVICE_TIME_SECTION": ("node", "service time"),
 }
+TRUCK_SECTIONS = {
+    "CAPACITY_SECTION": ("truck", "capacity"),
+    "VEHICLES_FIXED_COST_SECTION": ("truck", "fixed cost"),
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION": ("truck", "cost of a unit of distance"),
+}
+MOST_TRUCKS = 20 * MAX_RETAILERS
 _UNDERSTOOD = {
+    *TRUCK_SECTIONS,
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "EDGE_WEIGHT_TYPE"),
     *("EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "NODE_COORD_SECTION"),
     *("DEMAND_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"),
     *("DISTANCE", "VEHICLES_MAX_DURATION", "SERVICE_TIME", "SERVICE_TIME_SECTION"),
 }
-_TYPES = ("CVRP", "ACVRP", "VRP", "DCVRP", "DVRP")
+_TYPES = ("CVRP", "ACVRP", "VRP", "DCVRP", "DVRP", "HFVRP", "HVRP")
 # By a pattern in a keyword or in the TYPE.
 _RULES = {
     "TIME_WINDOW|TW": "time windows",
@@ -37,7 +44,6 @@ _RULES = {
     "PICKUP|BACKHAUL|PD|VRPB": "pickups or backhauls",
     "RELEASE": "release times",
     "PRIZE|^PC": "optional customers with prizes",
-    "CAPACITY_SECTION|^HF?VRP": "vehicles of different sizes",
     "^MD|VEHICLES_DEPOT": "several depots",
     "^OVRP": "open routes",
     "FIXED_EDGES": "fixed edges",
@@ -75,19 +81,30 @@ class Document:
         line = self.value("DIMENSION")
         return line.whole(line.text, "DIMENSION", 2, MAX_RETAILERS + 1)
 
+    @property
+    def num_trucks(self) -> int:
+        line = self.value("VEHICLES")
+        return line.whole(line.text, "VEHICLES", 1, MOST_TRUCKS)
+
     def by_node(self, name: str) -> Floats:
-        """A section's values in the order of the node numbers, whatever the order of its lines."""
+        return self._in_order(name, _NODE_FIELDS[name], "DIMENSION", self.size)
+
+    def by_truck(self, name: str) -> Floats:
+        return self._in_order(name, TRUCK_SECTIONS[name], "VEHICLES", self.num_trucks)
+
+    def _in_order(self, name: str, fields: tuple[str, ...], keyword: str, size: int) -> Floats:
+        """A section's values in the order of the numbers that begin its lines."""
         rows: dict[int, Line] = {}
-        size = self.size
+        what = fields[0]
         for line in self.section(name):
-            line.fields(_NODE_FIELDS[name])
-            node = line.whole(line.text.split()[0], "the node number", 1, size)
-            if rows.setdefault(node, line) is not line:
-                raise line.error(f"node {node} is already on line {rows[node].position}")
+            line.fields(fields)
+            number = line.whole(line.text.split()[0], f"the {what} number", 1, size)
+            if rows.setdefault(number, line) is not line:
+                raise line.error(f"{what} {number} is already on line {rows[number].position}")
         if len(rows) < size:
             absent = min(set(range(1, size + 1)) - set(rows))
-            raise InputError(f"{name}: DIMENSION is {size}, but node {absent} is missing")
-        return np.asarray(_parsed(name, [rows[node].text for node in sorted(rows)]), dtype=np.float64)
+            raise InputError(f"{name}: {keyword} is {size}, but {what} {absent} is missing")
+        return np.asarray(_parsed(name, [rows[number].text for number in sorted(rows)]), dtype=np.float64)
 
     def depot(self) -> int:
         """Counted from 0. The first node, if the file names none."""
@@ -113,7 +130,7 @@ def parse_document(text: str) -> Document:
             section = _add_keyword(document, line, match)
         elif section is None:
             raise line.expected("'KEYWORD : value' or the name of a section")
-        elif len(section) > MAX_RETAILERS and section is not document.sections.get("EDGE_WEIGHT_SECTION"):
+        elif len(section) > MAX_RETAILERS and next(reversed(document.sections)) in _NODE_FIELDS:
             raise line.error(f"this section is too long: the limit is {MAX_RETAILERS:,} retailers")
         else:
             section.append(line)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dtp_bench.formats.cells import plain_number
-from dtp_bench.formats.cvrplib import weights
+from dtp_bench.formats.cvrplib import fleet, weights
 from dtp_bench.formats.cvrplib.document import Document, parse_document
 from dtp_bench.formats.notes import doubt
 from dtp_bench.formats.options import ReadOptions
@@ -34,8 +34,8 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
     kind = document.value("EDGE_WEIGHT_TYPE").text.upper()
     depot = document.depot()
     order = [depot, *(node for node in range(document.size) if node != depot)]
-    limit = document.value("CAPACITY")
-    capacity = limit.number(limit.text, "CAPACITY")
+    trucks = fleet.read_trucks(document) if fleet.has_trucks(document) else ()
+    capacity = max(truck.capacity for truck in trucks) if trucks else _capacity(document)
     demand = document.by_node("DEMAND_SECTION")
     _validate_demand(demand, depot, capacity)
     points = _points(document, kind)
@@ -63,11 +63,19 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
         retailers=tuple(retailers),
         # Published solutions call on customers without demand too, and zio allows no empty stop.
         policy="zio" if demand[order[1:]].all() else "free",
-        rounding="nearest" if kind == "EUC_2D" and not unrounded else "none",
+        rounding="nearest"
+        if kind == "EUC_2D" and not (unrounded or fleet.is_converted(document))
+        else "none",
         distances=None if matrix is None else matrix[np.ix_(order, order)].tolist(),
-        vehicles=_vehicles(document),
+        vehicles=None if trucks else _vehicles(document),
+        trucks=trucks,
         max_duration=_max_duration(document),
     )
+
+
+def _capacity(document: Document) -> float:
+    line = document.value("CAPACITY")
+    return line.number(line.text, "CAPACITY")
 
 
 def _vehicles(document: Document) -> int | None:
@@ -130,6 +138,8 @@ def _matrix(document: Document, kind: str, points: Floats | None) -> Floats | No
 def instance_text(instance: Instance) -> str:
     if instance.num_periods > 1:
         raise InputError(f"a .vrp file holds one period, and {instance.name} has {instance.num_periods}")
+    if instance.trucks:
+        raise InputError("a .vrp file would lose the types of truck as they are; write .xlsx or .json")
     matrix = _listed_distances(instance)
     service = set(instance.service_times[1:].tolist())
     limit = instance.max_duration and plain_number(instance.max_duration)

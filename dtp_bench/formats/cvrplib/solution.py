@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from dtp_bench.formats.cells import plain_number
+from dtp_bench.formats.cvrplib.fleet import types_by_number
 from dtp_bench.formats.numbered_lines import NUMBER, numbered_lines
 from dtp_bench.formats.stated import Printed, StatedPlan, costed, misstated, retailer_at
-from dtp_bench.model import InputError, Instance, Period, Plan, Stop, Verdict, Violation
+from dtp_bench.model import InputError, Instance, Plan, Stop, Verdict, Violation
 from dtp_bench.model.fields import exceeds
+from dtp_bench.model.fleet.assignment import assign_trucks
+from dtp_bench.model.plan import named_period, without_empty_routes
 
-_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:(.*)", re.MULTILINE | re.IGNORECASE)
+_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*(\d+)[ \t]*:(.*)", re.MULTILINE | re.IGNORECASE)
 _COST = re.compile(r"(?:total\s+)?cost\b\s*[:=]?\s*(.*)", re.IGNORECASE)
 
 
@@ -22,10 +25,12 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
     """Other lines that begin with a word, such as a solver's time, are ignored."""
     _require_one_period(instance)
     routes = []
+    numbers = []
     costs = []
     for line in numbered_lines(text):
         if route := _ROUTE.match(line.text):
-            nodes = [line.whole(word, "a customer", 0, 10**9) for word in route[1].split()]
+            nodes = [line.whole(word, "a customer", 0, 10**9) for word in route[2].split()]
+            numbers.append(line.whole(route[1], "a route's number", 0, 10**18))
             routes.append(tuple(_stop(instance, node) for node in nodes))
         elif cost := _COST.match(line.text):
             if not re.fullmatch(NUMBER, cost[1]):
@@ -33,8 +38,32 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
             costs.append(Printed.parse(cost[1]))
         elif re.match(r"\d|route\b", line.text, re.IGNORECASE):
             raise line.expected("'Route #N: customers'")
-    plan = Plan((Period(tuple(route for route in routes if route)),))
+    plan = Plan((without_empty_routes(named_period(routes, _types(instance, numbers))),))
     return StatedPlan(plan, partial(_misstatements, costs, instance))
+
+
+def _types(instance: Instance, numbers: list[int]) -> list[str | None]:
+    """A route's number is its truck's, unless the file only counts the routes that are driven."""
+    types = types_by_number(instance)
+    only_counts = len(numbers) != len(types) and numbers == list(
+        range(min(numbers), min(numbers) + len(numbers))
+    )
+    if only_counts or not types:
+        return [None] * len(numbers)
+    first = min(1, *numbers)
+    if max(numbers) - first >= len(types):
+        raise InputError(
+            f"Route #{max(numbers)} stands for a truck, but the instance has only {len(types):,}"
+        )
+    return [types[number - first] for number in numbers]
+
+
+def _by_truck(instance: Instance, plan: Plan) -> list[list[int]]:
+    """A route for each truck, most of them empty."""
+    waiting = {name: list[list[int]]() for name in instance.type_of}
+    for route in assign_trucks(instance, plan.periods[0]).routes:
+        waiting[instance.trucks[route.truck].name].append(route.nodes)
+    return [waiting[name].pop(0) if waiting[name] else [] for name in types_by_number(instance)]
 
 
 def plan_text(plan: Plan, instance: Instance) -> str:
@@ -47,7 +76,7 @@ def plan_text(plan: Plan, instance: Instance) -> str:
             raise InputError(
                 f"a .sol file holds no quantities, and '{stop.retailer}' gets {how} than its demand"
             )
-    routes = plan.node_routes(instance)[0] or [[]]
+    routes = _by_truck(instance, plan) if instance.trucks else plan.node_routes(instance)[0] or [[]]
     lines = [f"Route #{number}: {' '.join(map(str, route))}" for number, route in enumerate(routes, start=1)]
     return "\n".join([*lines, f"Cost {plain_number(round(cost, 6))}", ""])
 

@@ -25,6 +25,10 @@ def doubt_shapes(instance: Instance, options: ReadOptions) -> None:
             _far_on_the_globe(instance.coordinates, names)
     if instance.rounding == "nearest" and options.rounding is None:
         _coarse_rounding(instance)
+    for key in ("cost_per_distance", "cost_per_route"):
+        own_costs = [getattr(truck, key) for truck in instance.trucks]
+        if getattr(options, key) is not None and own_costs and None not in own_costs:
+            doubt(f"--{key.replace('_', '-')} changes nothing, since every type of truck has its own")
     is_real = instance.geographic or current_notes().time_unit
     if is_real and instance.max_duration and instance.durations is None:
         _odd_speed(instance, instance.max_duration)

@@ -4,26 +4,35 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from dtp_bench.formats.grid.table import Table
 from dtp_bench.formats.notes import current_notes, doubt, listing, some
-from dtp_bench.formats.options import ReadOptions, amounts_of, rule_values
+from dtp_bench.formats.options import ReadOptions, amounts_of, refuse_beside_trucks, rule_values
 from dtp_bench.formats.periods.closed import closed_periods
 from dtp_bench.formats.periods.date_order import convention_of
 from dtp_bench.formats.rules.groups import FLAG_RULES
 from dtp_bench.formats.tables.matrices.reading import Matrix
 from dtp_bench.formats.tables.places import GREAT_CIRCLES, is_great_circle
+from dtp_bench.formats.tables.trucks import read_trucks
 from dtp_bench.formats.units.converting import AFTER_THE_SITES, BEFORE_THE_SITES, Converter, conclude
 from dtp_bench.formats.units.parsing import Amount, Units
 from dtp_bench.model import InputError, Instance
 
 
-def with_rules(instance: Instance, options: ReadOptions, durations: Matrix | None) -> Instance:
+def with_rules(
+    instance: Instance, options: ReadOptions, durations: Matrix | None, trucks: Table | None
+) -> Instance:
     """For a file that is no table, and so states no units."""
     converter = Converter()
     flags = amounts_of(options)
-    if any("length" in amount.units.terms for amount in flags.values()) and is_great_circle(instance):
+    if instance.trucks:
+        refuse_beside_trucks(options)
+    has_lengths = trucks or any("length" in amount.units.terms for amount in flags.values())
+    if has_lengths and is_great_circle(instance):
         converter.adopt(GREAT_CIRCLES)
     changes = rule_values(options)
     changes |= converter.convert_all(flags, BEFORE_THE_SITES)
+    if trucks:
+        changes |= {"trucks": read_trucks(trucks, converter), "vehicles": None}
     if durations:
         times = durations.values * converter.convert(Amount(1.0, durations.units))
         changes |= {"durations": times.tolist(), "speed": None}

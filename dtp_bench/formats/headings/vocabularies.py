@@ -77,6 +77,7 @@ SCHEDULE_FALLBACKS = Vocabulary(
         "date": "periodlabel deliverydate date deliveryday weekday shipdate 날짜 일자",
         "route": _numbered("route") + " 경로",
         "truck": _numbered("vehicle truck lorry van driver") + " 차량",
+        "truck_type": "trucktype vehicletype 차종",
         "trip": _numbered("trip tour run") + " 회차",
         "stop": _numbered("stop drop seq sequence visit call") + " stoporder droporder stopsequence 순서",
         "time": _with_endings(
@@ -89,6 +90,20 @@ SCHEDULE_FALLBACKS = Vocabulary(
         "retailer": "shipto destination client",
         "quantity": "deliveredqty deliveredquantity quantitydelivered qtydelivered units cases pallets 수량",
         "direct_trucks": "directtrucks",
+    }
+)
+
+TRUCKS = Vocabulary(
+    {
+        "name": "name id 이름",
+        "type": "type "
+        + " ".join(noun + word for noun in ("truck", "vehicle") for word in ("type", "class"))
+        + " 차종",
+        "truck": _numbered("truck vehicle lorry") + " plate registration 차량",
+        "count": "count number quantity qty available howmany 대수 " + PARAMETER_RULES["vehicles"].parameters,
+        "capacity": PARAMETER_RULES["capacity"].parameters + " payload",
+        "cost_per_route": PARAMETER_RULES["cost_per_route"].parameters + " fixedcost",
+        "cost_per_distance": PARAMETER_RULES["cost_per_distance"].parameters,
     }
 )
 
@@ -121,6 +136,7 @@ _TABLES = (
     PAIR_FALLBACKS,
     SCHEDULE,
     SCHEDULE_FALLBACKS,
+    TRUCKS,
     REFERENCE,
     RESULTS,
 )

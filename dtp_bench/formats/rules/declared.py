@@ -53,6 +53,7 @@ RULES = (
         shape=Shape({"period": -1}, "period truck vehicle available max"),
         positive=True,
     ),
+    Rule("trucks", "instance", kind="trucks", since=4, flag=Flag("Table of truck types and their costs.")),
     Rule("policy", "instance", kind="choice", parameters="policy"),  # --policy is no reading option
     Rule(
         "rounding",
@@ -143,6 +144,14 @@ RULES = (
         parameters=_STOCKOUT,
         flag=Flag("Price of each unit of demand that is not served. Implies policy free.", example="4/kg"),
         shape=Shape({"money": 1, "quantity": -1}, "lost short sale"),
+        basic=False,
+    ),
+    Rule(
+        "trucks",
+        "retailer",
+        kind="trucks",
+        since=4,
+        headings="trucks trucktypes allowedtrucks trucksallowed vehicletypes allowedvehicles vehiclesallowed",
         basic=False,
     ),
 )

@@ -4,7 +4,7 @@ from dataclasses import MISSING, dataclass
 from typing import Any, Literal, NamedTuple
 
 Owner = Literal["instance", "retailer", "depot"]
-Kind = Literal["amount", "count", "choice", "periods", "matrix"]
+Kind = Literal["amount", "count", "choice", "periods", "matrix", "trucks"]
 Dimension = Literal["length", "time", "quantity", "money", "period"]
 
 

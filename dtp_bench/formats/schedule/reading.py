@@ -16,9 +16,11 @@ from dtp_bench.formats.schedule.direct import Direct, Drop, misstated_direct_tri
 from dtp_bench.formats.schedule.finding import ROUTE_FIELDS, doubt_near_names, load_schedule
 from dtp_bench.formats.schedule.periods import doubt_contradictions, periods_of
 from dtp_bench.formats.schedule.times import Times, day_numbers
+from dtp_bench.formats.schedule.trucks import types_of_routes
 from dtp_bench.formats.stated import StatedPlan
 from dtp_bench.formats.units.converting import Converter, doubt_at
-from dtp_bench.model import Instance, Period, Plan, Stop
+from dtp_bench.model import Instance, Plan, Stop
+from dtp_bench.model.plan import named_period
 
 
 def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
@@ -47,7 +49,12 @@ def parse_plan(sheets: list[Sheet], instance: Instance) -> StatedPlan:
     periods: list[list[list[Drop]]] = [[] for _ in range(last)]
     for route in filter(None, routes):
         periods[route[0].period - 1].append(route)
-    plan = Plan(tuple(Period(tuple(map(joined_stops, period))) for period in periods))
+    types = types_of_routes(table, periods, instance)
+    plan = Plan(
+        tuple(
+            named_period(map(joined_stops, each), names) for each, names in zip(periods, types, strict=True)
+        )
+    )
     if "kind" not in table.columns:  # so we did not write it
         doubt_demand(instance, plan, only_if_lumpy=True)
     return StatedPlan(plan, partial(misstated_direct_trips, direct, instance), reader.trucks(periods))

@@ -6,6 +6,7 @@ from typing import Any
 from dtp_bench.formats.native import whole_if_near
 from dtp_bench.formats.periods.dates import dates_of
 from dtp_bench.model import InputError, Instance, Plan
+from dtp_bench.model.plan import without_empty_routes
 
 
 def schedule_rows(plan: Plan, instance: Instance) -> Iterator[list[object]]:
@@ -14,9 +15,22 @@ def schedule_rows(plan: Plan, instance: Instance) -> Iterator[list[object]]:
         raise InputError(f"the plan has {len(plan.periods)} periods and the instance {instance.num_periods}")
     labels = instance.period_labels
     names = {retailer.id: retailer.name for retailer in instance.retailers if retailer.name}
-    columns = ["period", "label", "route", "stop", "retailer", "name", "quantity", "kind", "direct_trucks"]
+    columns = [
+        "period",
+        "label",
+        "route",
+        "truck",
+        "stop",
+        "retailer",
+        "name",
+        "quantity",
+        "kind",
+        "direct_trucks",
+    ]
     if not labels:
         columns.remove("label")
+    if not any(period.trucks for period in plan.periods):
+        columns.remove("truck")
     if not names:
         columns.remove("name")
     label_heading = "date" if labels and dates_of(labels) else "period_label"
@@ -30,10 +44,10 @@ def schedule_rows(plan: Plan, instance: Instance) -> Iterator[list[object]]:
 
 def _deliveries(plan: Plan, instance: Instance, period: int) -> Iterator[dict[str, Any]]:
     """A direct row stands for all the full trucks to one retailer in one period."""
-    routes = [route for route in plan.periods[period - 1].routes if route]
-    for number, route in enumerate(routes, start=1):
+    driven = without_empty_routes(plan.periods[period - 1])
+    for index, route in enumerate(driven.routes):
         for position, stop in enumerate(route, start=1):
-            place = {"route": number, "stop": position}
+            place = {"route": index + 1, "truck": driven.truck_of(index), "stop": position}
             yield {"kind": "route", "retailer": stop.retailer, "quantity": stop.quantity, **place}
     for retailer, trucks in zip(instance.retailers, instance.direct_trips[:, period - 1], strict=True):
         if trucks:

@@ -38,6 +38,9 @@ def apply_flags(settings: Settings, options: ReadOptions) -> dict[str, Units]:
         # The file's closed periods are replaced later, with a word on those that this opens.
         if getattr(options, name) is not None and name != "closed_periods":
             settings.drop(name)
+    if options.trucks:
+        settings.drop("capacity")
+        settings.drop("vehicles")
     if options.durations:
         settings.drop("speed")
     settings.values |= flags
@@ -75,7 +78,8 @@ def convert_rules(
     settings.values |= converter.convert_all(settings.amounts, AFTER_THE_SITES)
     if "vehicles" in settings.amounts:
         converter.convert(settings.amounts["vehicles"])
-    doubt_bare_capacity(converter, settings.amounts["capacity"].units, replaced.get("capacity"))
+    if "capacity" in settings.amounts:
+        doubt_bare_capacity(converter, settings.amounts["capacity"].units, replaced.get("capacity"))
     if unit is None:
         _doubt_detour(converter, roads)
 

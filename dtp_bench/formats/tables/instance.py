@@ -11,7 +11,7 @@ from dtp_bench.formats.grid.measures import doubt_brackets
 from dtp_bench.formats.grid.sheet import ErrorText
 from dtp_bench.formats.grid.unknown_columns import refuse_unknown
 from dtp_bench.formats.headings.matching import Roster, key
-from dtp_bench.formats.notes import current_notes, doubt
+from dtp_bench.formats.notes import current_notes, doubt, skipped
 from dtp_bench.formats.options import ReadOptions, gives_prices, policy_with_prices
 from dtp_bench.formats.rules.groups import DEPOT_RULES, RETAILER_RULES, SITE_AMOUNTS
 from dtp_bench.formats.tables.amounts import apply_flags, convert_rules, read_closed
@@ -25,8 +25,9 @@ from dtp_bench.formats.tables.places import GLOBE
 from dtp_bench.formats.tables.roads import Roads, find_depot, read_roads
 from dtp_bench.formats.tables.sites import Site, gather
 from dtp_bench.formats.tables.totals import SUMMED_PLACE, drop_totals
+from dtp_bench.formats.tables.trucks import admitted_types, read_trucks
 from dtp_bench.formats.units.converting import Converter, conclude, doubt_rates
-from dtp_bench.model import Depot, InputError, Instance, Policy, Retailer
+from dtp_bench.model import Depot, InputError, Instance, Policy, Retailer, Truck
 from dtp_bench.model.errors import describe
 
 _OF_THE_DEPOT = [rule.key for rule in DEPOT_RULES]
@@ -48,10 +49,9 @@ def build_instance(parts: Parts, name: str, options: ReadOptions, policy: Policy
     converter = Converter()
     roads = read_roads(parts, sites, options)
     series = {site: demand.series(site, converter) for site in sites if site is not roads.depot}
-    if missing := [key for key in ("capacity", "cost_per_distance") if key not in values]:
-        flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
-        raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
     convert_rules(converter, settings, replaced, sites, roads)
+    trucks = _trucks(parts, converter)
+    _require_basics(values, trucks)
     doubt_rates(converter.met("period"), demand.days_per_period)
     labels = values.pop("period_labels", demand.timeline.labels)
     size = demand.timeline.size
@@ -63,17 +63,42 @@ def build_instance(parts: Parts, name: str, options: ReadOptions, policy: Policy
     instance = Instance(
         depot=_depot(roads, [series[site] for site in sites if site.role == "production"]),
         retailers=tuple(
-            _retailer(site, roads, defaults | {"demand": series[site], "closed_periods": closed[site]})
+            _retailer(
+                site, roads, trucks, defaults | {"demand": series[site], "closed_periods": closed[site]}
+            )
             for site in roads.retailers
         ),
         distances=None if roads.distances is None else roads.distances.tolist(),
         durations=None if roads.durations is None else roads.durations.values.tolist(),
         period_labels=labels,
         geographic=roads.axes == GLOBE,
+        trucks=trucks,
         **{"name": name, **values, "closed_periods": (*closed[None], *closed.get(roads.depot, ()))},
     )
     conclude(converter, instance)
     return instance
+
+
+def _trucks(parts: Parts, converter: Converter) -> tuple[Truck, ...]:
+    if parts.trucks is None:
+        return ()
+    if "capacity" in parts.settings.values:
+        cause = (
+            "this sheet is skipped, since one capacity is set for all trucks; take that out to use the types"
+        )
+        skipped(parts.trucks.sheet.error("the whole sheet"))
+        doubt(parts.trucks.sheet.error(cause))
+        return ()
+    return read_trucks(parts.trucks, converter)
+
+
+def _require_basics(values: dict[str, Any], trucks: tuple[Truck, ...]) -> None:
+    if trucks and all(truck.cost_per_distance is not None for truck in trucks):
+        values.setdefault("cost_per_distance", 0.0)
+    needed = ["cost_per_distance"] if trucks else ["capacity", "cost_per_distance"]
+    if missing := [key for key in needed if key not in values]:
+        flags = " and ".join(f"--{key.replace('_', '-')}" for key in missing)
+        raise InputError(f"the table sets no {' and no '.join(missing)}; give {flags}")
 
 
 def demand_series(parts: Parts, options: ReadOptions) -> DemandSeries:
@@ -97,7 +122,7 @@ def _read_sites(parts: Parts, options: ReadOptions) -> tuple[Demand, list[Site]]
     columns = _load(parts, order_lines)
     _drop_totals(parts, columns, order_lines)
     for table in filter(None, (parts.sites, parts.demand)):
-        doubt_brackets(table, ("id", "name", "type", "period", "closed_periods", "unit"))
+        doubt_brackets(table, ("id", "name", "type", "period", "closed_periods", "trucks", "unit"))
         current_notes().headings_of_ids.add(table.cell(table.header, "id"))
     if columns:
         screen_lines(parts.demand, columns[0], order_lines)
@@ -172,6 +197,10 @@ def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
     name = (site and site.name) or (None if key(label) in ("depot", "0", "") else str(label))
     if site is None:
         return Depot(production=next(iter(production), None), name=name)
+    if site.trucks:
+        doubt(
+            site.error("every truck may stop at the depot, so this cell is skipped; leave it blank", "trucks")
+        )
     for field in SITE_AMOUNTS:
         if field in _OF_THE_DEPOT or not site.values.get(field):
             continue
@@ -189,10 +218,12 @@ def _depot(roads: Roads, production: list[tuple[float, ...]]) -> Depot:
         raise site.error(f"{describe(error)}; or leave it blank", "holding_cost") from None
 
 
-def _retailer(site: Site, roads: Roads, fields: dict[str, Any]) -> Retailer:
+def _retailer(site: Site, roads: Roads, trucks: tuple[Truck, ...], fields: dict[str, Any]) -> Retailer:
     if site.values.get("production"):
         raise site.error("only the depot produces; leave it blank", "production")
     fields |= _stated(site, _OF_RETAILERS)
+    if site.trucks:
+        fields["trucks"] = admitted_types(*site.trucks, trucks)
     if "holding_cost" not in fields:
         raise site.error(
             f"{site.id!r} has no holding_cost; fill it in, or give --holding-cost", "holding_cost"

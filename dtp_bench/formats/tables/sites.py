@@ -39,6 +39,7 @@ class Site:
     amounts: dict[str, Amount] = field(default_factory=dict)
     position: dict[str, Amount] = field(default_factory=dict)
     closed: dict[str, tuple[Table, Row]] = field(default_factory=dict)
+    trucks: tuple[Table, Row] | None = None  # where the types that may stop there are listed
     rows: list[Row] = field(default_factory=list)
     cells: Cells = field(default_factory=list)
 
@@ -108,6 +109,11 @@ def _describe(site: Site, table: Table, row: Row, measures: dict[str, Measure]) 
         site.name = site.name or name
     if closed := table.cell(row, "closed_periods"):
         site.closed.setdefault(closed, (table, row))
+    if admitted := table.cell(row, "trucks"):
+        site.trucks = site.trucks or (table, row)
+        earlier = site.trucks[0].cell(site.trucks[1], "trucks")
+        if loosely(earlier) != loosely(admitted):
+            raise table.error(row, table.columns["trucks"], f"{site.id!r} already has the trucks {earlier!r}")
     for name, measure in measures.items():
         amount = _amount(measure, row, name) if table.cell(row, name) else None
         if amount is None:

@@ -14,12 +14,18 @@ from dtp_bench.formats.periods.labels import readings, without_period
 from dtp_bench.formats.periods.order import PeriodError
 from dtp_bench.formats.rules.groups import DEPOT_RULES, INSTANCE_RULES, RETAILER_RULES, SITE_AMOUNTS
 from dtp_bench.formats.tables.places import GLOBE, PLANE, is_great_circle
+from dtp_bench.formats.tables.trucks import truck_rows
 from dtp_bench.formats.units.parsing import units_in
 from dtp_bench.model import InputError, Instance
 from dtp_bench.model.fields import Matrix
 
 _Rows = list[list[object]]
-_RULE_COLUMNS = (*(key for key in SITE_AMOUNTS if key != "production"), "closed_periods", "production")
+_RULE_COLUMNS = (
+    *(key for key in SITE_AMOUNTS if key != "production"),
+    "closed_periods",
+    "trucks",
+    "production",
+)
 
 
 def instance_workbook(instance: Instance) -> bytes:
@@ -29,6 +35,8 @@ def instance_workbook(instance: Instance) -> bytes:
     for title, matrix in _matrices(instance).items():
         rows = ([name, *row] for name, row in zip(names, matrix, strict=True))
         sheets[title] = [["from \\ to", *names], *rows]
+    if instance.trucks:
+        sheets["trucks"] = truck_rows(instance.trucks)
     return xlsx_bytes(sheets)
 
 
@@ -37,6 +45,8 @@ def instance_csv(instance: Instance) -> bytes:
     for title in _matrices(instance):
         what = "distance matrix" if title == "distances" else "matrix of durations"
         raise InputError(f"one CSV table would lose the {what}; write .xlsx or .json")
+    if instance.trucks:
+        raise InputError("one CSV table would lose the types of truck; write .xlsx or .json")
     parameters, sites = _tables(instance)
     settings = [row for row in parameters if row[1] is not None]
     return csv_text([*settings, [], *sites]).encode("utf-8-sig")
@@ -67,6 +77,8 @@ def _axes(instance: Instance) -> tuple[str, str]:
 def _parameter_rows(instance: Instance) -> _Rows:
     rows: _Rows = [["instance", instance.name]]
     for rule in INSTANCE_RULES:
+        if instance.trucks and rule.key in ("capacity", "vehicles"):
+            continue
         # A later rule is left out unless it is in force, so that older versions can read the table.
         if rule.parameters and rule.kind != "periods" and (rule.since == 1 or rule.values_in(instance)):
             rows.append([rule.key, getattr(instance, rule.key)])
@@ -153,7 +165,10 @@ def _site_cells(instance: Instance, periods: tuple[str, ...]) -> list[dict[str, 
     sites += [
         {"id": site.id, "name": site.name, "type": "retailer", x: site.x, y: site.y}
         | {rule.key: rule.value_at(site) for rule in RETAILER_RULES}
-        | {"closed_periods": _closed(site.closed_periods, instance)}
+        | {
+            "closed_periods": _closed(site.closed_periods, instance),
+            "trucks": site.trucks and "; ".join(site.trucks),
+        }
         | dict(zip(periods, site.demand, strict=True))
         for site in instance.retailers
     ]

@@ -21,8 +21,9 @@ from dtp_bench.model import (
     route_distance,
     route_duration,
 )
-from dtp_bench.model.checker import Stock
+from dtp_bench.model.checker import Stock, cut_to
 from dtp_bench.model.fields import closes, contradicts, exceeds
+from dtp_bench.model.fleet.assignment import assign_trucks
 from dtp_bench.report.words import amount, count, percent
 
 
@@ -33,7 +34,9 @@ class Trip(NamedTuple):
     nodes: Sequence[int | None]
     number: int | None  # as the checker's messages count routes; None for direct trips
     trucks: int
+    truck_type: str | None
     load: float
+    capacity: float
     distance: float | None
     duration: float | None
     overloaded: bool
@@ -68,26 +71,22 @@ def shown_plans(instance: Instance, plan: Plan, better: Plan | None) -> list[Sho
 def _shown(title: str, instance: Instance, plan: Plan, verdict: Verdict) -> ShownPlan:
     periods = list(plan.periods[: instance.num_periods])
     periods += [Period(())] * (instance.num_periods - len(periods))
-    known = Plan(tuple(_with_known_stops(instance, period) for period in periods))
     trips = [list(_trips(instance, index, period)) for index, period in enumerate(periods)]
-    return ShownPlan(title, known, verdict, trips)
-
-
-def _with_known_stops(instance: Instance, period: Period) -> Period:
-    routes = (tuple(stop for stop in route if stop.retailer in instance.node_of) for route in period.routes)
-    return Period(tuple(routes))
+    return ShownPlan(title, cut_to(instance, plan), verdict, trips)
 
 
 def _trips(instance: Instance, index: int, period: Period) -> Iterator[Trip]:
-    for number, route in enumerate(period.routes, start=1):
-        if route:
-            yield _trip(instance, route, number, 1)
+    for route in assign_trucks(instance, period).routes:
+        yield _trip(instance, period.routes[route.position], route.position + 1, 1, route.truck)
     trucks = instance.direct_trips[:, index]
     for row in np.flatnonzero(trucks):
-        yield _trip(instance, [Stop(instance.retailers[row].id, instance.capacity)], None, int(trucks[row]))
+        full_load = Stop(instance.retailers[row].id, instance.capacity)
+        yield _trip(instance, [full_load], None, int(trucks[row]), 0)
 
 
-def _trip(instance: Instance, stops: Sequence[Stop], number: int | None, trucks: int) -> Trip:
+def _trip(
+    instance: Instance, stops: Sequence[Stop], number: int | None, trucks: int, truck_type: int
+) -> Trip:
     nodes = [instance.node_of.get(stop.retailer) for stop in stops]
     known = [node for node in nodes if node]
     load = sum(stop.quantity for stop in stops)
@@ -96,8 +95,20 @@ def _trip(instance: Instance, stops: Sequence[Stop], number: int | None, trucks:
         distance = route_distance(instance.distance_matrix, known)
         duration = route_duration(instance, known)
     overlong = duration is not None and exceeds(duration, instance.max_duration or duration)
-    overloaded = exceeds(load, instance.capacity)
-    return Trip(stops, nodes, number, trucks, load, distance, duration, bool(overloaded), bool(overlong))
+    capacity = float(instance.fleet.trucks["capacity"][truck_type])
+    return Trip(
+        stops=stops,
+        nodes=nodes,
+        number=number,
+        trucks=trucks,
+        truck_type=instance.trucks[truck_type].name if instance.trucks else None,
+        load=load,
+        capacity=capacity,
+        distance=distance,
+        duration=duration,
+        overloaded=bool(exceeds(load, capacity)),
+        overlong=bool(overlong),
+    )
 
 
 def weekdays(instance: Instance) -> list[str]:

@@ -52,8 +52,11 @@ def _line(points: Points) -> tuple[str, object]:
 def _lines(instance: Instance, one: ShownPlan, key: str, points: Points) -> Iterator[Feature]:
     for index, trips in enumerate(one.trips):
         for trip in trips:
+            truck = {"truck": trip.truck_type, "capacity": trip.capacity} if instance.trucks else {}
+            shape, line = _line([points[node] for node in (0, *trip.nodes, 0) if node is not None])
             yield _feature(
-                *_line([points[node] for node in (0, *trip.nodes, 0) if node is not None]),
+                shape,
+                line,
                 kind="route" if trip.number else "direct",
                 plan=key,
                 plan_is_valid=one.verdict.valid,
@@ -66,4 +69,5 @@ def _lines(instance: Instance, one: ShownPlan, key: str, points: Points) -> Iter
                 load=trip.load,
                 distance=trip.distance,
                 duration=trip.duration,
+                **truck,
             )

@@ -47,8 +47,7 @@ def page(
             "opening": _opening_period(shown),
             "timed": _is_timed(instance),
             "closed": [number - 1 for number in instance.closed_periods],
-            "capacity": instance.capacity,
-            "vehicles": instance.vehicles,
+            "vehicles": instance.fleet.most_routes,
             "maxDuration": instance.max_duration,
             "sites": list(_sites(instance)),
             "plans": [_plan(instance, one) for one in shown],
@@ -105,7 +104,7 @@ def _figures(instance: Instance, one: ShownPlan) -> dict[str, float | None]:
     carried = sum(trip.trucks * trip.load for trip in trips)
     costs = driven_costs(instance, one.plan)
     figures: dict[str, float | None] = {"Cost": costs.total, "of distance": costs.driving}
-    if instance.cost_per_route:
+    if instance.fleet.trucks["charge"].any():
         figures["of routes"] = costs.route_charges
     figures["of stock"] = costs.holding
     if instance.may_lose.any():
@@ -115,7 +114,7 @@ def _figures(instance: Instance, one: ShownPlan) -> dict[str, float | None]:
         "Distance": costs.distance,
         "Routes": trucks,
         "Stops": sum(trip.trucks * len(trip.stops) for trip in trips),
-        "Trucks filled to": carried / (trucks * instance.capacity) if trucks else None,
+        "Trucks filled to": carried / sum(trip.trucks * trip.capacity for trip in trips) if trucks else None,
     }
 
 

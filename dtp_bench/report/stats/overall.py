@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from dtp_bench.analysis.routers import is_judged_by_cost
 from dtp_bench.model.fields import OPTIMALITY_TOLERANCE
 from dtp_bench.report.marks import is_checked, is_marked
 from dtp_bench.study.judge.findings import Findings, full_names
@@ -99,8 +100,8 @@ def performance_profile(costs: pd.DataFrame) -> pd.DataFrame:
 
 
 def judged_by_cost(findings: Findings, routes: pd.DataFrame) -> bool:
-    """Whether a route has a fixed cost in any of these instances. Gaps are then on cost, not on length."""
-    return any(findings.instance(name).cost_per_route for name in full_names(routes).unique())
+    """Whether any of these instances has its gaps on cost, and not on length."""
+    return any(is_judged_by_cost(findings.instance(name)) for name in full_names(routes).unique())
 
 
 def router_table(routes: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ class FractionalPlan(NamedTuple):
     """No route has a retailer twice."""
 
     period: Ints
+    truck: Ints  # its type
     weight: Floats  # in the fractional plan; 0 for a route that is merely promising
     starts: Ints
     node: Ints  # by stop

@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from dtp_bench.model import Budget, Instance, Planning, Policy
 from dtp_bench.model.compiled.first_use import compile_parts
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.proof.certificate import pack
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.incumbent import Incumbent
@@ -40,7 +40,7 @@ class Exact:
     With `certify` the answer has a certificate, and the route model takes only steps that one can hold.
     """
 
-    scope: ClassVar = Scope("exact", CORE_RULES | {LOST_SALES})
+    scope: ClassVar = Scope("exact", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
     method: Literal["auto", "routes", "arcs"] = "auto"
     heuristic: bool = True
@@ -61,6 +61,8 @@ class Exact:
         if reason := too_large(instance):
             return Proposal(declined="unsupported", reason=reason)
         planning = Planning.of(instance)
+        if self.method == "arcs" and planning.fleet.mixed:
+            return Proposal(declined="unsupported", reason="the arc model of exact does not model trucks")
         if reason := evident_infeasibility(instance, planning):
             return Proposal(declined="infeasible", reason=reason)
         incumbent = Incumbent(instance, planning, clock, budget.threads)

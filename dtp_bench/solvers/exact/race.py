@@ -46,8 +46,10 @@ def choose_models(incumbent: Incumbent, layers: Layers, certify: bool) -> list[l
     long, very_long = _LONG_ROUTES_OF_LOTS if incumbent.planning.fixes_lots else _LONG_ROUTES_OF_ITEMS
     groups: list[list[Method]]
     # A lone vehicle's load is one row of the arc model, so listing its routes gains little.
-    lone_vehicle = incumbent.instance.fills_up and incumbent.instance.vehicles == 1
-    if stops >= very_long or (lone_vehicle and not certify):
+    lone_vehicle = incumbent.instance.fills_up and incumbent.planning.vehicles == 1
+    if incumbent.planning.fleet.mixed:  # which the arc model does not know
+        groups = [["routes"]]
+    elif stops >= very_long or (lone_vehicle and not certify):
         groups = [["arcs"], ["routes"]]
     elif stops >= long and not certify:  # only the route model makes certificates
         groups = [["arcs", "routes"]]

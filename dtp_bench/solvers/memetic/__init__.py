@@ -12,12 +12,13 @@ from pydantic.dataclasses import dataclass
 
 from dtp_bench.model import Budget, Instance, Planning, Policy, check
 from dtp_bench.model.compiled.first_use import compile_parts
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.solvers.base import Proposal, TracePoint
 from dtp_bench.solvers.common.infeasibility.diagnosis import diagnosed
 from dtp_bench.solvers.common.infeasibility.evident import evident_infeasibility
 from dtp_bench.solvers.common.workers import Workers
 from dtp_bench.solvers.memetic.breeding import BreedingParams
+from dtp_bench.solvers.memetic.problem import MOST_TYPES
 from dtp_bench.solvers.memetic.search import Search, SearchParams
 from dtp_bench.solvers.memetic.warm_up import memetic_parts
 from dtp_bench.solvers.registry import entry
@@ -26,6 +27,9 @@ _MAX_CELLS = 500_000
 
 
 def too_large(instance: Instance) -> str | None:
+    types = instance.fleet.on(instance.roads).num_types
+    if types > MOST_TYPES:
+        return f"{types:,} different types of truck are more than the {MOST_TYPES} that the search can hold"
     if instance.demand.size <= _MAX_CELLS:
         return None
     return (
@@ -49,7 +53,7 @@ class Memetic:
     `education` scales the steps that a new plan gets for each retailer-period.
     """
 
-    scope: ClassVar = Scope("memetic", CORE_RULES | {LOST_SALES})
+    scope: ClassVar = Scope("memetic", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
     iterations: Annotated[int, Field(ge=1)] | None = None
     population: Annotated[int, Field(ge=2, le=200)] = SearchParams.population

@@ -12,11 +12,13 @@ from dtp_bench.solvers.memetic.schedule import (
     EPSILON,
     UNVISITED,
     Schedule,
+    change_truck,
     empty_schedule,
     empty_vehicle,
     link,
 )
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
+from dtp_bench.solvers.memetic.step.trucks import spare_types
 
 
 def construct(
@@ -94,7 +96,7 @@ def _clashes(
 
 @lean_kernel
 def _lay(problem: Problem, schedule: Schedule, guide: FractionalPlan, order: Ints, met: Bools) -> None:
-    """A route goes in without its clashing stops, if those are at most a third and a vehicle is empty.
+    """A route goes in without its clashing stops, if those are at most a third and its truck is spare.
 
     `met` is nodes by periods, and marks those that some stop's quantity is for.
     """
@@ -106,8 +108,10 @@ def _lay(problem: Problem, schedule: Schedule, guide: FractionalPlan, order: Int
             if _clashes(problem, schedule, guide, period, stop, met):
                 clashes += 1
         vehicle = empty_vehicle(schedule, period)
-        if 3 * clashes > len(stops) or vehicle == schedule.routes.shape[1]:
+        is_spare = spare_types(problem.trucks, schedule.routes[period]) >> guide.truck[route] & 1
+        if 3 * clashes > len(stops) or vehicle == schedule.routes.shape[1] or not is_spare:
             continue
+        change_truck(problem.trucks, schedule, period, vehicle, guide.truck[route])
         after = wide(0)
         for stop in stops:
             if _clashes(problem, schedule, guide, period, stop, met):

@@ -8,9 +8,10 @@ import numpy as np
 from dtp_bench.model.compiled import lean_kernel, merged_helper, wide
 from dtp_bench.model.fields import Bools
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, clone, link, unlink
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, change_truck, clone, link, unlink
 from dtp_bench.solvers.memetic.step.reinsertion import make_planner, replan
 from dtp_bench.solvers.memetic.step.ruin import LONGEST_WINDOW
+from dtp_bench.solvers.memetic.step.trucks import spare_types
 
 _SPAN_SHARE = 0.4  # of parts are a few periods with all retailers. The others are regions.
 _LONGEST_SPAN = 4
@@ -64,7 +65,10 @@ def cross(
 
 @lean_kernel
 def graft(problem: Problem, child: Schedule, father: Schedule, inherited: Bools) -> None:
-    """What is inherited of each of the father's routes goes to the end of the child's lightest route."""
+    """What is inherited of each of the father's routes goes to the end of the child's lightest route.
+
+    That route has the same type of truck, which may therefore make those stops.
+    """
     for period in range(len(inherited)):
         for node in range(1, inherited.shape[1]):
             if inherited[period, node]:
@@ -73,20 +77,25 @@ def graft(problem: Problem, child: Schedule, father: Schedule, inherited: Bools)
                 child.visits[period, node].quantity = father.visits[period, node].quantity
         routes = child.routes[period]
         for donor in father.routes[period]:
-            host = _NO_HOST
+            host = wide(_NO_HOST)
             node = wide(donor.first)
             while node:
                 if inherited[period, node]:
                     if host == _NO_HOST:
-                        host = _lightest(routes)
+                        host = _lightest(problem.trucks, routes, wide(donor.truck))
+                        change_truck(problem.trucks, child, period, host, wide(donor.truck))
                     link(problem, child, period, node, wide(host), wide(routes[host].last))
                 node = wide(father.visits[period, node].next)
 
 
 @merged_helper
-def _lightest(routes: np.ndarray) -> int:
-    lightest = 0
-    for route in range(len(routes)):
-        if routes[route].load < routes[lightest].load - 1e-6:
-            lightest = route
+def _lightest(trucks: np.ndarray, routes: np.ndarray, truck: int) -> int:
+    """Of those that have this type, or are empty and can get it."""
+    is_spare = spare_types(trucks, routes) >> truck & 1
+    lightest = wide(_NO_HOST)
+    for index in range(len(routes)):
+        route = routes[index]
+        suits = route.truck == truck if route.first else is_spare == 1
+        if suits and (lightest == _NO_HOST or route.load < routes[lightest].load - 1e-6):
+            lightest = index
     return lightest

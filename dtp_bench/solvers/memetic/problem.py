@@ -7,10 +7,10 @@ import numpy as np
 from dtp_bench.model import Instance, Planning
 from dtp_bench.model.compiled import lean_inline
 from dtp_bench.model.fields import QUANTITY_TOLERANCE, Bools, Floats, Ints
-from dtp_bench.model.fleet import Fleet
 from dtp_bench.solvers.memetic.shortage import make_columns
 
 _NUM_NEIGHBOURS = 48
+MOST_TYPES = 62  # of truck: each is a bit of one word
 
 
 class Problem(NamedTuple):
@@ -20,7 +20,10 @@ class Problem(NamedTuple):
     least: Floats  # with less by then it runs out
     most: Floats  # with more by then it passes its max_stock, then or later
     unit_cost: Floats  # what a unit that is delivered in each period adds to holding costs
-    fleet: Fleet
+    trucks: np.ndarray  # the fleet's records
+    mixed: bool  # whether they are several
+    permitted: Ints  # by node: a bit for each type that may stop there
+    has_barred_sites: bool
     capacity: float  # of the largest truck
     fixes_lots: bool
     fills_up: bool
@@ -45,6 +48,7 @@ def make_problem(instance: Instance, planning: Planning, deviations: Floats | No
         return np.vstack([np.zeros_like(array[:1]), array])
 
     roads = planning.roads
+    fleet = planning.fleet
     lots = planning.lots
     closeness = (planning.travel + planning.travel.T)[1:, 1:]
     np.fill_diagonal(closeness, np.inf)
@@ -55,14 +59,17 @@ def make_problem(instance: Instance, planning: Planning, deviations: Floats | No
         least=by_node(planning.least),
         most=by_node(planning.most),
         unit_cost=by_node(planning.unit_cost),
-        fleet=planning.fleet.changed(max_duration=roads.max_duration + QUANTITY_TOLERANCE / 2),
+        trucks=fleet.changed(max_duration=roads.max_duration + QUANTITY_TOLERANCE / 2).trucks,
+        mixed=fleet.mixed,
+        permitted=(1 << np.arange(fleet.num_types)) @ fleet.may_stop,
+        has_barred_sites=not fleet.may_stop.all(),
         capacity=planning.capacity,
         fixes_lots=planning.fixes_lots,
         fills_up=lots.fills_up,
         totals=np.pad(np.cumsum(lots.portions, axis=1), ((1, 0), (1, 0))),
         next_by=by_node(lots.next_by),
         may_end=by_node(lots.may_end),
-        fleet_limited=planning.vehicles is not None and planning.vehicles < instance.num_retailers,
+        fleet_limited=bool(fleet.trucks["count"].min() < instance.num_retailers),
         symmetric=not roads.directed,
         is_open=by_node(planning.is_open),
         timed=roads.timed,

@@ -35,7 +35,15 @@ _VISIT = np.dtype(
     align=True,
 )
 _ROUTE = np.dtype(
-    [("load", "f8"), ("first", "i2"), ("last", "i2"), ("truck", "i2"), ("touched", "?")], align=True
+    [
+        ("load", "f8"),
+        ("length", "f8"),  # the sum of its legs in `Problem.travel`
+        ("first", "i2"),
+        ("last", "i2"),
+        ("truck", "i2"),
+        ("touched", "?"),
+    ],
+    align=True,
 )
 
 
@@ -87,7 +95,7 @@ def stops_of(schedule: Schedule, routes: Bools) -> Bools:
 
 def overloaded_cells(problem: Problem, schedule: Schedule) -> Ints:
     """The stops of routes that are too heavy or late, as period * nodes + node."""
-    trucks = problem.fleet.trucks[schedule.routes["truck"]]
+    trucks = problem.trucks[schedule.routes["truck"]]
     wrong = schedule.routes["load"] > trucks["capacity"] + EPSILON
     if problem.timed:
         wrong |= schedule.took > trucks["max_duration"]
@@ -198,7 +206,7 @@ def penalised_cost(schedule: Schedule, penalty: float) -> float:
 @lean_inline
 def truck_of(problem: Problem, schedule: Schedule, period: int, route: int) -> Any:
     """The fleet's record of what this route may carry, how long it may take and what it costs."""
-    return problem.fleet.trucks[schedule.routes[period, route].truck]
+    return problem.trucks[schedule.routes[period, route].truck]
 
 
 @lean_helper
@@ -207,19 +215,52 @@ def overload(truck: Any, load: float) -> float:
 
 
 @lean_helper
-def _carry(problem: Problem, schedule: Schedule, period: int, node: int, amount: float) -> None:
-    """Add to the load of this stop's route."""
-    vehicle = schedule.visits[period, node].route
-    route = schedule.routes[period, vehicle]
-    truck = problem.fleet.trucks[route.truck]
-    before = overload(truck, route.load)
-    route.load += amount
+def _touch(journal: Ints, route: Any, period: int, vehicle: int) -> None:
     if not route.touched:
         route.touched = True
-        entry = schedule.journal[0]
-        schedule.journal[2 * entry + 1] = period
-        schedule.journal[2 * entry + 2] = vehicle
-        schedule.journal[0] = entry + 1
+        entry = journal[0]
+        journal[2 * entry + 1] = period
+        journal[2 * entry + 2] = vehicle
+        journal[0] = entry + 1
+
+
+@lean_helper
+def _pay(totals: Floats, period: int, travel: float) -> None:
+    totals[TRAVEL] += travel
+    totals[TRAVEL_BY_PERIOD] += travel * period
+
+
+@lean_helper
+def _drive(truck: Any, route: Any, length: float, routes: float) -> float:
+    """Lengthen the route, and return the cost. `routes` is 1 if that opens it, and -1 if it closes it."""
+    route.length += length
+    return float(truck.rate * length + truck.charge * routes)
+
+
+@lean_helper
+def change_truck(trucks: np.ndarray, schedule: Schedule, period: int, vehicle: int, truck: int) -> None:
+    """All types may take equally long, so the overtime stays."""
+    route = schedule.routes[period, vehicle]
+    if route.truck == truck:
+        return
+    old = trucks[route.truck]
+    new = trucks[truck]
+    route.truck = truck
+    _touch(schedule.journal, route, period, vehicle)
+    if route.first:
+        _pay(schedule.totals, period, (new.rate - old.rate) * route.length + new.charge - old.charge)
+        schedule.totals[OVERLOAD] += overload(new, route.load) - overload(old, route.load)
+
+
+@lean_helper
+def _carry(problem: Problem, schedule: Schedule, period: int, node: int, amount: float) -> None:
+    """Add to the load of this stop's route."""
+    vehicle = wide(schedule.visits[period, node].route)
+    route = schedule.routes[period, vehicle]
+    truck = problem.trucks[route.truck]
+    before = overload(truck, route.load)
+    route.load += amount
+    _touch(schedule.journal, route, period, vehicle)
     schedule.totals[OVERLOAD] += overload(truck, route.load) - before
     schedule.totals[HOLDING] += problem.unit_cost[node, period] * amount
 
@@ -270,8 +311,9 @@ def link(problem: Problem, schedule: Schedule, period: int, node: int, route: in
     _join(schedule, period, route, node, target)
     visit.route = route
     added = detour(problem.travel, after, node, target)
-    schedule.totals[TRAVEL] += added
-    schedule.totals[TRAVEL_BY_PERIOD] += added * period
+    opened = 0.0 if after or target else 1.0
+    truck = truck_of(problem, schedule, period, route)
+    _pay(schedule.totals, period, _drive(truck, schedule.routes[period, route], added, opened))
     _carry(problem, schedule, period, node, visit.quantity)
     if problem.timed:
         _delay(problem, schedule, period, route, detour(problem.durations, after, node, target))
@@ -285,8 +327,9 @@ def unlink(problem: Problem, schedule: Schedule, period: int, node: int) -> None
     _carry(problem, schedule, period, node, -visit.quantity)
     _join(schedule, period, route, before, after)
     saved = detour(problem.travel, before, node, after)
-    schedule.totals[TRAVEL] -= saved
-    schedule.totals[TRAVEL_BY_PERIOD] -= saved * period
+    closed = 0.0 if before or after else 1.0
+    truck = truck_of(problem, schedule, period, route)
+    _pay(schedule.totals, period, _drive(truck, schedule.routes[period, route], -saved, -closed))
     if problem.timed:
         _delay(problem, schedule, period, route, -detour(problem.durations, before, node, after))
     visit.route = UNVISITED
@@ -350,7 +393,7 @@ def recount_overload(problem: Problem, schedule: Schedule) -> None:
             while node:
                 route.load += schedule.visits[period, node].quantity
                 node = schedule.visits[period, node].next
-            schedule.totals[OVERLOAD] += overload(problem.fleet.trucks[route.truck], route.load)
+            schedule.totals[OVERLOAD] += overload(problem.trucks[route.truck], route.load)
         for index in range(schedule.took.shape[1]):
             first = wide(schedule.routes[period, index].first)
             took = problem.durations[0, first] + time_from(problem, schedule, period, first)

@@ -32,6 +32,7 @@ def _example(policy: Policy) -> tuple[Planning, Problem, Schedule, FractionalPla
     planning = Planning.of(instance)
     guide = FractionalPlan(
         period=np.zeros(3, np.int64),
+        truck=np.zeros(3, np.int64),
         weight=np.ones(3),
         starts=np.arange(4),
         node=np.arange(1, 4),

@@ -15,6 +15,7 @@ from dtp_bench.model import Clock
 from dtp_bench.model.fields import Bools, Floats
 from dtp_bench.solvers.common.linear import LinearProgram
 from dtp_bench.solvers.mip.formulation import Formulation
+from dtp_bench.solvers.mip.network import Network
 from dtp_bench.solvers.mip.stock import MIN_REMAINDER, trucks_for
 
 _CUT_SHARE = 0.4  # of the time left
@@ -106,9 +107,10 @@ class _Relaxation:
 def _violated_cuts(model: Formulation, clock: Clock) -> Iterator[LpConstraint]:
     """Cuts against the values that the model's variables now hold."""
     traffic = np.zeros((len(model.networks), *model.planning.travel.shape))
-    for period, network in enumerate(model.networks):
-        for arc, variable in network.arcs.items():
-            traffic[period][arc] = variable.varValue
+    for period, networks in enumerate(model.networks):
+        for network in networks:
+            for arc, variable in network.arcs.items():
+                traffic[period][arc] += variable.varValue
     for last in range(len(model.networks)):
         for first in sorted({0, max(last - 2, 0), max(last - 1, 0), last}):
             if clock.expired:
@@ -148,7 +150,7 @@ def _subtour_cuts(model: Formulation, period: int, sets: Bools, entries: Floats)
 
 
 def _capacity_cuts(model: Formulation, window: range, sets: Bools, entries: Floats) -> Iterator[LpConstraint]:
-    """A set's need in a window takes whole trucks, less what earlier stops have brought and what is lost."""
+    """A set's need in a window takes whole loads of the largest truck, less what came early or is lost."""
     load = sets @ np.array([stock.need[window].sum() for stock in model.stocks])
     trucks = trucks_for(load, model.planning.capacity)
     on_last_truck = load - (trucks - 1)
@@ -174,13 +176,16 @@ def _most_violated(violation: Floats, sets: Bools) -> list[int]:
 
 
 def _entries(model: Formulation, period: int, members: Bools) -> LpAffineExpression:
+    return lpSum(_entries_by(network, members) for network in model.networks[period])
+
+
+def _entries_by(network: Network, members: Bools) -> LpAffineExpression:
     """Arcs into the set, written in whichever way takes fewer terms."""
-    network = model.networks[period]
     inside = (np.flatnonzero(members) + 1).tolist()
     break_even = 0.5 if network.directed else 0.67
     if len(inside) > break_even * len(members):
         outside = [node for node in network.nodes if node not in inside]
         return LpAffineExpression({network.arcs[arc]: 1 for arc in product(outside, inside)})
     within = {network.links[link]: -1 for link in product(inside, inside) if link in network.links}
-    visits = {model.stocks[node - 1].visit[period]: 1 for node in inside}
+    visits = {network.visits[node]: 1 for node in inside}
     return LpAffineExpression(within | visits)

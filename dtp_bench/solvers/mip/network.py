@@ -1,4 +1,4 @@
-"""One period's routes: arcs without a vehicle index, and the load that flows along them."""
+"""One period's routes by one type of truck: arcs without a vehicle index, and the load along them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ class Network:
     """`links` are the integer variables: the arcs, or on a symmetric matrix the edges, so that the search
     never tells a route from its reverse."""
 
-    def __init__(self, problem: LpProblem, planning: Planning, period: int) -> None:
+    def __init__(self, problem: LpProblem, planning: Planning, period: int, truck: int) -> None:
         self.problem = problem
         self.period = period
         self.nodes = range(len(planning.travel))
@@ -28,22 +28,28 @@ class Network:
         self.arcs: dict[Arc, LpVariable] = {}
         self.links: dict[Arc, LpVariable] = self.arcs if self.directed else {}
         self._loads: dict[Arc, LpVariable] = {}
-        fleet = min(planning.vehicles or len(self.nodes), len(self.nodes) - 1)
-        self.num_routes = problem.add_variable(f"v_{period + 1}", 0, fleet, LpInteger)
+        self.truck = planning.fleet.trucks[truck]
+        self._may_stop = planning.fleet.may_stop[truck].tolist()
+        self._capacity = float(self.truck["capacity"]) / planning.capacity  # in loads of the largest truck
+        self._mixed = planning.fleet.mixed
+        self._label = f"{period + 1}_t{truck + 1}" if self._mixed else str(period + 1)
+        self.visits: dict[int, LpVariable] = {}
+        fleet = int(min(self.truck["count"], len(self.nodes) - 1))
+        self.num_routes = problem.add_variable(f"v_{self._label}", 0, fleet, LpInteger)
 
     def add_arcs_from(self, origin: int, smallest: Sequence[float]) -> None:
         """`smallest` is the least that a stop brings, by node."""
         add = self.problem.add_variable
         kind = LpBinary if self.directed else LpContinuous
         for target in self._others(origin):
-            name = f"{self.period + 1}_{origin}_{target}"
+            name = f"{self._label}_{origin}_{target}"
             arc = add(f"x_{name}", 0, 1, kind)
             self.arcs[origin, target] = arc
             if target:
                 # The load is at most a truck less `origin`'s lot, and at least `target`'s lot.
                 load = add(f"f_{name}", 0)
                 self._loads[origin, target] = load
-                self.problem += LpAffineExpression({load: 1, arc: smallest[origin] - 1}) <= 0
+                self.problem += LpAffineExpression({load: 1, arc: smallest[origin] - self._capacity}) <= 0
                 if smallest[target]:
                     self.problem += LpAffineExpression({load: 1, arc: -smallest[target]}) >= 0
             if target < origin and not self.directed:
@@ -53,15 +59,27 @@ class Network:
                 self.problem += LpAffineExpression({arc: 1, self.arcs[target, origin]: 1, edge: -1}) == 0
 
     def connect(self, stocks: Sequence[Stock]) -> None:
+        """In a mixed fleet each type has visits of its own, which the caller ties to the retailers'."""
         self.problem += lpSum(self.arcs[0, node] for node in self.nodes[1:]) == self.num_routes
         for node, stock in enumerate(stocks, start=1):
             others = self._others(node)
             visit = stock.visit[self.period]
+            if self._mixed:
+                name = f"z_{self._label}_{node}"
+                visit = self.problem.add_variable(name, 0, int(self._may_stop[node]), LpInteger)
+            self.visits[node] = visit
             self.problem += lpSum(self.arcs[other, node] for other in others) == visit
             self.problem += lpSum(self.arcs[node, other] for other in others) == visit
-            arriving = lpSum(self._loads[other, node] for other in others)
-            leaving = lpSum(self._loads[node, other] for other in others[1:])
-            self.problem += arriving - leaving == stock.quantity[self.period]
+            if self._mixed:
+                self.problem += self.unloaded(node) >= float(stock.smallest[self.period]) * visit
+            else:
+                self.problem += self.unloaded(node) == stock.quantity[self.period]
+
+    def unloaded(self, node: int) -> LpAffineExpression:
+        others = self._others(node)
+        arriving = lpSum(self._loads[other, node] for other in others)
+        leaving = lpSum(self._loads[node, other] for other in others[1:])
+        return arriving - leaving
 
     def limit_durations(self, roads: Roads) -> None:
         """Time flows along the arcs as load does, but grows. It is counted in shares of the limit."""
@@ -78,7 +96,7 @@ class Network:
                 continue
             # The time beyond the quickest way there, which is none on leaving the depot.
             earliest = there[origin] + legs[origin][target]
-            name = f"g_{self.period + 1}_{origin}_{target}"
+            name = f"g_{self._label}_{origin}_{target}"
             arrival[origin, target] = earliest * arc
             if origin:
                 arrival[origin, target] += self.problem.add_variable(name, 0)
@@ -98,6 +116,9 @@ class Network:
         self.num_routes.setInitialValue(len(routes))
         for link, variable in self.links.items():
             variable.setInitialValue(uses[link])
+        served = set().union(*routes)
+        for node, visit in self.visits.items():
+            visit.setInitialValue(int(node in served))
 
     def routes(self) -> list[list[int]] | None:
         """The routes that the variables' values describe; None if they describe none.

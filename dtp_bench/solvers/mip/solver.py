@@ -11,7 +11,7 @@ from pydantic.dataclasses import dataclass
 from dtp_bench.model import Budget, Clock, Instance, Planning, Policy
 from dtp_bench.model.fields import CONFIG
 from dtp_bench.model.progress import report_bound, report_plan
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.incumbent import Incumbent
 from dtp_bench.solvers.common.infeasibility.diagnosis import SEARCHED, diagnosed
@@ -37,7 +37,7 @@ def _known_backend(backend: str) -> str:
 class Mip:
     """`export` names an .lp or .mps file that receives the model, cuts included, before the search."""
 
-    scope: ClassVar = Scope("mip", CORE_RULES | {LOST_SALES})
+    scope: ClassVar = Scope("mip", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
     backend: Annotated[str, AfterValidator(_known_backend)] = "cbc"
     cut_rounds: Annotated[int, Field(ge=0)] = 50

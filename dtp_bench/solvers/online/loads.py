@@ -42,18 +42,21 @@ def order_quantities(state: Instance, visit_costs: Floats | None = None) -> Floa
     """The economic ones. They are infinite where stock costs no more than at the depot."""
     if visit_costs is None:
         roads = state.roads
-        visit_costs = _VISIT_SHARE * roads.cost_per_length * (roads.lengths[0, 1:] + roads.lengths[1:, 0])
+        trips = roads.cost_per_length * (roads.lengths[0] + roads.lengths[:, 0])
+        visit_costs = _VISIT_SHARE * state.fleet.on(roads).trip_costs(trips).min(axis=0)[1:]
     means = state.demand.mean(axis=1)
     holding = extra_holding_costs(state)
     squares = np.divide(2 * visit_costs * means, holding, out=np.full(len(means), np.inf), where=holding > 0)
     return np.sqrt(squares)
 
 
-def top_up(state: Instance, routes: Routes, loads: Floats, wanted: Floats, most_in_all: float) -> None:
+def top_up(
+    routes: Routes, capacities: list[float], loads: Floats, wanted: Floats, most_in_all: float
+) -> None:
     """Raise `loads` towards `wanted`, as far as each route's spare room goes. Earlier stops come first."""
-    for route in routes:
+    for route, capacity in zip(routes, capacities, strict=True):
         rows = [node - 1 for node in route]
-        spare = min(state.capacity - loads[rows].sum(), most_in_all - loads.sum())
+        spare = min(capacity - loads[rows].sum(), most_in_all - loads.sum())
         for row in rows:
             added = min(wanted[row] - loads[row], spare)
             if added > 0:

@@ -74,7 +74,7 @@ class ReorderPoint:
         if routes is None:
             return Proposal(reason="found no routes that bring every retailer up to its min_stock")
         for lot in lots:
-            top_up(state, routes, loads, lot, at_the_depot(state))
+            top_up(routes, [state.capacity] * len(routes), loads, lot, at_the_depot(state))
         return Proposal(plan=Plan.from_routes(state, [routes], loads[:, None]))
 
     def _lots(self, state: Instance, required: Floats) -> _Lots:

@@ -17,7 +17,7 @@ from dtp_bench.model import Budget, Instance, Plan, Planning, Policy
 from dtp_bench.model.fields import CONFIG, Floats
 from dtp_bench.model.forecast import compile_forecast, forecast, past_of
 from dtp_bench.model.roads import route_distance
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.routing import Routes
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.horizon import first_periods
@@ -48,7 +48,7 @@ _CYCLES_AHEAD = 2
 class Rolling:
     """Without a `horizon`, it plans two typical lots ahead. `iterations` are for each period."""
 
-    scope: ClassVar = Scope("rolling", CORE_RULES | {LOST_SALES})
+    scope: ClassVar = Scope("rolling", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
     horizon: Annotated[int, Field(ge=1)] | None = None
     iterations: Annotated[int, Field(ge=1)] | None = None
@@ -85,9 +85,10 @@ class Rolling:
         routes = plan.node_routes(ahead)[0]
         quantities = plan.quantities(ahead)
         unclaimed = (planning.supply - np.cumsum(quantities.sum(axis=0))).min()
-        loads = _filled(state, routes, quantities[:, 0], float(unclaimed))
+        trucks = planning.fleet.trucks[planning.trucks_for(routes, quantities[:, 0])]
+        loads = _filled(state, routes, trucks, quantities[:, 0], float(unclaimed))
         if sells_whole_units(past):
-            loads = _in_whole_units(state, routes, loads)
+            loads = _in_whole_units(state, routes, trucks, loads)
         return Proposal(plan=Plan.from_routes(state, [routes], loads[:, None]))
 
     def _periods_ahead(self, state: Instance) -> int:
@@ -106,20 +107,21 @@ def _usual_horizon(state: Instance) -> int:
     shelves = np.array(
         [np.inf if r.max_stock is None else r.max_stock - r.min_stock for r in state.retailers]
     )
-    lots = np.minimum(order_quantities(state), np.minimum(shelves, state.capacity))
+    lots = np.minimum(order_quantities(state), np.minimum(shelves, state.fleet.largest_at))
     cycle = np.median(lots[selling] / means[selling])
     return round(np.clip(_CYCLES_AHEAD * cycle, _SHORTEST_HORIZON, _LONGEST_HORIZON))
 
 
-def _filled(state: Instance, routes: Routes, planned: Floats, unclaimed: float) -> Floats:
+def _filled(state: Instance, routes: Routes, trucks: np.ndarray, planned: Floats, unclaimed: float) -> Floats:
     """With more from each truck's spare room, and from the depot's stock that the plan leaves `unclaimed`.
 
     The plan counts on its next stops, but a fuller store may let a later plan put one off. That is worth an
     economic order quantity at most, and only for sales that the remaining periods will bring.
     """
     visit_costs = np.zeros(state.num_retailers)
-    for route in routes:
-        cost = state.roads.cost_per_length * route_distance(state.roads.lengths, route)
+    for route, truck in zip(routes, trucks, strict=True):
+        legs = state.roads.cost_per_length * route_distance(state.roads.lengths, route)
+        cost = truck["rate"] * legs + truck["charge"]
         visit_costs[np.array(route) - 1] = cost / len(route)
     holding = extra_holding_costs(state)
     # Held for longer, a unit would cost more than its sale saves.
@@ -130,12 +132,14 @@ def _filled(state: Instance, routes: Routes, planned: Floats, unclaimed: float) 
 
     loads = planned.copy()
     cheapest_first = [sorted(route, key=lambda node: holding[node - 1]) for route in routes]
-    top_up(state, cheapest_first, loads, np.minimum(wanted, room_in_stores(state)), loads.sum() + unclaimed)
+    wanted = np.minimum(wanted, room_in_stores(state))
+    top_up(cheapest_first, trucks["capacity"].tolist(), loads, wanted, loads.sum() + unclaimed)
     return loads
 
 
-def _in_whole_units(state: Instance, routes: Routes, loads: Floats) -> Floats:
+def _in_whole_units(state: Instance, routes: Routes, trucks: np.ndarray, loads: Floats) -> Floats:
     """Rounded up where there is room, and otherwise down."""
     whole = np.maximum(np.floor(loads), up_to_min_stock(state))
-    top_up(state, routes, whole, np.minimum(rounded_up(loads), room_in_stores(state)), at_the_depot(state))
+    wanted = np.minimum(rounded_up(loads), room_in_stores(state))
+    top_up(routes, trucks["capacity"].tolist(), whole, wanted, at_the_depot(state))
     return whole

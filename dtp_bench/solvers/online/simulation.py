@@ -11,15 +11,15 @@ from dtp_bench.model.fields import MAX_MAGNITUDE, ROUNDING
 from dtp_bench.model.forecast import compile_forecast, forecast, past_of
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.model.sites import Depot, Retailer
 from dtp_bench.model.verdict import Violation, first_of
 
-SCOPE = Scope("Simulation", CORE_RULES | {LOST_SALES})
+SCOPE = Scope("Simulation", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
 # All that a state takes over of what the instance has worked out. No demand goes into these.
 _UNCHANGING = (
-    *("coordinates", "distance_matrix", "duration_matrix", "service_times", "roads"),
+    *("coordinates", "distance_matrix", "duration_matrix", "service_times", "roads", "fleet"),
     *("node_of", "may_lose", "stockout_costs"),
 )
 _REMEDIES = {

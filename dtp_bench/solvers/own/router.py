@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dtp_bench.model import Budget, InputError, Instance, check
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 from dtp_bench.model.verdict import first_of
 from dtp_bench.routing import Deliveries, Routing
 from dtp_bench.routing.base import without_search
@@ -14,7 +14,7 @@ from dtp_bench.solvers.own.inbox import STOPPED, has_crashed
 
 Propose = Callable[[Instance, Budget, int], Proposal]
 
-SCOPE = Scope("a router of your own", CORE_RULES | {LOST_SALES})
+SCOPE = Scope("a router of your own", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 DEFAULT_TIME_LIMIT = 1.0
 
 

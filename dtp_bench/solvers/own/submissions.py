@@ -135,8 +135,9 @@ class Submissions:
 
     def _ranked(self, plan: object) -> tuple[_Packed | Plan | str, float]:
         """A copy, or why it cannot be read. What has no rank comes first, so that its fault gets named."""
-        with suppress(Exception):
-            return self._packer.pack(plan)
+        if not self._instance.trucks:
+            with suppress(Exception):
+                return self._packer.pack(plan)
         try:
             read = as_proposal(plan).plan
         except UnreadableAnswer as error:
@@ -144,6 +145,8 @@ class Submissions:
         if read is None:
             return "it is None, and not a plan", -math.inf
         with suppress(LookupError, ValueError):
+            if self._instance.trucks:  # a packed plan has no room for their names
+                return read, driven_costs(self._instance, read).total
             return self._packer.pack(read)
         return read, -math.inf
 

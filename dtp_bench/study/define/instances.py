@@ -50,6 +50,7 @@ class StudyInstance(Problem):
     file: Path | None
     rounding: Rounding
     has_prices: bool
+    has_trucks: bool
     altered: tuple[str, ...]
     varied: tuple[str, ...]
     member: Member | None
@@ -113,6 +114,7 @@ def _known(sourced: Sourced, scenario: Scenario, recogniser: Recogniser) -> Stud
         periods=instance.num_periods,
         rounding=instance.rounding,
         has_prices=bool(instance.may_lose.any()),
+        has_trucks=bool(instance.trucks),
         altered=altered,
         varied=varied,
         member=member if unchanged else None,
@@ -125,7 +127,7 @@ def classes_of(instance: Instance, member: Member | None = None) -> Document:
     """What tables group an instance by, beside its size."""
     mean = float(f"{fmean(retailer.holding_cost for retailer in instance.retailers):.1g}")
     holding_class = (member and member.holding_class) or f"{mean:.15g}"
-    return {"vehicles": instance.vehicles, "holding_class": holding_class}
+    return {"vehicles": instance.fleet.most_routes, "holding_class": holding_class}
 
 
 def _content(instance: Instance) -> Document:

@@ -7,15 +7,17 @@ from decimal import Decimal
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 
 from dtp_bench.formats import ReadOptions
 from dtp_bench.formats.options import PATH_OPTIONS
 from dtp_bench.formats.rules.groups import FLAG_RULES
-from dtp_bench.model import InputError, Instance, Policy, Retailer
+from dtp_bench.model import InputError, Instance, Policy, Retailer, Truck
 from dtp_bench.model.errors import suggest
+
+_Holder = TypeVar("_Holder", Retailer, Truck)
 
 _MOST_SCENARIOS = 200  # each plan is checked in all of them
 _NOT_ABOUT_THE_PROBLEM = ("encoding", "decimal", "column", "strict")
@@ -26,6 +28,7 @@ _KEYS = [
 _FACTOR = re.compile(r"(\d+\.?\d*|\.\d+) ?[x×]", re.IGNORECASE)
 # What the value 'none' leaves of a limit. No reading option can say so.
 _LIFTED = {"vehicles": None, "max_duration": None, "closed_periods": (), "stockout_cost": None}
+_OF_TRUCKS = ("capacity", "cost_per_distance", "cost_per_route")
 _STANDS_FOR = {"stockout_ratio": "stockout_cost"}  # to scale or lift the one is to do so to the other
 
 
@@ -61,9 +64,13 @@ class Scenario:
         retailers = instance.retailers
         for key, factor in self.factors.items():
             if FLAG_RULES[key].owner == "retailer":
+                if all(getattr(retailer, key) is None for retailer in retailers):
+                    raise InputError(f"it has no {key} to scale; give plain values")
                 retailers = _each_scaled(retailers, key, factor)
             else:
                 changes[key] = _scaled(instance, key, factor)
+            if instance.trucks and key in _OF_TRUCKS:
+                changes["trucks"] = _each_scaled(changes.get("trucks", instance.trucks), key, factor)
         if "stockout_cost" in changes:
             price = changes.pop("stockout_cost")
             retailers = tuple(replace(retailer, stockout_cost=price) for retailer in retailers)
@@ -144,15 +151,13 @@ def _text(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
 
 
-def _each_scaled(retailers: tuple[Retailer, ...], key: str, factor: Decimal) -> tuple[Retailer, ...]:
-    """One that has no such value, as when it must be served in full, stays as it is."""
-    if all(getattr(retailer, key) is None for retailer in retailers):
-        raise InputError(f"it has no {key} to scale; give plain values")
-    scaled = list(retailers)
-    for index, retailer in enumerate(retailers):
-        if getattr(retailer, key) is not None:
-            changes: dict[str, Any] = {key: _scaled(retailer, key, factor)}
-            scaled[index] = replace(retailer, **changes)
+def _each_scaled(holders: tuple[_Holder, ...], key: str, factor: Decimal) -> tuple[_Holder, ...]:
+    """One that has no such value, as a retailer that must be served in full, stays as it is."""
+    scaled = list(holders)
+    for index, holder in enumerate(holders):
+        if getattr(holder, key) is not None:
+            changes: dict[str, Any] = {key: _scaled(holder, key, factor)}
+            scaled[index] = replace(holder, **changes)
     return tuple(scaled)
 
 

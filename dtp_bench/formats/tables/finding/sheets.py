@@ -20,6 +20,7 @@ from dtp_bench.formats.tables import parameters
 from dtp_bench.formats.tables.finding import layout
 from dtp_bench.formats.tables.finding.columns import skip_extras
 from dtp_bench.formats.tables.matrices.recognising import is_matrix, is_of_times, note_headings, square_units
+from dtp_bench.formats.tables.trucks import find_trucks, given_trucks
 from dtp_bench.model import InputError
 
 _NO_DEMAND = (
@@ -35,6 +36,7 @@ class Parts:
     sites: Table | None
     distances: Sheet | None = None
     durations: Sheet | None = None
+    trucks: Table | None = None
     settings: parameters.Settings = field(default_factory=parameters.Settings)
 
 
@@ -45,11 +47,12 @@ class _Kinds:
     matrices: list[Sheet] = field(default_factory=list)
     lists: list[Sheet] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    trucks: list[Table] = field(default_factory=list)
     others: list[Sheet] = field(default_factory=list)
 
 
 def sort_sheets(
-    main: list[Sheet], sites: list[Sheet], distances: list[Sheet], durations: list[Sheet]
+    main: list[Sheet], sites: list[Sheet], distances: list[Sheet], durations: list[Sheet], trucks: list[Sheet]
 ) -> Parts:
     """All but `main` come from files named for the purpose, and replace the like in `main`."""
     kinds = _kinds(main)
@@ -66,9 +69,14 @@ def sort_sheets(
     parts = Parts(demand, _given_sites(sites) if sites else _one_table(described, "sites"))
     _assign_matrices(parts, kinds.matrices, distances, durations)
     _read_settings(parts, kinds.lists)
+    parts.trucks = given_trucks(trucks) if trucks else _one_table(kinds.trucks, "trucks")
     used = [*kinds.lists, demand.sheet, parts.sites and parts.sites.sheet, parts.distances, parts.durations]
     replaced = [table.sheet for table in described] if sites else []
     replaced += [sheet for sheet in kinds.matrices if (durations if is_of_times(sheet) else distances)]
+    if trucks:
+        replaced += [table.sheet for table in kinds.trucks]
+    elif parts.trucks:
+        used.append(parts.trucks.sheet)
     for sheet in replaced:
         skipped(sheet.error("the whole sheet, since a file is given in its place"))
     skip_sheets(sheet for sheet in main if sheet not in used + replaced)
@@ -86,6 +94,10 @@ def _kinds(sheets: list[Sheet]) -> _Kinds:
             continue
         if several and is_matrix(sheet):
             kinds.matrices.append(sheet)
+            continue
+        trucks = find_trucks(sheet) if several else None
+        if trucks:
+            kinds.trucks.append(trucks)
             continue
         table = layout.find_table(sheet)
         if table and not (several and _is_list(table)):

@@ -19,9 +19,9 @@ function tripRow(side, trip, index) {
   const swatch = html("span", { class: "swatch", style: `color: ${colourOf(side, trip)}` });
   const direct = trip.number ? [] : [html("span", {}, [trip.trucks > 1 ? `on each of ${count(trip.trucks, "direct trip")}` : "on a direct trip"])];
   return html("tr", { "data-trip": index, tabindex: 0 }, [
-    html("td", {}, [swatch, [trip.number, trip.driven_by].filter(Boolean).join(" ")]),
+    html("td", {}, [swatch, [trip.number, ...new Set([trip.driven_by, trip.truck_type])].filter(Boolean).join(" ")]),
     html("td", { class: "stops" }, [...stopList(trip), ...direct]),
-    againstLimit(trip.load, data.capacity, trip.overloaded, quantity),
+    againstLimit(trip.load, trip.capacity, trip.overloaded, quantity),
     ...(data.timed ? [againstLimit(trip.duration, data.maxDuration, trip.overlong, measure)] : []),
     numberCell(trip.distance === null ? "–" : twoDecimals(trip.distance)),
   ]);

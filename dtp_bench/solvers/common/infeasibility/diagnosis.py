@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from dtp_bench.model import Budget, Clock, Instance, Planning, check
+from dtp_bench.model.fleet.assignment import fleet_in_words
 from dtp_bench.solvers.base import Proposal
 from dtp_bench.solvers.common.horizon import first_periods
 
@@ -72,8 +73,10 @@ def _located(instance: Instance, trials: _Trials) -> str:
     limits = []
     if head.vehicles:
         limits.append(f"vehicles = {head.vehicles} of capacity {head.capacity:.10g}")
+    if any(truck.count for truck in head.trucks):
+        limits.append(f"a fleet of {fleet_in_words(head)}")
     if head.roads.timed:
-        fleet_is_the_cause = head.vehicles and trials.fails(replace(head, max_duration=None))
+        fleet_is_the_cause = limits and trials.fails(replace(head, max_duration=None))
         if not fleet_is_the_cause:
             limits.append(f"max_duration {head.max_duration:.10g}")
     if head.fills_up and head.depot.keeps_stock:

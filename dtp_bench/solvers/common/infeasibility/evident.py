@@ -8,9 +8,10 @@ import numpy as np
 from dtp_bench.model import Instance, Planning, route_duration
 from dtp_bench.model.checker import Stock
 from dtp_bench.model.fields import Floats, exceeds, with_tolerance
-from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
+from dtp_bench.model.fleet.assignment import fleet_in_words
+from dtp_bench.model.rules import CORE_RULES, LOST_SALES, TRUCK_TYPES, Scope
 
-SCOPE = Scope("the quick test for infeasibility", CORE_RULES | {LOST_SALES})
+SCOPE = Scope("the quick test for infeasibility", CORE_RULES | TRUCK_TYPES | {LOST_SALES})
 
 
 def evident_infeasibility(instance: Instance, planning: Planning, whole_lots: bool = False) -> str | None:
@@ -32,7 +33,7 @@ def evident_infeasibility(instance: Instance, planning: Planning, whole_lots: bo
 def _by_retailer(instance: Instance, planning: Planning) -> Iterator[str]:
     need = planning.firm_need
     least = planning.firm_least
-    capacity = instance.capacity
+    capacity = instance.fleet.largest_at
     stops = np.cumsum(instance.is_open, axis=1)
     place = partial(_place, instance)
     for period, row in np.argwhere(((need > 0) & (stops == 0)).T).tolist():
@@ -49,23 +50,22 @@ def _by_retailer(instance: Instance, planning: Planning) -> Iterator[str]:
             f"{place(row, period)}: to meet its demand it must hold {just_after_delivery[row, period]:.10g} "
             f"after delivery, above max_stock {ceilings[row, 0]:.10g}"
         )
-    for row, period in _excesses(least, capacity * stops):
+    for row, period in _excesses(least, capacity[:, None] * stops):
         yield (
             f"{place(row, period)}: it needs {least[row, period]:.10g} by then, but one stop in each open "
-            f"period brings at most {stops[row, period]} × capacity {capacity:.10g}"
+            f"period brings at most {stops[row, period]} × {_largest(instance, row)}"
         )
 
 
 def _by_lot(instance: Instance, planning: Planning) -> Iterator[str]:
     """The smallest lots are those of a stop in every open period."""
     lots = planning.lots
-    capacity = instance.capacity
     place = partial(_place, instance)
     if not lots.fills_up:
-        for row, period in _excesses(lots.portions, np.array(capacity)):
+        for row, period in _excesses(lots.portions, instance.fleet.largest_at[:, None]):
             yield (
                 f"{place(row, period)}: under zio one stop must bring the {lots.portions[row, period]:.10g} "
-                f"that it needs then, above capacity {capacity:.10g}"
+                f"that it needs then, above {_largest(instance, row)}"
             )
         return
     for row in range(instance.num_retailers):
@@ -78,12 +78,17 @@ def _by_lot(instance: Instance, planning: Planning) -> Iterator[str]:
         if len(later):
             yield (
                 f"{place(row, later[0])}: under ou a stop must bring {lots.portions[row, later[0]]:.10g} or "
-                f"more to fill it up, above capacity {capacity:.10g}"
+                f"more to fill it up, above {_largest(instance, row)}"
             )
         obstacle = "leave no room for a later direct trip"
         if (planning.most[row] > planning.supply)[after : short + 1].any():
             obstacle = "take more than the depot has had"
         yield f"{place(row, short)}: it needs a stop by then, but under ou to fill it up would {obstacle}"
+
+
+def _largest(instance: Instance, row: int) -> str:
+    capacity = f"capacity {instance.fleet.largest_at[row]:.10g}"
+    return f"{capacity} of the largest truck that may stop there" if instance.trucks else capacity
 
 
 def _place(instance: Instance, row: int, period: int) -> str:
@@ -106,12 +111,16 @@ def _by_period(instance: Instance, planning: Planning) -> Iterator[str]:
         )
     if planning.vehicles is None:
         return
-    trips = planning.vehicles * np.cumsum(instance.is_open.any(axis=0), dtype=float)
-    for _, period in _excesses(needed, trips * instance.capacity):
-        yield (
-            f"{shortfall(period)}, but with vehicles = {planning.vehicles} the fleet carries at most "
-            f"{trips[period]:.0f} × capacity {instance.capacity:.10g}"
-        )
+    open_periods = np.cumsum(instance.is_open.any(axis=0), dtype=float)
+    carried = open_periods * instance.fleet.most_load
+    for _, period in _excesses(needed, carried):
+        if instance.trucks:
+            yield f"{shortfall(period)}, but {fleet_in_words(instance)} carry at most {carried[period]:.10g}"
+        else:
+            yield (
+                f"{shortfall(period)}, but with vehicles = {planning.vehicles} the fleet carries at most "
+                f"{planning.vehicles * open_periods[period]:.0f} × capacity {instance.capacity:.10g}"
+            )
 
 
 def _by_duration(instance: Instance, planning: Planning) -> Iterator[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from dtp_bench.model.compiled import lean_helper, lean_kernel, merged_helper
-from dtp_bench.model.fields import Bools, Floats, Ints
+from dtp_bench.model.fields import Bools, Floats, Ints, with_tolerance
 from dtp_bench.solvers.exact.route_model.columns import Columns, flows_of, incidence
 from dtp_bench.solvers.exact.shared.network import Network
 from dtp_bench.solvers.exact.shared.rows import ENTRIES, Row, routes_needed
@@ -35,8 +35,10 @@ class _Walk(NamedTuple):
 
 
 def capacity_row(network: Network, layers: Bools, counts: int) -> Row:
+    """It counts in the largest trucks that may serve any of these layers."""
     layers = layers & network.layers.required
-    needed = routes_needed(network.layers.size[layers].sum() / network.safe_capacity)
+    largest = network.planning.fleet.largest_at[network.layers.owner[layers] - 1].max(initial=0.0)
+    needed = routes_needed(network.layers.size[layers].sum() / with_tolerance(largest))
     name = ("capacity", 1, *np.flatnonzero(layers).tolist())
     return Row(lower=needed, counts=counts, marked=np.flatnonzero(network.covers @ layers), name=name)
 

@@ -113,8 +113,15 @@ def fractional_plan_of(network: Network, columns: Columns, weights: Floats) -> F
     kept = ~np.logical_or.reduceat(repeated, columns.starts[:-1])
     is_stop &= np.repeat(kept, np.diff(columns.starts))
     starts = np.append(0, np.cumsum(np.add.reduceat(is_stop, columns.starts[:-1], dtype=np.int64)[kept]))
-    period = network.period[columns.features[columns.starts[:-1][kept]]]
-    return FractionalPlan(period, weights[kept], starts, owner[is_stop], quantity[is_stop].astype(float))
+    depots = columns.features[columns.starts[:-1][kept]]
+    return FractionalPlan(
+        period=network.period[depots],
+        truck=network.truck[depots],
+        weight=weights[kept],
+        starts=starts,
+        node=owner[is_stop],
+        quantity=quantity[is_stop].astype(float),
+    )
 
 
 class _Along(NamedTuple):

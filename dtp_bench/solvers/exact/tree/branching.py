@@ -14,13 +14,15 @@ _MOST_OF_A_KIND = 30
 
 class Branching(NamedTuple):
     """Stops at `node` (routes, for the depot) in these periods. Given `target`, uses of that leg, or
-    with `together`, routes that have both in any order. Given `cluster`, entries into those retailers."""
+    with `together`, routes that have both in any order. Given `cluster`, entries into those retailers.
+    Given `trucks`, only the stops or routes of those types count."""
 
     periods: range
     node: int
     target: int | None = None
     together: bool = False
     cluster: tuple[int, ...] = ()
+    trucks: tuple[int, ...] = ()
 
     @property
     def name(self) -> tuple[Any, ...]:
@@ -54,6 +56,8 @@ def branching_row(network: Network, branching: Branching) -> Row:
     if branching.cluster:
         return Row(counts=ENTRIES, marked=network.sites_of(branching.periods, list(branching.cluster)))
     sites = network.sites_of(branching.periods, [branching.node])
+    if branching.trucks:
+        return Row(features=sites[np.isin(network.truck[sites], branching.trucks)])
     if branching.target is None:
         return Row(features=sites, name=branching.name)
     targets = network.sites_of(branching.periods, [branching.target])
@@ -78,8 +82,26 @@ def count_candidates(flows: Flows) -> list[Candidate]:
     for each in _most_fractional(stops.ravel(), worth=1.5):
         period, row = divmod(each.at, nodes - 1)
         found.append(each.of(Branching(range(period, period + 1), row + 1)))
+    if flows.network.planning.fleet.mixed:
+        found += _truck_candidates(flows)
     # A span of one period is found twice.
     return list({candidate.branching: candidate for candidate in found}.values())
+
+
+def _truck_candidates(flows: Flows) -> list[Candidate]:
+    """Routes and stops by one type, or by all types from some size up."""
+    periods, types, nodes = flows.visits_by_truck.shape
+    by_size = np.argsort(flows.network.planning.fleet.trucks["capacity"], kind="stable").tolist()
+    groups = [(truck,) for truck in by_size] + [tuple(by_size[first:]) for first in range(1, types - 1)]
+    visits = np.array([flows.visits_by_truck[:, group].sum(axis=1) for group in groups])
+    found = []
+    for each in _most_fractional(visits[:, :, 0].sum(axis=1), worth=8.0):
+        found.append(each.of(Branching(range(periods), 0, trucks=groups[each.at])))
+    worth = np.broadcast_to(np.where(np.arange(nodes) == 0, 6.0, 1.0), visits.shape)
+    for each in _most_fractional(visits.ravel(), worth.ravel(), 2 * _MOST_OF_A_KIND):
+        group, period, node = map(int, np.unravel_index(each.at, visits.shape))
+        found.append(each.of(Branching(range(period, period + 1), node, trucks=groups[group])))
+    return found
 
 
 def cluster_candidates(flows: Flows) -> list[Candidate]:

@@ -1,4 +1,4 @@
-"""Policy `zio`: replace some routes of a plan by the best choice from all that the search has tried.
+"""Under `zio`, with one type of truck: replace some routes by the best from all that the search has tried.
 
 A *need* is one retailer's net demand in one period. `exchange` frees the needs of some neighbouring routes.
 `candidates` lists the routes of the `archive` that bring only freed needs, and prices those needs.

@@ -144,7 +144,7 @@ def collect(problem: Problem, schedule: Schedule, archive: Archive) -> None:
         period, index = touched_route(schedule.journal, entry)
         visits = schedule.visits[period]
         route = schedule.routes[period, index]
-        truck = problem.fleet.trucks[route.truck]
+        truck = problem.trucks[route.truck]
         late = problem.timed and schedule.took[period, index] > truck.max_duration
         if not route.first or route.load > truck.capacity + EPSILON or late:
             continue

@@ -66,7 +66,7 @@ class Recombination:
         self._is_need = self._need > 0
         self._due, self._owner = np.nonzero(self._is_need)
         short = len(self._due) <= _MOST_NEEDS_A_ROUTE * routes
-        self.applies = bool(short and problem.fixes_lots and not problem.fills_up)
+        self.applies = bool(short and problem.fixes_lots and not (problem.fills_up or problem.mixed))
         self.archive = make_archive(problem, with_room=self.applies)
         haul = (problem.travel[0] + problem.travel[:, 0]) / problem.capacity
         self._prices = self._need * (problem.unit_cost.T + 1.5 * haul)

@@ -98,7 +98,7 @@ def _keep_if_in_time(problem: Problem, archive: Archive, period: int, stops: np.
         for stop in stops:
             took += problem.durations[here, stop.node]
             here = wide(stop.node)
-        if took + problem.durations[here, 0] > problem.fleet.trucks[0].max_duration:
+        if took + problem.durations[here, 0] > problem.trucks[0].max_duration:
             return
     keep(archive, problem.travel, period, stops)
 

@@ -3,7 +3,8 @@
 1. `ruin` chooses a few retailers and a window of periods. Their stops in the window are taken out.
 2. `reinsertion` puts them back one by one: `insertion` lists where one could stop in each period, and
    `lot_sizing` picks its periods, positions and quantities together. For a retailer that may lose sales,
-   `losing` does.
+   `losing` does. In a mixed fleet a position may come with another truck, and `trucks` chooses the type of
+   each changed route again.
 3. If the trial is nearly good enough, `route_search` shortens its routes, and under `free` `rebalancing`
    shifts quantities between them.
 4. The trial is accepted if it costs less than the plan plus a random margin, which the temperature scales.

@@ -1,21 +1,32 @@
 """Where a retailer could stop in one period: the positions that no other beats on both detour and room."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dtp_bench.model.compiled import lean_helper, lean_inline, wide
 from dtp_bench.model.fields import Bools, Floats, Ints
 from dtp_bench.solvers.memetic.problem import Problem
-from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour, truck_of
+from dtp_bench.solvers.memetic.schedule import UNVISITED, Schedule, added_overtime, detour
+from dtp_bench.solvers.memetic.step.trucks import cost_on, permitted_types, spare_types
 
 NO_STOP = -1
 BEATEN = -1
-_MAX_POSITIONS = 8
+_MAX_POSITIONS = 16
 _VISITED_NEIGHBOURS = 14  # how many of those with a stop in the period are looked at
 _BLINK_RATE = 0.02  # the chance of overlooking one, so that the same ruin can end differently
 # `cost` is the detour, `amount` the room left on the route, and `after` the stop before, or 0.
-_POSITION = np.dtype([("cost", "f8"), ("amount", "f8"), ("route", "i8"), ("after", "i8")])
+# Both count any change to the type `truck`.
+_POSITION = np.dtype([("cost", "f8"), ("amount", "f8"), ("route", "i8"), ("after", "i4"), ("truck", "i4")])
+
+
+class _Place(NamedTuple):
+    """For a stop on a route, whatever its truck."""
+
+    route: int
+    after: int
+    detour: float
+    lateness: float  # at the penalty
 
 
 class Choices(NamedTuple):
@@ -66,14 +77,76 @@ def admit(front: np.ndarray, count: int, cost: float, amount: float) -> int:
 
 
 @lean_helper
-def _offer(positions: np.ndarray, count: int, cost: float, room: float, route: int, after: int) -> int:
+def _offer(positions: np.ndarray, count: int, cost: float, room: float, place: _Place, truck: int) -> int:
     """Returns the new count."""
-    place = admit(positions, count, cost, room)
-    if place == BEATEN:
+    at = admit(positions, count, cost, max(0.0, room))
+    if at == BEATEN:
         return count
-    positions[place].route = route
-    positions[place].after = after
-    return place + 1
+    positions[at].route = place.route
+    positions[at].after = place.after
+    positions[at].truck = truck
+    return at + 1
+
+
+@lean_helper
+def _offer_each_type(
+    trucks: np.ndarray, types: int, route: Any, place: _Place, penalty: float, found: np.ndarray, count: int
+) -> int:
+    now = cost_on(trucks[route.truck], route, penalty) if route.first else 0.0
+    for truck in range(len(trucks)):
+        if types >> truck & 1:
+            change = cost_on(trucks[truck], route, penalty) - now
+            cost = change + trucks[truck].rate * place.detour + place.lateness
+            count = _offer(found, count, cost, trucks[truck].capacity - route.load, place, truck)
+    return count
+
+
+@lean_inline
+def _offer_place(
+    problem: Problem,
+    schedule: Schedule,
+    period: int,
+    node: int,
+    place: _Place,
+    spare: int,
+    penalty: float,
+    found: np.ndarray,
+    count: int,
+) -> int:
+    """With the route's own truck, and with each `spare` type that may make its stops."""
+    route = schedule.routes[period, place.route]
+    if not problem.mixed:
+        room = problem.trucks[0].capacity - route.load
+        return _offer(found, count, place.detour + place.lateness, room, place, wide(0))
+    types = spare & permitted_types(problem, schedule.visits[period], route)
+    if route.first:
+        types |= 1 << route.truck
+    return _offer_each_type(
+        problem.trucks, types & problem.permitted[node], route, place, penalty, found, count
+    )
+
+
+@lean_inline
+def _place_on(
+    problem: Problem,
+    schedule: Schedule,
+    period: int,
+    route: int,
+    origin: int,
+    node: int,
+    target: int,
+    penalty: float,
+) -> _Place:
+    lateness = 0.0
+    if problem.timed:
+        delay = detour(problem.durations, origin, node, target)
+        lateness = penalty * added_overtime(problem, schedule, period, route, delay)
+    return _Place(route, origin, detour(problem.travel, origin, node, target), lateness)
+
+
+@lean_helper
+def _cheaper(usual: _Place, other: _Place) -> _Place:
+    return other if other.detour + other.lateness < usual.detour + usual.lateness else usual
 
 
 @lean_inline
@@ -84,25 +157,24 @@ def find_positions(
 
     Returns how many positions are in `found`.
     """
-    travel = problem.travel
     routes = schedule.routes[period]
+    spare = spare_types(problem.trucks, routes) if problem.mixed else 0
     count = wide(0)
     depot = wide(0)
+    may_open = True
     for route in range(len(routes)):
         first = wide(routes[route].first)
         last = wide(routes[route].last)
-        if first and not problem.fleet_limited:
+        if not (problem.fleet_limited if first else may_open):
             continue
-        at_start = detour(travel, depot, node, first)
-        at_end = detour(travel, last, node, depot)
-        if problem.timed:
-            at_start += penalty * _lateness(problem, schedule, period, route, depot, node, first)
-            at_end += penalty * _lateness(problem, schedule, period, route, last, node, depot)
-        room = max(0.0, truck_of(problem, schedule, period, route).capacity - routes[route].load)
-        after = last if at_end < at_start else depot
-        count = _offer(found, count, min(at_start, at_end), room, route, after)
+        at_start = _place_on(problem, schedule, period, route, depot, node, first, penalty)
+        at_end = _place_on(problem, schedule, period, route, last, node, depot, penalty)
+        place = _cheaper(at_start, at_end)
+        count = _offer_place(problem, schedule, period, node, place, spare, penalty, found, count)
         if not problem.fleet_limited:
             break
+        if not first:
+            may_open = False
 
     seen = 0
     for neighbour in problem.neighbours[node]:
@@ -110,25 +182,11 @@ def find_positions(
         if visit.route == UNVISITED or np.random.random() < _BLINK_RATE:
             continue
         route = wide(visit.route)
-        earlier = wide(visit.prev)
-        later = wide(visit.next)
-        before = detour(travel, earlier, node, neighbour)
-        behind = detour(travel, neighbour, node, later)
-        if problem.timed:
-            before += penalty * _lateness(problem, schedule, period, route, earlier, node, neighbour)
-            behind += penalty * _lateness(problem, schedule, period, route, neighbour, node, later)
-        room = max(0.0, truck_of(problem, schedule, period, route).capacity - routes[route].load)
-        after = earlier if before < behind else neighbour
-        count = _offer(found, count, min(before, behind), room, route, after)
+        before = _place_on(problem, schedule, period, route, wide(visit.prev), node, neighbour, penalty)
+        behind = _place_on(problem, schedule, period, route, neighbour, node, wide(visit.next), penalty)
+        place = _cheaper(behind, before)
+        count = _offer_place(problem, schedule, period, node, place, spare, penalty, found, count)
         seen += 1
         if seen == _VISITED_NEIGHBOURS:
             break
     return count
-
-
-@lean_helper
-def _lateness(
-    problem: Problem, schedule: Schedule, period: int, route: int, origin: int, node: int, target: int
-) -> float:
-    delay = detour(problem.durations, origin, node, target)
-    return added_overtime(problem, schedule, period, route, delay)

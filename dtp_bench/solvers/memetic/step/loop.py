@@ -20,6 +20,7 @@ from dtp_bench.solvers.memetic.schedule import (
     overwrite,
     penalised_cost,
     recount_overload,
+    touched_route,
 )
 from dtp_bench.solvers.memetic.step.rebalancing import Network, make_network, rebalance
 from dtp_bench.solvers.memetic.step.reinsertion import (
@@ -32,10 +33,12 @@ from dtp_bench.solvers.memetic.step.reinsertion import (
 )
 from dtp_bench.solvers.memetic.step.route_search import improve_stop
 from dtp_bench.solvers.memetic.step.ruin import Ruin, Window, choose_ruin, random_below
+from dtp_bench.solvers.memetic.step.trucks import choose_truck, choose_trucks
 
 _RELEASE_SHARE = 0.5  # of steps, where the depot is short of stock
 _SPARING_SHARE = 0.5  # of those
 _MOST_MOVES_A_STOP = 4
+_OTHER_TRUCK_SHARE = 0.1  # of steps: one stop at a time would seldom pay for a much larger truck
 
 # Route search and rebalancing each make plans 0.1 to 0.2% cheaper. They take time, so a trial gets them only
 # if it is within these margins of being accepted. All three are multiples of a typical leg's cost.
@@ -105,6 +108,8 @@ def anneal(
         ruin = choose_ruin(problem, trial, work.cells, work.moved, work.sort_keys)
         moved = work.moved[: ruin.size]
         _take_all_out(problem, trial, work.planner, ruin, moved)
+        if problem.mixed:
+            _reconsider_trucks(problem, trial, penalty)
         if not _recreate(problem, work, ruin, moved, penalty):
             accepted = False
         elif _same_routes(trial, current, _TOLERANCE * work.leg):
@@ -139,6 +144,15 @@ def _take_all_out(problem: Problem, trial: Schedule, planner: Planner, ruin: Rui
 
 
 @merged_helper
+def _reconsider_trucks(problem: Problem, trial: Schedule, penalty: float) -> None:
+    """The routes that lost stops may do with less. Now and then one gets a random type instead."""
+    choose_trucks(problem, trial, penalty)
+    if trial.journal[0] and np.random.random() < _OTHER_TRUCK_SHARE:
+        period, route = touched_route(trial.journal, random_below(trial.journal[0]))
+        choose_truck(problem, trial, period, route, 1 << random_below(len(problem.trucks)), -np.inf, penalty)
+
+
+@merged_helper
 def _recreate(problem: Problem, work: Workspace, ruin: Ruin, moved: Ints, penalty: float) -> bool:
     """Put the retailers back in turn. False if one of them cannot be supplied."""
     planner = work.planner
@@ -162,6 +176,8 @@ def _recreate(problem: Problem, work: Workspace, ruin: Ruin, moved: Ints, penalt
         no_periods = Window(ruin.period, ruin.period)
         for node in moved:
             complete = complete and put_back(problem, work.trial, planner, node, no_periods, penalty)
+    if problem.mixed:
+        choose_trucks(problem, work.trial, penalty)
     return complete
 
 

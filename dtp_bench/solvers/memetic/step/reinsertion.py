@@ -13,6 +13,7 @@ from dtp_bench.solvers.memetic.problem import Problem, may_lose
 from dtp_bench.solvers.memetic.schedule import (
     UNVISITED,
     Schedule,
+    change_truck,
     link,
     set_quantity,
     set_surplus,
@@ -148,7 +149,9 @@ def _make_stops(problem: Problem, schedule: Schedule, choices: Choices, node: in
         set_quantity(problem, schedule, period, node, choices.quantities[period])
         if choices.taken[period] != NO_STOP and not choices.required[period]:
             position = choices.positions[period, choices.taken[period]]
-            link(problem, schedule, period, node, position.route, position.after)
+            if problem.mixed:
+                change_truck(problem.trucks, schedule, period, position.route, wide(position.truck))
+            link(problem, schedule, period, node, position.route, wide(position.after))
     update_surplus(problem, schedule, node)
 
 

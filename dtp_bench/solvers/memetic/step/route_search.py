@@ -1,7 +1,7 @@
 """Local search on one period's routes, over neighbour lists: relocate, swap, 2-opt and 2-opt*.
 
 Each move brings a stop `u` together with a neighbour `v`. It is made, and returns True, if it saves more than
-`tolerance`. Overload and overtime count at `penalty`.
+`tolerance`. Overload and overtime count at `penalty`. Only routes with the same type of truck take part.
 """
 
 from typing import Any
@@ -26,6 +26,7 @@ from dtp_bench.solvers.memetic.schedule import (
 )
 
 _VISITED_NEIGHBOURS = 8  # how many of those with a stop in the period are tried
+_LEAST_RATE = 1e-3  # a truck at a flat fee still takes the shorter way
 
 
 @lean_helper
@@ -37,20 +38,22 @@ def improve_stop(
     if route_u == UNVISITED:
         return False
     saved = detour(problem.travel, before_u, u, after_u)
+    truck = schedule.routes[period, route_u].truck
+    in_legs = penalty / max(problem.trucks[truck].rate, _LEAST_RATE)  # as the moves weigh it against legs
     seen = 0
     for v in problem.neighbours[u]:
         route_v = schedule.visits[period, v].route
-        if route_v == UNVISITED:
+        if route_v == UNVISITED or schedule.routes[period, route_v].truck != truck:
             continue
-        if _relocate(problem, schedule, period, u, v, saved, penalty, tolerance):
+        if _relocate(problem, schedule, period, u, v, saved, in_legs, tolerance):
             return True
         if route_v == route_u:
             if _two_opt(problem, schedule, period, u, v, penalty, tolerance):
                 return True
         else:
-            if _swap(problem, schedule, period, u, v, penalty, tolerance):
+            if _swap(problem, schedule, period, u, v, in_legs, tolerance):
                 return True
-            if _two_opt_star(problem, schedule, period, u, v, penalty, tolerance):
+            if _two_opt_star(problem, schedule, period, u, v, in_legs, tolerance):
                 return True
         seen += 1
         if seen == _VISITED_NEIGHBOURS:

@@ -13,7 +13,9 @@ from dtp_bench.formats import ReadOptions, read_reference_roundings
 from dtp_bench.formats.notes import listing
 from dtp_bench.formats.reporting import read_together
 from dtp_bench.model import InputError, Instance
+from dtp_bench.model.rules import TRUCK_TYPES
 from dtp_bench.solvers import SOLVERS
+from dtp_bench.solvers.registry import is_builtin, solver_class
 from dtp_bench.solvers.registry.spelling import as_text
 from dtp_bench.study.define.instances import StudyInstance, gather_instances
 from dtp_bench.study.define.reference import Published, match_reference
@@ -119,8 +121,8 @@ class JobList:
         return settings | {f"Solver {solver.name}": _describe(solver) for solver in self.solvers}
 
 
-def list_jobs(study: Study, home: Path, options: ReadOptions, *, add_online: bool = False) -> JobList:
-    """Paths in `study` are relative to `home`. `add_online` adds our online solvers, if they can be run."""
+def list_jobs(study: Study, home: Path, options: ReadOptions, *, by_default: bool = False) -> JobList:
+    """Paths in `study` are relative to `home`. Solvers chosen `by_default` are fitted to the instances."""
     lenient = replace(options, strict=False)
     surveys: list[Callable[[], object]] = [
         partial(results_table, home / path, lenient) for path in study.results
@@ -128,15 +130,15 @@ def list_jobs(study: Study, home: Path, options: ReadOptions, *, add_online: boo
     if study.reference:
         surveys.append(partial(read_reference_roundings, home / study.reference, lenient))
     with collected(strict=bool(options.strict)) as warnings, read_together(lenient, *surveys):
-        job_list = _list_jobs(study, home, lenient, add_online)
+        job_list = _list_jobs(study, home, lenient, by_default)
     return replace(job_list, warnings=warnings, strict=bool(options.strict))
 
 
-def _list_jobs(study: Study, home: Path, options: ReadOptions, add_online: bool) -> JobList:
+def _list_jobs(study: Study, home: Path, options: ReadOptions, by_default: bool) -> JobList:
     instances = gather_instances(study, home, options)
-    if add_online and all(_can_be_played(instance.parsed) for instance in instances):
-        online = [name for name, entry in SOLVERS.items() if entry.online]
-        study = study.model_copy(update={"solvers": [*study.solvers, *online]})
+    on_solvers: list[str] = []
+    if by_default:
+        study, on_solvers = _with_suitable_solvers(study, instances)
 
     def published(wanted: list[StudyInstance]) -> tuple[dict[str, Published], list[str]]:
         return match_reference(home / study.reference, wanted, options) if study.reference else ({}, [])
@@ -144,8 +146,10 @@ def _list_jobs(study: Study, home: Path, options: ReadOptions, add_online: bool)
     from_file, notes = published(instances)
     reference, contradictions = with_set_values(instances, from_file)
     reference, on_sets, with_sets = with_narrower_plans(instances, reference)
-    notes += [*on_sets, *_alike_scenarios(instances)]
+    notes += [*on_sets, *_alike_scenarios(instances), *on_solvers]
     relaxed = []
+    if study.explain and any(instance.has_trucks for instance in instances):
+        notes.append("plans with types of truck are not explained, since explain does not model trucks")
     if study.explain:
         relaxed = [instance.with_policy("free") for instance in instances if instance.policy != "free"]
     namesakes = sorted({instance.own_name for instance in instances if instance.has_namesake})
@@ -187,6 +191,19 @@ def _list_jobs(study: Study, home: Path, options: ReadOptions, add_online: bool)
     )
 
 
+def _with_suitable_solvers(study: Study, instances: list[StudyInstance]) -> tuple[Study, list[str]]:
+    """With the online ones if they can be run, and with a note for any that know no types of truck."""
+    solvers = list(study.solvers)
+    if all(_can_be_played(instance.parsed) for instance in instances):
+        solvers += [name for name, entry in SOLVERS.items() if entry.online]
+    left_out = []
+    if all(instance.has_trucks for instance in instances):
+        built_in = [name for name in solvers if isinstance(name, str) and is_builtin(name)]
+        left_out = [name for name in built_in if solver_class(name).scope.objection(TRUCK_TYPES)]
+    notes = [f"left out, since they do not model trucks: {', '.join(left_out)}"] if left_out else []
+    return study.model_copy(update={"solvers": [name for name in solvers if name not in left_out]}), notes
+
+
 def _can_be_played(instance: Instance) -> bool:
     from dtp_bench.solvers.online.simulation import objection_to  # it imports numba, which is slow
 
@@ -213,11 +230,14 @@ def _router_comparisons(
 ) -> tuple[list[RouteJob], list[str]]:
     """The jobs, and notes on what they leave out."""
     routed = _one_scenario(instances)
-    jobs = route_jobs(routed, routers)
     notes = []
+    if not routers and any(each.has_trucks for each in routed):
+        routed = [each for each in routed if not each.has_trucks]
+        notes.append("routers are not compared where there are trucks, which savings and cpsat do not model")
+    jobs = route_jobs(routed, routers)
     if len(jobs) < len(routed):
         notes.append(f"to save time, routers are compared on {len(jobs)} of {len(routed)} instances")
-    if jobs and len(routed) < len(instances):
+    if jobs and len({each.scenario.label for each in instances}) > 1:
         notes.append(f"routers are compared only in the scenario {routed[0].scenario.label}")
     return jobs, notes
 

@@ -82,7 +82,7 @@ def _facts_of(instance: Instance) -> dict[str, object]:
     return {
         "retailers": instance.num_retailers,
         "periods": instance.num_periods,
-        "vehicles": instance.vehicles or instance.num_retailers,  # no plan needs more
+        "vehicles": instance.fleet.most_routes or instance.num_retailers,  # no plan needs more
         "capacity": np.format_float_positional(instance.capacity, trim="-"),
     }
 

@@ -2,14 +2,41 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
+from pydantic.dataclasses import dataclass
 
-from dtp_bench.model.fields import Bools, Floats, Ints, with_tolerance
+from dtp_bench.model.fields import CONFIG, Amount, Bools, Floats, Ints, Name, with_tolerance
 from dtp_bench.model.roads import Roads, route_distance
 
-TRUCK = np.dtype(
+
+@dataclass(frozen=True, kw_only=True, config=CONFIG)
+class Truck:
+    """A type of truck, in an instance that has several.
+
+    Attributes:
+        name: How plans and retailers refer to it. No two types of an instance share one.
+        capacity: The most that it carries.
+        count: The most routes of this type in a period, or None for no limit.
+        cost_per_route: Charged for each of its routes. None for the instance's.
+        cost_per_distance: The cost of driving it one unit of distance. None for the instance's.
+        units: The names of single trucks of this type, which a schedule may use. They change no result.
+
+    Raises:
+        pydantic.ValidationError: A value is out of range.
+    """
+
+    name: Name
+    capacity: Annotated[Amount, Field(gt=0)]
+    count: Annotated[int, Field(strict=True, ge=1)] | None = None
+    cost_per_route: Amount | None = None
+    cost_per_distance: Amount | None = None
+    units: tuple[Name, ...] = ()
+
+
+RECORD = np.dtype(
     [
         ("capacity", "f8"),
         ("max_duration", "f8"),
@@ -23,10 +50,10 @@ TRUCK = np.dtype(
 class Fleet(NamedTuple):
     """A route costs its truck's `charge`, plus its `rate` times the sum of the route's legs.
 
-    An instance without `trucks` has a fleet of one type. Kernels read the same two arrays.
+    An instance without `trucks` has a fleet of one type. Kernels read the same records.
     """
 
-    trucks: np.ndarray  # a record for each type
+    trucks: np.ndarray  # a RECORD for each type
     may_stop: Bools  # types by nodes
 
     @property
