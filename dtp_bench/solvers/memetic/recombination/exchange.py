@@ -50,7 +50,6 @@ _GROWTH_IF_FRUITLESS = 1.03
 # Work is counted in steps of annealing, not in seconds, so that runs repeat.
 _WORK_A_STEP = 0.7  # is due for each step of annealing, which makes about 40% of a run
 _GUIDED_WORK_A_STEP = 3.0
-_REWARD = 6.0  # times the work of a success is due on top
 _OVERHEAD = 150
 
 
@@ -82,25 +81,22 @@ class Recombination:
     def improve(
         self, schedule: Schedule, cells: Ints, steps: int, pace: Pace, record: Callable[[Schedule], None]
     ) -> None:
-        """Around these cells, for work in proportion to `steps` of annealing, and on while it succeeds."""
+        """Around these cells, for work in proportion to `steps` of annealing."""
         if not self.applies:
             return
         self._work_due += self._work_a_step * steps
         while self._work_due > 0 and pace.spent < 1 and schedule.totals[OVERLOAD] <= EPSILON:
-            work, improved = self.exchange(schedule, int(self.rng.choice(cells)))
+            work = self.exchange(schedule, int(self.rng.choice(cells)))
             pace.steps += work
-            if improved:
-                self._work_due += (_REWARD - 1) * work
-            else:
-                self._work_due -= work
+            self._work_due -= work
             record(schedule)
 
-    def exchange(self, schedule: Schedule, centre: int) -> tuple[int, bool]:
-        """Around the cell period * nodes + node. Returns its work, in steps of annealing, and success."""
+    def exchange(self, schedule: Schedule, centre: int) -> int:
+        """Around the cell period * nodes + node. Returns its work, in steps of annealing."""
         problem = self.problem
         freed, is_free = self._choose(schedule, centre)
         if not is_free.any():
-            return _OVERHEAD, False
+            return _OVERHEAD
         leaving = stops_of(schedule, freed)
         cutoff = _cost_of(problem, schedule, leaving)
         candidates = list_candidates(problem, self.archive, self._is_need, is_free)
@@ -114,7 +110,7 @@ class Recombination:
         if improved:
             replace_routes(problem, schedule, self.archive, leaving, cover)
         self._resize(cut_short=left <= 0, improved=improved)
-        return _work(trucks.shape[1], len(candidates.facts), _EFFORT - left), improved
+        return _work(trucks.shape[1], len(candidates.facts), _EFFORT - left)
 
     def _resize(self, cut_short: bool, improved: bool) -> None:
         if cut_short:
