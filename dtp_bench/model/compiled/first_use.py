@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from typing import Any
 
 import numba
 from numba.core import event
@@ -32,6 +33,11 @@ def compile_parts(parts: Sequence[Part]) -> None:
         for part in left:
             part()
     _done.update(parts)
+
+
+def compile_for(helper: Any, *arguments: object) -> None:
+    """Compile a helper that only kernels can call, for arguments like these."""
+    helper.compile(tuple(map(numba.typeof, arguments)))
 
 
 def _share(parts: Sequence[Part], stack: ExitStack) -> None:

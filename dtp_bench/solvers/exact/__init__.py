@@ -47,8 +47,8 @@ class Exact:
     certify: bool = False
 
     def warm_up(self, policy: Policy) -> None:
-        heuristic_parts = memetic_parts(policy, guided=True) if self.heuristic else []
-        compile_parts([*heuristic_parts, *model_parts(policy, self.method)])
+        parts = model_parts(policy, self.method)
+        compile_parts(memetic_parts(policy, guided=True, others=parts) if self.heuristic else parts)
         _thread_pools()
 
     def solve(self, instance: Instance, budget: Budget, seed: int) -> Proposal:

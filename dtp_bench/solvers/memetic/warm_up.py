@@ -1,21 +1,27 @@
 """Compiling the kernels, by calling each once on a small instance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dtp_bench.model import Clock, Planning, Policy, generate
-from dtp_bench.model.compiled.first_use import Part
+from dtp_bench.model.compiled.first_use import Part, compile_for
 from dtp_bench.solvers.common.fractional_plan import FractionalPlan
 from dtp_bench.solvers.memetic.breeding import Breeder, BreedingParams
 from dtp_bench.solvers.memetic.construction import round_into
 from dtp_bench.solvers.memetic.crossover import graft
 from dtp_bench.solvers.memetic.pace import Pace
 from dtp_bench.solvers.memetic.problem import Problem, make_problem
+from dtp_bench.solvers.memetic.recombination.archive import collect, make_archive
 from dtp_bench.solvers.memetic.recombination.exchange import Recombination, replace_routes
 from dtp_bench.solvers.memetic.schedule import Schedule, empty_schedule
+from dtp_bench.solvers.memetic.step.rebalancing import make_network, rebalance
+from dtp_bench.solvers.memetic.step.route_search import improve_stop
+from dtp_bench.solvers.memetic.step.trucks import choose_trucks
 
 
-def memetic_parts(policy: Policy, guided: bool = False) -> list[Part]:
-    """For a search under this policy, on its own or `guided` by a relaxation."""
+def memetic_parts(policy: Policy, guided: bool = False, others: Sequence[Part] = ()) -> list[Part]:
+    """For a search under this policy, alone or `guided` by a relaxation, with `others` among them."""
     parts: list[Part] = [_annealing, _crossover]
     if guided:
         parts.append(_rounding)
@@ -23,7 +29,7 @@ def memetic_parts(policy: Policy, guided: bool = False) -> list[Part]:
         parts.append(_guided_recombination)
         if not guided:
             parts.append(_recombination)
-    return parts
+    return [*parts, *others, _moves]
 
 
 def _example(policy: Policy) -> tuple[Planning, Problem, Schedule, FractionalPlan]:
@@ -47,6 +53,15 @@ def _annealing() -> None:
         planning, problem, BreedingParams(steps_a_cell=1), np.random.default_rng(0), lambda _: None
     )
     breeder.initial(Pace(Clock(np.inf)))
+
+
+def _moves() -> None:
+    """`_annealing` needs these last. A second process that starts here shortens a first run by a fifth."""
+    _, problem, schedule, _ = _example("free")
+    compile_for(improve_stop, problem, schedule, 0, 1, 1.0, 1.0)
+    compile_for(rebalance, problem, schedule, make_network(schedule), 1.0)
+    compile_for(collect, problem, schedule, make_archive(problem, with_room=False))
+    compile_for(choose_trucks, problem, schedule, 1.0)
 
 
 def _crossover() -> None:
