@@ -7,6 +7,7 @@ import numpy as np
 
 from dtp_bench import Instance, generate
 from dtp_bench.model import route_duration
+from tests.tiny import filling_up, with_types
 
 
 def _one_way_instance(seed, count, horizon):
@@ -94,3 +95,11 @@ def _with_planners_rules(instance, rng):
     instance = replace(instance, retailers=retailers, **rules)
     longest_trip = max(route_duration(instance, [node + 1]) for node in range(len(retailers)))
     return replace(instance, max_duration=rng.choice([None, round(longest_trip * rng.uniform(1.02, 1.6), 1)]))
+
+
+def ordinary_with_types(seed: int) -> Instance:
+    """Every third has lost sales, and every fifth of the others is under `ou`."""
+    instance = ordinary_instance(seed) if seed % 3 else ordinary_with_lost_sales(seed)
+    if seed % 3 and seed % 5 == 0:
+        instance = filling_up(instance, seed)
+    return with_types(instance, seed)
