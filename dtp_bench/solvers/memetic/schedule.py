@@ -37,7 +37,7 @@ _VISIT = np.dtype(
 _ROUTE = np.dtype(
     [
         ("load", "f8"),
-        ("length", "f8"),  # the sum of its legs in `Problem.travel`
+        ("length", "f8"),  # in a mixed fleet: the sum of its legs in `Problem.travel`
         ("first", "i2"),
         ("last", "i2"),
         ("truck", "i2"),
@@ -231,8 +231,9 @@ def _pay(totals: Floats, period: int, travel: float) -> None:
 
 
 @lean_helper
-def _drive(truck: Any, route: Any, length: float, routes: float) -> float:
+def _drive(trucks: np.ndarray, route: Any, length: float, routes: float) -> float:
     """Lengthen the route, and return the cost. `routes` is 1 if that opens it, and -1 if it closes it."""
+    truck = trucks[route.truck]
     route.length += length
     return float(truck.rate * length + truck.charge * routes)
 
@@ -311,9 +312,9 @@ def link(problem: Problem, schedule: Schedule, period: int, node: int, route: in
     _join(schedule, period, route, node, target)
     visit.route = route
     added = detour(problem.travel, after, node, target)
-    opened = 0.0 if after or target else 1.0
-    truck = truck_of(problem, schedule, period, route)
-    _pay(schedule.totals, period, _drive(truck, schedule.routes[period, route], added, opened))
+    if problem.mixed:
+        added = _drive(problem.trucks, schedule.routes[period, route], added, 0.0 if after or target else 1.0)
+    _pay(schedule.totals, period, added)
     _carry(problem, schedule, period, node, visit.quantity)
     if problem.timed:
         _delay(problem, schedule, period, route, detour(problem.durations, after, node, target))
@@ -326,10 +327,12 @@ def unlink(problem: Problem, schedule: Schedule, period: int, node: int) -> None
     route, before, after = stop_at(schedule, period, node)
     _carry(problem, schedule, period, node, -visit.quantity)
     _join(schedule, period, route, before, after)
-    saved = detour(problem.travel, before, node, after)
-    closed = 0.0 if before or after else 1.0
-    truck = truck_of(problem, schedule, period, route)
-    _pay(schedule.totals, period, _drive(truck, schedule.routes[period, route], -saved, -closed))
+    added = -detour(problem.travel, before, node, after)
+    if problem.mixed:
+        added = _drive(
+            problem.trucks, schedule.routes[period, route], added, 0.0 if before or after else -1.0
+        )
+    _pay(schedule.totals, period, added)
     if problem.timed:
         _delay(problem, schedule, period, route, -detour(problem.durations, before, node, after))
     visit.route = UNVISITED

@@ -16,7 +16,8 @@ from dtp_bench.solvers.memetic.recombination.archive import collect, make_archiv
 from dtp_bench.solvers.memetic.recombination.exchange import Recombination, replace_routes
 from dtp_bench.solvers.memetic.schedule import Schedule, empty_schedule
 from dtp_bench.solvers.memetic.step.rebalancing import make_network, rebalance
-from dtp_bench.solvers.memetic.step.route_search import improve_stop
+from dtp_bench.solvers.memetic.step.route_search import improve_routes
+from dtp_bench.solvers.memetic.step.ruin import Window
 from dtp_bench.solvers.memetic.step.trucks import choose_trucks
 
 
@@ -58,7 +59,7 @@ def _annealing() -> None:
 def _moves() -> None:
     """`_annealing` needs these last. A second process that starts here shortens a first run by a fifth."""
     _, problem, schedule, _ = _example("free")
-    compile_for(improve_stop, problem, schedule, 0, 1, 1.0, 1.0)
+    compile_for(improve_routes, problem, schedule, Window(0, 1), np.arange(1, 4), 1.0, 1.0)
     compile_for(rebalance, problem, schedule, make_network(schedule), 1.0)
     compile_for(collect, problem, schedule, make_archive(problem, with_room=False))
     compile_for(choose_trucks, problem, schedule, 1.0)

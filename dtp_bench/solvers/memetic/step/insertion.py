@@ -1,6 +1,6 @@
 """Where a retailer could stop in one period: the positions that no other beats on both detour and room."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,7 @@ class _Place(NamedTuple):
 
     route: int
     after: int
-    detour: float
-    lateness: float  # at the penalty
+    cost: float  # the detour at a rate of 1, and any overtime at the penalty
 
 
 class Choices(NamedTuple):
@@ -90,19 +89,6 @@ def _offer(positions: np.ndarray, count: int, cost: float, room: float, place: _
 
 @lean_helper
 def _offer_each_type(
-    trucks: np.ndarray, types: int, route: Any, place: _Place, penalty: float, found: np.ndarray, count: int
-) -> int:
-    now = cost_on(trucks[route.truck], route, penalty) if route.first else 0.0
-    for truck in range(len(trucks)):
-        if types >> truck & 1:
-            change = cost_on(trucks[truck], route, penalty) - now
-            cost = change + trucks[truck].rate * place.detour + place.lateness
-            count = _offer(found, count, cost, trucks[truck].capacity - route.load, place, truck)
-    return count
-
-
-@lean_inline
-def _offer_place(
     problem: Problem,
     schedule: Schedule,
     period: int,
@@ -113,40 +99,23 @@ def _offer_place(
     found: np.ndarray,
     count: int,
 ) -> int:
-    """With the route's own truck, and with each `spare` type that may make its stops."""
+    """The route's own, and each `spare` one, if it may make these stops."""
+    trucks = problem.trucks
     route = schedule.routes[period, place.route]
-    if not problem.mixed:
-        room = problem.trucks[0].capacity - route.load
-        return _offer(found, count, place.detour + place.lateness, room, place, wide(0))
     types = spare & permitted_types(problem, schedule.visits[period], route)
+    now = 0.0
     if route.first:
         types |= 1 << route.truck
-    return _offer_each_type(
-        problem.trucks, types & problem.permitted[node], route, place, penalty, found, count
-    )
-
-
-@lean_inline
-def _place_on(
-    problem: Problem,
-    schedule: Schedule,
-    period: int,
-    route: int,
-    origin: int,
-    node: int,
-    target: int,
-    penalty: float,
-) -> _Place:
-    lateness = 0.0
-    if problem.timed:
-        delay = detour(problem.durations, origin, node, target)
-        lateness = penalty * added_overtime(problem, schedule, period, route, delay)
-    return _Place(route, origin, detour(problem.travel, origin, node, target), lateness)
-
-
-@lean_helper
-def _cheaper(usual: _Place, other: _Place) -> _Place:
-    return other if other.detour + other.lateness < usual.detour + usual.lateness else usual
+        now = cost_on(trucks[route.truck], route, penalty)
+    types &= problem.permitted[node]
+    following = wide(schedule.visits[period, place.after].next if place.after else route.first)
+    added = detour(problem.travel, place.after, node, following)
+    for index in range(len(trucks)):
+        if types >> index & 1:
+            truck = trucks[index]
+            cost = place.cost + (truck.rate - 1) * added + cost_on(truck, route, penalty) - now
+            count = _offer(found, count, cost, truck.capacity - route.load, place, index)
+    return count
 
 
 @lean_inline
@@ -157,7 +126,9 @@ def find_positions(
 
     Returns how many positions are in `found`.
     """
+    travel = problem.travel
     routes = schedule.routes[period]
+    capacity = problem.capacity
     spare = spare_types(problem.trucks, routes) if problem.mixed else 0
     count = wide(0)
     depot = wide(0)
@@ -167,10 +138,16 @@ def find_positions(
         last = wide(routes[route].last)
         if not (problem.fleet_limited if first else may_open):
             continue
-        at_start = _place_on(problem, schedule, period, route, depot, node, first, penalty)
-        at_end = _place_on(problem, schedule, period, route, last, node, depot, penalty)
-        place = _cheaper(at_start, at_end)
-        count = _offer_place(problem, schedule, period, node, place, spare, penalty, found, count)
+        at_start = detour(travel, depot, node, first)
+        at_end = detour(travel, last, node, depot)
+        if problem.timed:
+            at_start += penalty * _lateness(problem, schedule, period, route, depot, node, first)
+            at_end += penalty * _lateness(problem, schedule, period, route, last, node, depot)
+        place = _Place(route, last if at_end < at_start else depot, min(at_start, at_end))
+        if problem.mixed:
+            count = _offer_each_type(problem, schedule, period, node, place, spare, penalty, found, count)
+        else:
+            count = _offer(found, count, place.cost, capacity - routes[route].load, place, wide(0))
         if not problem.fleet_limited:
             break
         if not first:
@@ -182,11 +159,27 @@ def find_positions(
         if visit.route == UNVISITED or np.random.random() < _BLINK_RATE:
             continue
         route = wide(visit.route)
-        before = _place_on(problem, schedule, period, route, wide(visit.prev), node, neighbour, penalty)
-        behind = _place_on(problem, schedule, period, route, neighbour, node, wide(visit.next), penalty)
-        place = _cheaper(behind, before)
-        count = _offer_place(problem, schedule, period, node, place, spare, penalty, found, count)
+        earlier = wide(visit.prev)
+        later = wide(visit.next)
+        before = detour(travel, earlier, node, neighbour)
+        behind = detour(travel, neighbour, node, later)
+        if problem.timed:
+            before += penalty * _lateness(problem, schedule, period, route, earlier, node, neighbour)
+            behind += penalty * _lateness(problem, schedule, period, route, neighbour, node, later)
+        place = _Place(route, earlier if before < behind else neighbour, min(before, behind))
+        if problem.mixed:
+            count = _offer_each_type(problem, schedule, period, node, place, spare, penalty, found, count)
+        else:
+            count = _offer(found, count, place.cost, capacity - routes[route].load, place, wide(0))
         seen += 1
         if seen == _VISITED_NEIGHBOURS:
             break
     return count
+
+
+@lean_helper
+def _lateness(
+    problem: Problem, schedule: Schedule, period: int, route: int, origin: int, node: int, target: int
+) -> float:
+    delay = detour(problem.durations, origin, node, target)
+    return added_overtime(problem, schedule, period, route, delay)

@@ -31,13 +31,12 @@ from dtp_bench.solvers.memetic.step.reinsertion import (
     release_stock,
     take_out,
 )
-from dtp_bench.solvers.memetic.step.route_search import improve_stop
+from dtp_bench.solvers.memetic.step.route_search import improve_routes
 from dtp_bench.solvers.memetic.step.ruin import Ruin, Window, choose_ruin, random_below
 from dtp_bench.solvers.memetic.step.trucks import choose_truck, choose_trucks
 
 _RELEASE_SHARE = 0.5  # of steps, where the depot is short of stock
 _SPARING_SHARE = 0.5  # of those
-_MOST_MOVES_A_STOP = 4
 _OTHER_TRUCK_SHARE = 0.1  # of steps: one stop at a time would seldom pay for a much larger truck
 
 # Route search and rebalancing each make plans 0.1 to 0.2% cheaper. They take time, so a trial gets them only
@@ -164,18 +163,14 @@ def _recreate(problem: Problem, work: Workspace, ruin: Ruin, moved: Ints, penalt
             bias[ruin.period] = push  # out of this period, so that a route may close
         else:
             bias[opened] = -push  # into that one, so that a route may open
-    complete = True
-    for node in moved:
-        complete = complete and put_back(problem, work.trial, planner, node, ruin.window, penalty)
-        bias[opened] = max(0.0, bias[opened])  # only the first is paid to open a route
+    complete = put_back(problem, work.trial, planner, moved, ruin.window, penalty)
     bias[ruin.period] = 0.0
 
     if planner.choices.sparing[0]:
         # All have what they need, so each may take early what is left. An empty window changes no stop.
         planner.choices.sparing[0] = False
         no_periods = Window(ruin.period, ruin.period)
-        for node in moved:
-            complete = complete and put_back(problem, work.trial, planner, node, no_periods, penalty)
+        complete = complete and put_back(problem, work.trial, planner, moved, no_periods, penalty)
     if problem.mixed:
         choose_trucks(problem, work.trial, penalty)
     return complete
@@ -198,11 +193,7 @@ def _polish(
     # Where quantities are free, rebalancing may yet remove an overload, so it is not held against the trial.
     firm_penalty = penalty if problem.fixes_lots else 0.0
     if penalised_cost(trial, firm_penalty) < threshold + _SEARCH_MARGIN * work.leg:
-        for period in range(window.start, window.end):
-            for node in moved:
-                for _ in range(_MOST_MOVES_A_STOP):
-                    if not improve_stop(problem, trial, period, node, penalty, _TOLERANCE * work.leg):
-                        break
+        improve_routes(problem, trial, window, moved, penalty, _TOLERANCE * work.leg)
     if problem.fixes_lots or problem.uncertain:  # an expected shortage is not linear in the quantities
         return
     if penalised_cost(trial, 0.0) < threshold + _REBALANCE_MARGIN * work.leg:

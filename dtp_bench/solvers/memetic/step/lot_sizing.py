@@ -22,7 +22,7 @@ def make_labels(periods: int) -> np.ndarray:
     return np.zeros((periods + 1, _MAX_LABELS), _LABEL)
 
 
-@lean_helper
+@merged_helper
 def choose_lots(problem: Problem, choices: Choices, best: np.ndarray, node: int, penalty: float) -> bool:
     """Where two stops in a row fix a lot: a shortest path from the start, through stops, to the end.
 
@@ -117,7 +117,7 @@ def _trace_lots(problem: Problem, choices: Choices, best: np.ndarray, node: int)
         following = label.parent
 
 
-@lean_helper
+@merged_helper
 def choose_quantities(
     choices: Choices, labels: np.ndarray, least: Floats, dearer_by: float, capacity: float, penalty: float
 ) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, wide
+from dtp_bench.model.compiled import lean_helper, lean_inline, lean_kernel, merged_helper, wide
 from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.memetic.problem import Problem, may_lose
 from dtp_bench.solvers.memetic.schedule import (
@@ -66,12 +66,27 @@ def release_stock(problem: Problem, schedule: Schedule, node: int) -> None:
 
 @lean_helper
 def put_back(
+    problem: Problem, schedule: Schedule, planner: Planner, nodes: Ints, window: Window, penalty: float
+) -> bool:
+    """These retailers in turn, since a call for each would take a fifth longer. False if one is not supplied.
+
+    Stops outside the window of periods stay, though their quantities may change. With the whole horizon and
+    no stop left it always succeeds, if need be by overloading.
+    """
+    bias = planner.choices.bias
+    for node in nodes:
+        supplied = _put_one_back(problem, schedule, planner, node, window, penalty)
+        for period in range(window.start, window.end):
+            bias[period] = max(0.0, bias[period])  # only the first is paid to open a route
+        if not supplied:
+            return False
+    return True
+
+
+@merged_helper
+def _put_one_back(
     problem: Problem, schedule: Schedule, planner: Planner, node: int, window: Window, penalty: float
 ) -> bool:
-    """Stops outside the window of periods stay, though their quantities may change.
-
-    With the whole horizon and no stop left it always succeeds, if need be by overloading.
-    """
     choices = planner.choices
     _list_choices(problem, schedule, choices, node, window, penalty)
     if may_lose(problem, node):
@@ -169,10 +184,11 @@ def replan(
     np.random.seed(seed)
     horizon = Window(wide(0), len(schedule.spare))
     complete = True
-    for node in nodes:
-        if keeping and put_back(problem, schedule, planner, node, horizon, penalty):
+    for index in range(len(nodes)):
+        one = nodes[index : index + 1]
+        if keeping and put_back(problem, schedule, planner, one, horizon, penalty):
             continue
-        take_out(problem, schedule, node, horizon)
-        if not put_back(problem, schedule, planner, node, horizon, penalty):
+        take_out(problem, schedule, nodes[index], horizon)
+        if not put_back(problem, schedule, planner, one, horizon, penalty):
             complete = False
     return complete

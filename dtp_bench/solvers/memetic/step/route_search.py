@@ -7,6 +7,7 @@ Each move brings a stop `u` together with a neighbour `v`. It is made, and retur
 from typing import Any
 
 from dtp_bench.model.compiled import lean_helper, lean_inline, merged_helper, wide
+from dtp_bench.model.fields import Ints
 from dtp_bench.solvers.memetic.problem import Problem
 from dtp_bench.solvers.memetic.schedule import (
     OVERLOAD,
@@ -24,13 +25,27 @@ from dtp_bench.solvers.memetic.schedule import (
     truck_of,
     unlink,
 )
+from dtp_bench.solvers.memetic.step.ruin import Window
 
 _VISITED_NEIGHBOURS = 8  # how many of those with a stop in the period are tried
+_MOST_MOVES_A_STOP = 4
 _LEAST_RATE = 1e-3  # a truck at a flat fee still takes the shorter way
 
 
 @lean_helper
-def improve_stop(
+def improve_routes(
+    problem: Problem, schedule: Schedule, window: Window, nodes: Ints, penalty: float, tolerance: float
+) -> None:
+    """Around the stops of these retailers in these periods."""
+    for period in range(window.start, window.end):
+        for node in nodes:
+            for _ in range(_MOST_MOVES_A_STOP):
+                if not _improve_stop(problem, schedule, period, node, penalty, tolerance):
+                    break
+
+
+@merged_helper
+def _improve_stop(
     problem: Problem, schedule: Schedule, period: int, u: int, penalty: float, tolerance: float
 ) -> bool:
     """Make the first move of `u` that saves enough."""

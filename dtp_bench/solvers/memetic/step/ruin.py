@@ -92,7 +92,7 @@ def _choose_route(schedule: Schedule, period: int, member: int, chosen: Ints) ->
     return count
 
 
-@lean_helper
+@merged_helper
 def _put_in_order(problem: Problem, nodes: Ints, keys: Floats) -> None:
     """An insertion sort on random keys, which more than half the time are weighted by one rule."""
     rule = np.random.random()
