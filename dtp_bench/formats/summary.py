@@ -55,7 +55,8 @@ def _rules(instance: Instance) -> dict[str, Any]:
     in_force = {}
     for rule in RULES:
         values = rule.values_in(instance) or assumed.get(rule.key)
-        if values and rule.kind != "choice":
+        is_derived = rule.key == "capacity" and instance.trucks
+        if values and rule.kind != "choice" and not is_derived:
             in_force[_name(rule)] = _shown(rule, values, instance)
     return in_force
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from dtp_bench.model import route_distance
-from dtp_bench.model.fields import Floats
+from dtp_bench.model.fields import Floats, with_tolerance
 from dtp_bench.routing.deliveries import Deliveries, Routes
 
-# Scores putting a stop on a route from the detour and the route's load; the lowest wins.
+# Scores putting a stop on a route from the detour and the room on its truck; the lowest wins.
 Preference = Callable[[float, float], float]
 
 
@@ -19,22 +19,34 @@ def fit_fleet(deliveries: Deliveries, routes: Routes) -> Routes | None:
     if len(in_time) == len(routes) <= fleet:
         return routes
     heaviest = sorted(in_time, key=lambda route: -deliveries.loads[route].sum())[:fleet]
-    spread = _complete(deliveries, [list(route) for route in heaviest], lambda detour, load: detour)
-    return spread or _complete(deliveries, [[] for _ in range(fleet)], lambda detour, load: -load)
+    largest = int(deliveries.fleet.trucks["capacity"].argmax())
+    kept = [list(route) for route in heaviest]
+    return _complete(deliveries, kept, [largest] * len(kept), lambda detour, room: detour) or pack(deliveries)
 
 
-def _complete(deliveries: Deliveries, routes: Routes, preference: Preference) -> Routes | None:
-    """Insert the missing stops, heaviest first."""
+def pack(deliveries: Deliveries) -> Routes | None:
+    """Each stop goes on the truck that it fills best, whatever the detour."""
+    counts = deliveries.ample_fleet(None)
+    types = np.repeat(np.arange(len(counts)), counts).tolist()
+    return _complete(deliveries, [[] for _ in types], types, lambda detour, room: room)
+
+
+def _complete(
+    deliveries: Deliveries, routes: Routes, types: list[int], preference: Preference
+) -> Routes | None:
+    """Insert the missing stops, heaviest first. `types` are those of the routes' trucks."""
     loads = deliveries.loads
+    capacities = with_tolerance(deliveries.fleet.trucks["capacity"][types]).tolist()
+    may_stop = deliveries.fleet.may_stop[types]
     carried = [float(loads[route].sum()) for route in routes]
     missing = set(range(1, deliveries.num_stops + 1)).difference(*routes)
     for node in sorted(missing, key=lambda node: (-loads[node], node)):
         options = []
         for index, load in enumerate(carried):
-            if load + loads[node] <= deliveries.max_load:
+            if load + loads[node] <= capacities[index] and may_stop[index, node]:
                 detour, position = _cheapest_insertion(deliveries, routes[index], node)
                 if detour < np.inf:
-                    options.append((preference(detour, load), index, position))
+                    options.append((preference(detour, capacities[index] - load), index, position))
         if not options:
             return None
         _, index, position = min(options)

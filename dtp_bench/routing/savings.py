@@ -12,7 +12,7 @@ from dtp_bench.model.roads import NO_DURATIONS, Roads
 from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
 from dtp_bench.routing.base import Routing, best_of, without_search
 from dtp_bench.routing.deliveries import Deliveries, Routes
-from dtp_bench.routing.fleet import fit_fleet
+from dtp_bench.routing.fleet import fit_fleet, pack
 from dtp_bench.routing.links import Links, rank_links, saving
 
 
@@ -34,13 +34,15 @@ def compile_savings() -> None:
 def savings_start(deliveries: Deliveries) -> Routes | None:
     """Savings routes, repacked if they outnumber the fleet or take too long.
 
-    In a mixed fleet they are the best of those for each size of truck, and may well be none.
+    In a mixed fleet they are the best of those for each size of truck, if the fleet can drive any.
     """
     links = rank_links(deliveries.roads)
     stops = list(range(1, deliveries.num_stops + 1))
     sizes = with_tolerance(np.unique(deliveries.fleet.trucks["capacity"])).tolist()
     found = [fit_fleet(deliveries, join_routes(links, deliveries.loads, stops, size)) for size in sizes]
-    return deliveries.shortest(*found) if deliveries.fleet.mixed else found[0]
+    if not deliveries.fleet.mixed:
+        return found[0]
+    return deliveries.shortest(*found) or deliveries.shortest(pack(deliveries))
 
 
 def join_routes(links: Links, loads: Floats, stops: list[int], max_load: float) -> Routes:

@@ -9,6 +9,7 @@ from dtp_bench.model import Depot, Instance, Retailer, generate
 from dtp_bench.report import save_audit_figure, save_plan_figure
 from dtp_bench.report.document import Document, Section
 from dtp_bench.report.writers import html
+from tests.model import builders
 from tests.report.chain import BETTER, BROKEN, CHAIN, HOSTILE, TODAY, plan_of
 from tests.report.made_up import across, findings_of, one_stop_routes, tables_of
 
@@ -60,6 +61,13 @@ def test_an_audit_shows_the_planners_own_days_and_trucks(browser, tmp_path):
     save_audit_figure(replace(found, options=()), tmp_path / "alone.html")
     browser.open(tmp_path / "alone.html", PHONE)
     assert browser.value(colours) == ["#d55e00"] and not browser.faults()
+
+
+def test_the_plan_page_shows_each_load_against_its_own_truck(browser, show):
+    trucks = [replace(builders.VAN, name="<i>van"), builders.RIGID]
+    show(builders.fleet_of([3], [3], trucks), builders.plan_of([{"a": 3}, {"b": 3}]))
+    assert browser.texts(".routes td:first-child") == ["1 rigid", "2 <i>van"]
+    assert browser.texts(".routes td:nth-child(3)") == ["3 / 10", "3 / 4"]
 
 
 def test_the_report_sorts_and_fits_a_phone_without_the_network(browser, report):

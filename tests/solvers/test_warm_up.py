@@ -9,7 +9,7 @@ PROGRAM = """
 import gc, sys
 from dataclasses import replace
 from numba.core.dispatcher import Dispatcher
-from dtp_bench import Budget, generate
+from dtp_bench import Budget, Truck, generate
 from dtp_bench.solvers import make_solver
 
 def loaded():
@@ -20,7 +20,11 @@ for name, params in (("memetic", {"iterations": 300}), ("exact", {"method": "arc
     solver = make_solver(name, params)
     solver.warm_up(policy)
     before, instance = loaded(), generate(14, 5, holding_cost=125).with_policy(policy)
-    for problem in (instance, replace(instance, vehicles=2, capacity=120, max_duration=150)):
+    problems = [instance, replace(instance, vehicles=2, capacity=120, max_duration=150)]
+    if params != {"method": "arcs"}:
+        van = Truck(name="van", capacity=90, cost_per_route=1)
+        problems.append(replace(instance, trucks=[van, Truck(name="rigid", capacity=200, count=1)]))
+    for problem in problems:
         solver.solve(problem, Budget(0.7), 0)
     assert loaded() == before, (name, loaded() - before)
 print(dict(before)["_extend_all"])

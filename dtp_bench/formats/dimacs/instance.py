@@ -79,6 +79,8 @@ def _retailer(line: Line, node: int, first_id: float, num_periods: int) -> Retai
 
 def instance_text(instance: Instance) -> str:
     depot = instance.depot
+    if instance.trucks:
+        raise InputError("a DIMACS instance cannot hold types of truck")
     if instance.vehicles is None:
         raise InputError("a DIMACS instance cannot hold an unlimited fleet")
     if instance.coordinates is None or not depot.keeps_stock:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from dtp_bench.model import Budget, InputError, Instance, Plan, Planning, check
 from dtp_bench.model.fields import MAX_MAGNITUDE, Floats
+from dtp_bench.model.fleet.assignment import with_trucks
 from dtp_bench.model.rules import CORE_RULES, LOST_SALES, Scope
 from dtp_bench.model.verdict import first_of
 from dtp_bench.routing import Deliveries
@@ -54,7 +55,7 @@ def route(
         if routing.routes is None:
             raise InputError(f"{instance.period_name(number)}: {routing.reason}")
         periods.append(deliveries.as_period(routing.routes))
-    return Plan(tuple(periods))
+    return with_trucks(instance, Plan(tuple(periods)))
 
 
 def best_quantities(instance: Instance, routes: GivenRoutes) -> Plan:

@@ -57,7 +57,7 @@ def _annealing() -> None:
 
 
 def _moves() -> None:
-    """`_annealing` needs these last. A second process that starts here shortens a first run by a fifth."""
+    """`_annealing` needs these last. A second process that starts here has them ready by then."""
     _, problem, schedule, _ = _example("free")
     compile_for(improve_routes, problem, schedule, Window(0, 1), np.arange(1, 4), 1.0, 1.0)
     compile_for(rebalance, problem, schedule, make_network(schedule), 1.0)
