@@ -83,6 +83,21 @@ def test_the_provers_agree_where_cuts_and_branches_decide(seed):
     assert_proves(instance, solve(instance, "mip").cost, ["routes"])
 
 
+@pytest.mark.parametrize("closed", [999_999_999, 1e12])
+def test_rates_stay_true_where_most_roads_are_closed(closed):
+    """Each shop gets two vans at 8. The rigid would cost 19 with its stock, but 7 at the rate of the van."""
+    roads = [[0 if i == j else 3 if 0 in (i, j) else closed for j in range(5)] for i in range(5)]
+    shops = [dtp.Retailer(id=name, holding_cost=1, demand=[1, 1]) for name in "abcd"]
+    trucks = [
+        Truck(name="van", capacity=1, cost_per_route=2),
+        Truck(name="rigid", capacity=2, cost_per_distance=3),
+    ]
+    instance = dtp.Instance(
+        depot=dtp.Depot(), retailers=shops, distances=roads, cost_per_distance=1, trucks=trucks
+    )
+    assert_proves(instance, 64, ["routes", "cbc"])
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_one_type_gives_the_results_of_the_instance_without_trucks(seed):
     plain = ordinary_instance(seed)

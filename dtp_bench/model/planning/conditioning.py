@@ -48,7 +48,7 @@ def _with_capped_prices(fleet: Fleet, travel: Floats, cap: float) -> Fleet:
     """No type is charged more than the cap for a route, or for a typical leg."""
     if not fleet.mixed:
         return fleet
-    highest_rate = max(1.0, cap / typical(travel))
+    highest_rate = max(1.0, cap / typical(travel[travel < cap]))  # most roads may be closed
     trucks = fleet.trucks
     return fleet.changed(
         rate=np.minimum(trucks["rate"], highest_rate), charge=np.minimum(trucks["charge"], cap)
