@@ -37,7 +37,8 @@ from dtp_bench.solvers.memetic.step.trucks import choose_truck, choose_trucks
 
 _RELEASE_SHARE = 0.5  # of steps, where the depot is short of stock
 _SPARING_SHARE = 0.5  # of those
-_OTHER_TRUCK_SHARE = 0.1  # of steps: one stop at a time would seldom pay for a much larger truck
+# Of steps. One stop at a time seldom pays for a much larger truck, which on a few fleets costs some percent.
+_OTHER_TRUCK_SHARE = 0.1
 
 # Route search and rebalancing each make plans 0.1 to 0.2% cheaper. They take time, so a trial gets them only
 # if it is within these margins of being accepted. All three are multiples of a typical leg's cost.
