@@ -139,8 +139,9 @@ def files_beside(options: ReadOptions) -> list[str | Path | None]:
 
 
 def refuse_beside_trucks(options: ReadOptions) -> None:
-    for name in _given(options, ("capacity", "vehicles")):
-        raise InputError(f"--{name}: with types of truck, each has its own; change it among the trucks")
+    given = list(_given(options, ("capacity", "vehicles")))
+    if given:
+        raise InputError(f"--{given[0]}: with types of truck, each has its own; change it among the trucks")
 
 
 def gives_prices(options: ReadOptions) -> bool:

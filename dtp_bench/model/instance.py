@@ -49,9 +49,10 @@ def _own_or(own: float | None, usual: float) -> float:
 
 
 def _refuse_repeats(complaint: str, names: list[str]) -> None:
-    for name, count in Counter(names).most_common(1):
-        if count > 1:
-            raise InputError(f"{complaint} '{name}'")
+    counts = Counter(names)
+    if len(counts) < len(names):
+        name, _ = counts.most_common(1)[0]
+        raise InputError(f"{complaint} '{name}'")
 
 
 @dataclass(frozen=True, kw_only=True, config=CONFIG)

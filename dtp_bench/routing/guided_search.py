@@ -38,7 +38,7 @@ class OrTools:
         if clock.expired:
             return best_of(deliveries, start)
         search = _Search(Scaled.of(deliveries, savings, _DIGITS), deliveries.ample_fleet(savings))
-        first = start and search.by_vehicle(start, deliveries.trucks_for(start))
+        first = search.by_vehicle(start, deliveries.trucks_for(start)) if start else None
         return best_of(deliveries, start, search.run(first, clock))
 
     def warm_up(self) -> None:

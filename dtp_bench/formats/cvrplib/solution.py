@@ -45,9 +45,8 @@ def parse_plan(text: str, instance: Instance) -> StatedPlan:
 def _types(instance: Instance, numbers: list[int]) -> list[str | None]:
     """A route's number is its truck's, unless the file only counts the routes that are driven."""
     types = types_by_number(instance)
-    only_counts = len(numbers) != len(types) and numbers == list(
-        range(min(numbers), min(numbers) + len(numbers))
-    )
+    consecutive = list(range(min(numbers), min(numbers) + len(numbers)))
+    only_counts = len(numbers) != len(types) and numbers == consecutive
     if only_counts or not types:
         return [None] * len(numbers)
     first = min(1, *numbers)

@@ -167,7 +167,7 @@ def _site_cells(instance: Instance, periods: tuple[str, ...]) -> list[dict[str, 
         | {rule.key: rule.value_at(site) for rule in RETAILER_RULES}
         | {
             "closed_periods": _closed(site.closed_periods, instance),
-            "trucks": site.trucks and "; ".join(site.trucks),
+            "trucks": "; ".join(site.trucks) if site.trucks else None,
         }
         | dict(zip(periods, site.demand, strict=True))
         for site in instance.retailers

@@ -1,7 +1,7 @@
 """The whole model: retailers' stock, each period's network, the depot's supply and the objective."""
 
 import math
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 from pulp import LpAffineExpression, LpProblem, LpVariable, lpSum
@@ -149,7 +149,7 @@ class Formulation:
     def _variable_cost(self) -> LpAffineExpression:
         travel = self.planning.travel.tolist()
         driving: dict[LpVariable, float] = {}
-        for network in (network for networks in self.networks for network in networks):
+        for network in chain.from_iterable(self.networks):
             rate = float(network.truck["rate"])
             driving |= {link: rate * travel[i][j] for (i, j), link in network.links.items()}
             if network.truck["charge"]:
