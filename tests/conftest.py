@@ -1,6 +1,5 @@
 import gc
 import json
-import multiprocessing.util
 import os
 import sys
 from functools import cache
@@ -37,7 +36,7 @@ def pytest_collection_finish():
 def _forked_workers(request, monkeypatch):
     """A worker's imports take longer than most tests' runs."""
     if sys.platform == "linux" and not request.node.get_closest_marker("fresh_workers"):
-        multiprocessing.util.get_temp_dir()  # for the server's socket, before a test moves the folder
+        forked_workers.server()
         monkeypatch.setattr("loky.ProcessPoolExecutor", forked_workers.executor)
 
 

@@ -25,7 +25,8 @@ make_solver("ga").warm_up("zio")  # the first kernel that a process loads takes 
 
 
 @cache
-def _server():
+def server():
+    """Its start changes the environment, so call it before a study has threads that read it."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(PRELOADED)
     with pytest.MonkeyPatch.context() as patch:
@@ -41,7 +42,7 @@ def executor(size, *, initializer, initargs, env):
     if env != worker.environment(1):  # the server's libraries have sized their thread pools
         return ProcessPoolExecutor(size, initializer=initializer, initargs=initargs, env=env)
     arguments = os.environ | env, initializer, *initargs
-    return ProcessPoolExecutor(size, context=_server(), initializer=_begin, initargs=arguments)
+    return ProcessPoolExecutor(size, context=server(), initializer=_begin, initargs=arguments)
 
 
 def _begin(environment, initializer, *arguments):

@@ -214,3 +214,24 @@ def test_cpu_time_that_a_system_cannot_tell_is_left_empty(system, ending):
     """
     said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert said.stdout.split() == ["0.0", "None"]
+
+
+def test_a_guardian_starts_while_another_thread_changes_the_environment():
+    script = """if True:
+        import os, threading
+        from dtp_bench.solvers.common.guardian import Guardian
+        def keep_changing():
+            names = [f"PASSING_{number}" for number in range(300)]
+            while True:
+                for name in names:
+                    os.putenv(name, "1")
+                for name in names:
+                    os.unsetenv(name)
+        threading.Thread(target=keep_changing, daemon=True).start()
+        for _ in range(10):
+            guardian = Guardian()
+            guardian.close()
+            assert not guardian.folder.exists()
+    """
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert said.returncode == 0, said.stderr

@@ -28,6 +28,7 @@ class Guardian:
         self.folder = Path(tempfile.mkdtemp(prefix="dtp-bench-"))
         self._script = subprocess.Popen(
             [*python_script(__file__), str(self.folder)],
+            env=os.environ.copy(),  # with the live one, a start fails if another thread changes it meanwhile
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             start_new_session=True,

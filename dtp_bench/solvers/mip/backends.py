@@ -1,6 +1,7 @@
 """Backends by name: the bundled CBC, or any other solver that PuLP knows."""
 
 import json
+import os
 import shutil
 import subprocess
 import time
@@ -69,7 +70,13 @@ def _working(program: str | None) -> str | None:
     if program is None:
         return None
     try:
-        ran = subprocess.run([program, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=30)
+        ran = subprocess.run(
+            [program, "-quit"],
+            env=os.environ.copy(),  # another thread may be changing the live one
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=30,
+        )
     except (OSError, subprocess.TimeoutExpired):
         return None
     return None if ran.returncode else program
