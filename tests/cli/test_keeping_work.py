@@ -65,8 +65,9 @@ def test_ctrl_c_in_audit_keeps_the_finished_options(tmp_path):
     )
     write_instance(instance, tmp_path / "orders.json")
     line = "audit chang-20x8 today.json --forecast orders.json --out better.json"
-    found = interrupted_on_seeing(b"safety stock 0.25", line, tmp_path, time_limit=2)
-    assert 1 <= len(found["options"]) < 6
+    finished = b"safety stock 0.25: cost"  # the first option that is as safe as today's schedule
+    found = interrupted_on_seeing(finished, line, tmp_path, time_limit=2)
+    assert 2 <= len(found["options"]) < 6
     assert any("Ctrl-C" in remark for remark in found["remarks"])
     assert check_file(instance.with_policy("free"), tmp_path / "better.json").cost == found["better"]["cost"]
 
