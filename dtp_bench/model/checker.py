@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from dtp_bench.model.fields import ROUNDING, Floats, difference, exceeds
-from dtp_bench.model.fleet.assignment import transport_costs, truck_violations
+from dtp_bench.model.fleet.assignment import Assignment, assign_each_period, transport_costs, truck_violations
 from dtp_bench.model.instance import Instance
 from dtp_bench.model.plan import Period, Plan
 from dtp_bench.model.roads import route_distance
@@ -116,13 +116,14 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     quantities = plan.quantities(instance)
     stock = Stock.of(instance, quantities)
     depot_stock = _depot_stock(instance, quantities)
+    assignments = assign_each_period(instance, plan)
     lot_violations = _ou_violations if instance.fills_up else _zio_violations
 
     def broken(over: _Over) -> list[Violation]:
         return [
             *misfits,
             *_route_violations(instance, plan, over),
-            *truck_violations(instance, plan, over),
+            *truck_violations(instance, plan, assignments, over),
             *_closed_violations(instance, plan),
             *_duration_violations(instance, plan, over),
             *_stock_violations(instance, stock, over),
@@ -131,7 +132,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         ]
 
     strictly = broken(_beyond_rounding) or list(_unserved_needs(instance, quantities))
-    costs = _costs(instance, plan, stock, depot_stock)
+    costs = _costs(instance, plan, assignments, stock, depot_stock)
     violations = broken(_beyond_tolerance) if strictly else []
     if violations:
         is_whole = _count_stops(plan) == _count_stops(listed)
@@ -151,17 +152,21 @@ def check(instance: Instance, plan: Plan) -> Verdict:
 def driven_costs(instance: Instance, plan: Plan) -> Costs:
     """For a plan with the instance's periods and retailers, whatever else it breaks."""
     quantities = plan.quantities(instance)
-    return _costs(instance, plan, Stock.of(instance, quantities), _depot_stock(instance, quantities))
+    stock = Stock.of(instance, quantities)
+    depot_stock = _depot_stock(instance, quantities)
+    return _costs(instance, plan, assign_each_period(instance, plan), stock, depot_stock)
 
 
-def _costs(instance: Instance, plan: Plan, stock: Stock, depot_stock: Floats) -> Costs:
+def _costs(
+    instance: Instance, plan: Plan, assignments: list[Assignment], stock: Stock, depot_stock: Floats
+) -> Costs:
     routes = [route for period in plan.node_routes(instance) for route in period]
     distance = instance.direct_distance + sum(route_distance(instance.distance_matrix, r) for r in routes)
     rates = np.array([retailer.holding_cost for retailer in instance.retailers])
     at_depot = instance.depot.holding_cost * float(np.maximum(depot_stock, 0).sum())
     at_retailers = float(rates @ np.maximum(stock.closing, 0).sum(axis=1))
     if instance.trucks:
-        driving, charges = np.sum([transport_costs(instance, each) for each in plan.periods], axis=0).tolist()
+        driving, charges = np.sum([transport_costs(instance, each) for each in assignments], axis=0).tolist()
     else:
         driving = instance.cost_per_distance * distance
         charges = instance.cost_per_route * (len(routes) + float(instance.direct_trips.sum()))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from dtp_bench.model import Budget, Instance, Period, Plan, Policy, check, route_distance
-from dtp_bench.model.fleet.assignment import transport_costs
+from dtp_bench.model.fleet.assignment import assign_trucks, transport_costs
 from dtp_bench.model.progress import report_plan
 from dtp_bench.routing import Deliveries, Router
 from dtp_bench.routing.registry import warm_up
@@ -96,7 +96,8 @@ def _with_faults(reason: str | None, instance: Instance, faults: dict[int, str])
 def period_length(instance: Instance, period: Period) -> float:
     """As `Deliveries.length`, so without direct trips."""
     if not instance.fleet.has_one_price:
-        return sum(transport_costs(instance, period)) / instance.roads.cost_per_length
+        costs = transport_costs(instance, assign_trucks(instance, period))
+        return sum(costs) / instance.roads.cost_per_length
     routes = Plan((period,)).node_routes(instance)[0]
     return float(sum(route_distance(instance.roads.lengths, route) for route in routes))
 

@@ -58,6 +58,13 @@ def assign_trucks(instance: Instance, period: Period) -> Assignment:
     return Assignment(driven, chosen is not None)
 
 
+def assign_each_period(instance: Instance, plan: Plan) -> list[Assignment]:
+    """Empty for an instance without `trucks`, where there is nothing to choose."""
+    if not instance.trucks:
+        return []
+    return [assign_trucks(instance, period) for period in plan.periods]
+
+
 def _known_nodes(instance: Instance, period: Period, position: int) -> list[int]:
     known = instance.node_of
     return [known[stop.retailer] for stop in period.routes[position] if stop.retailer in known]
@@ -70,11 +77,11 @@ def _likeliest(instance: Instance, route: list[int]) -> int:
     return int(np.lexsort((-fleet.trucks["capacity"], barred))[0])
 
 
-def transport_costs(instance: Instance, period: Period) -> tuple[float, float]:
-    """What the period's routes pay for distance, and what they pay by the route."""
+def transport_costs(instance: Instance, assignment: Assignment) -> tuple[float, float]:
+    """What a period's routes pay for distance, and what they pay by the route."""
     driving = 0.0
     charges = 0.0
-    for route in assign_trucks(instance, period).routes:
+    for route in assignment.routes:
         truck = instance.fleet.trucks[route.truck]
         driving += float(truck["rate"]) * route_distance(instance.distance_matrix, route.nodes)
         charges += float(truck["charge"])
@@ -100,13 +107,11 @@ def _named(instance: Instance, period: Period) -> Period:
 
 
 def truck_violations(
-    instance: Instance, plan: Plan, over: Callable[[float, float], bool]
+    instance: Instance, plan: Plan, assignments: list[Assignment], over: Callable[[float, float], bool]
 ) -> Iterator[Violation]:
     """A load above even the largest truck breaks `capacity` instead."""
-    if not instance.trucks:
-        return
-    for number, period in enumerate(plan.periods, start=1):
-        assignment = assign_trucks(instance, period)
+    for number, assignment in enumerate(assignments, start=1):
+        period = plan.periods[number - 1]
         for route in assignment.routes:
             stops = ", ".join(stop.retailer for stop in period.routes[route.position])
             for fault in _faults(instance, route, period.truck_of(route.position), over):
