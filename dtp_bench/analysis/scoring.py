@@ -54,7 +54,7 @@ def score(
         seconds=seconds,
         rounding=instance.rounding,
         method=proposal.method,
-        plan=proposal.plan and with_trucks(instance, proposal.plan),
+        plan=None if proposal.plan is None else with_trucks(instance, proposal.plan),
         trace=tuple(proposal.trace) if trusted else (),
         history=proposal.history,
         warm_start=proposal.warm_start,

@@ -20,14 +20,15 @@ def second_trips(instance: Instance, schedule: StatedPlan) -> Iterator[str]:
     limit = instance.fleet.most_routes
     if limit is None and not instance.trucks:
         return
-    types = set(map(loosely, instance.type_of)).difference(
-        loosely(truck.name) for truck in instance.trucks if truck.count == 1
-    )
     if schedule.trucks:
+        types = {loosely(truck.name) for truck in instance.trucks}
+        types -= {loosely(truck.name) for truck in instance.trucks if truck.count == 1}
         single = [[name for name in trucks if loosely(name) not in types] for trucks in schedule.trucks]
         busy = [len(set(trucks)) < len(trucks) for trucks in single]
+    elif limit is None:
+        return
     else:
-        busy = [len(routes) > (limit or len(routes)) for routes in schedule.plan.node_routes(instance)]
+        busy = [len(routes) > limit for routes in schedule.plan.node_routes(instance)]
     if any(busy):
         more = f" and {sum(busy) - 1:,} more" if sum(busy) > 1 else ""
         rule = "A type’s `count`" if instance.trucks else "`vehicles`"

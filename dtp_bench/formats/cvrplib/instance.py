@@ -44,6 +44,7 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
     unrounded = document.text("COMMENT").split() == _UNROUNDED.split()
     if unrounded and kind == "EXPLICIT" and weights.are_euclidean(matrix, points):
         matrix = None
+    is_rounded = kind == "EUC_2D" and not (unrounded or fleet.is_converted(document))
     _doubt_guesses(document, demand, rounds=kind == "EUC_2D" and options.rounding is None)
 
     def place(node: int) -> dict[str, Any]:
@@ -63,9 +64,7 @@ def parse_instance(text: str, name: str, options: ReadOptions) -> Instance:
         retailers=tuple(retailers),
         # Published solutions call on customers without demand too, and zio allows no empty stop.
         policy="zio" if demand[order[1:]].all() else "free",
-        rounding="nearest"
-        if kind == "EUC_2D" and not (unrounded or fleet.is_converted(document))
-        else "none",
+        rounding="nearest" if is_rounded else "none",
         distances=None if matrix is None else matrix[np.ix_(order, order)].tolist(),
         vehicles=None if trucks else _vehicles(document),
         trucks=trucks,

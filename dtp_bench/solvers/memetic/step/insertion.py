@@ -136,7 +136,9 @@ def find_positions(
     for route in range(len(routes)):
         first = wide(routes[route].first)
         last = wide(routes[route].last)
-        if not (problem.fleet_limited if first else may_open):
+        if first and not problem.fleet_limited:
+            continue
+        if not first and not may_open:
             continue
         at_start = detour(travel, depot, node, first)
         at_end = detour(travel, last, node, depot)

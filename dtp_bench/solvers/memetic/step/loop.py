@@ -171,7 +171,8 @@ def _recreate(problem: Problem, work: Workspace, ruin: Ruin, moved: Ints, penalt
         # All have what they need, so each may take early what is left. An empty window changes no stop.
         planner.choices.sparing[0] = False
         no_periods = Window(ruin.period, ruin.period)
-        complete = complete and put_back(problem, work.trial, planner, moved, no_periods, penalty)
+        if complete:
+            complete = put_back(problem, work.trial, planner, moved, no_periods, penalty)
     if problem.mixed:
         choose_trucks(problem, work.trial, penalty)
     return complete
